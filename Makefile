@@ -11,7 +11,7 @@ demo: $(VENV)/.installed
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
-	"$(BIN)/python" -m pytest -q
+	"$(BIN)/python" -m pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.installed-dev
 	"$(BIN)/ruff" check .
@@ -23,7 +23,8 @@ samples: $(VENV)/.installed-dev
 	"$(BIN)/admm4pop" check sample_problems --junit build/samples.xml -o build/samples.json
 
 sanitize: $(VENV)/.installed-dev
-	PATH="$(BIN):$$PATH" bash tests/core/sanitize.sh
+	PATH="$(BIN):$$PATH" sh tests/core/sanitize.sh address
+	PATH="$(BIN):$$PATH" sh tests/core/sanitize.sh thread
 
 package: $(VENV)/.installed-dev
 	PATH="$(BIN):$$PATH" sh tests/shell/installed_package.sh

@@ -8,6 +8,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
+from .execution.monitor import LogWriter, Monitor
 from .formats.load import load_problem
 from .model.errors import InputError
 from .model.problem import Problem
@@ -36,10 +37,10 @@ def solve(
     """
     if not isinstance(problem, Problem):
         problem = load(problem)
-    return solve_prepared(*prepare(problem, settings or Settings()), progress)
+    return solve_settled(*settle(problem, settings or Settings()), progress)
 
 
-def prepare(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
+def settle(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
     """Settle the settings and read the warm start, after which solving needs no file."""
     settled = settings.over(problem.solver)
     if settled.scheduler != settings.scheduler:
@@ -51,20 +52,25 @@ def prepare(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
         )
     path = settled.warm_start
     if path is not None:
-        from .solver.warm_start import read_warm_start
+        from .formats.warm_start import read_warm_start
 
         start = read_warm_start(path, problem)
         problem = replace(problem, start=start, input_files=(*problem.input_files, path))
     return problem, settled
 
 
-def solve_prepared(problem: Problem, settings: Settings, progress: ProgressListener | None = None) -> Result:
-    from .solver.run import run_solver
+def solve_settled(
+    problem: Problem,
+    settings: Settings,
+    progress: ProgressListener | None = None,
+    log: LogWriter | None = None,
+) -> Result:
+    from .solver.solve import run_solver
 
     if settings.scheduler is None:
-        return run_solver(problem, settings, progress)
+        return run_solver(problem, settings, Monitor(settings.time_limit, progress, log))
 
-    from .solver.cluster import DaskWorkers
+    from .execution.cluster import DaskWorkers
 
     with closing(DaskWorkers(settings.scheduler)) as workers:
-        return run_solver(problem, settings, progress, workers)
+        return run_solver(problem, settings, Monitor(settings.time_limit, progress, log), workers)

@@ -5,7 +5,7 @@ from numpy.polynomial import Polynomial
 from scipy.optimize import minimize_scalar
 from scipy.signal import lfilter
 
-from admm4pop_cli.model.arrays import Floats
+from admm4pop_cli.core.arrays import Floats
 
 
 def experiment_1_minimum(q: Floats) -> tuple[float, Floats]:

@@ -8,10 +8,10 @@ import casadi
 import numpy as np
 
 from admm4pop_cli import Problem
-from admm4pop_cli.model.arrays import Floats, lengths_of
-from admm4pop_cli.model.polynomials import Polynomials
+from admm4pop_cli.core.arrays import Floats, lengths_of
+from admm4pop_cli.core.polynomials import Polynomials
 
-from .judge import is_feasible, sign_of
+from .judge import is_feasible
 from .trials import Answer
 
 
@@ -46,7 +46,7 @@ def _build(problem: Problem, time_limit: float) -> casadi.Function:
     symbols = _with_definitions(problem.definitions, x)
     model = {
         "x": x,
-        "f": sign_of(problem) * _expressions(problem.objective, symbols),
+        "f": problem.sign * _expressions(problem.objective, symbols),
         "g": _expressions(problem.constraints, symbols),
     }
     options: dict[str, Any] = {
@@ -65,7 +65,7 @@ def _with_definitions(definitions: Polynomials, x: casadi.SX) -> casadi.SX:
     size = x.numel()
     symbols = casadi.vertcat(x, casadi.SX.zeros(len(definitions)))
     waiting = np.r_[np.zeros(size, bool), np.ones(len(definitions), bool)]
-    factor_row = definitions.term_row[definitions.factor_term]
+    factor_row = definitions.factor_row
     while waiting.any():
         ready = np.setdiff1d(np.flatnonzero(waiting[size:]), factor_row[waiting[definitions.symbol]])
         symbols[(size + ready).tolist()] = _expressions(definitions.take(ready), symbols)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from admm4pop_cli import Problem
-from admm4pop_cli.model.arrays import Floats, reduce_segments
+from admm4pop_cli.core.arrays import Floats, reduce_segments
 
 FEASIBILITY_TOLERANCE = 1e-6
 OBJECTIVE_TOLERANCE = 1e-4
@@ -15,10 +15,12 @@ def is_feasible(problem: Problem, point: Floats) -> bool:
         return False
     values = problem.symbol_values(point)
     rows = problem.constraints
-    largest_terms = reduce_segments(np.maximum, abs(rows.term_values(values)), rows.row_start, 0.0)
+    terms = rows.term_values(values)
+    sums = reduce_segments(np.add, terms, rows.row_start, 0.0)
+    largest_terms = reduce_segments(np.maximum, abs(terms), rows.row_start, 0.0)
     return (
         _within(point, problem.lower, problem.upper, abs(point))
-        and _within(rows.evaluate(values), problem.constraint_lower, problem.constraint_upper, largest_terms)
+        and _within(sums, problem.constraint_lower, problem.constraint_upper, largest_terms)
         and bool((abs(point - point.round())[problem.integer] <= FEASIBILITY_TOLERANCE).all())
     )
 
@@ -29,11 +31,6 @@ def _within(values: Floats, lower: Floats, upper: Floats, sizes: Floats) -> bool
     return bool(np.isfinite(values).all() and (abs(values - nearest) <= allowed).all())
 
 
-def sign_of(problem: Problem) -> int:
-    """The factor that turns the objective into one to minimize."""
-    return -1 if problem.sense == "maximize" else 1
-
-
 def shortfall(problem: Problem, objective: float, best_known: float) -> float:
     """How much worse than the best known value: relative, or absolute below 1. Negative is better."""
-    return sign_of(problem) * (objective - best_known) / max(1, abs(best_known))
+    return problem.sign * (objective - best_known) / max(1, abs(best_known))

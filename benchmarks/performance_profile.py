@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from admm4pop_cli.model.arrays import Floats
+from admm4pop_cli.core.arrays import Floats
 
 from .trials import Trial
 

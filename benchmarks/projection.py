@@ -7,7 +7,7 @@ import click
 import numpy as np
 
 from admm4pop_cli import core
-from admm4pop_cli.model.arrays import Floats
+from admm4pop_cli.core.arrays import Floats
 
 from .tables import duration, figure, print_table
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from admm4pop_cli import Problem
+from admm4pop_cli.core.arrays import Floats
 from admm4pop_cli.formats.load import load_problem
-from admm4pop_cli.model.arrays import Floats
 
 from .exact import experiment_1_minimum, experiment_2_minimum
 from .trials import Case

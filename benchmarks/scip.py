@@ -7,9 +7,8 @@ import numpy as np
 from pyscipopt import Expr, ExprCons, Model, Variable, quickprod, quicksum
 
 from admm4pop_cli import Problem
-from admm4pop_cli.model.polynomials import Term
+from admm4pop_cli.core.polynomials import Term
 
-from .judge import sign_of
 from .trials import Answer
 
 
@@ -39,7 +38,7 @@ def _build(problem: Problem) -> tuple[Model, list[Variable]]:
         if math.isfinite(lower) or math.isfinite(upper):
             body = _expression(problem.constraints.row(row), symbols)
             model.addCons(ExprCons(body, lhs=_limit(lower), rhs=_limit(upper)))
-    objective = sign_of(problem) * _expression(problem.objective.row(0), symbols)
+    objective = problem.sign * _expression(problem.objective.row(0), symbols)
     if objective.degree() > 1:  # SCIP takes only linear objectives
         ceiling = model.addVar(lb=None)
         model.addCons(objective <= ceiling)

@@ -6,18 +6,18 @@ from typing import Any
 import click
 
 from admm4pop_cli import Problem, Settings
-from admm4pop_cli.solver.run import Stages, run_solver
+from admm4pop_cli.solver.solve import run_solver
 
 from .samples import load_experiment_1
 from .starts import Starts
 from .trials import Answer, Solver
 
 
-def ours(admm: bool = True, **options: Any) -> Solver:
+def ours(proposer: str = "admm", **options: Any) -> Solver:
     settings = Settings(jobs=1, **options)
 
     def solve(problem: Problem) -> Answer:
-        result = run_solver(problem, settings, stages=Stages(admm=admm))
+        result = run_solver(problem, settings, proposer=proposer)
         return Answer(result.point, result.status, result.timings.solve, result.certified)
 
     return solve

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from admm4pop_cli import Problem
-from admm4pop_cli.model.arrays import Floats
+from admm4pop_cli.core.arrays import Floats
 
 Starts = Callable[[Problem], Iterable[Floats]]
 

@@ -31,10 +31,10 @@ CONTENDERS = {
 }
 STAGES: dict[str, Solver] = {
     "admm-1-start": ours(no_polish=True, starts=1),
-    "polish-1-start": ours(admm=False, starts=1),
+    "polish-1-start": ours(proposer="raw", starts=1),
     "both-1-start": ours(starts=1),
     "admm": ours(no_polish=True),
-    "polish": ours(admm=False),
+    "polish": ours(proposer="raw"),
     "both": ours(),
     "both-relaxed": ours(mode="relaxed"),
 }

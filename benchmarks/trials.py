@@ -11,7 +11,7 @@ from typing import TextIO
 import click
 
 from admm4pop_cli import Problem
-from admm4pop_cli.model.arrays import Floats
+from admm4pop_cli.core.arrays import Floats
 
 from .judge import OBJECTIVE_TOLERANCE, is_feasible, shortfall
 

@@ -15,7 +15,7 @@ from .certificate import Certificate, Incumbent
 from .monomials import Box
 from .plans import Plan
 from .relaxation import Relaxed, relax_and_bound
-from .semidefinite import Effort
+from .semidefinite import SolverChoice
 from .tightening import Tightener, curved_variables
 
 AIM = 0.5
@@ -47,8 +47,10 @@ class Branching:
     def certificates(self) -> Iterator[Certificate]:
         """After each part, the least bound over all of them, until the gap closes or stops narrowing."""
         gap, began, review = math.inf, self._budget.work, FIRST_REVIEW
-        while self._bound < self._tightener.cutoff and (effort := self._plan.effort(self._budget.work)):
-            if not self._visit(heapq.heappop(self._parts), effort):
+        while self._bound < self._tightener.cutoff and (
+            choice := self._plan.choose_solver(self._budget.work)
+        ):
+            if not self._visit(heapq.heappop(self._parts), choice):
                 return
             yield Certificate(self._bound, "branching", self._plan.order, rigorous=True)
             if began - self._budget.work >= review:
@@ -61,7 +63,7 @@ class Branching:
     def _bound(self) -> float:
         return min(self._tightener.cutoff, self._parts[0].bound if self._parts else math.inf)
 
-    def _visit(self, part: _Part, effort: Effort) -> bool:
+    def _visit(self, part: _Part, choice: SolverChoice) -> bool:
         """Drop the part or replace it by its halves; False if neither is possible."""
         self._visited += 1
         around = self._incumbent.point
@@ -69,7 +71,7 @@ class Branching:
         bound = max(part.bound, tightened.bound)
         if bound >= self._tightener.cutoff:
             return True
-        relaxed = relax_and_bound(self._flat, tightened.box, around, self._plan, effort, self._budget)
+        relaxed = relax_and_bound(self._flat, tightened.box, around, self._plan, choice, self._budget)
         bound = max(bound, relaxed.bound) if relaxed.rigorous else bound
         if bound >= self._tightener.cutoff:
             return True

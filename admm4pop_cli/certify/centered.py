@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..core.arrays import Floats
 from ..reformulate.flat import FlatProblem
 from .duality import ROUNDING
-from .monomials import Box, Monomial, Polynomial, row_polynomials
+from .monomials import Box, Factors, Polynomial, row_polynomials
 
 NARROWEST = 1e-5
 """Narrower ranges are widened: dividing by their width would magnify rounding errors."""
@@ -115,8 +115,8 @@ class _Shift:
         kept = {term: value for term, value in sums.items() if not abs(value) < ROUNDING / 16 * sizes[term]}
         return kept, sum(sizes.values())
 
-    def _expand(self, monomial: Monomial, coefficient: float) -> list[tuple[Monomial, float]]:
-        terms: list[tuple[Monomial, float]] = [((), coefficient)]
+    def _expand(self, monomial: Factors, coefficient: float) -> list[tuple[Factors, float]]:
+        terms: list[tuple[Factors, float]] = [((), coefficient)]
         for variable, run in itertools.groupby(monomial):
             power, center, radius = len(list(run)), self.center[variable], self.radius[variable]
             factor = [

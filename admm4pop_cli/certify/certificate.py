@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from ..model.arrays import Floats
+from ..core.arrays import Floats
 
 Method = Literal["presolve", "convexity", "linear relaxation", "moment relaxation", "branching"]
 

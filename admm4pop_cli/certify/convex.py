@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Floats, starts_of, sum_by
-from ..model.polynomials import Polynomials
+from ..core.arrays import Floats, starts_of, sum_by
+from ..core.polynomials import Polynomials
 from ..reformulate.flat import FlatProblem
 from .budget import Budget
 from .certificate import Certificate, Incumbent

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, starts_of, sum_by
+from ..core.arrays import Floats, Ints, starts_of, sum_by
 from .monomials import Box
 
 if TYPE_CHECKING:

@@ -37,7 +37,7 @@ def find_bound(
     flat: FlatProblem, box: Box, incumbent: Incumbent, order: int | None, budget: Budget
 ) -> tuple[Certificate, str]:
     """The best bound over `box`, and what kept it from being better. `order` fixes the relaxation."""
-    if incumbent.value < math.inf and not flat.rows.term_degree[: flat.rows.row_start[1]].any():
+    if incumbent.value < math.inf and not flat.has_objective:
         return Certificate(incumbent.value, "presolve", rigorous=True), ""
     hierarchy = _Hierarchy(flat, box, incumbent, budget)
     try:
@@ -106,7 +106,7 @@ class _Hierarchy:
 
     def _affordable(self, order: int) -> list[Plan]:
         plans = Planner(self._flat, self._box).plans(order)
-        affordable = [plan for plan in plans if plan.effort(self._allowance)]
+        affordable = [plan for plan in plans if plan.choose_solver(self._allowance)]
         if not affordable:
             self.obstacle = _too_large(order, plans)
         return affordable
@@ -122,12 +122,12 @@ class _Hierarchy:
             self._keep(Certificate(tightened.bound, "linear relaxation", None, rigorous=True))
 
     def _solve(self, plan: Plan) -> None:
-        effort = plan.effort(self._allowance)
-        if effort is None:
+        choice = plan.choose_solver(self._allowance)
+        if choice is None:
             self.obstacle = _too_large(plan.order, [plan])
             return
         self._tried.append(plan)
-        relaxed = relax_and_bound(self._flat, self._box, self._incumbent.point, plan, effort, self._budget)
+        relaxed = relax_and_bound(self._flat, self._box, self._incumbent.point, plan, choice, self._budget)
         self._keep(Certificate(relaxed.bound, "moment relaxation", plan.order, relaxed.rigorous))
         failed = relaxed.bound == -math.inf
         self.obstacle = f"order {plan.order} {'gave no usable certificate' if failed else 'left a gap'}"

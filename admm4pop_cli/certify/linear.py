@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import core
-from ..model.arrays import Floats, Ints, reduce_segments
+from ..core.arrays import Floats, Ints, reduce_segments
 from ..reformulate.flat import FlatProblem
 from .duality import Cone, dual_bound
-from .monomials import Box, Monomial, MonomialRanges, term_monomials
+from .monomials import Box, Factors, MonomialRanges, term_monomials
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -113,7 +113,7 @@ class LinearRelaxation:
     def __init__(self, flat: FlatProblem) -> None:
         from scipy import sparse
 
-        self._column: dict[Monomial, int] = {(): 0} | {(index,): index + 1 for index in range(flat.size)}
+        self._column: dict[Factors, int] = {(): 0} | {(index,): index + 1 for index in range(flat.size)}
         self._products: list[tuple[int, int, int]] = []
         columns = [self._column_of(monomial) for monomial in term_monomials(flat.rows)]
         rows = sparse.csr_matrix(
@@ -145,7 +145,7 @@ class LinearRelaxation:
         matrix.data /= np.where(largest > 0, largest, 1.0).repeat(np.diff(matrix.indptr))
         return LinearProgram(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
 
-    def _column_of(self, monomial: Monomial) -> int:
+    def _column_of(self, monomial: Factors) -> int:
         if monomial not in self._column:
             left, right = map(self._column_of, _factors(monomial))
             self._products.append((len(self._column), left, right))
@@ -174,7 +174,7 @@ class LinearRelaxation:
         return sparse.csr_matrix((values.ravel(), (rows, columns.ravel())), (len(usable), len(low)))
 
 
-def _factors(monomial: Monomial) -> tuple[Monomial, Monomial]:
+def _factors(monomial: Factors) -> tuple[Factors, Factors]:
     """Two monomials with this product: equal ones if it is a square, and otherwise of like size."""
     if monomial[::2] == monomial[1::2]:
         return monomial[::2], monomial[::2]

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from ..model.arrays import Floats
+from ..core.arrays import Floats
 from .budget import Budget
 from .centered import CenteredProblem
 from .cliques import Clique, groups_within
 from .duality import Cone
-from .monomials import Monomial, Polynomial, degree, support
+from .monomials import Factors, Polynomial, degree, support
 
 ONE: Polynomial = {(): 1.0}
 
@@ -28,7 +28,7 @@ MOST_PRODUCT_TERMS = 120_000
 class MomentRelaxation:
     cone: Cone
     cost: Floats
-    monomials: list[Monomial]
+    monomials: list[Factors]
 
 
 def relax(
@@ -74,7 +74,7 @@ def _box_rows(problem: CenteredProblem, clique: Clique) -> tuple[list[Polynomial
     return sides, localized
 
 
-_Row = tuple[Polynomial, Monomial, float]
+_Row = tuple[Polynomial, Factors, float]
 """A polynomial times a monomial times a weight."""
 
 
@@ -92,7 +92,7 @@ class _Builder:
         for row in zeros:
             multipliers = self._monomials(clique, 2 * self.order - degree(row))
             self.zero += [(row, monomial, 1.0) for monomial in multipliers if self._is_new(row, monomial)]
-        bases: dict[int, list[Monomial]] = {}
+        bases: dict[int, list[Factors]] = {}
         for row in positives:
             half = (2 * self.order - degree(row)) // 2
             if half not in bases:
@@ -115,7 +115,7 @@ class _Builder:
                 self._add_block(product, [()])
 
     def finish(self, objective: Polynomial) -> MomentRelaxation:
-        column: dict[Monomial, int] = defaultdict(itertools.count(1).__next__, {(): 0})
+        column: dict[Factors, int] = defaultdict(itertools.count(1).__next__, {(): 0})
         starts, columns, values = [0], [], []
         for row, monomial, weight in itertools.chain(self.zero, self.positive, self.entries):
             columns += [column[self._times(term, monomial)] for term in row]
@@ -132,7 +132,7 @@ class _Builder:
         cone = Cone(matrix, len(self.zero), len(self.positive), tuple(self.blocks))
         return MomentRelaxation(cone, cost, list(column))
 
-    def _add_block(self, row: Polynomial, basis: list[Monomial]) -> None:
+    def _add_block(self, row: Polynomial, basis: list[Factors]) -> None:
         if not row or not self._is_new(row, tuple(basis)):
             return
         if basis == [()]:
@@ -143,7 +143,7 @@ class _Builder:
             self.entries += [(row, self._times(left, right), math.sqrt(2.0)) for right in basis[:index]]
             self.entries.append((row, self._times(left, left), 1.0))
 
-    def _basis(self, clique: Clique, most: int, zeros: list[Polynomial]) -> list[Monomial]:
+    def _basis(self, clique: Clique, most: int, zeros: list[Polynomial]) -> list[Factors]:
         """Monomials up to a degree, less those that the equalities express by others.
 
         They would add nothing but size, and a singular matrix at every feasible point.
@@ -161,8 +161,8 @@ class _Builder:
         dependent = set(pivots[: int((np.abs(np.diag(triangle)) > 1e-7).sum())] + 1)
         return [monomial for index, monomial in enumerate(basis) if index not in dependent]
 
-    def _monomials(self, clique: Clique, most: int) -> list[Monomial]:
-        monomials: list[Monomial] = [()] if most >= 0 else []
+    def _monomials(self, clique: Clique, most: int) -> list[Factors]:
+        monomials: list[Factors] = [()] if most >= 0 else []
         for monomial in monomials:  # grows while it is read
             if len(monomial) < most:
                 first = monomial[-1] + (monomial[-1] in self.signs) if monomial else 0
@@ -175,7 +175,7 @@ class _Builder:
         self._seen.add((frozenset(row.items()), use))
         return len(self._seen) > count
 
-    def _times(self, left: Monomial, right: Monomial) -> Monomial:
+    def _times(self, left: Factors, right: Factors) -> Factors:
         if not right:
             return left
         product = sorted(left + right)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats
-from ..model.polynomials import Polynomials
+from ..core.arrays import Flags, Floats
+from ..core.polynomials import Polynomials
 
-Monomial = tuple[int, ...]
+Factors = tuple[int, ...]
 """Variables in rising order, each as often as its power: x0^2 * x3 is (0, 0, 3)."""
 
-Polynomial = dict[Monomial, float]
+Polynomial = dict[Factors, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Box:
         return Box(np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper))
 
 
-def term_monomials(rows: Polynomials) -> list[Monomial]:
+def term_monomials(rows: Polynomials) -> list[Factors]:
     """The monomial of each term of canonical rows."""
     symbols = rows.symbol.repeat(rows.power).tolist()
     ends = itertools.accumulate(rows.term_degree.tolist(), initial=0)
@@ -57,7 +57,7 @@ def support(polynomial: Polynomial) -> frozenset[int]:
 class MonomialRanges:
     """Interval arithmetic for a fixed list of monomials."""
 
-    def __init__(self, monomials: Sequence[Monomial]) -> None:
+    def __init__(self, monomials: Sequence[Factors]) -> None:
         self._count = len(monomials)
         by_place: dict[int, list[tuple[int, int, int]]] = {}
         for index, monomial in enumerate(monomials):

@@ -11,7 +11,7 @@ from ..reformulate.flat import FlatProblem
 from .cliques import Clique, chordal_cliques, groups_within
 from .moments import MOST_PRODUCT_TERMS
 from .monomials import Box, degree, row_polynomials, support
-from .semidefinite import Effort
+from .semidefinite import SolverChoice
 
 LARGEST_SIDE = 500
 """No solver here gets anywhere with a larger moment matrix."""
@@ -41,7 +41,7 @@ class Plan:
             CLARABEL_ITERATIONS * self.clarabel_iteration, SCS_ITERATIONS * self.scs_iteration + 0.5
         )
 
-    def effort(self, allowed: float) -> Effort | None:
+    def choose_solver(self, allowed: float) -> SolverChoice | None:
         """Clarabel is the more accurate; SCS is much faster on the large blocks of higher orders."""
         if self.build_work > LONGEST_BUILD:
             return None
@@ -49,10 +49,10 @@ class Plan:
         clarabel, scs = CLARABEL_ITERATIONS * self.clarabel_iteration, SCS_ITERATIONS * self.scs_iteration
         large_blocks = self.order > 1 and clarabel > max(2 * scs, allowed / 4)
         if clarabel <= min(allowed, LONGEST_CLARABEL_RUN) and not large_blocks:
-            return Effort("clarabel", 2 * CLARABEL_ITERATIONS, self.clarabel_iteration)
+            return SolverChoice("clarabel", 2 * CLARABEL_ITERATIONS, self.clarabel_iteration)
         if scs <= allowed:
             iterations = min(max(allowed / 3 / self.scs_iteration, SCS_ITERATIONS), 10 * SCS_ITERATIONS)
-            return Effort("scs", int(iterations), self.scs_iteration)
+            return SolverChoice("scs", int(iterations), self.scs_iteration)
         return None
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..core.arrays import Floats
 from ..reformulate.flat import FlatProblem
 from .budget import Budget
 from .centered import CenteredProblem, center_problem
@@ -15,7 +15,7 @@ from .duality import Cone, dual_bound
 from .moments import MomentRelaxation, relax
 from .monomials import Box, MonomialRanges
 from .plans import Plan
-from .semidefinite import Answer, Effort, solve_semidefinite
+from .semidefinite import SdpSolution, SolverChoice, solve_semidefinite
 from .unbounded import absorb_residual, plausible_box, prune
 
 LARGEST_CORRECTION = 1e-3
@@ -36,7 +36,7 @@ class Relaxed:
 
 
 def relax_and_bound(
-    flat: FlatProblem, box: Box, around: Floats, plan: Plan, effort: Effort, budget: Budget
+    flat: FlatProblem, box: Box, around: Floats, plan: Plan, choice: SolverChoice, budget: Budget
 ) -> Relaxed:
     budget.spend(plan.build_work)
     problem = center_problem(flat, box, around)
@@ -49,10 +49,10 @@ def relax_and_bound(
         return Relaxed(-math.inf)
     if not cone.matrix.indices.any():  # every variable is fixed
         return Relaxed(problem.offset if not problem.objective else -math.inf)
-    answer = solve_semidefinite(cone, relaxation.cost, effort, budget)
+    answer = solve_semidefinite(cone, relaxation.cost, choice, budget)
     if not (np.isfinite(answer.dual).all() and answer.dual.any()):
         return Relaxed(-math.inf)
-    if answer.verdict == "infeasible":
+    if answer.status == "infeasible":
         return Relaxed(math.inf if _proves_empty(cone, answer.dual, ranges) else -math.inf)
     if bounded:
         bound = dual_bound(cone, relaxation.cost, answer.dual, ranges)
@@ -74,10 +74,10 @@ def _proves_empty(cone: Cone, dual: Floats, ranges: Box) -> bool:
 
 
 def _numerical_bound(
-    problem: CenteredProblem, relaxation: MomentRelaxation, cone: Cone, answer: Answer, ranges: Box
+    problem: CenteredProblem, relaxation: MomentRelaxation, cone: Cone, answer: SdpSolution, ranges: Box
 ) -> float:
     """The best of certificates made exact, and of the solver's own, corrected over a plausible box."""
-    if answer.verdict != "optimal":
+    if answer.status != "optimal":
         return -math.inf
     cost = relaxation.cost
     near = MonomialRanges(relaxation.monomials).over(

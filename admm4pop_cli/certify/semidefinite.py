@@ -5,26 +5,22 @@ A solver cannot be stopped within an iteration, so a long run goes to a child pr
 
 from __future__ import annotations
 
-import contextlib
 import math
-import os
-import pickle
-import subprocess
-import sys
-import tempfile
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from scipy import sparse
 
-from ..model.arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
+from ..execution.children import CallFailed, Children
 from .budget import Budget
 from .duality import Cone
 
-Verdict = Literal["optimal", "infeasible", "failed"]
+SdpStatus = Literal["optimal", "infeasible", "failed"]
 
-_CLARABEL_VERDICTS: dict[str, Verdict] = {
+_CLARABEL_STATUSES: dict[str, SdpStatus] = {
     "Solved": "optimal",
     "AlmostSolved": "optimal",
     "PrimalInfeasible": "infeasible",
@@ -35,11 +31,9 @@ _CLARABEL_VERDICTS: dict[str, Verdict] = {
 LONGEST_IN_PROCESS = 1.0
 """Estimated seconds. Starting a child costs about half of that."""
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
 
 @dataclass(frozen=True)
-class Effort:
+class SolverChoice:
     """Which solver to call, and the estimated seconds of its iterations."""
 
     solver: Literal["clarabel", "scs"]
@@ -48,63 +42,52 @@ class Effort:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class SdpSolution:
     """`moments` is 0 for the constant and for monomials in no row. After a crash both arrays are all 0."""
 
-    verdict: Verdict
+    status: SdpStatus
     moments: Floats
     dual: Floats
     iterations: int
 
 
-def solve_semidefinite(cone: Cone, cost: Floats, effort: Effort, budget: Budget) -> Answer:
+_Task = tuple[Cone, Floats, SolverChoice, float]
+"""The cone, the cost, the solver and its seconds."""
+
+
+def solve_semidefinite(cone: Cone, cost: Floats, choice: SolverChoice, budget: Budget) -> SdpSolution:
     # The solver stops a little early, so that its last iterate arrives in time to give a bound.
-    task = (cone, cost, effort, 0.8 * budget.seconds_left())
+    task = (cone, cost, choice, 0.8 * budget.seconds_left())
     quick = (
-        effort.solver == "clarabel" and effort.most_iterations * effort.iteration_work < LONGEST_IN_PROCESS
+        choice.solver == "clarabel" and choice.most_iterations * choice.iteration_work < LONGEST_IN_PROCESS
     )
-    answer = _solve(*task) if quick else _solve_in_child(task, budget)
+    answer = _solve(task) if quick else _solve_in_child(task, budget)
     if answer is None:
-        answer = Answer("failed", np.zeros(len(cost)), np.zeros(cone.matrix.shape[0]), effort.most_iterations)
-    budget.work -= answer.iterations * effort.iteration_work
+        answer = SdpSolution(
+            "failed", np.zeros(len(cost)), np.zeros(cone.matrix.shape[0]), choice.most_iterations
+        )
+    budget.work -= answer.iterations * choice.iteration_work
     return answer
 
 
-def _solve_in_child(task: tuple[Cone, Floats, Effort, float], budget: Budget) -> Answer | None:
-    environment = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    with tempfile.TemporaryFile() as question, tempfile.TemporaryFile() as reply:
-        pickle.dump(task, question)
-        question.seek(0)
-        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-        child = subprocess.Popen(
-            command, stdin=question, stdout=reply, stderr=subprocess.DEVNULL, env=environment
-        )
+def _solve_in_child(task: _Task, budget: Budget) -> SdpSolution | None:
+    # The solvers print warnings even when told to be quiet.
+    with closing(Children(preload=__name__, silent=True)) as children:
         try:
-            while child.poll() is None:
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    child.wait(min(0.05, budget.seconds_left()))
-        finally:
-            child.kill()
-            child.wait()
-        reply.seek(0)
-        return None if child.returncode else pickle.load(reply)
+            return children.call(_solve, task, check=budget.seconds_left)
+        except CallFailed:
+            return None
 
 
-def serve() -> None:
-    """The child process: a task comes on standard input, and its answer goes to standard output."""
-    with os.fdopen(os.dup(1), "wb") as reply:
-        os.dup2(2, 1)  # the solvers print warnings even when told to be quiet
-        pickle.dump(_solve(*pickle.load(sys.stdin.buffer)), reply)
-
-
-def _solve(cone: Cone, cost: Floats, effort: Effort, seconds: float) -> Answer | None:
+def _solve(task: _Task) -> SdpSolution | None:
+    cone, cost, choice, seconds = task
     columns = cone.matrix.tocsc()
     used = np.flatnonzero(np.diff(columns.indptr)[1:]) + 1
     # Both solvers minimize c . x with b - A x in the cone.
     form = (-columns[:, used], columns[:, 0].toarray().ravel(), cost[used])
-    call = _call_clarabel if effort.solver == "clarabel" else _call_scs
+    call = _call_clarabel if choice.solver == "clarabel" else _call_scs
     try:
-        answer = call(cone, form, effort.most_iterations, seconds)
+        answer = call(cone, form, choice.most_iterations, seconds)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a Rust panic is no Exception
@@ -117,7 +100,7 @@ def _solve(cone: Cone, cost: Floats, effort: Effort, seconds: float) -> Answer |
 _StandardForm = tuple[sparse.csc_matrix, Floats, Floats]
 
 
-def _call_clarabel(cone: Cone, form: _StandardForm, iterations: int, seconds: float) -> Answer:
+def _call_clarabel(cone: Cone, form: _StandardForm, iterations: int, seconds: float) -> SdpSolution:
     import clarabel
 
     settings = clarabel.DefaultSettings()
@@ -132,11 +115,11 @@ def _call_clarabel(cone: Cone, form: _StandardForm, iterations: int, seconds: fl
     matrix, constant, cost = form
     quadratic = sparse.csc_matrix((len(cost), len(cost)))
     solution = clarabel.DefaultSolver(quadratic, cost, matrix, constant, cones, settings).solve()
-    verdict = _CLARABEL_VERDICTS.get(str(solution.status), "failed")
-    return Answer(verdict, np.array(solution.x), np.array(solution.z), solution.iterations)
+    status = _CLARABEL_STATUSES.get(str(solution.status), "failed")
+    return SdpSolution(status, np.array(solution.x), np.array(solution.z), solution.iterations)
 
 
-def _call_scs(cone: Cone, form: _StandardForm, iterations: int, seconds: float) -> Answer:
+def _call_scs(cone: Cone, form: _StandardForm, iterations: int, seconds: float) -> SdpSolution:
     import scs
 
     matrix, constant, cost = form
@@ -150,9 +133,9 @@ def _call_scs(cone: Cone, form: _StandardForm, iterations: int, seconds: float) 
         max_iters=iterations,
         time_limit_secs=seconds if seconds < math.inf else 0,
     ).solve()
-    verdicts: dict[int, Verdict] = {scs.SOLVED: "optimal", scs.INFEASIBLE: "infeasible"}
-    verdict = verdicts.get(solution["info"]["status_val"], "failed")
-    return Answer(verdict, solution["x"], solution["y"][np.argsort(order)], solution["info"]["iter"])
+    statuses: dict[int, SdpStatus] = {scs.SOLVED: "optimal", scs.INFEASIBLE: "infeasible"}
+    status = statuses.get(solution["info"]["status_val"], "failed")
+    return SdpSolution(status, solution["x"], solution["y"][np.argsort(order)], solution["info"]["iter"])
 
 
 def _by_columns(cone: Cone) -> Ints:

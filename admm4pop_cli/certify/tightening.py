@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import core
-from ..model.arrays import Flags, Floats, Ints, sum_by
+from ..core.arrays import Flags, Floats, Ints, sum_by
 from ..reformulate.flat import FlatProblem
 from .budget import Budget
 from .duality import ROUNDING

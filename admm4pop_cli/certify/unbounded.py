@@ -7,10 +7,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, Ints, sum_by
+from ..core.arrays import Flags, Floats, Ints, sum_by
 from .centered import CenteredProblem
 from .duality import Cone, into_dual_cone
-from .monomials import Box, Monomial
+from .monomials import Box, Factors
 
 SAFETY_FACTOR = 2.0
 
@@ -58,7 +58,7 @@ def absorb_residual(cone: Cone, cost: Floats, dual: Floats, unbounded: Flags, gi
     return dual
 
 
-def plausible_box(problem: CenteredProblem, monomials: list[Monomial], moments: Floats) -> Box:
+def plausible_box(problem: CenteredProblem, monomials: list[Factors], moments: Floats) -> Box:
     """A finite stand-in for the box: beyond the moments, and beyond where low powers can rival high ones."""
     reach = np.ones(len(problem.center))
     for monomial, moment in zip(monomials, moments.tolist(), strict=True):

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from .. import __version__
-from ..model.threads import single_threaded_libraries
+from ..execution.libraries import single_threaded_libraries
 from .exits import run_guarded
 
 _COMMANDS = ("solve", "validate", "reformulate", "check", "sweep", "convert", "schema")

@@ -36,9 +36,9 @@ def run_ampl(argv: list[str]) -> int:
     chosen = dict(_read_options(_words(os.environ.get(_VARIABLE, ""), arguments)))
 
     settings = Settings(**{name: value for name, value in chosen.items() if name in RULES})
-    problem, settings = api.prepare(api.load(model_path), settings)
+    problem, settings = api.settle(api.load(model_path), settings)
     check_output(answer_path, problem.input_files)
-    result = api.solve_prepared(problem, settings)
+    result = api.solve_settled(problem, settings)
 
     outcome = f"{result.status}; objective {number(result.objective, 10)}. {result.message}"
     message = one_line(f"admm4pop {__version__}: {outcome}")

@@ -72,8 +72,8 @@ def check(
       admm4pop check problems/ --save-baseline baseline.json
       admm4pop check problems/ --baseline baseline.json --max-slowdown 3
     """
+    from ..execution.cluster import ClusterError
     from ..report.live import Tally
-    from ..solver.cluster import ClusterError
     from ..suite.baseline import read_baseline
     from ..suite.check import Check, Policy
     from ..suite.discover import find_problems, is_our_output

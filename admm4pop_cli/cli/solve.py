@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..report.files import STANDARD_OUTPUT, check_outputs, write_atomically
+from ..report.files import STANDARD_ERROR, STANDARD_OUTPUT, check_outputs, open_log, write_atomically
 from . import options
 from .exits import INTERRUPTED, STATUS_CODES, say
 
@@ -26,6 +26,11 @@ _FORMATS = ("json", "csv")
     help="Keep every iteration, or at most 200.  [default: full in --history, thin in the result]",
 )
 @click.option("--plot", type=options.PATH, help="Draw the run in this .png or .svg file.")
+@click.option(
+    "--log",
+    type=options.PATH,
+    help="Write a line for each start and each interior-point iteration here; - is stderr.",
+)
 @options.set_option
 @options.solver_options()
 @options.quiet_option
@@ -36,6 +41,7 @@ def solve(
     history: str | None,
     full_history: bool | None,
     plot: str | None,
+    log: str | None,
     parameters: dict[str, str],
     quiet: bool,
     **flags: Any,
@@ -62,12 +68,15 @@ def solve(
         from ..report.plot import picture_format, render_plot
 
         picture = picture_format(plot)
-    problem, settings = api.prepare(api.load(file, parameters), options.settings_from(flags))
-    check_outputs([output, history, plot], problem.input_files)
+    problem, settings = api.settle(api.load(file, parameters), options.settings_from(flags))
+    check_outputs([output, history, plot, None if log == STANDARD_ERROR else log], problem.input_files)
     options.warn_of_unused_order(settings.order, settings.certify, quiet)
 
-    with _progress_display(problem.name, quiet) as progress:
-        result = api.solve_prepared(problem, settings, progress)
+    with (
+        open_log(log) as write_line,
+        _progress_display(problem.name, quiet or log == STANDARD_ERROR) as progress,
+    ):
+        result = api.solve_settled(problem, settings, progress, write_line)
 
     if output is not None:
         as_csv = format_name == "csv"

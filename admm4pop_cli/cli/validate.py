@@ -31,7 +31,7 @@ def validate(files: tuple[str, ...], parameters: dict[str, str], quiet: bool) ->
         if position and not quiet:
             console.print()
         try:
-            problem, _ = api.prepare(api.load(file, parameters), Settings())
+            problem, _ = api.settle(api.load(file, parameters), Settings())
         except InputError as error:
             say(f"error: {error}")
             code = BAD_INPUT

@@ -1,39 +1,34 @@
-"""The compiled core, with types. The long loops release the GIL; every array is checked at the boundary."""
+"""Arrays of polynomials, and the hot loops over them, which are in C.
 
-from .calls import (
-    LANES,
-    Admm,
-    AdmmRun,
-    Polish,
-    PolishEnd,
-    PolishRun,
-    Poll,
-    Propagated,
-    add_gradients,
-    define,
-    evaluate,
-    factor_definite,
-    project,
-    projected_gradient,
-    propagate,
-    violations,
-)
+The long loops release the GIL. Every array crosses by name, and is checked at the boundary.
+"""
+
+from .admm import ADMM_RECORD, LANES, AdmmSystem, project
+from .evaluation import Propagated, add_gradients, define, evaluate, projected_gradient, propagate, violations
+from .interior import INTERIOR_RECORD, Derivatives, End, interior_point
+from .linear import Ldl, factor_symmetric
+from .moves import tabu_search
+from .native import Poll, never_stop
 
 __all__ = [
+    "ADMM_RECORD",
+    "INTERIOR_RECORD",
     "LANES",
-    "Admm",
-    "AdmmRun",
-    "Polish",
-    "PolishEnd",
-    "PolishRun",
+    "AdmmSystem",
+    "Derivatives",
+    "End",
+    "Ldl",
     "Poll",
     "Propagated",
     "add_gradients",
     "define",
     "evaluate",
-    "factor_definite",
+    "factor_symmetric",
+    "interior_point",
+    "never_stop",
     "project",
     "projected_gradient",
     "propagate",
+    "tabu_search",
     "violations",
 ]

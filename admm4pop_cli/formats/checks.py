@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, reduce_segments
+from ..core.arrays import Floats, reduce_segments
+from ..core.polynomials import Polynomials
 from ..model.errors import InputError
-from ..model.polynomials import Polynomials
 from ..model.problem import Problem
 from . import limits
 from .wording import quote

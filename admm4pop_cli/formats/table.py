@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..core.arrays import Floats
 from ..model.errors import InputError
 from . import limits
 from . import table_layout as layout

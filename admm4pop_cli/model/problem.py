@@ -8,10 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-
-from .arrays import Flags, Floats
-from .polynomials import Polynomials
+from .. import core
+from ..core.arrays import Flags, Floats
+from ..core.polynomials import Polynomials
 
 Sense = Literal["minimize", "maximize"]
 
@@ -85,6 +84,11 @@ class Problem:
     def size(self) -> int:
         return len(self.lower)
 
+    @property
+    def sign(self) -> float:
+        """The factor that turns the objective into one to minimize."""
+        return -1.0 if self.sense == "maximize" else 1.0
+
     def entry_names(self) -> list[str]:
         return [name for variable in self.variables for name in variable.entry_names()]
 
@@ -100,15 +104,9 @@ class Problem:
 
     def symbol_values(self, point: Floats) -> Floats:
         """`point`, followed by the definitions' values there."""
-        values = np.concatenate([point, np.zeros(len(self.definitions))])
-        # Each pass settles one more level of nesting.
-        while True:
-            settled = self.definitions.evaluate(values)
-            if np.array_equal(settled, values[self.size :], equal_nan=True):
-                return values
-            values[self.size :] = settled
+        return core.define(self.definitions, point)
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:
         """The objective and every constraint's value."""
         values = self.symbol_values(point)
-        return float(self.objective.evaluate(values)[0]), self.constraints.evaluate(values)
+        return float(core.evaluate(self.objective, values)[0][0]), core.evaluate(self.constraints, values)[0]

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .arrays import Floats
+from ..core.arrays import Floats, Records
 from .problem import Problem
 from .settings import Settings
 
@@ -74,6 +74,7 @@ class Result:
     iterations: int
     history: Floats  # one row per iteration, with HISTORY_COLUMNS
     timings: Timings
+    polish_history: Records | None = None  # the interior-point iterates that followed, for the plot
     bound: float | None = None
     gap: float | None = None
     certified: bool = False

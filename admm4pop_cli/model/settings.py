@@ -84,6 +84,10 @@ class Settings:
         vars(settings)["_named"] = tuple(named)
         return settings
 
+    @property
+    def polishes(self) -> bool:
+        return self.algorithm == "tuned" and not self.no_polish
+
     def over(self, others: Mapping[str, Any]) -> Settings:
         """The settings that were named here, then `others`, then the defaults. All count as named."""
         named = {name: getattr(self, name) for name in vars(self)["_named"]}

@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, Ints, gather_segments, lengths_of, starts_of, sum_by
+from .. import core
+from ..core.arrays import Floats, Ints, sum_by
 from .flat import FlatProblem
 
 ROUNDING = 1e-12
 """Added to a unit diagonal, so that an expanded square such as x^2 - 2xy + y^2 passes."""
 
-DENSE_SIZE = 200
-MOST_ELIMINATION_WORK = 20_000_000
 
-
-def is_convex(flat: FlatProblem) -> bool:
+def is_convex(flat: FlatProblem, poll: core.Poll = core.never_stop) -> bool:
     """True only if the objective and the feasible set are convex, so that a KKT point is a global minimum.
 
     Cones written as x^2 + y^2 <= t^2 are left out on purpose: near the apex, a point that is feasible
@@ -40,7 +38,7 @@ def is_convex(flat: FlatProblem) -> bool:
     # Each row gets its own copy of the variables, which makes one block-diagonal matrix of them all.
     offset = row[quadratic] * flat.size
     return not cross.any() or _is_semidefinite_form(
-        offset + first[quadratic], offset + last[quadratic], coefficient[quadratic]
+        offset + first[quadratic], offset + last[quadratic], coefficient[quadratic], poll
     )
 
 
@@ -51,7 +49,7 @@ def _are_convex_powers(flat: FlatProblem, coefficient: Floats, symbol: Ints, pow
     return bool((upward | mirrored).all())
 
 
-def _is_semidefinite_form(first: Ints, last: Ints, coefficient: Floats) -> bool:
+def _is_semidefinite_form(first: Ints, last: Ints, coefficient: Floats, poll: core.Poll) -> bool:
     """Whether the sum of coefficient * x[first] * x[last], whose squares are positive, is never negative."""
     cross = first != last
     if cross.all():
@@ -65,66 +63,9 @@ def _is_semidefinite_form(first: Ints, last: Ints, coefficient: Floats) -> bool:
     value = coefficient[cross] / 2 / root[left] / root[right]
     if np.abs(value).max() > 1 + ROUNDING:
         return False
-    return _is_definite(
-        np.full(len(names), 1 + ROUNDING),
-        np.concatenate([left, right]),
-        np.concatenate([right, left]),
-        np.concatenate([value, value]),
-    )
-
-
-def _is_definite(diagonal: Floats, row: Ints, column: Ints, value: Floats) -> bool:
-    """Cholesky's test on a symmetric matrix. While it is sparse, each round takes many pivots at once."""
-    work = 0
-    while (diagonal > 0).all():
-        size = len(diagonal)
-        if (sum_by(row, np.abs(value), size) < diagonal).all():
-            return True
-        if size <= DENSE_SIZE or size * size <= 10 * len(value):
-            return _is_definite_dense(diagonal, row, column, value)
-        degree = np.bincount(row, minlength=size)
-        pivot = _independent_pivots(degree, row, column)
-        work += len(value) + int((degree[pivot] ** 2).sum())
-        if work > MOST_ELIMINATION_WORK:
-            return False
-        diagonal, row, column, value = _schur_complement(diagonal, row, column, value, pivot)
-    return False
-
-
-def _is_definite_dense(diagonal: Floats, row: Ints, column: Ints, value: Floats) -> bool:
-    matrix = np.diag(diagonal)
-    matrix[row, column] = value
-    try:
-        np.linalg.cholesky(matrix)
-    except np.linalg.LinAlgError:
-        return False
-    return True
-
-
-def _independent_pivots(degree: Ints, row: Ints, column: Ints) -> Flags:
-    """The vertices of lower degree than all their neighbours. Shuffled ties give a chain many."""
-    rank = degree * len(degree) + np.random.default_rng(0).permutation(len(degree))
-    pivot = np.ones(len(degree), dtype=bool)
-    pivot[row[rank[row] > rank[column]]] = False
-    return pivot
-
-
-def _schur_complement(
-    diagonal: Floats, row: Ints, column: Ints, value: Floats, pivot: Flags
-) -> tuple[Floats, Ints, Ints, Floats]:
-    spokes = np.flatnonzero(pivot[row])
-    spokes = spokes[np.argsort(row[spokes], kind="stable")]
-    starts = starts_of(np.bincount(row[spokes], minlength=len(diagonal)))
-    pair_starts, partners = gather_segments(starts, row[spokes])
-    left, right = spokes.repeat(lengths_of(pair_starts)), spokes[partners]
-    fill = -value[left] * value[right] / diagonal[row[left]]
-
-    kept = ~pivot[row] & ~pivot[column]
-    renumbered, size = np.cumsum(~pivot) - 1, int((~pivot).sum())
-    new_row = renumbered[np.concatenate([row[kept], column[left]])]
-    new_column = renumbered[np.concatenate([column[kept], column[right]])]
-    places, place = np.unique(new_row * size + new_column, return_inverse=True)
-    merged = sum_by(place, np.concatenate([value[kept], fill]), len(places))
-    row, column = np.divmod(places, size)
-    off = row != column
-    return diagonal[~pivot] + sum_by(row[~off], merged[~off], size), row[off], column[off], merged[off]
+    size = len(names)
+    diagonal = np.arange(size)
+    row, column = np.concatenate([left, diagonal]), np.concatenate([right, diagonal])
+    entries = np.concatenate([value, np.full(size, 1 + ROUNDING)])
+    is_dominant = (sum_by(left, np.abs(value), size) + sum_by(right, np.abs(value), size) <= 1).all()
+    return bool(is_dominant) or core.factor_symmetric(size, row, column, entries, poll=poll) is not None

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, sum_by
-from ..model.polynomials import Polynomials
+from ..core.arrays import Flags, Floats, sum_by
+from ..core.polynomials import Polynomials
 from .algebra import CANCELLED, canonical, renumber
 
 
@@ -37,6 +37,11 @@ class FlatProblem:
     @property
     def row_limits(self) -> tuple[Floats, Floats]:
         return self.row_lower, self.row_upper
+
+    @property
+    def has_objective(self) -> bool:
+        """Whether any variable occurs in it."""
+        return bool(self.rows.term_start[self.rows.row_start[1]])
 
     def with_rows(self, rows: Polynomials) -> FlatProblem:
         """With these rows in place of its own, made canonical."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import core
-from ..model.arrays import Flags, Floats, Ints, lengths_of, sum_by
-from ..model.polynomials import Polynomials
+from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ..core.polynomials import Polynomials
 from ..model.problem import Problem
 from .algebra import add_rows, canonical, substitute, unit_rows
 from .flat import FlatProblem

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, Ints, lengths_of, owners_of, starts_of, sum_by
-from ..model.polynomials import Polynomials
+from .. import core
+from ..core.arrays import Flags, Floats, Ints, lengths_of, owners_of, starts_of, sum_by
+from ..core.polynomials import Polynomials
 from .algebra import canonical, collect, linear_rows, unit_rows
 from .flat import FlatProblem
 from .quadratic import as_squares
@@ -34,7 +35,7 @@ class Lifted:
         """A point of the flat problem with the products' values after it."""
         values = np.concatenate([point, np.zeros(len(self.left))])
         while True:  # each pass settles one more level of products
-            products = self.left.evaluate(values) * self.right.evaluate(values)
+            products = core.evaluate(self.left, values)[0] * core.evaluate(self.right, values)[0]
             if np.array_equal(products, values[len(point) :], equal_nan=True):
                 return values
             values[len(point) :] = products

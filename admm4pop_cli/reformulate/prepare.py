@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .. import core
-from ..model.arrays import Floats
+from ..core.arrays import Floats
 from ..model.problem import Problem
 from .flat import FlatProblem
 from .flatten import Flattened, flatten
@@ -24,13 +24,9 @@ class Prepared:
     implied_upper: Floats
 
     @property
-    def sign(self) -> float:
-        return -1.0 if self.original.problem.sense == "maximize" else 1.0
-
-    @property
     def objective_scale(self) -> float:
         """The user's objective is this times that of `flat`; it is negative when maximizing."""
-        return self.sign / float(self.row_scale[0])
+        return self.original.problem.sign / float(self.row_scale[0])
 
     def reduce_point(self, point: Floats) -> Floats:
         """A point of the user's problem as one of `flat`. NaN stays NaN."""
@@ -47,7 +43,8 @@ class Prepared:
         multipliers = multipliers * self.row_scale / self.row_scale[0]
         for reduction, stage in reversed(list(zip(self.reductions, self._stages(point), strict=False))):
             multipliers = reduction.restore_multipliers(stage, multipliers)
-        return self.sign * multipliers[1 : 1 + len(self.original.problem.constraints)] + 0.0
+        problem = self.original.problem
+        return problem.sign * multipliers[1 : 1 + len(problem.constraints)] + 0.0
 
     def _stages(self, point: Floats) -> list[Floats]:
         """The point before each reduction, and after the last."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..model.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ..core.polynomials import Polynomials
 from ..model.errors import InputError
-from ..model.polynomials import Polynomials
 from ..model.problem import Problem
 from .flatten import Flattened, flatten
 from .lift import Lifted, lift

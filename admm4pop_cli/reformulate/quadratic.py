@@ -3,8 +3,8 @@
 import numpy as np
 
 from .. import core
-from ..model.arrays import Floats, Ints, sum_by
-from ..model.polynomials import Polynomials
+from ..core.arrays import Floats, Ints, sum_by
+from ..core.polynomials import Polynomials
 from .algebra import add_rows, linear_rows, unit_rows
 
 # Lets a singular form through the factorization.
@@ -19,9 +19,10 @@ def as_squares(first: Ints, second: Ints, coefficient: Floats) -> tuple[Floats, 
     diagonal = sum_by(row, value * (row == column), len(symbols))
     if (diagonal <= 0).any() or (value**2 > diagonal[row] * diagonal[column] * (1 + DIAGONAL_MARGIN)).any():
         return None
-    factor = core.factor_definite(len(symbols), row, column, value)
-    if factor is None:
+    factored = core.factor_symmetric(len(symbols), row, column, value)
+    if factored is None:
         return None
+    factor = factored.parts()
     below = linear_rows(factor.start, symbols[factor.row], factor.value)
     forms = add_rows(unit_rows(symbols[factor.lead]), below, np.arange(len(symbols)))
     significant = np.flatnonzero(factor.pivot > 100 * DIAGONAL_MARGIN * diagonal[factor.lead])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Floats, reduce_segments, sum_by
+from ..core.arrays import Floats, reduce_segments, sum_by
 from .flat import FlatProblem
 
 HEADROOM = 4.0  # how far above its balanced size a bound may set a variable's scale

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import core
-from ..model.arrays import Floats, Ints, sum_by
-from ..model.polynomials import Polynomials
+from ..core.arrays import Floats, Ints, sum_by
+from ..core.polynomials import Polynomials
 from .algebra import add_rows, first_symbols, multiply_rows, sort_factors, unit_rows
 from .lift import Lifted
 from .quadratic import as_squares

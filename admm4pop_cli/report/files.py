@@ -3,7 +3,7 @@
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +14,7 @@ StrPath = str | os.PathLike[str]
 Content = str | bytes | Iterable[str]
 
 STANDARD_OUTPUT = "-"
+STANDARD_ERROR = "-"  # for a log
 
 
 def check_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
@@ -60,6 +61,25 @@ def write_atomically(path: StrPath, content: Content) -> None:
         else:
             with open(path, "wb") as file:
                 write_to(file, content)
+
+
+@contextmanager
+def open_log(path: str | None) -> Iterator[Callable[[str], None] | None]:
+    """A function that writes one line. Unlike a result, a log grows in place, so that it can be watched."""
+    if path is None:
+        yield None
+    elif path == STANDARD_ERROR:
+        yield lambda line: print(line, file=sys.stderr, flush=True)
+    else:
+        with reporting_failure(path):
+            file = open(path, "wb", buffering=0)  # noqa: SIM115
+
+        def write_line(line: str) -> None:
+            with reporting_failure(path):
+                write_to(file, line + "\n")
+
+        with file:
+            yield write_line
 
 
 def write_to(file: BinaryIO, content: Content) -> None:

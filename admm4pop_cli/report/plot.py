@@ -3,11 +3,11 @@
 import io
 import warnings
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..core.arrays import Floats
 from ..model.errors import InputError
 from ..model.extras import import_extra
 from ..model.result import HISTORY_COLUMNS, Result
@@ -17,6 +17,7 @@ _FORMATS = ("png", "svg")
 _MINIMA_SHOWN = 12
 _BLUE, _ORANGE, _GREEN, _GREY = "#0072b2", "#d55e00", "#009e73", "#777777"
 _LARGEST = 1e100  # beyond this, the axes' own arithmetic overflows
+_SMALLEST = 1e-16  # a residual of zero is drawn here, since a logarithmic axis has no place for it
 _STYLE = {
     "text.parse_math": False,  # a name with dollar signs is not a formula
     "svg.fonttype": "none",
@@ -50,21 +51,59 @@ def render_plot(result: Result, picture: str) -> bytes:
         name = one_line(result.problem.name, longest=70)
         figure.suptitle(f"{name}: {result.status}, objective {number(result.objective)}", weight="bold")
         residuals, objective, minima = figure.subplots(1, 3)
-        history = dict(zip(HISTORY_COLUMNS, result.history.reshape(-1, len(HISTORY_COLUMNS)).T, strict=True))
-        _draw_residuals(residuals, history, result.settings.tol)
-        _draw_objective(objective, history, result)
+        stages = _stages(result)
+        _draw_residuals(residuals, stages, result.settings.tol)
+        _draw_objective(objective, stages, result)
         _draw_minima(minima, result)
         figure.savefig(image, format=picture, metadata={"Date": None})
     return image.getvalue()
 
 
-def _draw_residuals(axes: Any, history: dict[str, Floats], tolerance: float) -> None:
+class _Stage(NamedTuple):
+    """A part of the winning start. The polish's iterations are counted on from ADMM's."""
+
+    name: str
+    iteration: Floats
+    primal: Floats
+    dual: Floats
+    objective: Floats
+
+
+def _stages(result: Result) -> list[_Stage]:
+    admm = dict(zip(HISTORY_COLUMNS, result.history.reshape(-1, len(HISTORY_COLUMNS)).T, strict=True))
+    stages = [
+        _Stage("ADMM", admm["iteration"], admm["primal_residual"], admm["dual_residual"], admm["objective"])
+    ]
+    if (polish := result.polish_history) is not None:
+        iteration = result.iterations + np.arange(len(polish), dtype=float)
+        stages.append(
+            _Stage(
+                "polish",
+                iteration,
+                polish["infeasibility"],
+                polish["dual_infeasibility"],
+                polish["objective"],
+            )
+        )
+    return [stage for stage in stages if len(stage.iteration)]
+
+
+def _mark_handover(axes: Any, stages: list[_Stage]) -> None:
+    if stages[-1].name == "polish":
+        axes.axvspan(
+            stages[-1].iteration[0], stages[-1].iteration[-1], color=_GREY, alpha=0.12, lw=0, label="polish"
+        )
+
+
+def _draw_residuals(axes: Any, stages: list[_Stage], tolerance: float) -> None:
     axes.set_title("Residuals of the winning start")
-    if not len(history["iteration"]):
-        return _leave_empty(axes, "no ADMM iterations were needed")
-    for name, colour in (("primal", _BLUE), ("dual", _ORANGE)):
-        values = _drawable(history[f"{name}_residual"])
-        _draw_line(axes, history["iteration"], np.where(values > 0, values, np.nan), colour, name)
+    if not stages:
+        return _leave_empty(axes, "no iterations were needed")
+    for stage in stages:
+        for name, values, colour in (("primal", stage.primal, _BLUE), ("dual", stage.dual, _ORANGE)):
+            drawn = np.maximum(_drawable(values), _SMALLEST)
+            _draw_line(axes, stage.iteration, drawn, colour, name if stage is stages[0] else None)
+    _mark_handover(axes, stages)
     axes.axhline(tolerance, color=_GREY, linestyle=":", label="tolerance")
     axes.set_yscale("log")
     axes.yaxis.set_major_formatter("{x:g}")
@@ -72,12 +111,20 @@ def _draw_residuals(axes: Any, history: dict[str, Floats], tolerance: float) -> 
     axes.legend()
 
 
-def _draw_objective(axes: Any, history: dict[str, Floats], result: Result) -> None:
+def _draw_objective(axes: Any, stages: list[_Stage], result: Result) -> None:
     axes.set_title("Objective")
-    if not len(history["iteration"]):
-        return _leave_empty(axes, "no ADMM iterations were needed")
-    values = _drawable(history["objective"])
-    _draw_line(axes, history["iteration"], values, _BLUE, "ADMM iterate")
+    if not stages:
+        return _leave_empty(axes, "no iterations were needed")
+    for stage in stages:
+        _draw_line(
+            axes,
+            stage.iteration,
+            _drawable(stage.objective),
+            _BLUE,
+            "iterate" if stage is stages[0] else None,
+        )
+    _mark_handover(axes, stages)
+    values = _drawable(np.concatenate([stage.objective for stage in stages]))
     levels = [(result.objective, _GREEN, "--", "result"), (result.bound, _ORANGE, ":", "bound")]
     for level, colour, dashes, label in levels:
         if level is not None and abs(level) < _LARGEST:
@@ -105,7 +152,7 @@ def _draw_minima(axes: Any, result: Result) -> None:
     axes.locator_params(axis="x", integer=True)
 
 
-def _draw_line(axes: Any, iterations: Floats, values: Floats, colour: str, label: str) -> None:
+def _draw_line(axes: Any, iterations: Floats, values: Floats, colour: str, label: str | None) -> None:
     axes.plot(iterations, values, color=colour, label=label, marker="." if len(values) < 40 else None)
     axes.set_xlabel("iteration")
     axes.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)

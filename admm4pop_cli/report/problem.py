@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..model.arrays import Floats
-from ..model.polynomials import Polynomials
+from ..core.arrays import Floats
+from ..core.polynomials import Polynomials
 from ..model.problem import Problem, Variable
 from .terminal import columns_table, facts_table, plain
 from .text import counted, number

@@ -8,7 +8,7 @@ import numpy as np
 from rich.console import Console
 from scipy import sparse
 
-from ..model.arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
 from ..reformulate.qop import NO_CONSTRAINT, QOP
 from .problem import expression_text
 from .terminal import columns_table, plain

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,18 +14,20 @@ from ..certify.hierarchy import DEFAULT_WORK, FIXED_ORDER_WORK, find_bound
 from ..certify.linear import within_tolerance
 from ..certify.monomials import Box
 from ..certify.plans import lowest_order
-from ..model.arrays import Floats
+from ..core.arrays import Floats
+from ..execution.monitor import Monitor
 from ..model.errors import InputError
 from ..model.extras import import_extra
-from ..model.problem import Problem
 from ..model.result import Result
 from ..model.settings import Settings
-from ..reformulate.prepare import Prepared, prepare
-from ..reformulate.presolve import Infeasible
-from .monitor import Monitor
+from ..reformulate.prepare import Prepared
+from .local.candidate import Attempt, Candidate, Origin
+from .local.options import STAY_CLOSE, LocalOptions
+from .local.outcome import outcome_of
+from .local.runaway import is_trustworthy
+from .local.solver import LocalSolver
 from .outcome import Outcome
-from .polisher import STAY_CLOSE, Attempt, Polisher, Style
-from .runaway import is_trustworthy
+from .preparation import Preparation
 
 CERTIFIED_GAP = 1e-4
 
@@ -36,45 +37,38 @@ Judge = Callable[[Outcome], Result]
 class Certifier:
     """Made before the search, so that a request that cannot be met is refused before any time is spent."""
 
-    def __init__(self, problem: Problem, settings: Settings, monitor: Monitor) -> None:
+    def __init__(self, preparation: Preparation, settings: Settings, monitor: Monitor) -> None:
         for module in ("clarabel", "scs"):
             import_extra(module, extra="certify", purpose="--certify")
-        self._settings, self._monitor = settings, monitor
-        self._prepared: Prepared | None = None
-        with contextlib.suppress(Infeasible):
-            self._prepared = prepare(problem, settings.feasibility_tol)
-        if (
-            self._prepared
-            and settings.order
-            and settings.order < (lowest := lowest_order(self._prepared.flat))
-        ):
+        self._preparation, self._settings, self._monitor = preparation, settings, monitor
+        local = preparation.local
+        if local and settings.order and settings.order < (lowest := lowest_order(local.flat)):
+            degree = local.flat.rows.term_degree.max()
             raise InputError(
-                f"--order {settings.order} is too low for a problem of degree "
-                f"{self._prepared.flat.rows.term_degree.max()}",
+                f"--order {settings.order} is too low for a problem of degree {degree}",
                 f"Give --order {lowest} or more, or leave it out.",
             )
 
-    def certify(self, outcome: Outcome, judge: Judge, may_improve: bool) -> Result:
-        """`may_improve` lets polished points from the relaxation replace the outcome's own."""
-        if outcome.finding in ("infeasible", "unbounded"):
-            return _annotated(judge(outcome), Certificate(), f"the problem is {outcome.finding}")
-        if self._prepared is None:
-            reason = "presolve found that the constraints contradict each other"
+    def certify(self, outcome: Outcome, judge: Judge) -> Result:
+        """With the polish, points from the relaxation may replace the outcome's own."""
+        local = self._preparation.local
+        if outcome.claim in ("infeasible", "unbounded"):
+            return _annotated(judge(outcome), Certificate(), f"the problem is {outcome.claim}")
+        if local is None:
+            reason = self._preparation.refutation
             return _annotated(
-                judge(replace(outcome, finding="infeasible", reason=reason)), Certificate(), reason
+                judge(replace(outcome, claim="infeasible", reason=reason)), Certificate(), reason
             )
         self._monitor.stage = "certify"
-        best = _Best(self._prepared, self._monitor, outcome, judge, may_improve)
-        certificate, obstacle = self._find_bound(self._prepared, best)
+        best = _Best(local, self._monitor, outcome, judge, may_improve=self._settings.polishes)
+        certificate, obstacle = self._find_bound(local.prepared, best)
         outcome = replace(best.outcome, termination=self._monitor.stopped or best.outcome.termination)
         if certificate.bound == math.inf:
             reason = f"{_source(certificate)} rules out every point"
-            return _annotated(
-                judge(replace(outcome, finding="infeasible", reason=reason)), certificate, reason
-            )
+            return _annotated(judge(replace(outcome, claim="infeasible", reason=reason)), certificate, reason)
         if self._monitor.stopped:
             obstacle = {"interrupted": "interrupted", "time_limit": "out of time"}[self._monitor.stopped]
-        return _with_bound(judge(outcome), certificate, obstacle, self._prepared.objective_scale)
+        return _with_bound(judge(outcome), certificate, obstacle, local.prepared.objective_scale)
 
     def _find_bound(self, prepared: Prepared, best: _Best) -> tuple[Certificate, str]:
         order, monitor = self._settings.order, self._monitor
@@ -82,7 +76,7 @@ class Certifier:
         box = Box(prepared.implied_lower, prepared.implied_upper)
 
         def seconds_left() -> float:
-            return 0.0 if monitor.poll(0, math.inf, math.inf) else monitor.seconds_left()
+            return 0.0 if monitor.observer.should_stop() else monitor.seconds_left()
 
         if best.value == math.inf:
             # "Infeasible" has to hold within the tolerance too. With a point found, exact rows serve better.
@@ -98,14 +92,13 @@ class _Best:
     """The incumbent of certify/, judged on the user's own problem."""
 
     def __init__(
-        self, prepared: Prepared, monitor: Monitor, outcome: Outcome, judge: Judge, may_improve: bool
+        self, local: LocalSolver, monitor: Monitor, outcome: Outcome, judge: Judge, may_improve: bool
     ) -> None:
-        self._prepared, self._monitor, self._judge, self._may_improve = prepared, monitor, judge, may_improve
-        self._adopt(outcome, result := judge(outcome))
-        self._polisher = Polisher(prepared, result.settings.feasibility_tol)
+        self._local, self._monitor, self._judge, self._may_improve = local, monitor, judge, may_improve
+        self._adopt(outcome, judge(outcome))
 
     def _adopt(self, outcome: Outcome, result: Result) -> None:
-        prepared, feasible = self._prepared, _is_feasible(result)
+        prepared, feasible = self._local.prepared, _is_feasible(result)
         self.outcome, self.is_minimum = outcome, result.status == "solved"
         point = prepared.reduce_point(result.point)
         self.point = np.where(np.isfinite(point) & (feasible | (np.abs(point) < 1e3)), point, 0.0)
@@ -115,13 +108,13 @@ class _Best:
             self._monitor.best_objective = result.objective
 
     def try_start(self, start: Floats) -> None:
-        polisher = self._polisher
-        for style in (STAY_CLOSE, Style()) if self._may_improve else ():
-            attempt = polisher.run(start, style, self._monitor.poll, polisher.with_integers_fixed(start))
+        for options in (STAY_CLOSE, LocalOptions()) if self._may_improve else ():
+            candidate = Candidate(start, Origin("the relaxation's moments"), options)
+            attempt = self._local.finish(candidate, self._monitor.observer)
             # A minimum gives way to a mere feasible point only if that is clearly better.
             margin = self.tolerance * (0.01 if attempt.is_minimum else 0.2)
             better = attempt.feasible and attempt.objective < self.value - margin
-            if better and is_trustworthy(self._prepared.flat, attempt.point):
+            if better and is_trustworthy(self._local.flat, attempt.point):
                 outcome = self._outcome_of(attempt)
                 if _is_feasible(result := self._judge(outcome)):
                     self._adopt(outcome, result)
@@ -129,17 +122,9 @@ class _Best:
                 return
 
     def _outcome_of(self, attempt: Attempt) -> Outcome:
-        prepared, old, multipliers = self._prepared, self.outcome, None
-        if attempt.is_minimum and attempt.multipliers is not None:
-            multipliers = prepared.restore_multipliers(attempt.point, attempt.multipliers)
-        return Outcome(
-            point=prepared.restore_point(attempt.point),
-            termination="converged" if attempt.is_minimum else "iteration_limit",
-            multipliers=multipliers,
-            finding="minimum" if attempt.is_minimum else "nothing",
-            other_minima=[(old.point, old.count)] * self.is_minimum + list(old.other_minima),
-            details=old.details,
-        )
+        old = self.outcome
+        others = [(old.point, old.count)] * self.is_minimum + list(old.other_minima)
+        return outcome_of(attempt, self._local.prepared, other_minima=others, details=old.details)
 
 
 def _is_feasible(result: Result) -> bool:

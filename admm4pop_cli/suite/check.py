@@ -98,7 +98,7 @@ class Check:
         }
 
     def _job(self, name: str) -> Job:
-        problem, settings = api.prepare(api.load(self._files[name]), self._settings)
+        problem, settings = api.settle(api.load(self._files[name]), self._settings)
         self._goals[name] = problem.expect, problem.sense
         expect = problem.expect or Expectation()
         if self._policy.require_certified or self._records.get(name, expect).certified:

@@ -13,19 +13,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .. import api
+from ..execution.children import CallFailed, CallTimedOut, Children
+from ..execution.cluster import ClusterError, DaskWorkers
+from ..execution.workers import ThreadWorkers, available_cores
 from ..model.errors import describe_error
 from ..model.problem import Problem
 from ..model.settings import Settings
-from ..solver.cluster import ClusterError, DaskWorkers
-from ..solver.workers import ThreadWorkers, available_cores
-from .children import CallFailed, Children
 
 _DEFAULT_TIMEOUT = 3600.0
 
 
 @dataclass(frozen=True)
 class Job:
-    """A prepared problem. Only the variables in `wanted` come back."""
+    """A problem with its settled settings. Only the variables in `wanted` come back."""
 
     problem: Problem
     settings: Settings
@@ -69,7 +69,7 @@ class Runner:
             window = workers.size + 1
             waiters = stack.enter_context(ThreadPoolExecutor(window))
             stack.callback(workers.close)
-            children = Children()
+            children = Children(preload="admm4pop_cli.solver.solve")
             stack.callback(children.close)
             running: dict[Future[Answer], Any] = {}
             for key in keys:
@@ -108,13 +108,15 @@ def _collect(running: dict[Future[Answer], Any], block: bool) -> Iterator[tuple[
 def _solve_in_child(children: Children, request: tuple[Job, float]) -> Answer:
     try:
         return children.call(_solve, *request)
+    except CallTimedOut as failure:
+        return Answer.error(f"{failure}; raise --timeout, or give --time-limit")
     except CallFailed as failure:
         return Answer.error(str(failure))
 
 
 def _solve(job: Job) -> Answer:
     # One core each: the suite is what runs in parallel, and times stay comparable between runs.
-    result = api.solve_prepared(job.problem, replace(job.settings, jobs=1, scheduler=None))
+    result = api.solve_settled(job.problem, replace(job.settings, jobs=1, scheduler=None))
     document = result.to_lazy_dict()
     copied = ("status", "message", "termination", "objective", "max_violation", "bound", "gap", "certified")
     return Answer(

@@ -88,7 +88,7 @@ class Sweep:
 
     def _job(self, row: int) -> Job:
         values = {name: self._value(row, column) for column, name in enumerate(self.parameter_names)}
-        problem, settings = api.prepare(api.load(self._file, {**self._fixed, **values}), self._settings)
+        problem, settings = api.settle(api.load(self._file, {**self._fixed, **values}), self._settings)
         return Job(problem, settings, frozenset(variable.name for variable in problem.variables))
 
     def _cell(self, row: int, column: int) -> str:

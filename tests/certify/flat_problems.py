@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from admm4pop_cli.model.polynomials import Polynomials
+from admm4pop_cli.core.polynomials import Polynomials
 from admm4pop_cli.reformulate.flat import FlatProblem
 
 NAMES = "xyzw"

@@ -10,9 +10,9 @@ import pytest
 from admm4pop_cli import InputError, Settings
 from admm4pop_cli.certify import hierarchy, semidefinite
 from admm4pop_cli.formats.load import load_problem, problem_from_text
-from admm4pop_cli.solver import run
+from admm4pop_cli.solver import algorithms
 from admm4pop_cli.solver.outcome import Outcome
-from admm4pop_cli.solver.run import run_solver
+from admm4pop_cli.solver.solve import run_solver
 
 pytest.importorskip("clarabel")
 pytest.importorskip("scs")
@@ -26,9 +26,9 @@ def certify(text, **settings):
     return run_solver(problem_from_text(text), Settings(certify=True, jobs=1, **settings))
 
 
-def search_ends_at(monkeypatch, point, finding):
-    outcome = Outcome(point=np.array(point, dtype=float), termination="converged", finding=finding)
-    monkeypatch.setattr(run, "run_tuned", lambda *_: outcome)
+def search_ends_at(monkeypatch, point, claim):
+    outcome = Outcome(point=np.array(point, dtype=float), termination="converged", claim=claim)
+    monkeypatch.setattr(algorithms, "run_search", lambda *_: outcome)
 
 
 def experiment_1_minimum(q):
@@ -163,13 +163,13 @@ def test_an_unbounded_problem_has_no_bound():
 
 
 def test_too_low_an_order_is_refused_before_solving(monkeypatch):
-    monkeypatch.delattr(run, "run_tuned")
+    monkeypatch.delattr(algorithms, "run_search")
     with pytest.raises(InputError, match="Give --order 3 or more"):
         certify(CAMEL, order=2)
 
 
 def test_a_missing_extra_is_refused_before_solving(monkeypatch):
-    monkeypatch.delattr(run, "run_tuned")
+    monkeypatch.delattr(algorithms, "run_search")
     monkeypatch.setitem(sys.modules, "clarabel", None)
     with pytest.raises(InputError, match="`certify` extra"):
         certify(CAMEL)

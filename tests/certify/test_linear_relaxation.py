@@ -5,10 +5,11 @@ import pytest
 from flat_problems import flat_from_terms, flat_problem
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plain_python import row_values
 
 from admm4pop_cli.certify.linear import LinearRelaxation, proves_infeasible
 from admm4pop_cli.certify.monomials import Box
-from admm4pop_cli.model.polynomials import Polynomials
+from admm4pop_cli.core.polynomials import Polynomials
 
 
 def proved(flat, **options):
@@ -72,7 +73,7 @@ def test_a_planted_point_is_never_cut_off(seed):
         [(generator.normal(), tuple((i, p) for i, p in enumerate(term) if p)) for term in row if term.any()]
         for row in powers
     ]
-    values = Polynomials.from_rows(rows).evaluate(point)
+    values = row_values(Polynomials.from_rows(rows), point)
     room = generator.choice([0, 0.1, 10, math.inf], (2, 3))
     bounds = np.column_stack([point - room[0], point + room[1]])
     flat = flat_from_terms(rows, [(value, value) for value in values[1:]], bounds)

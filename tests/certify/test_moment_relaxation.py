@@ -10,24 +10,25 @@ import pytest
 from flat_problems import flat_from_terms, flat_problem
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plain_python import row_values
 
-from admm4pop_cli.certify import relaxation, semidefinite
+from admm4pop_cli.certify import relaxation
 from admm4pop_cli.certify.budget import Budget, OutOfTime
 from admm4pop_cli.certify.cliques import chordal_cliques
 from admm4pop_cli.certify.hierarchy import find_bound
 from admm4pop_cli.certify.monomials import Box
 from admm4pop_cli.certify.plans import Planner, lowest_order
-from admm4pop_cli.certify.semidefinite import Answer, Effort
+from admm4pop_cli.certify.semidefinite import SdpSolution, SolverChoice
 
 pytest.importorskip("clarabel")
 
-CLARABEL = Effort("clarabel", 50, 0.0)
+CLARABEL = SolverChoice("clarabel", 50, 0.0)
 
 
-def relax(flat, order, effort=CLARABEL, plan=-1, budget=None):
+def relax(flat, order, choice=CLARABEL, plan=-1, budget=None):
     box = Box(*flat.bounds)
     chosen = Planner(flat, box).plans(order)[plan]
-    return relaxation.relax_and_bound(flat, box, np.zeros(flat.size), chosen, effort, budget or Budget(10.0))
+    return relaxation.relax_and_bound(flat, box, np.zeros(flat.size), chosen, choice, budget or Budget(10.0))
 
 
 def climb(flat, point, value, order=None, work=15.0):
@@ -54,10 +55,12 @@ def test_binaries_give_the_known_bounds_of_each_order():
     assert relax(five_cycle_cut(), 2).bound == pytest.approx(-4, abs=1e-6)
 
 
-@pytest.mark.parametrize("effort", [CLARABEL, Effort("clarabel", 50, 1.0), Effort("scs", 5000, 0.0)])
-def test_both_solvers_here_and_in_a_child_find_the_minimum_and_the_minimizer(effort):
-    pytest.importorskip(effort.solver)
-    relaxed = relax(flat_problem("xy + x + y", "xx + yy == 2", "x - y >= 0", bounds=(-2, 2)), 2, effort)
+@pytest.mark.parametrize(
+    "choice", [CLARABEL, SolverChoice("clarabel", 50, 1.0), SolverChoice("scs", 5000, 0.0)]
+)
+def test_both_solvers_here_and_in_a_child_find_the_minimum_and_the_minimizer(choice):
+    pytest.importorskip(choice.solver)
+    relaxed = relax(flat_problem("xy + x + y", "xx + yy == 2", "x - y >= 0", bounds=(-2, 2)), 2, choice)
     # With s = x + y the objective is s^2/2 + s - 1.
     assert -1.5 - 1e-5 < relaxed.bound <= -1.5
     assert relaxed.mean == pytest.approx([(math.sqrt(3) - 1) / 2, (-math.sqrt(3) - 1) / 2], abs=1e-3)
@@ -112,7 +115,7 @@ def test_a_wrong_answer_of_the_solver_cannot_give_a_false_bound(monkeypatch, noi
     def spoiled(*arguments):
         answer = solve(*arguments)
         dual = answer.dual + noise * generator.normal(size=len(answer.dual))
-        return Answer(generator.choice(["optimal", "infeasible"]), answer.moments, dual, 1)
+        return SdpSolution(generator.choice(["optimal", "infeasible"]), answer.moments, dual, 1)
 
     monkeypatch.setattr(relaxation, "solve_semidefinite", spoiled)
     for bounds in [(-2, 2), (-math.inf, math.inf)] * 4:
@@ -126,10 +129,10 @@ def test_stopping_kills_the_child(monkeypatch):
         children.append(start(*arguments, **options))
         return children[-1]
 
-    monkeypatch.setattr(semidefinite.subprocess, "Popen", recorded)
+    monkeypatch.setattr(subprocess, "Popen", recorded)
     budget = Budget(10.0, lambda: 0.0 if children else 60.0)
     with pytest.raises(OutOfTime):
-        relax(five_cycle_cut(), 2, Effort("clarabel", 50, 1.0), budget=budget)
+        relax(five_cycle_cut(), 2, SolverChoice("clarabel", 50, 1.0), budget=budget)
     assert children[0].returncode not in (None, 0)
 
 
@@ -171,7 +174,7 @@ def test_no_bound_passes_the_best_point_of_a_grid(seed, integer):
     ]
     grid = np.array(list(itertools.product(*axes)))
     flat = flat_from_terms(rows, [(-math.inf, 0)], np.column_stack([lower, upper]), integer)
-    values = np.array([flat.rows.evaluate(point) for point in grid])
+    values = np.array([row_values(flat.rows, point) for point in grid])
     flat.row_upper[1] = np.median(values[:, 1])
     feasible = np.flatnonzero(values[:, 1] <= flat.row_upper[1])
     least, poor = values[feasible, 0].min(), feasible[values[feasible, 0].argmax()]

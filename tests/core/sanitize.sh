@@ -1,7 +1,17 @@
 #!/bin/sh
-# Builds the core with the address and undefined-behaviour sanitizers, in a copy of the tree, and runs the
-# tests that drive it.
+# Builds the core with a sanitizer, in a copy of the tree, and runs the tests that drive it.
+# Usage: sanitize.sh address|thread
 set -eu
+case $1 in
+address)
+    checks=address,undefined runtime=libasan.so
+    set -- tests/core tests/reformulate/test_preparation.py tests/solver --ignore tests/solver/paper
+    ;;
+thread)
+    checks=thread runtime=libtsan.so
+    set -- tests/core tests/solver -k "threads or jobs"
+    ;;
+esac
 cd "$(dirname "$0")/../.."
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
@@ -9,11 +19,16 @@ cp -R admm4pop_cli benchmarks schemas sample_problems tests pyproject.toml setup
 cd "$copy"
 rm -f admm4pop_cli/core/*.so
 
-flags="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g"
-CFLAGS="$flags" LDFLAGS="$flags" python setup.py --quiet build_ext --inplace
+flags="-fsanitize=$checks -fno-sanitize-recover=all -fno-omit-frame-pointer -g"
+ADMM4POP_OPTIMIZE=-O1 CFLAGS="$flags" LDFLAGS="$flags" python setup.py --quiet build_ext --inplace
 
 # Python itself is not instrumented, so the runtime has to be loaded first. Python leaks on exit by design.
-LD_PRELOAD=$("${CC:-cc}" -print-file-name=libasan.so)
-export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH="$copy"
-python -c "import admm4pop_cli.core.calls as calls; assert calls._native.__file__.startswith('$(pwd -P)')"
-python -m pytest -q -s -p no:cacheprovider tests/core tests/reformulate tests/solver/test_pitfalls.py tests/solver/test_integers.py
+# Older runtimes cannot map their shadow memory under the address randomization of newer kernels.
+python=$(python -c "import sys; print(sys.executable)")
+fixed_addresses=$(setarch -R true 2>/dev/null && echo "setarch -R" || true)
+sanitized() {
+    $fixed_addresses env LD_PRELOAD="$("${CC:-cc}" -print-file-name=$runtime)" PYTHONPATH="$copy" PYTHONMALLOC=malloc \
+        ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 "$python" "$@"
+}
+sanitized -c "from admm4pop_cli.core.native import native; assert native.__file__.startswith('$(pwd -P)')"
+sanitized -m pytest -q -s -p no:cacheprovider "$@"

@@ -6,18 +6,10 @@ import numpy as np
 import pytest
 
 from admm4pop_cli import core
-from admm4pop_cli.model.polynomials import Polynomials
+from admm4pop_cli.core.polynomials import Polynomials
 
 ROWS = Polynomials.from_rows([[(2.0, ((0, 2),)), (1.0, ((0, 1), (1, 1)))]])
 FREE = np.full(1, -np.inf), np.full(1, np.inf)
-OPTIONS = {
-    "barrier": 0.1,
-    "penalty": 0,
-    "tolerance": 1e-9,
-    "stationarity": 1e-8,
-    "cutoff": np.inf,
-    "most_work": 1e9,
-}
 
 
 def test_good_arrays_pass():
@@ -55,15 +47,23 @@ def test_triples_of_unequal_length():
         core.project([1, 2], [1], [1, 2])
 
 
-def test_a_start_of_the_wrong_length():
-    polish = core.Polish(ROWS, FREE, 2, np.ones(1))
-    with pytest.raises(ValueError, match="wrong length"):
-        polish.run(
-            np.ones(3), (np.zeros(2), np.ones(2)), np.ones(2), lambda *_: False, iterations=9, **OPTIONS
+def test_a_wrong_array_is_named():
+    with pytest.raises(ValueError, match="row_upper: wrong length"):
+        core.propagate(ROWS, (FREE[0], np.ones(2)), (np.zeros(2), np.ones(2)), np.zeros(2, dtype=bool))
+
+
+def test_a_missing_array_is_named():
+    with pytest.raises(ValueError, match="weight: missing"):
+        core.AdmmSystem.factor(
+            np.ones(1), 0, core.never_stop, matrix=Polynomials.from_rows([[(1.0, ((0, 1),))]])
         )
 
 
+def test_a_start_of_the_wrong_length():
+    with pytest.raises(ValueError, match="point: wrong length"):
+        core.Derivatives.analyse(ROWS, 2, core.never_stop).at(np.ones(3), np.ones(1))
+
+
 def test_a_matrix_that_is_not_linear():
-    by_row = (np.ones(1),) * 6
     with pytest.raises(ValueError, match="splitting"):
-        core.Admm(np.ones(2), 0, ROWS, by_row, lambda *_: False)
+        core.AdmmSystem.factor(np.ones(2), 0, core.never_stop, matrix=ROWS)

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from admm4pop_cli import core
 
 
-def factor(matrix):
+def factor(matrix, **options):
     row, column = np.nonzero(np.tril(matrix))
-    return core.factor_definite(len(matrix), row.copy(), column.copy(), matrix[row, column])
+    return core.factor_symmetric(len(matrix), row.copy(), column.copy(), matrix[row, column], **options)
 
 
 def product_of(found):
@@ -24,15 +24,33 @@ def test_the_factor_multiplies_back(size, density, seed):
     random = np.random.default_rng(seed)
     root = random.standard_normal((size, size)) * (random.random((size, size)) < density)
     matrix = root @ root.T + np.eye(size)
-    np.testing.assert_allclose(product_of(factor(matrix)), matrix, atol=1e-10)
+    np.testing.assert_allclose(product_of(factor(matrix).parts()), matrix, atol=1e-10)
 
 
 @pytest.mark.parametrize("size", [30, 400])
 def test_an_arrow_has_no_fill(size):
     matrix = size * np.eye(size)
     matrix[0, 1:] = matrix[1:, 0] = 1
-    assert len(factor(matrix).value) == size - 1
+    assert len(factor(matrix).parts().value) == size - 1
 
 
 def test_an_indefinite_matrix_is_refused():
     assert factor(np.array([[1.0, 2], [2, 1]])) is None
+
+
+@given(st.integers(1, 50), st.integers(0, 30), st.sampled_from([0.05, 0.3, 1.0]), st.integers(0, 2**32))
+def test_a_newton_matrix_has_the_inertia_of_its_eigenvalues(variables, rows, density, seed):
+    random, size = np.random.default_rng(seed), variables + rows
+    lower = np.tril(random.standard_normal((size, size)) * (random.random((size, size)) < density), -1)
+    lower[variables:, variables:] = 0
+    hessian_diagonal = random.choice([-1, 1], variables) * random.uniform(0.5, 2, variables)
+    matrix = lower + lower.T + np.diag(np.concatenate([hessian_diagonal, -random.uniform(1e-3, 1, rows)]))
+    negative, right_side = int((np.linalg.eigvalsh(matrix) < 0).sum()), random.standard_normal(size)
+    found = factor(matrix, most_negative=size)
+    assert found.negative_pivots == negative
+    np.testing.assert_allclose(matrix @ found.solve(right_side), right_side, atol=1e-5)
+    assert negative == 0 or factor(matrix, most_negative=negative - 1) is None
+
+
+def test_a_zero_pivot_is_refused():
+    assert factor(np.array([[0.0, 1], [1, 0]]), most_negative=2) is None

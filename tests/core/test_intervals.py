@@ -1,34 +1,18 @@
-"""Evaluation and bound propagation on random polynomials."""
+"""Bound propagation on random polynomials."""
 
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plain_python import SIZE, points, row_values, systems
 
 from admm4pop_cli import core
-from admm4pop_cli.model.polynomials import Polynomials
-
-SIZE = 4
-monomials = st.dictionaries(st.integers(0, SIZE - 1), st.integers(1, 4), min_size=1, max_size=3)
-terms = st.tuples(st.sampled_from([-3.0, -1.0, 0.1, 1.0, 7.0]), monomials.map(lambda m: tuple(m.items())))
-systems = st.lists(st.lists(terms, min_size=1, max_size=4), min_size=1, max_size=4).map(Polynomials.from_rows)
-points = st.lists(st.sampled_from([-2.0, -0.3, 0.0, 0.7, 1.0, 3.0]), min_size=SIZE, max_size=SIZE).map(
-    np.array
-)
-
-
-@given(systems, points)
-def test_gradients_match_differences(rows, point):
-    gradient = np.zeros(SIZE)
-    core.add_gradients(rows, point, np.ones(len(rows)), gradient)
-    steps = 1e-6 * np.eye(SIZE)
-    differences = [(rows.evaluate(point + h).sum() - rows.evaluate(point - h).sum()) / 2e-6 for h in steps]
-    np.testing.assert_allclose(gradient, differences, atol=1e-8 * (1 + np.abs(rows.term_values(point)).sum()))
+from admm4pop_cli.core.polynomials import Polynomials
 
 
 @settings(max_examples=400)
 @given(systems, points, st.integers(0, 2**32))
 def test_propagation_never_cuts_off_a_feasible_point(rows, point, seed):
-    random, widths, values = np.random.default_rng(seed), [0, 0, 0.5, 3, np.inf], rows.evaluate(point)
+    random, widths, values = np.random.default_rng(seed), [0, 0, 0.5, 3, np.inf], row_values(rows, point)
     limits = values - random.choice(widths, len(rows)), values + random.choice(widths, len(rows))
     bounds = point - random.choice(widths[1:], SIZE), point + random.choice(widths[1:], SIZE)
     found = core.propagate(rows, limits, bounds, point == np.rint(point), visits=400)

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from plain_python import row_values
 
+from admm4pop_cli.core.polynomials import Polynomials
 from admm4pop_cli.formats.load import problem_from_text
-from admm4pop_cli.model.polynomials import Polynomials
 from admm4pop_cli.reformulate.algebra import canonical
 from admm4pop_cli.reformulate.flatten import flatten
 from admm4pop_cli.reformulate.lift import lift
@@ -90,7 +91,7 @@ def test_a_feasible_point_survives_with_its_objective_or_a_better_one(texts, rel
     problem = read(XYZ, texts[0], *rows)
     prepared = prepare(problem)
     reduced = prepared.reduce_point(point)
-    inside = prepared.flat.rows.evaluate(reduced)
+    inside = row_values(prepared.flat.rows, reduced)
     np.testing.assert_allclose(inside, np.clip(inside, *prepared.flat.row_limits), atol=1e-7, rtol=1e-7)
     objective, restored = problem.evaluate(prepared.restore_point(reduced))
     assert objective == pytest.approx(inside[0] * prepared.objective_scale, rel=1e-7, abs=1e-7)

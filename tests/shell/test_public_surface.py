@@ -23,7 +23,7 @@ SOLVER_FLAGS = (
     "--no-polish --polish --certify --no-certify --order --scheduler -o --output --format -q --quiet"
 )
 FLAGS = {
-    "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot",
+    "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot --log",
     "check": f"{SOLVER_FLAGS} --baseline --save-baseline --junit --require-certified"
     " --max-slowdown --timeout",
     "sweep": f"{SOLVER_FLAGS} --warm-start --set --table --restart --timeout",

@@ -80,7 +80,7 @@ def test_history_is_full_or_thinned(invoke, tmp_path, flags, in_result, in_file)
     ],
 )
 def test_bad_usage_is_refused_before_solving(invoke, write, monkeypatch, flags, cause):
-    monkeypatch.setattr(api, "solve_prepared", lambda *_: pytest.fail("solved"))
+    monkeypatch.setattr(api, "solve_settled", lambda *_: pytest.fail("solved"))
     inputs = {"p.yaml": MEAN, "data.csv": MEAN_DATA, "r.json": '{"solution": {"m": 1}}'}
     files = {write(name, text): text for name, text in inputs.items()}
     done = invoke("solve", "p.yaml", *flags)
@@ -134,3 +134,18 @@ def test_an_order_without_certify_is_warned_of(invoke, write, command, block, fl
     done = invoke(*command, path, "--order", 2, *flags)
     assert done.exit_code == 0
     assert ("--order has no effect" in done.stderr) == warns
+
+
+def test_a_log_goes_to_its_file_or_to_standard_error_and_leaves_the_result_alone(invoke, write, tmp_path):
+    problem = write("p.yaml", CIRCLE)
+    to_file, to_stream = (invoke("solve", problem, "--log", where) for where in ("run.log", "-"))
+    assert to_file.stderr == "" and to_stream.stderr == (tmp_path / "run.log").read_text()
+    assert "start 1: " in to_stream.stderr and json.loads(to_stream.stdout)["status"] == "solved"
+
+
+@pytest.mark.parametrize(
+    "flags", [("--log", "p.yaml"), ("--log", "r.json", "-o", "r.json"), ("--log", "no/such.log")]
+)
+def test_a_log_overwrites_no_input_and_no_other_output(invoke, write, flags):
+    problem = write("p.yaml", CIRCLE)
+    assert (invoke("solve", problem, *flags).exit_code, problem.read_text()) == (2, CIRCLE)

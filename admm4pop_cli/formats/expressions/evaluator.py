@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Ints, owners_of, starts_of
+from ...core.arrays import Ints, owners_of, starts_of
 from .. import limits
 from ..wording import quote
 from . import hints, terms
-from .rows import OPERANDS, Budget, RowBuilder
+from .rows import OPERANDS, RowBuilder, Usage
 from .scope import BUILT_IN, NOT_FINITE, ROOT, Namespace, Scope, at_lane
 from .syntax import Aggregate, BracketAfterName, Call, Loop, Name, Node, Number, Power, Product, Sum
 from .terms import Constant, Term, Value, Whole
@@ -22,8 +22,8 @@ from .tokens import ExpressionError
 class Evaluator:
     def __init__(self, names: Namespace) -> None:
         self.names = names
-        self.budget = Budget()
-        self.definitions = RowBuilder(self.budget)
+        self.usage = Usage()
+        self.definitions = RowBuilder(self.usage)
 
     def value(self, node: Node, scope: Scope) -> Value:
         return _RULES[type(node)](self, node, scope)
@@ -55,13 +55,13 @@ class Evaluator:
             count = float(lengths.sum(dtype=np.float64))
             _check_limit(count, limits.MAX_RANGE_LENGTH, "index values", part.token)
             operands = max(operands, count * loop.operands)
-            _check_limit(self.budget.operands + operands, limits.MAX_OPERANDS, OPERANDS, part.token)
+            _check_limit(self.usage.operands + operands, limits.MAX_OPERANDS, OPERANDS, part.token)
             starts = starts_of(lengths)
             parent = owners_of(starts)
             indices = {name: values[parent] for name, values in scope.indices.items()}
             indices[part.index] = np.arange(count) + (first - starts[:-1])[parent]
             scope, owner = Scope(len(parent), indices), owner[parent]
-        self.budget.operands += operands
+        self.usage.operands += operands
         return scope, owner
 
     def _whole(self, node: Node, scope: Scope, what: str) -> Whole:

@@ -53,7 +53,7 @@ class ExpressionReader:
         if not arrays:
             return float(self.evaluator.constant(node, ROOT, "this value"))
         sample = next(iter(arrays.values()))
-        self.evaluator.budget.spend_operands(sample.size * len(tokenize(text)))
+        self.evaluator.usage.spend_operands(sample.size * len(tokenize(text)))
         scope = Scope(sample.size, {name: values.ravel() for name, values in arrays.items()})
         return np.full(sample.size, self.evaluator.constant(node, scope, "this value")).reshape(sample.shape)
 
@@ -95,7 +95,7 @@ class ExpressionReader:
         """Refuse what can be seen without parsing: too many terms, and `2e1` beside a name `e1`."""
         if len(text) > limits.MAX_TERMS:
             signs = text.count("+") + text.count("-") - text.count("e-") - text.count("e+")
-            limits.check_limit(self.evaluator.budget.terms + signs, limits.MAX_TERMS, "terms")
+            limits.check_limit(self.evaluator.usage.terms + signs, limits.MAX_TERMS, "terms")
         if not self.names.exponent_like:
             return
         for position, token in enumerate(tokenize(text)):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import starts_of
-from ...model.polynomials import Polynomials
+from ...core.arrays import starts_of
+from ...core.polynomials import Polynomials
 from .. import limits
 from .terms import Term
 
@@ -13,7 +13,7 @@ OPERANDS = "numbers and names when written out"
 
 
 @dataclass
-class Budget:
+class Usage:
     """What a problem has used so far of the limits that hold for it as a whole."""
 
     terms: int = 0
@@ -31,9 +31,9 @@ class Budget:
 class RowBuilder:
     """Rows in the order added. Arrays are laid out only at the end, after every limit has been checked."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, usage: Usage) -> None:
         self.count = 0
-        self._budget = budget
+        self._usage = usage
         self._runs: list[list[list[Term]] | tuple[list[Term], int]] = []
 
     def add(self, terms: list[Term], lanes: int | None) -> int:
@@ -41,13 +41,13 @@ class RowBuilder:
         first, count = self.count, 1 if lanes is None else lanes
         self.count += count
         if lanes is None and all(term.owner is None and not term.ragged for term in terms):
-            self._budget.spend_terms(len(terms))
+            self._usage.spend_terms(len(terms))
             if self._runs and isinstance(self._runs[-1], list):
                 self._runs[-1].append(terms)
             else:
                 self._runs.append([terms])
         elif count:
-            self._budget.spend_terms(sum(count if term.owner is None else len(term.owner) for term in terms))
+            self._usage.spend_terms(sum(count if term.owner is None else len(term.owner) for term in terms))
             self._runs.append((terms, count))
         return first
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats
+from ...core.arrays import Flags, Floats
 from ...model.errors import InputError
 from ...model.problem import Variable
 from .. import limits

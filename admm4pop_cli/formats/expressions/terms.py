@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints, reduce_segments, starts_of
+from ...core.arrays import Floats, Ints, reduce_segments, starts_of
 
 Constant = float | Floats
 Whole = int | Ints

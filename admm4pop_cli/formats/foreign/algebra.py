@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
+from ...core.polynomials import Monomial, Term
 from ...model.errors import InputError
-from ...model.polynomials import Monomial, Term
 from .. import limits
 
 Value = float | list[Term]

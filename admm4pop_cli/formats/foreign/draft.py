@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...core.polynomials import Polynomials, Term
 from ...model.errors import InputError
-from ...model.polynomials import Polynomials, Term
 from ...model.problem import Problem, Sense, Variable
 from .. import limits
 from .algebra import Algebra

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from ...model.polynomials import Monomial, Term
+from ...core.polynomials import Monomial, Term
 from ...model.problem import Problem
 
 # Past these, a product of sums stays factored: multiplied out, it would lose its digits or explode.

@@ -3,8 +3,8 @@
 import math
 import re
 
+from ...core.polynomials import Term
 from ...model.errors import InputError
-from ...model.polynomials import Term
 from ...model.problem import Problem
 from ..numerals import PLAIN_NUMBER
 from ..text import decode

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import yaml
 
-from ...model.arrays import Floats
+from ...core.arrays import Floats
+from ...core.polynomials import Term
 from ...model.errors import InputError
-from ...model.polynomials import Term
 from ...model.problem import Expectation, Problem, Variable
 from .. import limits
 from ..expressions.tokens import is_name, normal_name

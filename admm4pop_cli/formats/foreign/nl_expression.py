@@ -1,7 +1,7 @@
 """Expression graphs of an AMPL .nl file, which are written in prefix order."""
 
+from ...core.polynomials import Term
 from ...model.errors import InputError
-from ...model.polynomials import Term
 from ..wording import quote
 from .algebra import NOT_POLYNOMIAL, Algebra, Value, call, check_finite
 from .nl_stream import Stream

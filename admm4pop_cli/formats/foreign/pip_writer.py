@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.polynomials import Term
 from ...model.errors import InputError
-from ...model.polynomials import Term
 from ...model.problem import Problem
 from .draft import Column, Row
 from .flatten import Flattener

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from ...core.polynomials import Term
 from ...model.errors import InputError
-from ...model.polynomials import Term
 from ...model.problem import Problem, Sense
 from ..document.json_reader import read_json
 from ..text import decode

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from ...core.polynomials import Term
 from ...model.errors import InputError
-from ...model.polynomials import Term
 from ...model.problem import Problem
 from ..text import decode
 from ..wording import quote

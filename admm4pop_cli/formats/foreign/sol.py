@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ...model.arrays import Floats, reduce_segments, sum_by
-from ...model.polynomials import Polynomials
+from ...core.arrays import Floats, reduce_segments, sum_by
+from ...core.polynomials import Polynomials
 from ...model.result import Result
 from .spelling import number
 

@@ -80,7 +80,7 @@ def build_problem(data: Any, name: str, folder: str, given: Mapping[str, Any]) -
 def _read_objective(
     document: dict[str, Any], expressions: ExpressionReader
 ) -> tuple[Sense | None, RowBuilder]:
-    rows = RowBuilder(expressions.evaluator.budget)
+    rows = RowBuilder(expressions.evaluator.usage)
     senses: tuple[Sense, ...] = ("minimize", "maximize")
     for sense in senses:
         if sense in document:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints
+from ...core.arrays import Floats, Ints
 from .. import limits
 from ..document.entries import Inside
 from ..expressions.reader import ExpressionReader
@@ -57,7 +57,7 @@ class Constraints:
     """The rows of all constraints, with their limits and names."""
 
     def __init__(self, section: list[str] | dict[str, str], expressions: ExpressionReader) -> None:
-        self.rows = RowBuilder(expressions.evaluator.budget)
+        self.rows = RowBuilder(expressions.evaluator.usage)
         self.names = RowNames()
         self._keys: list[str | int] = []
         self._spans: list[tuple[slice, Constant, Constant]] = []

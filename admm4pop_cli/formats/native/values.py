@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...core.arrays import Floats
 from ...model.errors import InputError
 from .. import limits
 from ..document.entries import EntryError, Inside

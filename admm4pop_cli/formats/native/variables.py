@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats
+from ...core.arrays import Flags, Floats
 from ...model.errors import InputError
 from ...model.problem import Variable
 from .. import limits

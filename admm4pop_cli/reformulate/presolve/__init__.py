@@ -13,9 +13,9 @@ from .singletons import turn_rows_into_bounds
 
 __all__ = ["Infeasible", "Reduction", "presolve"]
 
-Rule = Callable[[FlatProblem, float], Reduction | None]
+Step = Callable[[FlatProblem, float], Reduction | None]
 
-RULES: tuple[Rule, ...] = (
+STEPS: tuple[Step, ...] = (
     fix_variables,
     turn_rows_into_bounds,
     merge_duplicate_rows,
@@ -28,9 +28,9 @@ def presolve(flat: FlatProblem, tolerance: float) -> list[Reduction]:
     """The reductions in the order of their use. Raises Infeasible, naming a row of `flat`."""
     reductions: list[Reduction] = []
 
-    def apply(rule: Rule) -> bool:
+    def apply(step: Step) -> bool:
         try:
-            reduction = rule(reductions[-1].after if reductions else flat, tolerance)
+            reduction = step(reductions[-1].after if reductions else flat, tolerance)
         except Infeasible as proof:
             for earlier in reversed(reductions):
                 proof.row = int(np.flatnonzero(earlier.kept_rows)[proof.row])
@@ -40,9 +40,9 @@ def presolve(flat: FlatProblem, tolerance: float) -> list[Reduction]:
         return reduction is not None
 
     idle = 0
-    for rule in RULES * MOST_ROUNDS:
-        idle = 0 if apply(rule) else idle + 1
-        if idle == len(RULES):
+    for step in STEPS * MOST_ROUNDS:
+        idle = 0 if apply(step) else idle + 1
+        if idle == len(STEPS):
             break
     apply(drop_dependent_rows)
     return reductions

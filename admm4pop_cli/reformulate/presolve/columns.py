@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import core
-from ...model.arrays import Floats, Ints, sum_by
-from ...model.polynomials import Polynomials
+from ...core.arrays import Floats, Ints, sum_by
+from ...core.polynomials import Polynomials
 from ..algebra import add_rows, constant_rows
 from ..flat import FlatProblem
 from .reduction import Reduction, everything

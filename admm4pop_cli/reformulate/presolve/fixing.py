@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import core
-from ...model.arrays import Flags, Floats, lengths_of, reduce_segments
+from ...core.arrays import Flags, Floats, lengths_of, reduce_segments
 from ..algebra import factor_slopes, keep_factors
 from ..flat import FlatProblem
 from .reduction import Infeasible, Reduction
@@ -73,7 +73,7 @@ def fix_variables(flat: FlatProblem, tolerance: float) -> Reduction | None:
     after = replace(flat, lower=lower, upper=upper).with_rows(rest).keep_variables(~fixed)
     # Propagation has vouched for the rows whose variables are all fixed. One whose terms merely cancelled
     # waits for the next round's propagation.
-    free_factors = np.bincount(rest.term_row[rest.factor_term], minlength=len(rows))
+    free_factors = np.bincount(rest.factor_row, minlength=len(rows))
     kept_rows = ~_says_nothing(after) | ((free_factors > 0) & ((after.row_lower > 0) | (after.row_upper < 0)))
     return Fixing(flat, after.keep_rows(kept_rows), ~fixed, kept_rows, values, propagated)
 

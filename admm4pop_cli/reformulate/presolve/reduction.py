@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import core
-from ...model.arrays import Flags, Floats
+from ...core.arrays import Flags, Floats
 from ..flat import FlatProblem
 
 

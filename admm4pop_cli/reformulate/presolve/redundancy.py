@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats, Ints, lengths_of
+from ...core.arrays import Flags, Floats, Ints, lengths_of
 from ..algebra import hash_segments, monomial_keys, scramble
 from ..flat import FlatProblem
 from .reduction import Infeasible, Reduction, crossed_beyond, divide_limits, everything

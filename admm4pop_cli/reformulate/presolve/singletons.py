@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints, lengths_of
+from ...core.arrays import Floats, Ints, lengths_of
 from ..algebra import first_symbols
 from ..flat import FlatProblem
 from .reduction import Infeasible, Reduction, crossed_beyond, divide_limits, everything

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import core
-from ...model.arrays import Floats
+from ...core.arrays import Floats
 from ...reformulate.qop import QOP
 from .x_update import XUpdate
 

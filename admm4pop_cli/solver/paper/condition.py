@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from ...model.arrays import Floats
+from ...core.arrays import Floats
 from ...reformulate.qop import QOP
 
 LARGEST_DENSE_SIZE = 100

@@ -10,9 +10,9 @@ import osqp
 from osqp import SolverStatus
 from scipy import sparse
 
-from ...model.arrays import Floats
+from ...core.arrays import Floats
+from ...execution.monitor import Monitor
 from ...reformulate.qop import QOP
-from ..monitor import Monitor
 from .x_update import XUpdateFailed
 
 TOLERANCE_SHARE = 1e-3  # of ADMM's own tolerance

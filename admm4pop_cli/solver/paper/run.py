@@ -6,14 +6,14 @@ from itertools import islice
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...core.arrays import Floats
+from ...execution.monitor import Monitor
 from ...model.problem import Problem
 from ...model.result import HISTORY_COLUMNS, Termination
 from ...model.settings import Settings
 from ...reformulate.qop import QOP
-from ..monitor import Monitor
 from ..outcome import Outcome
-from ..verdict import objective_at
+from ..verdict.measures import objective_at
 from .algorithm import admm4pop
 from .condition import required_rho
 from .x_update import KktUpdate, XUpdate, XUpdateFailed
@@ -44,11 +44,12 @@ def run_paper(qop: QOP, problem: Problem, settings: Settings, monitor: Monitor) 
             termination = _iterate(qop, rho, z, u, settings, monitor, trace)
         except XUpdateFailed:
             termination = monitor.stopped or "diverged"
+    cost = f"{len(trace.history)} ADMM iterations"
+    monitor.observer.write(f"start 1: proposer paper, cost {cost}, end {termination.replace('_', ' ')}")
     condition = {"rho": _finite(rho), "required": _finite(required), "met": rho > required}
     return Outcome(
         point=_within_domain(trace.point, problem),
         termination=termination,
-        iterations=len(trace.history),
         history=np.array(trace.history).reshape(-1, len(HISTORY_COLUMNS)),
         multipliers=trace.multipliers,
         details={"rho_condition": condition},

@@ -6,10 +6,10 @@
 from typing import Protocol
 
 import numpy as np
-import qdldl
 from scipy import sparse
 
-from ...model.arrays import Floats
+from ... import core
+from ...core.arrays import Floats
 from ...reformulate.qop import QOP
 
 REGULARIZATION = 1e-8  # relative; near the root of the rounding unit, as the factorization does not pivot
@@ -47,12 +47,12 @@ class KktUpdate:
         # Dependent equalities make the matrix singular, so a slightly shifted one is factored.
         row_sizes = qop.C.power(2) @ (1 / hessian.diagonal())
         shift = np.concatenate([np.zeros(qop.size), REGULARIZATION * np.where(row_sizes > 0, row_sizes, 1)])
-        try:
-            self._factor = qdldl.Solver(
-                sparse.triu(self._matrix - sparse.diags(shift), format="csc"), upper=True
-            )
-        except (ValueError, RuntimeError) as error:
-            raise XUpdateFailed from error
+        upper = sparse.triu(self._matrix - sparse.diags(shift), format="coo")
+        row, column = upper.row.astype(np.int64), upper.col.astype(np.int64)
+        factor = core.factor_symmetric(len(shift), row, column, upper.data, most_negative=len(shift))
+        if factor is None:
+            raise XUpdateFailed
+        self._factor = factor
         self._solution = np.zeros(len(shift))
         self._right_side = np.concatenate([np.zeros(qop.size), qop.c])
 

@@ -1,0 +1,47 @@
+"""Array types, and the few idioms for arrays that are cut into consecutive segments."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Records = NDArray[np.void]  # each with named fields
+Bounds = tuple[Floats, Floats]  # lower and upper
+
+
+def starts_of(lengths: Ints) -> Ints:
+    """Where each segment begins, followed by the total length."""
+    starts = np.zeros(len(lengths) + 1, dtype=np.int64)
+    np.add.accumulate(lengths, out=starts[1:])
+    return starts
+
+
+def lengths_of(starts: Ints) -> Ints:
+    return starts[1:] - starts[:-1]
+
+
+def owners_of(starts: Ints) -> Ints:
+    """The segment that each element belongs to."""
+    return np.arange(len(starts) - 1).repeat(lengths_of(starts))
+
+
+def gather_segments(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """The starts of the chosen segments laid end to end, and the old position of each of their elements."""
+    first = starts[chosen]
+    lengths = starts[chosen + 1] - first
+    new_starts = starts_of(lengths)
+    return new_starts, (first - new_starts[:-1]).repeat(lengths) + np.arange(new_starts[-1])
+
+
+def reduce_segments(operation: np.ufunc, values: Floats, starts: Ints, empty: float) -> Floats:
+    """`operation` folded over each segment; `empty` stands for a segment with no element."""
+    reduced = np.full(len(starts) - 1, empty)
+    filled = starts[1:] > starts[:-1]
+    if len(values):
+        reduced[filled] = operation.reduceat(values, starts[:-1][filled])
+    return reduced
+
+
+def sum_by(keys: Ints, values: Floats | Ints | Flags, size: int) -> Floats:
+    return np.bincount(keys, values, size).astype(np.float64, copy=False)

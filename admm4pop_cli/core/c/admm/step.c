@@ -1,0 +1,187 @@
+#include "admm/step.h"
+#include "admm/projection.h"
+
+#include <pthread.h>
+
+/* The z-update is cut into pieces by size alone, so its sums do not depend on the number of threads. */
+enum { PIECE_TRIPLES = 4096, MOST_PIECES = 64, LEAST_PIECES_PER_THREAD = 3 };
+
+typedef struct {
+    double primal[LANES], dual[LANES], objective[LANES];
+} Sums;
+
+typedef struct {
+    AdmmState *state;
+    Sums *sums; /* one for each piece */
+    int first, end, pieces;
+} Share;
+
+static const double ROUNDER =
+    0x1.8p52; /* adding and removing it rounds to a whole number, in any vector unit */
+
+#define EACH_LANE _Pragma("omp simd") for (int l = 0; l < lanes; l++)
+
+/* Runs the statement for each entry e and lane l. A single start fills the vector with consecutive entries
+   instead. Either way, SLOT picks the partial sum that the statement may add to. */
+#define EACH_ENTRY(e, first, end, ...)                                                                       \
+    do {                                                                                                     \
+        int from = (first), to = (end), stride = lanes == 1 ? LANES : 1;                                     \
+        for (; from + stride <= to; from += stride) {                                                        \
+            _Pragma("omp simd") for (int SLOT = 0; SLOT < LANES; SLOT++) {                                   \
+                int e = lanes == 1 ? from + SLOT : from, l = lanes == 1 ? 0 : SLOT;                          \
+                __VA_ARGS__;                                                                                 \
+            }                                                                                                \
+        }                                                                                                    \
+        for (int e = from, l = 0, SLOT = 0; e < to; e++, SLOT++) __VA_ARGS__;                                \
+    } while (0)
+
+INLINE void collect(int lanes, const double *partial, double *total) {
+    for (int l = 0; l < lanes; l++) total[l] = partial[l];
+    for (int slot = lanes; slot < LANES; slot++) total[0] += partial[slot];
+}
+
+INLINE void subtract_multiple(int lanes, double *restrict target, double factor,
+                              const double *restrict source) {
+    EACH_LANE target[l] -= factor * source[l];
+}
+
+INLINE void solve_lanes(int lanes, const Pattern *pattern, const Factor *factor, double *x) {
+    const int *start = pattern->l_start, *row = pattern->l_row;
+    double held[LANES];
+    for (int j = 0; j < pattern->size; j++) {
+        EACH_LANE held[l] = AT(x, j)[l];
+        for (int p = start[j]; p < start[j + 1]; p++)
+            subtract_multiple(lanes, AT(x, row[p]), factor->l[p], held);
+    }
+    for (int j = pattern->size - 1; j >= 0; j--) {
+        double inverse = factor->inverse_d[j];
+        EACH_LANE held[l] = AT(x, j)[l] * inverse;
+        for (int p = start[j]; p < start[j + 1]; p++)
+            subtract_multiple(lanes, held, factor->l[p], AT(x, row[p]));
+        EACH_LANE AT(x, j)[l] = held[l];
+    }
+}
+
+/* x = argmin cost'x / rho + sum of weight * (M x - z + u)^2 / 2. Dividing by rho keeps it out of the factor.
+   Leaves M x + u in `target`. */
+INLINE void update_x(int lanes, AdmmState *s) {
+    const AdmmSystem *system = s->system;
+    const Splitting *splitting = &system->splitting;
+    const Link *link = system->link;
+    double *restrict x = s->x, *restrict target = s->target;
+    const double *restrict z = s->z, *restrict u = s->u, *restrict cost = system->cost;
+    double step[LANES], objective[LANES] = {0};
+    EACH_LANE step[l] = s->inverse_rho[l];
+    EACH_ENTRY(j, 0, system->pattern.size, AT(x, j)[l] = -cost[j] * step[l]);
+    for (int r = 0, rows = splitting->matrix.rows; r < rows; r++) {
+        double into = link[r].into, *node = AT(x, link[r].node);
+        EACH_LANE node[l] += into * (AT(z, r)[l] - AT(u, r)[l]);
+    }
+    if (lanes == 1)
+        ldl_solve(&system->pattern, &system->factor, x);
+    else
+        solve_lanes(lanes, &system->pattern, &system->factor, x);
+    for (int r = 0, rows = splitting->matrix.rows; r < rows; r++) {
+        Link own = link[r];
+        EACH_LANE AT(target, r)[l] =
+            own.kept * (AT(z, r)[l] - AT(u, r)[l]) + own.out_of * AT(x, own.node)[l] + AT(u, r)[l];
+    }
+    EACH_ENTRY(j, 0, system->pattern.size, objective[SLOT] += cost[j] * AT(x, j)[l]);
+    collect(lanes, objective, s->objective);
+}
+
+INLINE int cut_at(int count, int piece, int pieces) { return (int)((int64_t)count * piece / pieces); }
+
+/* z = the nearest point to M x + u, where a row with curvature also pays curvature * (z - centre)^2 / 2;
+   then u += M x - z. */
+INLINE void update_z_and_u(int lanes, AdmmState *s, int piece, int pieces, Sums *sums) {
+    const Splitting *splitting = &s->system->splitting;
+    int triples = splitting->triples, others = splitting->matrix.rows - 3 * triples;
+    int first = cut_at(triples, piece, pieces), end = cut_at(triples, piece + 1, pieces);
+    size_t count = (size_t)(end - first) * lanes;
+    double *part[3];
+    for (int k = 0; k < 3; k++)
+        part[k] = memcpy(AT(s->projected, k * triples + first), AT(s->target, k * triples + first),
+                         count * sizeof(double));
+    project_vector((Triples){part[0], part[1], part[2], AT(s->root, first), count});
+    double *restrict z = s->z, *restrict u = s->u;
+    const double *restrict target = s->target, *restrict projected = s->projected;
+    const double *lower = splitting->lower, *upper = splitting->upper, *curvature = splitting->curvature;
+    const double *weight = splitting->weight;
+    const double *centre = splitting->centre, *is_whole = splitting->is_whole;
+    double step[LANES], primal[LANES] = {0}, dual[LANES] = {0}, objective[LANES] = {0};
+    EACH_LANE step[l] = s->inverse_rho[l];
+#define SETTLE(value)                                                                                        \
+    double gap = AT(target, r)[l] - AT(u, r)[l] - value, move = value - AT(z, r)[l];                         \
+    AT(z, r)[l] = value, AT(u, r)[l] += gap, primal[SLOT] += gap * gap, dual[SLOT] += move * move
+    for (int k = 0; k < 3; k++) {
+        EACH_ENTRY(r, k * triples + first, k * triples + end, {
+            double value = AT(projected, r)[l];
+            SETTLE(value);
+        });
+    }
+    first = 3 * triples + cut_at(others, piece, pieces);
+    end = 3 * triples + cut_at(others, piece + 1, pieces);
+    EACH_ENTRY(r, first, end, {
+        double offset = (AT(target, r)[l] - centre[r]) * weight[r] / (weight[r] + curvature[r] * step[l]);
+        double value = centre[r] + offset, whole = (value + ROUNDER) - ROUNDER;
+        value = clamp(is_whole[r] != 0 ? whole : value, lower[r], upper[r]);
+        objective[SLOT] += curvature[r] / 2 * (value - centre[r]) * (value - centre[r]);
+        SETTLE(value);
+    });
+    collect(lanes, primal, sums->primal);
+    collect(lanes, dual, sums->dual);
+    collect(lanes, objective, sums->objective);
+}
+
+VECTORIZED static void run_x_update(AdmmState *s) {
+    if (s->lanes == 1)
+        update_x(1, s);
+    else
+        update_x(LANES, s);
+}
+
+VECTORIZED static void run_pieces(const Share *share) {
+    for (int piece = share->first; piece < share->end; piece++) {
+        if (share->state->lanes == 1)
+            update_z_and_u(1, share->state, piece, share->pieces, share->sums + piece);
+        else
+            update_z_and_u(LANES, share->state, piece, share->pieces, share->sums + piece);
+    }
+}
+
+static void *run_share(void *share) {
+    run_pieces(share);
+    return NULL;
+}
+
+static void run_z_update(AdmmState *s, int pieces, Sums *sums) {
+    int threads = (int)clamp(pieces / LEAST_PIECES_PER_THREAD, 1, s->threads);
+    Share shares[MOST_PIECES];
+    pthread_t thread[MOST_PIECES];
+    bool started[MOST_PIECES];
+    for (int t = 0; t < threads; t++) {
+        shares[t] = (Share){s, sums, cut_at(pieces, t, threads), cut_at(pieces, t + 1, threads), pieces};
+        started[t] = t + 1 < threads && pthread_create(thread + t, NULL, run_share, shares + t) == 0;
+        if (!started[t]) run_pieces(shares + t);
+    }
+    for (int t = 0; t < threads; t++)
+        if (started[t]) pthread_join(thread[t], NULL);
+}
+
+void admm_step(AdmmState *s) {
+    int pieces = (int)clamp(s->system->splitting.triples / PIECE_TRIPLES, 1, MOST_PIECES);
+    Sums sums[MOST_PIECES];
+    run_x_update(s);
+    run_z_update(s, pieces, sums);
+    for (int l = 0; l < s->lanes; l++) {
+        double primal = 0, dual = 0;
+        for (int piece = 0; piece < pieces; piece++) {
+            primal += sums[piece].primal[l];
+            dual += sums[piece].dual[l];
+            s->objective[l] += sums[piece].objective[l];
+        }
+        s->primal[l] = sqrt(primal);
+        s->dual[l] = s->rho[l] * sqrt(dual);
+    }
+}

@@ -1,0 +1,41 @@
+/* The problem that ADMM solves,  minimize cost'x + g(z)  with  z = M x,  and the factor of its x-update.
+   reformulate/splitting.py builds M and says what its rows are. */
+#ifndef ADMM4POP_ADMM_SYSTEM_H
+#define ADMM4POP_ADMM_SYSTEM_H
+
+#include "linear/ldl.h"
+
+/* The rows of M are: each triple's first factor, second factor and product; one row for each variable;
+   then any others. The products are the last variables, each after those that it multiplies. */
+typedef struct {
+    Polynomials matrix;
+    int triples;
+    const double *cost, *weight, *lower, *upper, *curvature, *centre, *is_whole;
+} Splitting;
+
+INLINE int original_count(const Splitting *splitting) {
+    return splitting->matrix.symbols - splitting->triples;
+}
+
+/* How a row of M meets the linear system: its target v adds into * v to the right side at `node`, and the
+   row's value is kept * v + out_of * the solution there. A row with one entry is folded into its variable's
+   diagonal; any other has a node of its own. */
+typedef struct {
+    int node;
+    double into, kept, out_of;
+} Link;
+
+typedef struct {
+    Arena arena;
+    Splitting splitting;
+    Pattern pattern;
+    Factor factor;
+    bool is_factored;
+    Link *link;
+    double *cost; /* in the factor's order */
+} AdmmSystem;
+
+/* False when memory runs out, or on a stop. After true, `is_factored` says whether the numbers allowed it. */
+bool admm_factor(AdmmSystem *system, Poll *poll);
+
+#endif

@@ -1,0 +1,19 @@
+/* The module's functions. Each file here binds one folder, and the Python module of the same name in core/
+   gives its functions their types and their meaning. */
+#ifndef ADMM4POP_FUNCTIONS_H
+#define ADMM4POP_FUNCTIONS_H
+
+#include "binding/arguments.h"
+
+#define EACH_FUNCTION(X)                                                                                     \
+    X(define)                                                                                                \
+    X(evaluate)                                                                                              \
+    X(add_gradients)                                                                                         \
+    X(violations)                                                                                            \
+    X(projected_gradient) X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor)   \
+        X(admm_run) X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search)
+
+#define DECLARE(name) FUNCTION(name);
+EACH_FUNCTION(DECLARE)
+
+#endif

@@ -1,0 +1,40 @@
+/* The Python module: its functions, and the constants that Python must not repeat. */
+#include "binding/functions.h"
+
+#include "admm/run.h"
+#include "interior/solve.h"
+
+static PyObject *call_with(PyObject *(*function)(Arguments *), PyObject *named) {
+    Arguments a = {.named = named};
+    PyObject *result = function(&a);
+    while (a.held) PyBuffer_Release(a.views + --a.held);
+    if (!PyErr_Occurred()) return result ? result : PyErr_NoMemory();
+    Py_XDECREF(result);
+    return NULL;
+}
+
+#define DEFINE_ENTRY(name)                                                                                   \
+    static PyObject *enter_##name(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(positional),              \
+                                  PyObject *named) {                                                         \
+        return call_with(call_##name, named);                                                                \
+    }
+EACH_FUNCTION(DEFINE_ENTRY)
+
+#define LIST_ENTRY(name)                                                                                     \
+    {#name, (PyCFunction)(void (*)(void))enter_##name, METH_VARARGS | METH_KEYWORDS, NULL},
+static PyMethodDef functions[] = {EACH_FUNCTION(LIST_ENTRY){NULL, NULL, 0, NULL}};
+
+#define AS_WORD(name) #name " "
+
+static int add_constants(PyObject *module) {
+    bool failed = PyModule_AddIntConstant(module, "LANES", LANES) ||
+                  PyModule_AddStringConstant(module, "ADMM_RECORD", ADMM_RECORD(AS_WORD)) ||
+                  PyModule_AddStringConstant(module, "INTERIOR_RECORD", INTERIOR_RECORD(AS_WORD));
+    return failed ? -1 : 0;
+}
+
+static PyModuleDef_Slot slots[] = {{Py_mod_exec, add_constants}, {0, NULL}};
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_methods = functions,
+                                 .m_slots = slots};
+
+PyMODINIT_FUNC PyInit__native(void) { return PyModuleDef_Init(&definition); }

@@ -1,0 +1,25 @@
+#include "binding/functions.h"
+
+#include "moves/tabu.h"
+
+FUNCTION(tabu_search) {
+    TabuRun run = {.point = get_output(a, "point", ANY_LENGTH)};
+    int size = a->length;
+    run.lower = get_floats(a, "lower", size);
+    run.upper = get_floats(a, "upper", size);
+    run.rows = get_polynomials(a, "rows", size);
+    require(a, run.rows.rows >= 1, "row 0 must be the objective");
+    run.row_lower = get_floats(a, "row_lower", run.rows.rows);
+    run.row_upper = get_floats(a, "row_upper", run.rows.rows);
+#define READ_OPTION(name) run.options.name = get_attribute(a, "options", #name);
+    TABU_OPTIONS(READ_OPTION)
+    run.seed = (uint64_t)get_int(a, "seed", 0, INT_MAX);
+    run.patience = get_int(a, "patience", 0, INT_MAX);
+    run.most_work = get_float(a, "most_work");
+    Poll poll = get_poll(a);
+    bool ok = !a->failed;
+    if (ok) WITHOUT_GIL(ok = tabu_search(&run, &poll));
+    if (!ok) return NULL;
+    return Py_BuildValue("{sNsd}", "is_local_minimum", PyBool_FromLong(run.is_local_minimum), "work",
+                         run.work);
+}

@@ -1,0 +1,139 @@
+/* How far an iterate is from solving the barrier problem, and from solving the real one. */
+#include "interior/state.h"
+
+/* What a change in the objective is measured against: the user's own 1, or the objective if that is larger.
+   A constant term may shrink that, and cannot enlarge it. */
+double objective_size(const Interior *ip) {
+    double scale = ip->row_scale[0], value = ip->now.value[0];
+    double unit = smaller(smaller(ip->run->row_unit[0], 1) * scale, 1);
+    double with_constant = fabs(value + ip->constant * scale);
+    double without_constant = larger(ip->now.largest[0], fabs(value));
+    return larger(unit, smaller(with_constant, without_constant));
+}
+
+/* What a row's violation is measured against. */
+double row_size(const Interior *ip, int r) {
+    double unit = smaller(ip->run->row_unit[r] * ip->row_scale[r], 1);
+    return larger(unit, ip->now.largest[r]);
+}
+
+double objective_slope(const Interior *ip) {
+    const JacobianPattern *jacobian = &ip->model->jacobian;
+    double slope = 0;
+    for (int e = 0; e < jacobian->start[1]; e++) {
+        int j = jacobian->column[e];
+        if (ip->is_free[j]) slope = larger(slope, fabs(ip->jacobian[e]) * larger(1, fabs(ip->now.v[j])));
+    }
+    return slope;
+}
+
+double final_mu(const Interior *ip) {
+    const InteriorOptions *o = ip->options;
+    return o->final_mu_share * ip->run->stationarity * objective_size(ip) /
+           larger(1, ip->bounds / o->bounds_at_final_mu);
+}
+
+/* What the objective owes to violating the rows, at the multipliers' prices. */
+double violation_worth(const Interior *ip) {
+    double worth = 0;
+    for (int r = 1; r < ip->m; r++) {
+        double noise = rounding(ip->options->row_ulps, ip->now.largest[r]);
+        worth += fabs(ip->y[r]) * larger(row_violation(ip, &ip->now, r) - noise, 0);
+    }
+    return worth;
+}
+
+double mean_violation(const Interior *ip) {
+    double total = 0;
+    for (int r = 1; r < ip->m; r++) total += ip->is_dropped[r] ? 0 : row_violation(ip, &ip->now, r);
+    return total / ip->m;
+}
+
+double largest_multiplier(const Interior *ip) { return largest_magnitude(ip->y + 1, ip->m - 1); }
+
+static void measure_primal(const Interior *ip, Errors *errors) {
+    const InteriorOptions *o = ip->options;
+    for (int r = 1; r < ip->m; r++) {
+        if (ip->is_dropped[r]) continue;
+        double tolerance = ip->run->tolerance * row_size(ip, r);
+        double barrier_tolerance = larger(o->centred_error * ip->mu, o->acceptable_error * tolerance);
+        double miss = fabs(ip->now.value[r] - ip->now.v[slack_at(ip, r)]);
+        errors->violation += miss;
+        errors->primal = larger(errors->primal, miss / tolerance);
+        errors->barrier_problem =
+            larger(errors->barrier_problem, fabs(ip->now.residual[r]) / barrier_tolerance);
+    }
+    double worth_tolerance = o->violation_worth_tolerance * ip->run->tolerance * objective_size(ip);
+    errors->primal = larger(errors->primal, violation_worth(ip) / worth_tolerance);
+}
+
+/* What the barrier problem's dual and complementarity errors are measured against. */
+static double centring_tolerance(const Interior *ip) {
+    const InteriorOptions *o = ip->options;
+    double total = 0;
+    for (int k = 0; k < ip->bounds; k++)
+        total += is_elastic_variable(ip, ip->bound[k].at) ? 0 : ip->bound[k].z;
+    return o->centred_error * ip->mu * larger(1, total / (o->large_mean_multiplier * ip->bounds + 1));
+}
+
+static void measure_complementarity(const Interior *ip, double centring, Errors *errors) {
+    const InteriorOptions *o = ip->options;
+    double tolerance = o->centred_error * final_mu(ip);
+    for (int k = 0; k < ip->bounds; k++) {
+        const Bound *bound = ip->bound + k;
+        double product = bound->z * gap_of(bound, ip->now.v);
+        double noise = rounding(o->gradient_ulps, bound->z) * fabs(bound->limit);
+        errors->complementarity = larger(errors->complementarity, product / (tolerance + noise));
+        errors->barrier_problem =
+            larger(errors->barrier_problem, (fabs(product - ip->mu) - noise) / centring);
+    }
+}
+
+/* For each variable, the sum of the sizes of the Lagrangian's terms' slopes: rounding is a share of that. */
+static void estimate_gradient_noise(const Interior *ip) {
+    const Polynomials *p = &ip->model->source;
+    const double *x = ip->now.v;
+    zero_doubles(ip->gradient_noise, ip->n);
+    for (int r = 0; r < ip->m; r++)
+        for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
+            double size = fabs(ip->y[r] * ip->coefficient[t]);
+            for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
+                size *= whole_power(fabs(x[p->symbol[f]]), p->power[f]);
+            for (int64_t f = p->term_start[t]; size > 0 && f < p->term_start[t + 1]; f++)
+                ip->gradient_noise[p->symbol[f]] += size * (double)p->power[f] / fabs(x[p->symbol[f]]);
+        }
+}
+
+static void measure_dual(const Interior *ip, double centring, Errors *errors) {
+    const InteriorOptions *o = ip->options;
+    copy_doubles(ip->dual_residual, ip->gradient, ip->length);
+    for (int k = 0; k < ip->bounds; k++) {
+        const Bound *bound = ip->bound + k;
+        ip->dual_residual[bound->at] += bound->sign * (ip->mu * bound->damping - bound->z);
+    }
+    bool noise_matters = ip->mu < o->noisy_mu || ip->mu < o->noisy_final_mu_factor * final_mu(ip);
+    if (noise_matters) estimate_gradient_noise(ip);
+    double objective = objective_size(ip), most_terms = o->most_terms_per_slope * objective_slope(ip);
+    for (int at = 0; at < ip->length; at++) {
+        if (!ip->is_free[at]) continue;
+        double size = at < ip->n ? larger(1, fabs(ip->now.v[at])) : 1;
+        double terms = ip->gradient_terms[at], error = fabs(ip->dual_residual[at]);
+        double noise =
+            rounding(o->gradient_ulps, noise_matters && at < ip->n ? ip->gradient_noise[at] : terms);
+        double reference = larger(objective / size, smaller(terms, most_terms / size));
+        double tolerance = ip->run->stationarity * reference + noise;
+        double centred = larger(centring / size, o->centred_share_of_terms * smaller(ip->mu, 1) * terms);
+        errors->dual = larger(errors->dual, error / tolerance);
+        errors->barrier_problem =
+            larger(errors->barrier_problem, error / larger(centred, o->acceptable_error * tolerance));
+    }
+}
+
+Errors measure_errors(Interior *ip) {
+    Errors errors = {0};
+    double centring = centring_tolerance(ip);
+    measure_primal(ip, &errors);
+    measure_complementarity(ip, centring, &errors);
+    measure_dual(ip, centring, &errors);
+    return errors;
+}

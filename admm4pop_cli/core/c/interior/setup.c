@@ -1,0 +1,126 @@
+/* The memory of one run, and its problem scaled around the start. */
+#include "interior/state.h"
+
+static Iterate new_iterate(Arena *arena, int length, int m) {
+    return (Iterate){.v = NEW(arena, double, length),
+                     .value = NEW(arena, double, m),
+                     .largest = NEW(arena, double, m),
+                     .residual = NEW(arena, double, m)};
+}
+
+static Step new_step(Arena *arena, int length, int m) {
+    return (Step){.dv = NEW(arena, double, length), .dy = NEW(arena, double, m)};
+}
+
+static NewtonSystem new_system(Arena *arena, const Pattern *pattern, int n) {
+    return (NewtonSystem){.matrix = NEW(arena, double, pattern->a_start[pattern->size]),
+                          .rhs = NEW(arena, double, pattern->size),
+                          .solution = NEW(arena, double, pattern->size),
+                          .error = NEW(arena, double, pattern->size),
+                          .is_coupled = NEW(arena, double, pattern->size),
+                          .unshifted_diagonal = NEW(arena, double, n),
+                          .factor = ldl_allocate(pattern, arena)};
+}
+
+static bool allocate(Interior *ip, Arena *arena) {
+    const Derivatives *model = ip->model;
+    int n = ip->n, m = ip->m, length = shortfall_at(ip, m);
+    ip->coefficient = NEW(arena, double, model->source.terms);
+    ip->row_scale = NEW(arena, double, m);
+    ip->lower = NEW(arena, double, slack_at(ip, m));
+    ip->upper = NEW(arena, double, slack_at(ip, m));
+    ip->is_free = NEW(arena, bool, length);
+    ip->is_dropped = NEW(arena, bool, m);
+    ip->bound = NEW(arena, Bound, 2 * (size_t)n + 4 * (size_t)m);
+    ip->now = new_iterate(arena, length, m);
+    ip->trial = new_iterate(arena, length, m);
+    ip->y = NEW(arena, double, m);
+    ip->jacobian = NEW(arena, double, model->jacobian.start[m] + 1);
+    ip->gradient = NEW(arena, double, length);
+    ip->gradient_terms = NEW(arena, double, length);
+    ip->barrier_gradient = NEW(arena, double, length);
+    ip->barrier_hessian = NEW(arena, double, length);
+    ip->system = new_system(arena, &model->pattern, n);
+    ip->step = new_step(arena, length, m);
+    ip->best = NEW(arena, double, n);
+    ip->term_scratch = NEW(arena, double, 3 * model->most_factors);
+    ip->dual_residual = NEW(arena, double, length);
+    ip->gradient_noise = NEW(arena, double, n);
+    ip->uncorrected = new_step(arena, length, m);
+    ip->corrected_residual = NEW(arena, double, m);
+    ip->flattest = NEW(arena, double, length);
+    ip->probe_gradient = NEW(arena, double, length);
+    ip->probe_miss = NEW(arena, double, m);
+    return !arena->failed;
+}
+
+static void scale_variables(Interior *ip) {
+    const InteriorRun *run = ip->run;
+    const Polynomials *p = &ip->model->source;
+    for (int j = 0; j < ip->n; j++) {
+        ip->is_free[j] = run->lower[j] < run->upper[j];
+        ip->lower[j] = run->lower[j] / run->scale[j];
+        ip->upper[j] = run->upper[j] / run->scale[j];
+        ip->now.v[j] = clamp(run->point[j], run->lower[j], run->upper[j]) / run->scale[j];
+    }
+    ip->now.v[ip->n] = ip->trial.v[ip->n] = 1;
+    for (int t = 0; t < p->terms; t++) {
+        double coefficient = p->coefficient[t];
+        for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
+            coefficient *= whole_power(run->scale[p->symbol[f]], p->power[f]);
+        bool is_objective_constant = t < p->row_start[1] && p->term_start[t] == p->term_start[t + 1];
+        if (is_objective_constant)
+            ip->constant += coefficient;
+        else
+            ip->coefficient[t] = coefficient;
+    }
+}
+
+void scale_row(Interior *ip, int r, double factor) {
+    const int64_t *start = ip->model->source.row_start;
+    for (int64_t t = start[r]; t < start[r + 1]; t++) ip->coefficient[t] *= factor;
+    ip->row_scale[r] *= factor;
+}
+
+/* The row gets a gradient of about 1 at the start, unless it happens to be flat there. */
+static void set_up_row(Interior *ip, int r) {
+    const InteriorRun *run = ip->run;
+    const JacobianPattern *jacobian = &ip->model->jacobian;
+    const int64_t *row_start = ip->model->source.row_start;
+    double size = 0;
+    bool has_free_variable = false;
+    for (int e = jacobian->start[r]; e < jacobian->start[r + 1]; e++) {
+        if (!ip->is_free[jacobian->column[e]]) continue;
+        size = larger(size, fabs(ip->jacobian[e]));
+        has_free_variable = true;
+    }
+    for (int64_t t = row_start[r]; t < row_start[r + 1]; t++)
+        size = larger(size, ip->options->flat_row_share * fabs(ip->coefficient[t]));
+    ip->row_scale[r] = 1;
+    if (size > 0 && isfinite(size)) scale_row(ip, r, 1 / size);
+
+    int slack = slack_at(ip, r);
+    ip->is_dropped[r] = !has_free_variable || (isinf(run->row_lower[r]) && isinf(run->row_upper[r]));
+    ip->is_free[slack] = !ip->is_dropped[r] && run->row_lower[r] < run->row_upper[r];
+    ip->lower[slack] = run->row_lower[r] * ip->row_scale[r];
+    ip->upper[slack] = run->row_upper[r] * ip->row_scale[r];
+}
+
+bool interior_create(Interior *ip, Arena *arena) {
+    const int *position = ip->model->pattern.position;
+    ip->n = ip->model->variables;
+    ip->m = ip->model->rows;
+    ip->slacks = ip->n + 1;
+    if (!allocate(ip, arena)) return false;
+    scale_variables(ip);
+    jacobian_values(ip->model, ip->coefficient, ip->now.v, ip->jacobian, ip->term_scratch);
+    for (int r = 0; r < ip->m; r++) {
+        set_up_row(ip, r);
+        ip->system.is_coupled[position[ip->n + r]] = !ip->is_dropped[r];
+    }
+    for (int j = 0; j < ip->n; j++) {
+        ip->system.is_coupled[position[j]] = ip->is_free[j];
+        ip->any_fixed |= !ip->is_free[j];
+    }
+    return true;
+}

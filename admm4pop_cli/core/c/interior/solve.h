@@ -1,0 +1,43 @@
+/* The local solver: a primal-dual interior-point method with a filter line search. */
+#ifndef ADMM4POP_INTERIOR_SOLVE_H
+#define ADMM4POP_INTERIOR_SOLVE_H
+
+#include "interior/options.h"
+#include "polynomials/derivatives.h"
+
+/* One iterate, and the step that led to it. The objective and mu are in the caller's units. */
+#define INTERIOR_RECORD(X)                                                                                   \
+    X(objective) X(infeasibility) X(dual_infeasibility) X(mu) X(regularization) X(step) X(penalty)
+typedef struct {
+    INTERIOR_RECORD(AS_FIELD)
+} InteriorRecord;
+
+/* A multiplier is the optimum's rate of change with its row's limit. */
+typedef struct {
+    const double *lower, *upper, *row_lower, *row_upper;
+    const double *scale;    /* the size that each variable is expected to have */
+    const double *row_unit; /* what the user calls 1: tolerances never grow past it */
+    /* With these the start is warm, and first_mu is in the objective's units. Otherwise NULL, and first_mu is
+       relative to the objective's slope. */
+    const double *first_multipliers;
+    double first_mu;      /* a small one stays near the start */
+    double first_penalty; /* the price of violating a row; 0 keeps rows hard until they jam */
+    double tolerance;     /* on the rows, relative to max(unit, largest term) */
+    double stationarity;  /* on the gradient, relative to the objective */
+    double cutoff;        /* gives up once the objective is bound to end above this */
+    int most_iterations;
+    double most_work;
+    InteriorOptions options;
+
+    double *point; /* the start on entry, the result on return */
+    double *multipliers;
+    InteriorRecord *trace; /* room for most_iterations + 1 */
+    const char *end;       /* core/interior.py lists the words */
+    int iterations;
+    double objective, violation, mu, work;
+} InteriorRun;
+
+/* False when memory runs out. */
+bool interior_solve(const Derivatives *model, InteriorRun *run, Poll *poll);
+
+#endif

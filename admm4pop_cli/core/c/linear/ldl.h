@@ -1,0 +1,58 @@
+/* Sparse L D L' without pivoting, for quasi-definite matrices. One analysis serves every factorization. */
+#ifndef ADMM4POP_LDL_H
+#define ADMM4POP_LDL_H
+
+#include "support/common.h"
+
+/* Columns first..last of L have the same rows below `last`; `offset` entries of column `last` lie above
+   the panel that they update. */
+typedef struct {
+    int first, last, offset;
+} Update;
+
+/* Up to this many long columns with the same rows are computed together, one in each vector lane. */
+enum { PANEL = 8 };
+
+/* Everything here is in the permuted numbering: node v of the caller has position[v]. */
+typedef struct {
+    int size, *position;
+    int *a_start, *a_row; /* the matrix's lower triangle by columns, each led by its diagonal */
+    int *l_start, *l_row; /* L below its diagonal, by columns, rows rising */
+    int *panel_of;        /* the first column of each column's panel, and `size` at the end */
+    int *update_start;    /* what each panel takes from earlier columns, listed under its first */
+    Update *update;
+    double flops;
+    bool has_panels;
+} Pattern;
+
+typedef struct {
+    double *l, *d, *inverse_d;
+    double *column, *panel; /* scratch, by rows */
+} Factor;
+
+/* Entry e lies at (row[e], column[e]) or its mirror image. Entries may repeat. */
+typedef struct {
+    int size, count, *row, *column;
+} Entries;
+
+/* The value of entry e belongs in slot[e] of the matrix. False when memory runs out, or on a stop. */
+bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, int *slot, Poll *poll);
+
+Factor ldl_allocate(const Pattern *pattern, Arena *arena);
+
+enum { LDL_FAILED = -1 };
+
+/* The number of negative pivots. It fails on a zero or non-finite pivot, past `most_negative`, or on a stop.
+ */
+int ldl_factor(const Pattern *pattern, const double *matrix, Factor *factor, int most_negative, Poll *poll);
+
+void ldl_solve(const Pattern *pattern, const Factor *factor, double *x);
+
+/* residual -= matrix * x */
+void ldl_subtract_product(const Pattern *pattern, const double *matrix, const double *x, double *residual);
+
+INLINE int diagonal_slot(const Pattern *pattern, int node) {
+    return pattern->a_start[pattern->position[node]];
+}
+
+#endif

@@ -1,0 +1,11 @@
+/* A fill-reducing elimination order, by approximate minimum degree (Amestoy, Davis and Duff, 1996). */
+#ifndef ADMM4POP_ORDERING_H
+#define ADMM4POP_ORDERING_H
+
+#include "support/common.h"
+
+/* Node v has the distinct neighbours[start[v]..start[v+1]], not itself. False when memory runs out,
+   or on a stop. */
+bool order_by_degree(int size, const int *start, const int *neighbours, int *order, Poll *poll);
+
+#endif

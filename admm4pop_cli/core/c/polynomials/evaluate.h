@@ -1,0 +1,26 @@
+/* Values and gradients straight from the arrays, for verdicts and postsolve. Sums are compensated. */
+#ifndef ADMM4POP_EVALUATE_H
+#define ADMM4POP_EVALUATE_H
+
+#include "support/common.h"
+
+/* Row d of `definitions` gives the symbol `symbols - rows + d`, in order. */
+void evaluate_definitions(const Polynomials *definitions, double *values);
+
+/* Each row's sum, and the size of its largest term. */
+void evaluate_rows(const Polynomials *rows, const double *values, double *sums, double *largest);
+
+/* gradient += the weighted sum of the rows' gradients, last row first. So for definitions `weights` may be
+   their own part of `gradient`, which applies the chain rule. */
+void add_gradients(const Polynomials *rows, const double *values, const double *weights, double *gradient);
+
+/* How far each value lies outside its limits: as it is, and against max(1, its size, that limit).
+   NaN counts as infinite. */
+void measure_violations(int count, const double *value, const double *size, const double *lower,
+                        const double *upper, double *absolute, double *relative);
+
+/* The largest entry of the gradient that no bound takes up, among the continuous variables. */
+double projected_gradient(int count, const double *gradient, const double *point, const double *lower,
+                          const double *upper, const bool *integer);
+
+#endif

@@ -1,0 +1,194 @@
+#include "polynomials/propagate.h"
+
+#include "polynomials/jacobian.h"
+
+/* ROUNDING covers the error of one row's arithmetic; CONFLICT also covers values fixed by earlier rows. */
+static const double ROUNDING = 1e-13, CONFLICT = 1e-9;
+/* A smaller share of a variable's range is not worth another visit to its rows. */
+static const double WORTHWHILE = 1e-3;
+static const double LARGEST_BOUND = 1e30; /* a wider one tells nothing, and its powers overflow */
+static const double NEARLY_WHOLE = 1e-6;  /* an integer's bound is not rounded past a number this close */
+/* Rows such as x <= y / 2 and y <= x / 2 shrink a bound for ever; below this it has reached 0. */
+static const double VANISHED = 1e-60;
+enum { MOST_FACTORS = 32 }; /* a term costs the square of its length */
+
+typedef struct {
+    double low, high;
+} Interval;
+
+/* One end of a row's sum: the finite terms, their size, and how many are infinite. */
+typedef struct {
+    double sum, size;
+    int infinite;
+} End;
+
+static double times(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
+
+static Interval multiply(Interval a, Interval b) {
+    double ll = times(a.low, b.low), lh = times(a.low, b.high), hl = times(a.high, b.low),
+           hh = times(a.high, b.high);
+    return (Interval){smaller(smaller(ll, lh), smaller(hl, hh)), larger(larger(ll, lh), larger(hl, hh))};
+}
+
+static Interval raise(Interval x, int64_t power) {
+    double low = whole_power(x.low, power), high = whole_power(x.high, power);
+    if (power & 1) return (Interval){low, high};
+    return (Interval){x.low < 0 && x.high > 0 ? 0 : smaller(low, high), larger(low, high)};
+}
+
+/* The values y for which y * divisor can lie in `product`. */
+static Interval divide(Interval product, Interval divisor) {
+    bool zero_product = product.low <= 0 && product.high >= 0;
+    bool may_vanish = divisor.low <= 0 && divisor.high >= 0;
+    if (may_vanish && (zero_product || (divisor.low < 0) == (divisor.high > 0)))
+        return (Interval){-INFINITY, INFINITY};
+    return multiply(product, (Interval){divisor.high == 0 ? -INFINITY : 1 / divisor.high,
+                                        divisor.low == 0 ? INFINITY : 1 / divisor.low});
+}
+
+static double root(double x, int64_t power) {
+    return power == 1 ? x : copysign(power == 2 ? sqrt(fabs(x)) : pow(fabs(x), 1.0 / (double)power), x);
+}
+
+/* The values of `x` whose power can lie in `range`. */
+static Interval take_root(Interval range, int64_t power, Interval x) {
+    if (power & 1) return (Interval){root(range.low, power), root(range.high, power)};
+    double inner = root(larger(range.low, 0), power), outer = root(larger(range.high, 0), power);
+    double clear = inner * (1 - CONFLICT);
+    return (Interval){x.low > -clear ? inner : -outer, x.high < clear ? -inner : outer};
+}
+
+static Interval term_range(const Propagation *p, int64_t t, int64_t skipped) {
+    const Polynomials *rows = &p->rows;
+    Interval range = {rows->coefficient[t], rows->coefficient[t]};
+    for (int64_t f = rows->term_start[t]; f < rows->term_start[t + 1]; f++)
+        if (f != skipped)
+            range = multiply(range, raise((Interval){p->lower[rows->symbol[f]], p->upper[rows->symbol[f]]},
+                                          rows->power[f]));
+    return range;
+}
+
+static void add_to(End *end, double value) {
+    if (isfinite(value))
+        end->sum += value, end->size += fabs(value);
+    else
+        end->infinite++;
+}
+
+/* What `limit` leaves for one term once the others are at `end`; `unknown` if they are unbounded. */
+static double leftover(double limit, End end, double own, double unknown) {
+    if (!isfinite(limit) || end.infinite > !isfinite(own)) return unknown;
+    return limit - (isfinite(own) ? end.sum - own : end.sum);
+}
+
+typedef struct {
+    Propagation *problem;
+    Uses uses;
+    int *queue, *visits;
+    bool *queued;
+    int head, waiting;
+    int64_t clock;
+} Sweep;
+
+static void enqueue(Sweep *s, int r) {
+    const Propagation *p = s->problem;
+    if (s->queued[r] || s->visits[r] >= p->most_visits || (isinf(p->row_lower[r]) && isinf(p->row_upper[r])))
+        return;
+    s->queued[r] = true;
+    s->visits[r]++;
+    s->queue[(s->head + s->waiting++) % p->rows.rows] = r;
+}
+
+/* `exact` ignores rounding and `safe` allows for it. False when no whole number is left. */
+static bool tighten(Sweep *s, int r, int j, Interval exact, Interval safe) {
+    Propagation *p = s->problem;
+    Interval old = {p->lower[j], p->upper[j]},
+             new = {larger(safe.low, old.low), smaller(safe.high, old.high)};
+    if (old.low == old.high) return true;
+    if (p->integer[j]) {
+        new = (Interval){ceil(new.low - NEARLY_WHOLE), floor(new.high + NEARLY_WHOLE)};
+        if (new.low > new.high) return false;
+    } else if (new.low > new.high ||
+               (p->tolerance == 0 &&
+                (exact.low >= exact.high || exact.low >= old.high || exact.high <= old.low))) {
+        new.low = new.high = clamp(exact.low >= old.high ? old.high : exact.high, old.low, old.high);
+    }
+    if (larger(fabs(new.low), fabs(new.high)) < VANISHED && new.low * new.high <= 0) new.low = new.high = 0;
+    double width = smaller(old.high - old.low, larger(fabs(new.low), fabs(new.high)));
+    bool fixed = new.low == new.high, moved = false;
+    double gain[2] = {new.low - old.low, old.high - new.high}, value[2] = {new.low, new.high};
+    if (fixed && !(fabs(new.low) < LARGEST_BOUND)) return true;
+    for (int side = 0; side < 2; side++) {
+        double least =
+            fixed || p->integer[j] ? 0 : WORTHWHILE * (isfinite(width) ? width : fabs(value[side]));
+        if (!(gain[side] > least && fabs(value[side]) < LARGEST_BOUND)) continue;
+        (side ? p->upper : p->lower)[j] = value[side];
+        p->reason[side * p->rows.symbols + j] = r;
+        p->time[side * p->rows.symbols + j] = ++s->clock;
+        moved = true;
+    }
+    for (int c = s->uses.start[j]; moved && c < s->uses.start[j + 1]; c++) enqueue(s, s->uses.row[c]);
+    return true;
+}
+
+static bool visit(Sweep *s, int r, Interval *ranges) {
+    Propagation *p = s->problem;
+    const Polynomials *rows = &p->rows;
+    int64_t first = rows->row_start[r], last = rows->row_start[r + 1];
+    End least = {0}, most = {0};
+    for (int64_t t = first; t < last; t++) {
+        ranges[t] = term_range(p, t, -1);
+        add_to(&least, ranges[t].low);
+        add_to(&most, ranges[t].high);
+    }
+    Interval limit = {p->row_lower[r], p->row_upper[r]};
+    Interval size = {most.size + (isfinite(limit.low) ? fabs(limit.low) : 0),
+                     least.size + (isfinite(limit.high) ? fabs(limit.high) : 0)};
+    limit.low -= p->tolerance * larger(1, size.low);
+    limit.high += p->tolerance * larger(1, size.high);
+    if (!least.infinite && least.sum > limit.high + CONFLICT * size.high) return false;
+    if (!most.infinite && most.sum < limit.low - CONFLICT * size.low) return false;
+    for (int64_t t = first; t < last; t++) {
+        Interval exact = {leftover(limit.low, most, ranges[t].high, -INFINITY),
+                          leftover(limit.high, least, ranges[t].low, INFINITY)};
+        Interval safe = {exact.low - ROUNDING * size.low, exact.high + ROUNDING * size.high};
+        /* A term's own bound can be far larger than the rest; what its cancellation leaves is no evidence. */
+        if (safe.high - safe.low > CONFLICT * fabs(exact.low) && exact.low >= exact.high && last - first > 1)
+            exact = safe;
+        if (last - first == 1) exact = limit;
+        if (safe.low <= ranges[t].low && safe.high >= ranges[t].high && exact.low < ranges[t].high &&
+            exact.high > ranges[t].low)
+            continue;
+        if (rows->term_start[t + 1] - rows->term_start[t] > MOST_FACTORS) continue;
+        for (int64_t f = rows->term_start[t]; f < rows->term_start[t + 1]; f++) {
+            int j = (int)rows->symbol[f];
+            Interval x = {p->lower[j], p->upper[j]}, others = term_range(p, t, f);
+            if (!tighten(s, r, j, take_root(divide(exact, others), rows->power[f], x),
+                         take_root(divide(safe, others), rows->power[f], x)))
+                return false;
+        }
+    }
+    return true;
+}
+
+int propagate(Propagation *p) {
+    const Polynomials *rows = &p->rows;
+    Arena arena = {0};
+    Sweep s = {.problem = p,
+               .uses = find_uses(rows, &arena),
+               .queue = NEW(&arena, int, rows->rows),
+               .visits = NEW(&arena, int, rows->rows),
+               .queued = NEW(&arena, bool, rows->rows)};
+    Interval *ranges = NEW(&arena, Interval, rows->terms);
+    int conflict = arena.failed ? OUT_OF_MEMORY : NO_CONFLICT;
+    for (int r = 0; !arena.failed && r < rows->rows; r++) enqueue(&s, r);
+    while (s.waiting && conflict == NO_CONFLICT) {
+        int r = s.queue[s.head];
+        s.head = (s.head + 1) % rows->rows;
+        s.waiting--;
+        s.queued[r] = false;
+        if (!visit(&s, r, ranges)) conflict = r;
+    }
+    arena_free(&arena);
+    return conflict;
+}

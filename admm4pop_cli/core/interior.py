@@ -1,0 +1,96 @@
+"""The interior-point method. c/interior/solve.h explains its arguments, and option_list.h its tuning."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from .arrays import Bounds, Floats, Records
+from .native import Poll, native, record_type
+from .polynomials import Polynomials
+
+INTERIOR_RECORD = record_type(native.INTERIOR_RECORD)
+
+End = Literal["converged", "stalled", "locally_infeasible", "diverged", "stopped", "cut_off"]
+
+
+@dataclass(frozen=True)
+class Derivatives:
+    """Compiled rows, of which row 0 is the objective, and one symbolic analysis of their Newton system."""
+
+    handle: object
+
+    @staticmethod
+    def analyse(rows: Polynomials, size: int, poll: Poll) -> Derivatives | None:
+        """None after a stop."""
+        handle = native.derivatives(rows=rows, size=size, poll=poll)
+        return None if handle is None else Derivatives(handle)
+
+    def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+        """For checking: the rows' values, their dense Jacobian, and the Hessian of their weighted sum."""
+        size, nodes = len(point), len(point) + len(weights)
+        values, gradient, matrix = np.zeros(len(weights)), np.zeros(size), np.zeros((nodes, nodes))
+        native.derivatives_at(
+            model=self.handle, point=point, weights=weights, values=values, gradient=gradient, matrix=matrix
+        )
+        return values, np.vstack([gradient, matrix[size + 1 :, :size]]), matrix[:size, :size]
+
+
+class InteriorRun(NamedTuple):
+    point: Floats
+    multipliers: Floats
+    end: End
+    iterations: int
+    objective: float
+    violation: float  # relative to max(the row's unit, its largest term)
+    mu: float
+    work: float
+
+
+def interior_point(
+    model: Derivatives,
+    start: Floats,
+    bounds: Bounds,
+    row_limits: Bounds,
+    poll: Poll,
+    *,
+    scale: Floats,
+    row_unit: Floats,
+    first_multipliers: Floats | None,
+    first_mu: float,
+    first_penalty: float,
+    tolerance: float,
+    stationarity: float,
+    cutoff: float,
+    most_work: float,
+    overrides: Mapping[str, float],
+    trace: Records,
+) -> InteriorRun:
+    """Each iterate goes into `trace` at once, so `poll` can read it. The run ends when that is full."""
+    point, multipliers = start.copy(), np.zeros(len(row_unit))
+    figures = native.interior_point(
+        model=model.handle,
+        point=point,
+        multipliers=multipliers,
+        lower=bounds[0],
+        upper=bounds[1],
+        row_lower=row_limits[0],
+        row_upper=row_limits[1],
+        scale=scale,
+        row_unit=row_unit,
+        first_multipliers=first_multipliers,
+        first_mu=first_mu,
+        first_penalty=first_penalty,
+        tolerance=tolerance,
+        stationarity=stationarity,
+        cutoff=cutoff,
+        most_iterations=len(trace) - 1,
+        most_work=most_work,
+        overrides=overrides,
+        trace=trace.view(np.float64),
+        poll=poll,
+    )
+    return InteriorRun(point, multipliers, **figures)

@@ -1,0 +1,42 @@
+"""Steps of one among whole numbers. c/moves/tabu.h explains the arguments."""
+
+from typing import NamedTuple
+
+from .arrays import Bounds, Floats
+from .native import Poll, native
+from .polynomials import Polynomials
+
+
+class TabuRun(NamedTuple):
+    point: Floats
+    is_local_minimum: bool
+    work: float
+
+
+def tabu_search(
+    rows: Polynomials,
+    row_limits: Bounds,
+    start: Floats,
+    bounds: Bounds,
+    poll: Poll,
+    *,
+    options: object,
+    seed: int,
+    patience: int,
+    most_work: float,
+) -> TabuRun:
+    point = start.copy()
+    figures = native.tabu_search(
+        rows=rows,
+        row_lower=row_limits[0],
+        row_upper=row_limits[1],
+        point=point,
+        lower=bounds[0],
+        upper=bounds[1],
+        options=options,
+        seed=seed,
+        patience=patience,
+        most_work=most_work,
+        poll=poll,
+    )
+    return TabuRun(point, **figures)

@@ -1,0 +1,1 @@
+"""Where work runs, and how it is watched and stopped. Nothing here knows what the work is."""

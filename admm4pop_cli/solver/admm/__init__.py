@@ -1,0 +1,1 @@
+"""The compiled ADMM on the lifted problem, and its penalty schedule."""

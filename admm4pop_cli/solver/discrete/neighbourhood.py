@@ -1,0 +1,45 @@
+"""Which integers to free around a known solution."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ...core.arrays import Flags, Floats
+from ...reformulate.flat import FlatProblem
+from .options import NEIGHBOURHOOD
+
+
+def draw_neighbourhood(
+    flat: FlatProblem, point: Floats, centre: Floats, random: Generator
+) -> tuple[Flags, float]:
+    """The integers to free, and the work done. `point` is what ADMM made of a start near `centre`."""
+    options, count = NEIGHBOURHOOD, int(flat.integer.sum())
+    wanted = max(
+        min(count, options.least_count), count * random.uniform(options.least_share, options.most_share)
+    )
+    if random.random() < options.share_from_admm:
+        changed = np.abs(point - centre) > 0.5
+        drawn = random.random(flat.size) < wanted / count / 2
+        return flat.integer & (changed | drawn), 0.0
+    return _grown_along_rows(flat, centre, wanted, random)
+
+
+def _grown_along_rows(
+    flat: FlatProblem, centre: Floats, wanted: float, random: Generator
+) -> tuple[Flags, float]:
+    """Integers that rows tie together can change only together."""
+    options, rows = NEIGHBOURHOOD, flat.rows
+    length = np.bincount(rows.factor_row, minlength=len(rows))
+    is_short = length <= 2 * wanted + options.spare_row_length
+    in_use = np.flatnonzero(flat.integer & (centre != flat.lower))
+    seeds = in_use if len(in_use) else np.flatnonzero(flat.integer)
+    reached, rounds = np.zeros(flat.size, dtype=bool), 0
+    while rounds < options.most_rounds and np.count_nonzero(reached & flat.integer) < wanted:
+        rounds += 1
+        touched = np.bincount(rows.factor_row, reached[rows.symbol], len(rows))
+        frontier = np.flatnonzero((touched > 0) & (touched < length) & is_short)
+        if len(frontier) and random.random() < 1 - options.jump_chance:
+            picked = random.choice(frontier, 1 + int(options.frontier_share * len(frontier)))
+            reached[rows.symbol[np.isin(rows.factor_row, picked)]] = True
+        else:
+            reached[random.choice(seeds)] = True
+    return reached & flat.integer, rounds * options.round_work

@@ -1,0 +1,1 @@
+"""The local solver, which finishes candidates, and what it may claim of a point."""

@@ -1,0 +1,63 @@
+"""What the local solver takes, and what it gives back. Points belong to the prepared problem."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Bounds, Floats, Records
+from .options import LocalOptions
+
+_NO_HISTORY, _NO_TRACE = np.zeros(0, core.ADMM_RECORD), np.zeros(0, core.INTERIOR_RECORD)
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Who proposed a point, and the ADMM run that led to it, if any."""
+
+    proposer: str
+    history: Records = field(default_factory=lambda: _NO_HISTORY)
+    admm_converged: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """With both `multipliers` and `mu`, the local solver starts warm."""
+
+    point: Floats
+    origin: Origin
+    options: LocalOptions | None = LocalOptions()  # None asks only to judge the point as it stands
+    multipliers: Floats | None = None
+    mu: float | None = None
+    bounds: Bounds | None = None  # by default the problem's, with the integers fixed at the nearest values
+    cutoff: float = math.inf  # the solve is given up once its objective is bound to end above this
+    is_cut_short: bool = False  # its proposer was still improving it, so it cannot count as a minimum
+
+
+@dataclass(eq=False)
+class Attempt:
+    """Where one candidate ended."""
+
+    point: Floats
+    origin: Origin
+    objective: float
+    violation: float  # as a multiple of the feasibility tolerance
+    end: core.End | None = None  # None for a point that was only judged
+    multipliers: Floats | None = None
+    mu: float | None = None
+    work: float = 0.0
+    trace: Records = field(default_factory=lambda: _NO_TRACE)  # the interior-point iterates
+    drifts: bool = False  # the objective goes on improving, ever more slowly, towards infinity
+    unbounded: bool = False  # proved, with this point as a feasible one
+    count: int = 1  # how many starts ended here
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation <= 1 and abs(self.objective) < math.inf
+
+    @property
+    def is_minimum(self) -> bool:
+        return self.end == "converged" and self.feasible

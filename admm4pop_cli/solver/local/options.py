@@ -1,0 +1,77 @@
+"""How a local solve begins and ends. The method's own numbers are in core/c/interior/option_list.h.
+
+Sizes are in the scaled problem, where variables and coefficients are expected to be about 1. Work is counted
+by the core, in units of a few processor cycles.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class LocalOptions:
+    """Different options end in different minima, and fail on different problems."""
+
+    first_mu: float = 1e-3  # unless the candidate has its own; a small one stays near the start
+    first_penalty: float = 0.0  # for violating a row; 0 keeps rows hard until they jam
+    least_scale: float = 1.0  # variables are measured by their own size, but by no less than this
+    most_iterations: int = 300
+    tolerance: float | None = None  # on the rows; by default it follows from the user's
+    stationarity: float = 1e-8  # on the gradient, relative to the objective
+    overrides: Mapping[str, float] = field(default_factory=dict)  # of the entries of option_list.h
+
+
+STAY_CLOSE = LocalOptions(first_mu=1e-7, most_iterations=60)
+"""For a point that is at a minimum already, or nearly."""
+
+
+@dataclass(frozen=True)
+class LocalLimits:
+    # The rows are held far tighter than the user asks, so that the objective owes nothing to the tolerance,
+    # and no tighter than doubles allow.
+    share_of_feasibility_tol: float = 1e-3
+    loosest_tolerance: float = 1e-9
+    tightest_tolerance: float = 1e-14
+    # One run may take about ten seconds, and more on a large problem.
+    most_work: float = 1.5e10
+    most_work_per_term: float = 1e5
+    # Objectives that differ by less than this share of their size are the same.
+    same_objective: float = 1e-5
+
+
+@dataclass(frozen=True)
+class RunawayOptions:
+    near: float = 10.0  # a point within this is taken at face value
+    far: float = 1e4  # a minimum beyond this may be no more than a gradient that has faded...
+    bound_room: float = 2.0  # ...unless a bound lies within this multiple, and would stop it
+
+    # A row that is violated by this share of its terms passes only because they are all tiny. Its variables
+    # below `vanishing` are then set to 0, and no row may break by more than `zeroed_violation`.
+    faint_violation: float = 1e-3
+    vanishing: float = 1e-6
+    zeroed_violation: float = 1e-2
+
+    # A row is tight within this share of its terms. If they are `huge_term` times its limit, it proves
+    # nothing, and Newton's method must be able to repair all tight rows with terms above `large_term`.
+    tight_share: float = 1e-9
+    huge_term: float = 1e6
+    large_term: float = 1e3
+    repair_margin: float = 100.0  # on Kantorovich's condition, since the rows' curvature is not known
+    row_rounding: float = 1e-15
+    most_jacobian_entries: int = 4_000_000  # for a dense SVD within seconds
+
+    # The boxes of a chase. They grow ever faster, to reach a distant minimum or overflow in a dozen solves.
+    radii: tuple[float, ...] = (1e2, 1e4, 1e6, 1e9, 1e12, 1e16, 1e20, 1e26, 1e34, 1e44, 1e60, 1e80, 1e110)
+    largest_start: float = 1e100  # stands in for an entry that has overflowed
+    stretched_above: float = 3.0  # smaller entries are taken to stay put as the others grow
+    wall_share: float = 0.66  # beyond this share of the radius, the box is what holds the point
+    # A point that grows by this factor and gains less than this share is creeping towards a limit.
+    creeping_growth: float = 1.5
+    creeping_gain: float = 1e-6
+    # An objective below this is unbounded, unless it is under this share of its terms and may be rounding.
+    beyond_any_limit: float = -1e20
+    cancellation_share: float = 1e-6
+
+
+LIMITS = LocalLimits()
+RUNAWAY = RunawayOptions()

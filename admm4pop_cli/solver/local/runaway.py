@@ -1,0 +1,69 @@
+"""Points that run off to huge values: an unbounded problem, a distant minimum, or an illusion.
+
+The feasibility tolerance grows with a row's terms, so far enough out a row can look satisfied when no
+feasible point is near. Gradients fade there too. Nothing is claimed of such a point without more evidence.
+"""
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Flags, Floats, sum_by
+from ...reformulate.algebra import factor_slopes
+from ...reformulate.flat import FlatProblem
+from .candidate import Attempt
+from .options import RUNAWAY
+
+
+def has_run_away(flat: FlatProblem, attempt: Attempt) -> bool:
+    if attempt.end == "diverged":
+        return True
+    point = attempt.point
+    if not attempt.feasible or point @ point <= RUNAWAY.near**2:
+        return False
+    bound_ahead = np.where(point > 0, flat.upper, flat.lower)
+    has_room = np.abs(bound_ahead) > RUNAWAY.bound_room * np.abs(point)
+    far = (np.abs(point) > RUNAWAY.far) & has_room & ~flat.integer
+    return (attempt.is_minimum and bool(far.any())) or not is_trustworthy(flat, point)
+
+
+def is_trustworthy(flat: FlatProblem, point: Floats) -> bool:
+    """Whether a point that meets the rows within the tolerance lies close to one that meets them exactly."""
+    if np.abs(point).max(initial=0) <= RUNAWAY.near:
+        return True
+    values, largest = core.evaluate(flat.rows, point)
+    if not np.isfinite(largest).all():
+        return False
+    room = np.minimum(values - flat.row_lower, flat.row_upper - values)
+    if not _survives_exact_zeros(flat, point, faint=-room > RUNAWAY.faint_violation * largest):
+        return False
+    tight = room <= RUNAWAY.tight_share * largest
+    limit_size = np.maximum(np.abs(np.clip(values, *flat.row_limits)), 1)
+    if not (tight & (largest > RUNAWAY.huge_term * limit_size)).any():
+        return True
+    return _is_repairable(flat, point, tight & (largest > RUNAWAY.large_term), room, largest)
+
+
+def _survives_exact_zeros(flat: FlatProblem, point: Floats, faint: Flags) -> bool:
+    """A `faint` row passes only because all its terms are tiny. It means that its tiny variables are 0, which
+    another row will not bear if it multiplies them by something huge.
+    """
+    rows = flat.rows
+    in_faint_row = np.zeros(flat.size, dtype=bool)
+    in_faint_row[rows.symbol[faint[rows.factor_row]]] = True
+    zeroed = np.where(in_faint_row & (np.abs(point) < RUNAWAY.vanishing), 0.0, point)
+    values, largest = core.evaluate(rows, zeroed)
+    return core.violations(values, largest, *flat.row_limits).worst_relative <= RUNAWAY.zeroed_violation
+
+
+def _is_repairable(flat: FlatProblem, point: Floats, tight: Flags, room: Floats, largest: Floats) -> bool:
+    """Newton repairs the tight rows if their gradients are independent by far more than their error."""
+    row = np.flatnonzero(tight)
+    if len(row) * flat.size > RUNAWAY.most_jacobian_entries or len(row) > flat.size:
+        return False
+    rows = flat.rows.take(row)
+    place = rows.factor_row * flat.size + rows.symbol
+    slopes = factor_slopes(rows, point) * np.maximum(np.abs(point), 1)[rows.symbol]
+    jacobian = sum_by(place, slopes, len(row) * flat.size).reshape(len(row), -1) / largest[row, None]
+    error = max(float((-room[row] / largest[row]).max()), RUNAWAY.row_rounding)
+    least_singular_value = np.linalg.svd(jacobian, compute_uv=False)[-1]
+    return bool(least_singular_value**2 > RUNAWAY.repair_margin * error)

@@ -1,0 +1,111 @@
+"""The interior-point method, bound to one prepared problem. Users know its work as the polish."""
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Bounds, Floats
+from ...execution.monitor import Observer
+from ...execution.once import Once
+from ...reformulate.prepare import Prepared
+from .candidate import Attempt, Candidate, Origin
+from .log import IterationLog
+from .options import LIMITS, LocalOptions
+
+
+class LocalSolver:
+    """Threads may share it, and it can be sent to a worker."""
+
+    def __init__(self, prepared: Prepared, feasibility_tol: float) -> None:
+        self.prepared, self.flat, self.feasibility_tol = prepared, prepared.flat, feasibility_tol
+        self.has_integers = bool(self.flat.integer.any())
+        wanted = LIMITS.share_of_feasibility_tol * feasibility_tol
+        self._tolerance = max(min(wanted, LIMITS.loosest_tolerance), LIMITS.tightest_tolerance)
+        self._most_work = LIMITS.most_work + LIMITS.most_work_per_term * len(self.flat.rows.coefficient)
+        self._derivatives: Once[core.Derivatives] = Once()
+
+    def finish(self, candidate: Candidate, observer: Observer) -> Attempt:
+        bounds = candidate.bounds or self.with_integers_fixed(candidate.point)
+        if candidate.options is None:
+            return self.judge(np.clip(candidate.point, *bounds), candidate.origin)
+        if self.has_integers and (bounds[0] == bounds[1]).all():
+            attempt = self._with_nothing_to_move(bounds[0], candidate.origin)
+        else:
+            attempt = self._solve(candidate, candidate.options, bounds, observer)
+        if candidate.is_cut_short:
+            attempt.end = "stopped"
+        return attempt
+
+    def judge(self, point: Floats, origin: Origin) -> Attempt:
+        """The point as it stands."""
+        values, largest = core.evaluate(self.flat.rows, point)
+        with np.errstate(invalid="ignore"):
+            miss = np.abs(values - np.clip(values, *self.flat.row_limits))
+            violation = (miss / np.maximum(self.prepared.row_scale, largest)).max()
+        return Attempt(
+            point, origin, values[0], np.inf if np.isnan(violation) else violation / self.feasibility_tol
+        )
+
+    def with_integers_fixed(self, point: Floats) -> Bounds:
+        flat = self.flat
+        if not self.has_integers:
+            return flat.bounds
+        whole = np.clip(np.rint(point), *flat.bounds)
+        return np.where(flat.integer, whole, flat.lower), np.where(flat.integer, whole, flat.upper)
+
+    def objective_size(self, objective: float) -> float:
+        """What a change in the objective is measured against: the user's 1, or the objective if larger."""
+        return max(min(float(self.prepared.row_scale[0]), 1.0), abs(objective))
+
+    def least_gain(self, objective: float) -> float:
+        """By how much another objective must differ from this one to count as different."""
+        return LIMITS.same_objective * self.objective_size(objective)
+
+    def _with_nothing_to_move(self, point: Floats, origin: Origin) -> Attempt:
+        attempt = self.judge(point, origin)
+        attempt.end = "converged" if attempt.feasible else "locally_infeasible"
+        attempt.multipliers = np.zeros(len(self.flat.rows))
+        return attempt
+
+    def _solve(
+        self, candidate: Candidate, options: LocalOptions, bounds: Bounds, observer: Observer
+    ) -> Attempt:
+        flat, poll = self.flat, observer.poll
+        derivatives = self._derivatives.get(lambda: core.Derivatives.analyse(flat.rows, flat.size, poll))
+        if derivatives is None:
+            attempt = self.judge(np.clip(candidate.point, *bounds), candidate.origin)
+            attempt.end = "stopped"
+            return attempt
+        trace = np.empty(options.most_iterations + 1, core.INTERIOR_RECORD)
+        log = observer.log and IterationLog(observer, candidate, trace, self.prepared.objective_scale)
+        warm_mu = None if candidate.multipliers is None else candidate.mu
+        run = core.interior_point(
+            derivatives,
+            candidate.point,
+            bounds,
+            flat.row_limits,
+            log.poll if log else poll,
+            scale=np.maximum(np.abs(candidate.point), options.least_scale),
+            row_unit=self.prepared.row_scale,
+            first_multipliers=None if warm_mu is None else candidate.multipliers,
+            first_mu=options.first_mu if warm_mu is None else warm_mu,
+            first_penalty=options.first_penalty,
+            tolerance=options.tolerance or self._tolerance,
+            stationarity=options.stationarity,
+            cutoff=candidate.cutoff,
+            most_work=self._most_work,
+            overrides=options.overrides,
+            trace=trace,
+        )
+        if log:
+            log.close(run.iterations, run.end)
+        return Attempt(
+            run.point,
+            candidate.origin,
+            run.objective,
+            run.violation / self.feasibility_tol,
+            end=run.end,
+            multipliers=run.multipliers,
+            mu=run.mu,
+            work=run.work,
+            trace=trace[: run.iterations + 1].copy(),
+        )

@@ -1,0 +1,53 @@
+"""The problem prepared once, for the search, the verdict and the certificate alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.problem import Problem
+from ..model.settings import Settings
+from ..reformulate.flatten import whole_bounds
+from ..reformulate.prepare import prepare
+from ..reformulate.presolve import Infeasible
+from .local.solver import LocalSolver
+from .outcome import Outcome
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """Either a local solver on the prepared problem, or the reason why no point is feasible."""
+
+    problem: Problem
+    local: LocalSolver | None = None
+    refutation: str = ""
+    has_no_domain: bool = False  # then not even the paper's algorithm can start
+
+    def outcome(self) -> Outcome:
+        """Where presolve has left nothing to search."""
+        problem = self.problem
+        if self.local is None:
+            point = np.clip(np.nan_to_num(problem.start), problem.lower, problem.upper)
+            return Outcome(point=point, termination="presolve", claim="infeasible", reason=self.refutation)
+        prepared, point = self.local.prepared, np.zeros(0)
+        multipliers = prepared.restore_multipliers(point, np.zeros(len(prepared.flat.rows)))
+        return Outcome(
+            point=prepared.restore_point(point),
+            termination="presolve",
+            claim="minimum",
+            multipliers=multipliers,
+        )
+
+
+def prepare_once(problem: Problem, settings: Settings) -> Preparation:
+    if (crossed := np.greater(*whole_bounds(problem))).any():
+        name = problem.entry_names()[crossed.argmax()]
+        return Preparation(
+            problem, refutation=f"no whole number lies within the bounds of {name}", has_no_domain=True
+        )
+    try:
+        prepared = prepare(problem, settings.feasibility_tol)
+    except Infeasible as proof:
+        row, names = proof.row - 1, problem.constraint_names
+        subject = f"constraint {names[row]}" if row < len(names) else "an expression in parentheses"
+        return Preparation(problem, refutation=f"{subject} {proof.reason}")
+    return Preparation(problem, LocalSolver(prepared, settings.feasibility_tol))

@@ -1,0 +1,1 @@
+"""The tuned algorithm: starts, proposers that turn them into candidates, and the pool of what was found."""

@@ -1,0 +1,75 @@
+"""Starting points. Variables are scaled, so 1 is the size to expect."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ...core.arrays import Bounds, Floats
+from ...reformulate.prepare import Prepared
+from .options import STARTS
+
+
+class StartSampler:
+    def __init__(self, prepared: Prepared) -> None:
+        self._prepared = prepared
+        self._lower, self._upper = prepared.implied_lower, prepared.implied_upper
+        self._origin = np.clip(0.0, self._lower, self._upper)
+        self._unit = np.where(prepared.flat.integer, STARTS.integer_width, 1.0)
+        lower, upper = self._window(1.0)
+        self._middle, self._span = (lower + upper) / 2, upper - lower
+        self.is_given = not np.isnan(prepared.original.problem.start).all()
+
+    def _window(self, width: Floats | float) -> Bounds:
+        """The part of the bounds within `width` of the point that is closest to the origin."""
+        reach = width * self._unit
+        return np.maximum(self._lower, self._origin - reach), np.minimum(self._upper, self._origin + reach)
+
+    def first(self, seed: int) -> Floats:
+        """The user's start, or else about the middle."""
+        # Making a generator would take longer than a small solve, and this is irregular enough.
+        irregular = np.sin(np.arange(1.0, len(self._span) + 1) ** 2 * (seed % 2**32 + 1))
+        point = self._middle + STARTS.first_offset * self._span * irregular
+        if not self.is_given:
+            return point
+        prepared = self._prepared
+        start = prepared.original.problem.start
+        completed = np.where(np.isnan(start), prepared.restore_point(point), start)
+        return np.clip(np.nan_to_num(prepared.reduce_point(completed)), *prepared.flat.bounds)
+
+    def level(self, random: Generator) -> Floats:
+        """Every variable at about the same share of its size, with the same sign where the bounds allow.
+
+        Networks and discretized dynamics tend to have solutions in which neighbours agree, and no random
+        draw of many variables looks like that.
+        """
+        lower, upper = self._window(1.0)
+        far_end = np.where(upper > self._origin, upper, lower)
+        return self._origin + (far_end - self._origin) * random.uniform(*STARTS.level_shares, len(lower))
+
+    def fresh(self, random: Generator, count: int) -> Floats:
+        """Uniform in windows of several widths; some are then pulled towards the origin, entry by entry."""
+        lower, upper = self._window(_draw(STARTS.widths, random, count))
+        points = lower + (upper - lower) * random.random(lower.shape)
+        kept = random.random(points.shape) ** _draw(STARTS.sparsities, random, count)
+        return self._origin + (points - self._origin) * kept
+
+    def nearby(self, random: Generator, centres: Floats) -> Floats:
+        """Each centre with some entries drawn afresh, and perhaps the rest shaken."""
+        count, size = centres.shape
+        least_share = min(STARTS.least_redrawn_entries / size, STARTS.least_redrawn_share_cap)
+        share = log_uniform(random, count, least_share, STARTS.most_redrawn_share)[:, None]
+        lower, upper = self._window(np.maximum(np.abs(centres), 1.0))
+        span = upper - lower
+        shaken = centres + _draw(STARTS.shakes, random, count) * span * random.standard_normal(centres.shape)
+        redrawn = lower + span * random.random(centres.shape)
+        is_redrawn = random.random(centres.shape) < share
+        return np.clip(np.where(is_redrawn, redrawn, shaken), self._lower, self._upper)
+
+
+def log_uniform(random: Generator, count: int, least: float, most: float) -> Floats:
+    """Random numbers, one in each equal part of the range's logarithm."""
+    return least * (most / least) ** ((random.permutation(count) + random.random(count)) / count)
+
+
+def _draw(choices: tuple[float, ...], random: Generator, count: int) -> Floats:
+    """A column with one choice for each start."""
+    return np.array(choices)[(len(choices) * random.random((count, 1))).astype(int)]

@@ -1,0 +1,1 @@
+"""What an outcome amounts to on the user's own problem: its measures, status and message."""

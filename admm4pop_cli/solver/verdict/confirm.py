@@ -1,0 +1,42 @@
+"""Whether a point that ADMM reached by itself is a local optimum.
+
+ADMM also comes to rest at saddles, and nearly anywhere when rho is large. So the local solver is run from the
+point as a witness; the point itself is not moved.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...execution.monitor import Observer
+from ...model.problem import Problem
+from ...model.settings import Settings
+from ..local.candidate import Candidate, Origin
+from ..local.options import STAY_CLOSE
+from ..local.runaway import is_trustworthy
+from ..local.solver import LocalSolver
+from ..outcome import Outcome
+from .measures import measure
+
+
+def confirm(
+    outcome: Outcome, problem: Problem, settings: Settings, local: LocalSolver | None, observer: Observer
+) -> Outcome:
+    """There is no local solver when presolve has refuted the problem."""
+    measures = measure(problem, outcome.point, settings.feasibility_tol)
+    if outcome.claim != "nothing" or not measures.feasible:
+        return outcome
+    if local is None:
+        return replace(outcome, claim="asymptotic")
+    prepared = local.prepared
+    point = prepared.reduce_point(outcome.point)
+    if not is_trustworthy(prepared.flat, point):
+        return replace(outcome, claim="asymptotic")
+    if outcome.termination != "converged":
+        return outcome
+    witness = local.finish(Candidate(point, Origin("ADMM's answer"), STAY_CLOSE), observer)
+    difference = abs(measures.objective / prepared.objective_scale - witness.objective)
+    if not (witness.is_minimum and difference <= local.least_gain(witness.objective)):
+        return outcome
+    multipliers = prepared.restore_multipliers(witness.point, np.asarray(witness.multipliers))
+    return replace(outcome, claim="minimum", multipliers=multipliers)

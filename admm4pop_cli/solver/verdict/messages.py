@@ -1,0 +1,65 @@
+"""The result's one sentence: what the point is and, after a failure, what to try."""
+
+import numpy as np
+
+from ...model.problem import Problem
+from ...model.result import Status
+from ...model.settings import Settings
+from ..outcome import Outcome
+from .measures import Measures
+
+NAMED_ROWS = 3
+
+
+def explain(
+    status: Status, outcome: Outcome, measures: Measures, problem: Problem, settings: Settings
+) -> str:
+    if status == "solved":
+        return _success(outcome, problem)
+    if status == "infeasible":
+        return f"No feasible point exists: {outcome.reason}; relax a constraint or check its data."
+    if status == "unbounded":
+        return "The objective improves without limit; bound the variables or add a constraint."
+    remedy = _remedy(outcome, settings)
+    if status == "feasible" and outcome.termination == "diverged":
+        return "The point is feasible, but the objective keeps improving as variables grow; give them bounds."
+    if status == "feasible":
+        return f"The point is feasible, but not shown to be a local optimum; {remedy}."
+    if outcome.claim == "asymptotic":
+        return (
+            "The constraints were only approached by running off to huge values; give the variables bounds."
+        )
+    violated = _most_violated(measures, problem, settings.feasibility_tol)
+    if status == "inaccurate":
+        return f"ADMM converged, but not to the feasibility tolerance{violated}; {remedy}."
+    return f"No feasible point was found{violated}; {remedy}."
+
+
+def _success(outcome: Outcome, problem: Problem) -> str:
+    found = "Found a feasible point" if problem.sense is None else "Found a local optimum"
+    if problem.sense is not None and problem.integer.any():
+        found = "Found a feasible choice of the integers, with the continuous variables at a local optimum"
+    cut = {"time_limit": " before the time limit", "interrupted": " before the interrupt"}
+    return f"{found}{cut.get(outcome.termination, '')}."
+
+
+def _remedy(outcome: Outcome, settings: Settings) -> str:
+    if outcome.termination == "time_limit":
+        return "try a longer --time-limit"
+    if outcome.termination == "interrupted":
+        return "go on from this result with --warm-start"
+    if settings.polishes:
+        return "try more --starts, a `start` for the variables, or tighter bounds"
+    fuller = "--algorithm tuned" if settings.algorithm == "paper" else "leaving out --no-polish"
+    if outcome.termination == "converged":
+        return f"try {fuller}, or {'a larger --gamma' if settings.mode == 'relaxed' else 'a smaller --tol'}"
+    return f"try {fuller}, another --rho or a larger --max-iter"
+
+
+def _most_violated(measures: Measures, problem: Problem, tolerance: float) -> str:
+    relative = np.nan_to_num(measures.relative_violations, nan=np.inf)
+    worst = [
+        row for row in np.argsort(-relative, kind="stable")[:NAMED_ROWS].tolist() if relative[row] > tolerance
+    ]
+    named = ", ".join(f"{problem.constraint_names[row]} by {measures.violations[row]:.2g}" for row in worst)
+    return f" (most violated: {named})" if named else ""

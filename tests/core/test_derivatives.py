@@ -1,0 +1,57 @@
+"""Both compiled evaluators against finite differences of plain Python's values."""
+
+import numpy as np
+from hypothesis import given
+from plain_python import SIZE, points, row_values, systems
+
+from admm4pop_cli import core
+from admm4pop_cli.core.polynomials import Polynomials
+
+STEP = 1e-4
+STEPS = STEP * np.eye(SIZE)
+
+
+def differences(function, point):
+    return np.array([(function(point + h) - function(point - h)) / (2 * STEP) for h in STEPS]).T
+
+
+def allowed_error(rows, point):
+    return 1e-5 * np.abs(rows.term_values(np.maximum(np.abs(point), 1))).sum()
+
+
+@given(systems, points)
+def test_the_newton_system_holds_the_jacobian_and_the_hessian(rows, point):
+    weights = np.array([1.0, -2.0, 0.5, 3.0])[: len(rows)]
+    values, jacobian, hessian = core.Derivatives.analyse(rows, SIZE, core.never_stop).at(point, weights)
+
+    def slopes(x):
+        return differences(lambda y: row_values(rows, y), x)
+
+    np.testing.assert_allclose(values, row_values(rows, point), atol=1e-9 * allowed_error(rows, point))
+    np.testing.assert_allclose(jacobian, slopes(point), atol=allowed_error(rows, point))
+    np.testing.assert_allclose(
+        hessian, differences(lambda x: weights @ slopes(x), point), atol=allowed_error(rows, point)
+    )
+
+
+@given(systems, points)
+def test_the_verdicts_gradient(rows, point):
+    gradient = np.zeros(SIZE)
+    core.add_gradients(rows, point, np.ones(len(rows)), gradient)
+    expected = differences(lambda x: row_values(rows, x).sum(), point)
+    np.testing.assert_allclose(gradient, expected, atol=allowed_error(rows, point))
+
+
+def test_a_long_analysis_can_be_stopped():
+    # A random graph has no good order, so this factor would have about a billion entries.
+    size = 150_000
+    symbol = np.random.default_rng(0).integers(size // 2, size=(4 * size, 2)) + [0, size // 2]
+    terms = len(symbol)
+    rows = Polynomials(
+        np.array([0, terms]),
+        np.ones(terms),
+        2 * np.arange(terms + 1),
+        symbol.ravel(),
+        np.ones(2 * terms, dtype=np.int64),
+    )
+    assert core.Derivatives.analyse(rows, size, lambda *_: True) is None

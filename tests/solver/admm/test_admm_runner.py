@@ -1,0 +1,60 @@
+"""The compiled ADMM, called directly."""
+
+import numpy as np
+import pytest
+from solving import UNWATCHED, problem
+
+from admm4pop_cli import Settings, core, solve
+from admm4pop_cli.reformulate.algebra import unit_rows
+from admm4pop_cli.reformulate.prepare import prepare
+from admm4pop_cli.solver.admm.runner import AdmmRunner
+
+HYPERBOLA = ("x y", "min x^2 + 4y^2", "x*y == 2")  # least at x = 2y = 2 or -2
+
+
+def run(starts, rho, **settings):
+    prepared = prepare(problem(*HYPERBOLA))
+    runner = AdmmRunner(prepared, Settings(no_polish=True, **settings))
+    lanes, _ = runner.run(np.array(starts, dtype=float), np.array(rho, dtype=float), UNWATCHED, threads=1)
+    return lanes, [prepared.restore_point(lane.point) for lane in lanes]
+
+
+def test_each_lane_reaches_the_minimum_on_its_side():
+    lanes, points = run([[3, 3], [-3, -3], [1, 5]], [8, 8, 64], tol=1e-9)
+    assert all(lane.converged for lane in lanes)
+    np.testing.assert_allclose(points, [[2, 1], [-2, -1], [2, 1]], atol=1e-4)
+
+
+def test_a_start_alone_goes_the_way_that_it_goes_in_a_lane():
+    (alone,), _ = run([[1, 5]], [4], max_iter=30)
+    (_, in_lane), _ = run([[-2, 1], [1, 5]], [100, 4], max_iter=30)
+    np.testing.assert_allclose(alone.history["objective"], in_lane.history["objective"], rtol=1e-8)
+
+
+def test_a_penalty_that_is_far_too_small_rises():
+    (lane,), (point,) = run([[3, 3]], [1e-3])
+    assert lane.converged and lane.history["rho"][-1] > 0.1
+    np.testing.assert_allclose(np.abs(point), [2, 1], atol=1e-3)
+
+
+@pytest.mark.parametrize("weight", [0.0, np.inf, -1.0])
+def test_a_matrix_without_a_factor_is_reported(weight):
+    by_row = dict.fromkeys(["lower", "upper", "curvature", "centre", "is_whole"], np.zeros(1))
+    with pytest.raises(FloatingPointError):
+        core.AdmmSystem.factor(
+            np.ones(1),
+            0,
+            core.never_stop,
+            matrix=unit_rows(np.arange(1)),
+            weight=np.array([weight]),
+            **by_row,
+        )
+
+
+def test_without_a_factor_the_starts_go_straight_to_the_polish(monkeypatch):
+    def fail(*_, **__):
+        raise FloatingPointError
+
+    monkeypatch.setattr(core.AdmmSystem, "factor", fail)
+    result = solve(problem(*HYPERBOLA))
+    assert (result.status, result.objective, result.iterations) == ("solved", pytest.approx(8), 0)
