@@ -26,7 +26,8 @@ class Batch:
     proposer: str
     first_start: int
     count: int
-    centres: list[Floats]  # the last starts are near these
+    centre: Floats | None  # the best point known
+    nearby: int  # how many of the starts, the last ones, are near it
     record: float  # the best objective known
     allowance: float  # the work after which no further candidate is finished
     seconds: float
@@ -38,8 +39,7 @@ class Batch:
         return default_rng(self.seed << 32 | self.index)
 
     def centre_of(self, row: int) -> Floats | None:
-        first_nearby = self.count - len(self.centres)
-        return self.centres[row - first_nearby] if row >= first_nearby else None
+        return self.centre if row >= self.count - self.nearby else None
 
 
 class BatchResult(NamedTuple):
@@ -71,8 +71,8 @@ def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
 
 
 def _draw_starts(engine: Engine, batch: Batch) -> Starts:
-    """The search's first two starts are special. The others are fresh, and then those near the centres."""
-    sampler, first_nearby = engine.sampler, batch.count - len(batch.centres)
+    """The search's first two starts are special. The others are fresh, and then those near the centre."""
+    sampler, first_nearby = engine.sampler, batch.count - batch.nearby
     points, rho = np.empty((batch.count, engine.local.flat.size)), np.full(batch.count, STARTS.first_rho)
     special = min(max(2 - batch.first_start, 0), first_nearby)
     for row in range(special):
@@ -82,9 +82,9 @@ def _draw_starts(engine: Engine, batch: Batch) -> Starts:
     if fresh := first_nearby - special:
         points[special:first_nearby] = sampler.fresh(batch.random, fresh)
         rho[special:first_nearby] = log_uniform(batch.random, fresh, *STARTS.fresh_rho)
-    if batch.centres:
-        points[first_nearby:] = sampler.nearby(batch.random, np.array(batch.centres))
-        rho[first_nearby:] = log_uniform(batch.random, len(batch.centres), *STARTS.nearby_rho)
+    if batch.centre is not None and batch.nearby:
+        points[first_nearby:] = sampler.nearby(batch.random, batch.centre, batch.nearby)
+        rho[first_nearby:] = log_uniform(batch.random, batch.nearby, *STARTS.nearby_rho)
     if batch.index == 0 and sampler.is_given and engine.settings.starts:  # the user wants this basin
         rho[0] = STARTS.given_start_rho
     if (named := engine.admm.named_rho) is not None:

@@ -89,17 +89,15 @@ class StoppingOptions:
     starts_with_inaccurate_point: int = 32  # ADMM alone converges, and more starts will not make it accurate
 
     # The patience is how many starts may pass without a gain. The more different ends there are, the more
-    # are likely to be unseen; by Good and Turing, those met only once say so most.
+    # are likely to be unseen.
     patience_with_one_level: int = 16
     patience_per_further_level: int = 24
-    patience_per_level_met_once: int = 16
     patience_per_failure: float = 1.25  # a start that found nothing was no evidence
     most_counted_failures: int = 300
     most_patience: int = 1200
-    # Once this many starts have met the best level, only the levels met once still count, and less.
+    # Once this many starts have met the best level, a better one is unlikely however many others there are.
     well_known_count: int = 24
     patience_when_well_known: int = 200
-    well_known_patience_per_level_met_once: int = 2
     # While all starts agree, fewer are asked for in proportion as one takes more work than this.
     cheap_start_work: float = 1e7
     least_patience: int = 2

@@ -9,19 +9,16 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...core.arrays import Floats
 from ...execution.monitor import Monitor
 from ...execution.workers import Pending, ThreadWorkers, Workers, available_cores
 from ...reformulate.convexity import is_convex
-from ..local.candidate import Attempt, Candidate
+from ..local.candidate import Candidate
 from ..local.chase import chase
 from .batch import Batch, BatchResult, run_batch, run_on_worker
 from .engine import Engine
 from .options import BATCH, STOPPING
 from .pool import Pool
 from .stopping import StoppingRule
-
-GOLDEN = (5**0.5 - 1) / 2
 
 
 class Search:
@@ -105,7 +102,7 @@ class Search:
             count = min(count, self._wanted - first_start)
         self._planned_batches += 1
         self._planned_starts += count
-        # Half of the starts are near known points. An odd one out is so in every other batch.
+        # Half of the starts are near the best point. An odd one out is so in every other batch.
         nearby = (count + (index + 1) % 2) // 2
         runs_alone = index == 0 and not self._is_parallel_at_once
         return Batch(
@@ -114,19 +111,14 @@ class Search:
             proposer=self._proposer,
             first_start=first_start,
             count=count,
-            centres=self._centres(best, nearby) if best else [],
+            centre=best.point if best else None,
+            nearby=nearby if best else 0,
             record=best.objective if best else math.inf,
             allowance=math.inf if self._wanted else BATCH.allowance,
             seconds=self._monitor.seconds_left(),
             threads=self._jobs if runs_alone else 1,
             is_logged=self._monitor.observer.log is not None,
         )
-
-    def _centres(self, best: Attempt, count: int) -> list[Floats]:
-        """Mostly the best point, sometimes a runner-up."""
-        ranked = [best, *self.pool.minima[1:]]
-        draws = ((self._planned_starts + k) * GOLDEN % 1 for k in range(count))
-        return [ranked[int((len(ranked) + 1) ** draw**3) - 1].point for draw in draws]
 
     def _absorb(self, result: BatchResult) -> None:
         pool, stopping, monitor = self.pool, self.stopping, self._monitor

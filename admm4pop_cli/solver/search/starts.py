@@ -52,9 +52,9 @@ class StartSampler:
         kept = random.random(points.shape) ** _draw(STARTS.sparsities, random, count)
         return self._origin + (points - self._origin) * kept
 
-    def nearby(self, random: Generator, centres: Floats) -> Floats:
-        """Each centre with some entries drawn afresh, and perhaps the rest shaken."""
-        count, size = centres.shape
+    def nearby(self, random: Generator, centre: Floats, count: int) -> Floats:
+        """The centre with some entries drawn afresh, and perhaps the rest shaken."""
+        centres, size = np.tile(centre, (count, 1)), len(centre)
         least_share = min(STARTS.least_redrawn_entries / size, STARTS.least_redrawn_share_cap)
         share = log_uniform(random, count, least_share, STARTS.most_redrawn_share)[:, None]
         lower, upper = self._window(np.maximum(np.abs(centres), 1.0))

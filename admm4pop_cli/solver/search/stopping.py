@@ -46,18 +46,13 @@ class StoppingRule:
     def _patience(self, pool: Pool, best: Attempt) -> float:
         """How many starts may pass without a gain."""
         further_levels = len(pool.levels) - 1
-        met_once = sum(count <= 1 for count in pool.levels.values())
         patience = (
             STOPPING.patience_with_one_level
             + STOPPING.patience_per_further_level * further_levels
-            + STOPPING.patience_per_level_met_once * met_once
             + STOPPING.patience_per_failure * min(pool.failures, STOPPING.most_counted_failures)
         )
         if pool.levels[pool.level_of(best)] >= STOPPING.well_known_count:
-            cap = (
-                STOPPING.patience_when_well_known + STOPPING.well_known_patience_per_level_met_once * met_once
-            )
-            patience = min(patience, cap)
+            patience = min(patience, STOPPING.patience_when_well_known)
         if not further_levels and not pool.failures:
             work_per_start = self.work / self.starts
             patience /= max(work_per_start / STOPPING.cheap_start_work, 1)

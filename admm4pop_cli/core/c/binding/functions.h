@@ -10,8 +10,9 @@
     X(evaluate)                                                                                              \
     X(add_gradients)                                                                                         \
     X(violations)                                                                                            \
-    X(projected_gradient) X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor)   \
-        X(admm_run) X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search)
+    X(projected_gradient)                                                                                    \
+    X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor) X(admm_run)             \
+        X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search)
 
 #define DECLARE(name) FUNCTION(name);
 EACH_FUNCTION(DECLARE)

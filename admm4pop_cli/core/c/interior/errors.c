@@ -67,25 +67,15 @@ static void measure_primal(const Interior *ip, Errors *errors) {
     errors->primal = larger(errors->primal, violation_worth(ip) / worth_tolerance);
 }
 
-/* What the barrier problem's dual and complementarity errors are measured against. */
-static double centring_tolerance(const Interior *ip) {
+static void measure_complementarity(const Interior *ip, Errors *errors) {
     const InteriorOptions *o = ip->options;
-    double total = 0;
-    for (int k = 0; k < ip->bounds; k++)
-        total += is_elastic_variable(ip, ip->bound[k].at) ? 0 : ip->bound[k].z;
-    return o->centred_error * ip->mu * larger(1, total / (o->large_mean_multiplier * ip->bounds + 1));
-}
-
-static void measure_complementarity(const Interior *ip, double centring, Errors *errors) {
-    const InteriorOptions *o = ip->options;
-    double tolerance = o->centred_error * final_mu(ip);
+    double tolerance = o->centred_error * final_mu(ip), centred = o->centred_error * ip->mu;
     for (int k = 0; k < ip->bounds; k++) {
         const Bound *bound = ip->bound + k;
         double product = bound->z * gap_of(bound, ip->now.v);
         double noise = rounding(o->gradient_ulps, bound->z) * fabs(bound->limit);
         errors->complementarity = larger(errors->complementarity, product / (tolerance + noise));
-        errors->barrier_problem =
-            larger(errors->barrier_problem, (fabs(product - ip->mu) - noise) / centring);
+        errors->barrier_problem = larger(errors->barrier_problem, (fabs(product - ip->mu) - noise) / centred);
     }
 }
 
@@ -104,7 +94,7 @@ static void estimate_gradient_noise(const Interior *ip) {
         }
 }
 
-static void measure_dual(const Interior *ip, double centring, Errors *errors) {
+static void measure_dual(const Interior *ip, Errors *errors) {
     const InteriorOptions *o = ip->options;
     copy_doubles(ip->dual_residual, ip->gradient, ip->length);
     for (int k = 0; k < ip->bounds; k++) {
@@ -122,7 +112,7 @@ static void measure_dual(const Interior *ip, double centring, Errors *errors) {
             rounding(o->gradient_ulps, noise_matters && at < ip->n ? ip->gradient_noise[at] : terms);
         double reference = larger(objective / size, smaller(terms, most_terms / size));
         double tolerance = ip->run->stationarity * reference + noise;
-        double centred = larger(centring / size, o->centred_share_of_terms * smaller(ip->mu, 1) * terms);
+        double centred = o->centred_error * ip->mu / size;
         errors->dual = larger(errors->dual, error / tolerance);
         errors->barrier_problem =
             larger(errors->barrier_problem, error / larger(centred, o->acceptable_error * tolerance));
@@ -131,9 +121,8 @@ static void measure_dual(const Interior *ip, double centring, Errors *errors) {
 
 Errors measure_errors(Interior *ip) {
     Errors errors = {0};
-    double centring = centring_tolerance(ip);
     measure_primal(ip, &errors);
-    measure_complementarity(ip, centring, &errors);
-    measure_dual(ip, centring, &errors);
+    measure_complementarity(ip, &errors);
+    measure_dual(ip, &errors);
     return errors;
 }

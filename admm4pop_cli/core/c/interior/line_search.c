@@ -137,48 +137,28 @@ static MeritModel model_merit(const Interior *ip) {
     return (MeritModel){slope, rounding(ip->options->merit_ulps, size)};
 }
 
-static bool is_negligible(const Interior *ip) {
-    for (int at = 0; at < ip->length; at++)
-        if (ip->is_free[at] &&
-            fabs(ip->step.dv[at]) > ip->options->negligible_step * (1 + fabs(ip->now.v[at])))
-            return false;
-    return true;
-}
-
 /* Whether the rows' curvature spoiled the trial step. */
 static bool has_left_the_rows(const Interior *ip) {
     double infeasibility = ip->trial.infeasibility;
     return infeasibility >= ip->now.infeasibility && infeasibility > 0 && isfinite(infeasibility);
 }
 
-static void update_least_shift(Interior *ip, int halvings) {
-    const InteriorOptions *o = ip->options;
-    NewtonSystem *system = &ip->system;
-    if (halvings >= o->distrust_halvings)
-        system->least_shift = larger(o->distrust_increase * system->shift, o->first_shift);
-    else if (system->least_shift > o->negligible_shift)
-        system->least_shift /= o->distrust_decrease;
-    else
-        system->least_shift = 0;
-}
-
 /* Moves along the step. False when no length is acceptable. */
 bool line_search(Interior *ip) {
     MeritModel model = model_merit(ip);
-    bool negligible = is_negligible(ip);
+
     double length = longest_length(ip), corrected_length = 0;
-    int halvings = 0;
-    for (;; halvings++, length /= 2) {
+    for (int halvings = 0;; halvings++, length /= 2) {
         if (halvings > ip->options->most_halvings) return false;
         try_length(ip, length);
-        if (is_acceptable(ip, length, model) || (negligible && isfinite(merit(ip, &ip->trial)))) break;
+        if (is_acceptable(ip, length, model)) break;
         if (halvings == 0 && has_left_the_rows(ip)) corrected_length = correct_step(ip, length, model);
         if (corrected_length > 0) break;
     }
     if (!aims_at_merit(ip, length, model)) add_to_filter(ip);
     ip->step_length = corrected_length > 0 ? corrected_length : length;
     move_multipliers(ip, ip->step_length);
-    update_least_shift(ip, halvings);
+
     Iterate former = ip->now;
     ip->now = ip->trial;
     ip->trial = former;

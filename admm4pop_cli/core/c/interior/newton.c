@@ -64,8 +64,8 @@ static double next_shift(const Interior *ip, double shift, int attempts) {
 static bool factor_with_right_inertia(Interior *ip) {
     const InteriorOptions *o = ip->options;
     NewtonSystem *system = &ip->system;
-    double guess = system->easy_factorizations >= o->easy_streak ? 0 : system->last_shift / o->shift_decrease;
-    double shift = larger(guess, system->least_shift);
+    double shift = system->easy_factorizations >= o->easy_streak ? 0 : system->last_shift / o->shift_decrease;
+
     int failures = 0;
     while (!factor_shifted(ip, shift)) {
         if (shift > o->most_shift || ip->poll->stopped) return false;
@@ -126,13 +126,6 @@ double solve_step(Interior *ip, const double *gradient, const double *residual) 
     return error;
 }
 
-static double relative_length(const Interior *ip) {
-    double square = 0;
-    for (int j = 0; j < ip->n; j++)
-        square = larger(ip->step.dv[j] * ip->step.dv[j] * shift_weight(ip, j), square);
-    return sqrt(square);
-}
-
 bool newton_step(Interior *ip) {
     const InteriorOptions *o = ip->options;
     NewtonSystem *system = &ip->system;
@@ -142,12 +135,8 @@ bool newton_step(Interior *ip) {
     for (int solves = 0; solves < o->most_solves; solves++) {
         if (!factor_with_right_inertia(ip)) return false;
         double error = solve_step(ip, ip->barrier_gradient, ip->now.residual);
-        if (!(error < o->accurate_solve) && system->regularization < o->most_regularization)
-            system->regularization *= o->regularization_increase;
-        else if (relative_length(ip) > o->longest_step && solves < o->most_shortenings)
-            system->least_shift = larger(system->shift * o->fast_shift_increase, o->least_shortening_shift);
-        else
-            break;
+        if (error < o->accurate_solve || system->regularization >= o->most_regularization) break;
+        system->regularization *= o->regularization_increase;
     }
-    return isfinite(relative_length(ip));
+    return true;
 }

@@ -31,30 +31,18 @@ OPTION(most_warm_imbalance, 1e3)
    would drown the objective. */
 OPTION(most_mu, 0.1)
 OPTION(most_barrier_per_objective, 2)
-/* A barrier problem is solved when its errors are this many times mu (WB's kappa_epsilon)... */
+/* A barrier problem is solved when its errors are this many times mu (WB's kappa_epsilon). */
 OPTION(centred_error, 10)
-/* ...where bound multipliers whose mean is above this loosen the test in proportion (WB's s_max)... */
-OPTION(large_mean_multiplier, 100)
-/* ...and a gradient entry may always keep this share of its terms, times mu. */
-OPTION(centred_share_of_terms, 1e-3)
-/* mu is then multiplied by its own root (WB's theta_mu), but by no more than this (WB's kappa_mu)... */
+/* mu is then multiplied by its own root (WB's theta_mu), within these limits. The first is WB's kappa_mu;
+   past the second, the next barrier problem takes more iterations than the jump saves. */
 OPTION(slowest_mu_decrease, 0.2)
-/* ...and by no less than this while Newton's method is at full speed... */
 OPTION(fastest_mu_decrease, 1e-3)
-/* ...or this after a larger shift or a shorter step than the two below. */
-OPTION(fastest_mu_decrease_when_slow, 0.1)
-OPTION(slow_shift, 1e-4)
-OPTION(slow_step, 0.5)
 /* The last mu is this share of the stationarity tolerance, so that the barrier's pull is lost in it... */
 OPTION(final_mu_share, 0.03)
 /* ...and less in proportion past this many bounds, since each costs mu of the objective. */
 OPTION(bounds_at_final_mu, 100)
 /* Within this factor of the last mu, another decrease is not worth its iterations. */
 OPTION(near_final_mu, 1.5)
-/* Full steps that change the cost by less than this share of the barrier's total are idle. So many in a row
-   also end a barrier problem, whose errors may never fall in a flat valley. */
-OPTION(idle_share, 1e-3)
-OPTION(idle_streak, 6)
 /* Times mu, the linear cost that holds back a variable which its one bound pushes to infinity (WB's kappa_d).
  */
 OPTION(bound_damping, 0.05)
@@ -104,17 +92,6 @@ OPTION(fast_shift_increase, 30)
 /* While shifts keep being needed, trying none first wastes a factorization. This many first tries in a row
    must succeed before that is done again. */
 OPTION(easy_streak, 2)
-/* This many halvings mean that the model was trusted too far, and the next shift is at least this many times
-   the last. That floor then shrinks by the third number each iteration, and goes when below the fourth. */
-OPTION(distrust_halvings, 2)
-OPTION(distrust_increase, 4)
-OPTION(distrust_decrease, 10)
-OPTION(negligible_shift, 1e-8)
-/* A step of more than this many times the variables' size is found again, at most so often, with at least
-   this shift: the line search could not shorten it enough. */
-OPTION(longest_step, 100)
-OPTION(most_shortenings, 2)
-OPTION(least_shortening_shift, 1e-4)
 
 /* ---- The linear solve ---- */
 /* The factor does not pivot. What keeps it accurate is a regularization of both blocks, within these limits.
@@ -154,8 +131,6 @@ OPTION(most_halvings, 14)
  */
 OPTION(most_corrections, 3)
 OPTION(futile_correction, 0.9)
-/* A relative step this small cannot be judged through the rounding, and is taken as it is. */
-OPTION(negligible_step, 1e-11)
 /* A bound's multiplier stays within this factor of mu / gap (WB's kappa_Sigma). */
 OPTION(dual_safeguard, 1e10)
 
@@ -166,13 +141,8 @@ OPTION(short_step, 0.1)
 OPTION(jam_streak, 8)
 OPTION(jam_penalty, 100)
 OPTION(most_recoveries, 12)
-/* After a failed step, and after each so many short ones, mu grows by this factor to back off from the
-   bounds. Short steps do so at most so often, and only below this mu and this share of the largest. */
+/* After a failed step, mu grows by this factor to back off from the bounds. */
 OPTION(mu_increase, 10)
-OPTION(crawl_streak, 4)
-OPTION(most_mu_increases, 6)
-OPTION(crawl_mu, 1e-2)
-OPTION(crawl_share_of_most_mu, 0.3)
 /* Dependent rows let the multipliers grow, and their false curvature forces shifts above this. After so many
    of those, this penalty caps the multipliers. */
 OPTION(large_shift, 1)

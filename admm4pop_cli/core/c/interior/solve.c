@@ -93,7 +93,7 @@ static End iterate(Interior *ip, Progress *progress) {
     if (run->iterations >= run->most_iterations || run->work > run->most_work ||
         strategy->recoveries > ip->options->most_recoveries)
         return STALLED;
-    if (!recover(ip, strategy) && is_barrier_problem_solved(ip, strategy, errors)) {
+    if (!recover(ip, strategy) && errors.barrier_problem <= 1) {
         if (is_cut_off(ip)) return CUT_OFF;
         if (!next_barrier_problem(ip, strategy, errors)) return INFEASIBLE;
     }

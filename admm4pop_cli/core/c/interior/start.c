@@ -1,7 +1,7 @@
 /* From a point to an interior iterate: cold, warm, or elastic. */
 #include "interior/state.h"
 
-double most_mu(const Interior *ip) {
+static double most_mu(const Interior *ip) {
     const InteriorOptions *o = ip->options;
     return smaller(o->most_barrier_per_objective * larger(1, fabs(ip->now.value[0])) / (ip->n + ip->m),
                    o->most_mu);
@@ -56,7 +56,7 @@ static void move_inside(Interior *ip, double push) {
 static void forget(Interior *ip) {
     NewtonSystem *system = &ip->system;
     ip->length = slack_at(ip, ip->m);
-    ip->penalty = system->shift = system->least_shift = system->last_shift = system->regularization = 0;
+    ip->penalty = system->shift = system->last_shift = system->regularization = 0;
     ip->step_length = 1;
     zero_doubles(ip->y, ip->m);
     ip->y[0] = 1;

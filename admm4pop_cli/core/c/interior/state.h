@@ -34,9 +34,8 @@ typedef struct {
     double *is_coupled;         /* 0 for a fixed variable or a dropped row, and otherwise 1 */
     double *unshifted_diagonal; /* by variables */
     Factor factor;
-    double shift, last_shift,
-        least_shift;       /* on the Hessian: now, the last that was not 0, and the next floor */
-    double regularization; /* on both blocks */
+    double shift, last_shift; /* on the Hessian: now, and the last that was not 0 */
+    double regularization;    /* on both blocks */
     int easy_factorizations;
 } NewtonSystem;
 
@@ -156,22 +155,22 @@ Escape escape_saddle(Interior *ip);
 bool is_drifting(Interior *ip);
 
 /* start.c */
-double most_mu(const Interior *ip);
+
 void start_cold(Interior *ip, double mu);
 void start_warm(Interior *ip, double mu, const double *multipliers);
 void make_elastic(Interior *ip, double penalty);
 
 /* strategy.c */
 typedef struct {
-    int recoveries, mu_increases, futile_increases;
-    int short_steps, large_shifts, idle_steps; /* in a row */
+    int recoveries, futile_increases;
+    int short_steps, large_shifts; /* in a row */
     bool step_failed;
     double violation_at_increase;
 } Strategy;
 bool rescale_objective(Interior *ip);
 void restart_elastic(Interior *ip, Strategy *strategy, double penalty);
 bool recover(Interior *ip, Strategy *strategy);
-bool is_barrier_problem_solved(const Interior *ip, const Strategy *strategy, Errors errors);
+
 bool next_barrier_problem(Interior *ip, Strategy *strategy, Errors errors);
 void take_step(Interior *ip, Strategy *strategy);
 

@@ -24,17 +24,9 @@ bool rescale_objective(Interior *ip) {
 
 void restart_elastic(Interior *ip, Strategy *strategy, double penalty) {
     ip->mu = larger(ip->mu, ip->options->mu_per_violation * penalty * smaller(mean_violation(ip), 1));
-    ip->system.least_shift = 0;
     strategy->short_steps = 0;
     make_elastic(ip, penalty);
     evaluate_gradient(ip);
-}
-
-static bool crawls_along_bounds(const Interior *ip, const Strategy *strategy) {
-    const InteriorOptions *o = ip->options;
-    bool streak_ends = strategy->short_steps > 0 && strategy->short_steps % (int)o->crawl_streak == 0;
-    return streak_ends && ip->bounds > 0 &&
-           ip->mu < smaller(o->crawl_mu, o->crawl_share_of_most_mu * most_mu(ip));
 }
 
 /* Changes the method if the last steps call for it. Returns whether they did. */
@@ -53,17 +45,7 @@ bool recover(Interior *ip, Strategy *strategy) {
         restart_elastic(ip, strategy, o->degenerate_penalty);
         return true;
     }
-    if (crawls_along_bounds(ip, strategy) && strategy->mu_increases < o->most_mu_increases) {
-        strategy->mu_increases++;
-        ip->mu *= o->mu_increase;
-        ip->filter.size = 0;
-        return true;
-    }
     return false;
-}
-
-bool is_barrier_problem_solved(const Interior *ip, const Strategy *strategy, Errors errors) {
-    return errors.barrier_problem <= 1 || strategy->idle_steps >= ip->options->idle_streak;
 }
 
 /* Whether the rows stay violated because that is too cheap, and not because the barrier leans on them. */
@@ -89,16 +71,13 @@ static bool increase_penalty(Interior *ip, Strategy *strategy, Errors errors) {
 
 static void decrease_mu(Interior *ip) {
     const InteriorOptions *o = ip->options;
-    bool is_slow = ip->system.shift > o->slow_shift || ip->step_length < o->slow_step;
-    double fastest = is_slow ? o->fastest_mu_decrease_when_slow : o->fastest_mu_decrease;
-    double decrease = clamp(sqrt(ip->mu), fastest, o->slowest_mu_decrease);
+    double decrease = clamp(sqrt(ip->mu), o->fastest_mu_decrease, o->slowest_mu_decrease);
     ip->mu = larger(ip->mu * decrease, smaller(final_mu(ip), ip->mu));
     ip->filter.size = 0;
 }
 
 /* False when the last barrier problem shows that the rows cannot be met from here. */
 bool next_barrier_problem(Interior *ip, Strategy *strategy, Errors errors) {
-    strategy->idle_steps = 0;
     if (is_underpriced(ip, errors)) return increase_penalty(ip, strategy, errors);
     if (ip->mu > ip->options->near_final_mu * final_mu(ip) || errors.primal > 1) decrease_mu(ip);
     return true;
@@ -106,13 +85,8 @@ bool next_barrier_problem(Interior *ip, Strategy *strategy, Errors errors) {
 
 void take_step(Interior *ip, Strategy *strategy) {
     const InteriorOptions *o = ip->options;
-    double cost_before = ip->now.cost;
     strategy->step_failed = !newton_step(ip) || !line_search(ip);
-    double change = fabs(ip->now.cost - cost_before) + ip->now.infeasibility;
-    bool is_short = ip->step_length < o->short_step;
-    bool is_idle = !is_short && change < o->idle_share * ip->mu * (ip->bounds + 1);
-    strategy->short_steps = is_short ? strategy->short_steps + 1 : 0;
-    strategy->idle_steps = is_idle ? strategy->idle_steps + 1 : 0;
+    strategy->short_steps = ip->step_length < o->short_step ? strategy->short_steps + 1 : 0;
     /* Shifts alternate between large and small, so a small one only halves the count. */
     strategy->large_shifts =
         ip->system.shift > o->large_shift ? strategy->large_shifts + 1 : strategy->large_shifts / 2;

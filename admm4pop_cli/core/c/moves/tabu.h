@@ -10,9 +10,10 @@
     X(flat_charge)                                                                                           \
     X(least_weight)                                                                                          \
     X(most_weight)                                                                                           \
-    X(weight_decay) X(weight_growth) X(weight_increment) X(least_tenure) X(tenure_share)                     \
-        X(least_tenure_without_rows) X(tenure_share_without_rows) X(annealing_share)                         \
-            X(annealing_work_per_step) X(least_first_temperature) X(most_first_temperature) X(cooling)
+    X(weight_decay)                                                                                          \
+    X(weight_growth) X(weight_increment) X(least_tenure) X(tenure_share) X(least_tenure_without_rows)        \
+        X(tenure_share_without_rows) X(annealing_share) X(annealing_work_per_step)                           \
+            X(least_first_temperature) X(most_first_temperature) X(cooling)
 typedef struct {
     TABU_OPTIONS(AS_FIELD)
 } TabuOptions;
