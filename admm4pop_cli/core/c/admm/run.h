@@ -5,11 +5,11 @@
 #include "admm/step.h"
 
 /* solver/admm/options.py gives these their values and reasons. */
-#define PENALTY_SCHEDULE(X)                                                                                  \
-    X(least_rho)                                                                                             \
-    X(most_rho)                                                                                              \
-    X(rho_factor)                                                                                            \
-    X(required_decrease) X(raise_below_ratio) X(lower_above_ratio) X(diverged_residual) X(restart_factor)
+// clang-format off
+#define PENALTY_SCHEDULE(X) \
+    X(least_rho) X(most_rho) X(rho_factor) X(required_decrease) X(raise_below_ratio) \
+    X(lower_above_ratio) X(diverged_residual) X(restart_factor)
+// clang-format on
 typedef struct {
     PENALTY_SCHEDULE(AS_FIELD)
 } PenaltySchedule;

@@ -6,8 +6,10 @@
 #include "polynomials/derivatives.h"
 
 /* One iterate, and the step that led to it. The objective and mu are in the caller's units. */
-#define INTERIOR_RECORD(X)                                                                                   \
+// clang-format off
+#define INTERIOR_RECORD(X) \
     X(objective) X(infeasibility) X(dual_infeasibility) X(mu) X(regularization) X(step) X(penalty)
+// clang-format on
 typedef struct {
     INTERIOR_RECORD(AS_FIELD)
 } InteriorRecord;

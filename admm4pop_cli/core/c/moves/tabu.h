@@ -5,15 +5,13 @@
 #include "support/common.h"
 
 /* solver/discrete/options.py gives these their values and reasons. */
-#define TABU_OPTIONS(X)                                                                                      \
-    X(descent_share)                                                                                         \
-    X(flat_charge)                                                                                           \
-    X(least_weight)                                                                                          \
-    X(most_weight)                                                                                           \
-    X(weight_decay)                                                                                          \
-    X(weight_growth) X(weight_increment) X(least_tenure) X(tenure_share) X(least_tenure_without_rows)        \
-        X(tenure_share_without_rows) X(annealing_share) X(annealing_work_per_step)                           \
-            X(least_first_temperature) X(most_first_temperature) X(cooling)
+// clang-format off
+#define TABU_OPTIONS(X) \
+    X(descent_share) X(flat_charge) X(least_weight) X(most_weight) X(weight_decay) X(weight_growth) \
+    X(weight_increment) X(least_tenure) X(tenure_share) X(least_tenure_without_rows) \
+    X(tenure_share_without_rows) X(annealing_share) X(annealing_work_per_step) \
+    X(least_first_temperature) X(most_first_temperature) X(cooling)
+// clang-format on
 typedef struct {
     TABU_OPTIONS(AS_FIELD)
 } TabuOptions;
