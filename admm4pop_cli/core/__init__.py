@@ -3,16 +3,16 @@
 The long loops release the GIL. Every array crosses by name, and is checked at the boundary.
 """
 
-from .admm import ADMM_RECORD, LANES, AdmmSystem, project
+from .admm import ADMM_COLUMNS, LANES, AdmmSystem, project
 from .evaluation import Propagated, add_gradients, define, evaluate, projected_gradient, propagate, violations
-from .interior import INTERIOR_RECORD, Derivatives, End, interior_point
+from .interior import INTERIOR_COLUMNS, Derivatives, End, interior_point
 from .linear import Ldl, factor_symmetric
 from .moves import tabu_search
 from .native import Poll, never_stop
 
 __all__ = [
-    "ADMM_RECORD",
-    "INTERIOR_RECORD",
+    "ADMM_COLUMNS",
+    "INTERIOR_COLUMNS",
     "LANES",
     "AdmmSystem",
     "Derivatives",

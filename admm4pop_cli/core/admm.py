@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, Records
-from .native import Poll, native, record_type
+from .arrays import Floats, Ints
+from .native import Poll, columns_of, native
 from .polynomials import Polynomials
 
 LANES: int = native.LANES
 """How many ADMM starts share one pass over the factor."""
 
-ADMM_RECORD = record_type(native.ADMM_RECORD)
+ADMM_COLUMNS = columns_of(native.ADMM_RECORD)
 
 
 def project(
@@ -29,7 +29,7 @@ def project(
 
 class AdmmRun(NamedTuple):
     points: Floats  # one row for each start
-    history: Records  # starts x iterations, of ADMM_RECORD
+    history: Floats  # starts x iterations x ADMM_COLUMNS
     iterations: Ints  # how much of each start's history is filled
     work: float
 
@@ -67,7 +67,7 @@ class AdmmSystem:
     ) -> AdmmRun:
         """Up to LANES starts at once. `schedule` has the attributes that c/admm/run.h lists."""
         points, iterations = starts.copy(), np.zeros(len(starts), dtype=np.int64)
-        history = np.empty((len(starts), most_iterations), ADMM_RECORD)
+        history = np.empty((len(starts), most_iterations, len(ADMM_COLUMNS)))
         work = native.admm_run(
             system=self.handle,
             points=points,
@@ -77,7 +77,7 @@ class AdmmSystem:
             review_interval=review_interval,
             threads=threads,
             tolerance=tolerance,
-            history=history.view(np.float64),
+            history=history,
             iterations=iterations,
             poll=poll,
         )

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-Records = NDArray[np.void]  # each with named fields
 Bounds = tuple[Floats, Floats]  # lower and upper
 
 

@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .arrays import Bounds, Floats, Records
-from .native import Poll, native, record_type
+from .arrays import Bounds, Floats
+from .native import Poll, columns_of, native
 from .polynomials import Polynomials
 
-INTERIOR_RECORD = record_type(native.INTERIOR_RECORD)
+INTERIOR_COLUMNS = columns_of(native.INTERIOR_RECORD)
 
 End = Literal["converged", "stalled", "locally_infeasible", "diverged", "stopped", "cut_off"]
 
@@ -67,9 +67,9 @@ def interior_point(
     cutoff: float,
     most_work: float,
     overrides: Mapping[str, float],
-    trace: Records,
+    trace: Floats,
 ) -> InteriorRun:
-    """Each iterate goes into `trace` at once, so `poll` can read it. The run ends when that is full."""
+    """Each iterate goes into a row of `trace` at once, so `poll` can read it. A full trace ends the run."""
     point, multipliers = start.copy(), np.zeros(len(row_unit))
     figures = native.interior_point(
         model=model.handle,
@@ -90,7 +90,7 @@ def interior_point(
         most_iterations=len(trace) - 1,
         most_work=most_work,
         overrides=overrides,
-        trace=trace.view(np.float64),
+        trace=trace,
         poll=poll,
     )
     return InteriorRun(point, multipliers, **figures)

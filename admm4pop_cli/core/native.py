@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from importlib import import_module
 
-import numpy as np
-
 native = import_module("._native", __package__)
 
 Poll = Callable[[int, float, float], bool]
@@ -15,6 +13,6 @@ def never_stop(iteration: int, primal_residual: float, dual_residual: float) -> 
     return False
 
 
-def record_type(field_names: str) -> np.dtype[np.void]:
-    """NumPy's view of a C struct of doubles."""
-    return np.dtype([(name, np.float64) for name in field_names.split()])
+def columns_of(field_names: str) -> dict[str, int]:
+    """Where each field of a C struct of doubles lies, in an array with one struct to a row."""
+    return {name: place for place, name in enumerate(field_names.split())}

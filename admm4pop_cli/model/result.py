@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..core.arrays import Floats, Records
+from ..core.arrays import Floats
 from .problem import Problem
 from .settings import Settings
 
@@ -74,7 +74,9 @@ class Result:
     iterations: int
     history: Floats  # one row per iteration, with HISTORY_COLUMNS
     timings: Timings
-    polish_history: Records | None = None  # the interior-point iterates that followed, for the plot
+    polish_history: Mapping[str, Floats] | None = (
+        None  # the interior-point iterates that followed, for the plot
+    )
     bound: float | None = None
     gap: float | None = None
     certified: bool = False

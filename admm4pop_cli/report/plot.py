@@ -75,7 +75,7 @@ def _stages(result: Result) -> list[_Stage]:
         _Stage("ADMM", admm["iteration"], admm["primal_residual"], admm["dual_residual"], admm["objective"])
     ]
     if (polish := result.polish_history) is not None:
-        iteration = result.iterations + np.arange(len(polish), dtype=float)
+        iteration = result.iterations + np.arange(len(polish["objective"]), dtype=float)
         stages.append(
             _Stage(
                 "polish",

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..core.arrays import Floats, Records
+from ..core.arrays import Floats
 from ..model.result import HISTORY_COLUMNS, Termination
 
 Claim = Literal["nothing", "minimum", "infeasible", "unbounded", "asymptotic"]
@@ -20,7 +20,7 @@ class Outcome:
     point: Floats
     termination: Termination
     history: Floats = field(default_factory=lambda: np.zeros((0, len(HISTORY_COLUMNS))))
-    polish_history: Records | None = None
+    polish_history: Mapping[str, Floats] | None = None
     multipliers: Floats | None = None  # one per constraint, NaN where none exists
     claim: Claim = "nothing"
     reason: str = ""  # the proof of "infeasible", as a clause

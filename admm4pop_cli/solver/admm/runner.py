@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import core
-from ...core.arrays import Floats, Records
+from ...core.arrays import Floats
 from ...execution.monitor import Observer
 from ...execution.once import Once
 from ...model.result import HISTORY_COLUMNS
@@ -16,12 +16,16 @@ from ...reformulate.prepare import Prepared
 from ...reformulate.splitting import split
 from .options import ALONE, BEFORE_POLISH, MOST_RECORDED_ITERATIONS, MOST_ROWS_IN_LANES
 
+_PRIMAL, _DUAL, _OBJECTIVE = (
+    core.ADMM_COLUMNS[name] for name in ("primal_residual", "dual_residual", "objective")
+)
+
 
 class Lane(NamedTuple):
     """Where ADMM took one start."""
 
     point: Floats
-    history: Records
+    history: Floats
     objective: float
     primal_residual: float
     converged: bool
@@ -69,27 +73,19 @@ class AdmmRunner:
             tolerance=self._tolerance,
             threads=threads,
         )
-        last = run.history[np.arange(len(starts)), run.iterations - 1]
-        primal, dual, objective = (
-            last[name].tolist() for name in ("primal_residual", "dual_residual", "objective")
-        )
-        lanes = [
-            Lane(
-                run.points[lane],
-                run.history[lane, :iterations].copy(),
-                objective[lane],
-                primal[lane],
-                converged=max(primal[lane], dual[lane]) <= self._tolerance,
-            )
-            for lane, iterations in enumerate(run.iterations.tolist())
-        ]
+        lanes = []
+        for point, history, iterations in zip(run.points, run.history, run.iterations.tolist(), strict=True):
+            last = history[iterations - 1].tolist()
+            converged = max(last[_PRIMAL], last[_DUAL]) <= self._tolerance
+            lanes.append(Lane(point, history[:iterations].copy(), last[_OBJECTIVE], last[_PRIMAL], converged))
         return lanes, run.work
 
-    def history_table(self, history: Records) -> Floats:
+    def history_table(self, history: Floats) -> Floats:
         """The rows of a result's history, with the objective in the user's units."""
-        columns = {name: history[name] for name in core.ADMM_RECORD.names or ()}
-        columns["iteration"] = np.arange(1.0, len(history) + 1)
-        columns["objective"] = (history["objective"] + self._splitting.constant) * self._objective_scale
+        columns = dict(
+            zip(core.ADMM_COLUMNS, history.T, strict=True), iteration=np.arange(1.0, len(history) + 1)
+        )
+        columns["objective"] = (columns["objective"] + self._splitting.constant) * self._objective_scale
         return np.array([columns[name] for name in HISTORY_COLUMNS]).T
 
     def _factor(self, observer: Observer) -> core.AdmmSystem | None:

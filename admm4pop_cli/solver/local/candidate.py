@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ... import core
-from ...core.arrays import Bounds, Floats, Records
+from ...core.arrays import Bounds, Floats
 from .options import LocalOptions
 
-_NO_HISTORY, _NO_TRACE = np.zeros(0, core.ADMM_RECORD), np.zeros(0, core.INTERIOR_RECORD)
+_NO_HISTORY, _NO_TRACE = np.zeros((0, len(core.ADMM_COLUMNS))), np.zeros((0, len(core.INTERIOR_COLUMNS)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Origin:
     """Who proposed a point, and the ADMM run that led to it, if any."""
 
     proposer: str
-    history: Records = field(default_factory=lambda: _NO_HISTORY)
+    history: Floats = field(default_factory=lambda: _NO_HISTORY)
     admm_converged: bool = False
 
 
@@ -49,7 +49,7 @@ class Attempt:
     multipliers: Floats | None = None
     mu: float | None = None
     work: float = 0.0
-    trace: Records = field(default_factory=lambda: _NO_TRACE)  # the interior-point iterates
+    trace: Floats = field(default_factory=lambda: _NO_TRACE)  # the interior-point iterates
     drifts: bool = False  # the objective goes on improving, ever more slowly, towards infinity
     unbounded: bool = False  # proved, with this point as a feasible one
     count: int = 1  # how many starts ended here

@@ -1,7 +1,7 @@
 """The table of interior-point iterations in `--log`. docs/results.md explains its columns."""
 
 from ... import core
-from ...core.arrays import Records
+from ...core.arrays import Floats
 from ...execution.monitor import Observer
 from .candidate import Candidate
 
@@ -14,7 +14,7 @@ class IterationLog:
     """Writes the iterates as the core fills them in, so that a long solve can be watched."""
 
     def __init__(
-        self, observer: Observer, candidate: Candidate, trace: Records, objective_scale: float
+        self, observer: Observer, candidate: Candidate, trace: Floats, objective_scale: float
     ) -> None:
         self._observer, self._trace, self._objective_scale = observer, trace, objective_scale
         self._written = 0
@@ -32,7 +32,7 @@ class IterationLog:
 
     def _write_before(self, end: int) -> None:
         for iteration in range(self._written, end):
-            record = self._trace[iteration].copy()
+            record = dict(zip(core.INTERIOR_COLUMNS, self._trace[iteration].tolist(), strict=True))
             record["mu"] *= abs(self._objective_scale)
             objective = record["objective"] * self._objective_scale + 0.0
             cells = (f"{record[name]:{width}.2e}" for name, width in zip(_COLUMNS, _WIDTHS, strict=True))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ... import core
 from ...model.result import Termination
 from ...reformulate.prepare import Prepared
 from ..outcome import Claim, Outcome
@@ -10,7 +11,7 @@ from .candidate import Attempt
 
 def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> Outcome:
     multipliers = attempt.multipliers if attempt.is_minimum else None
-    trace = attempt.trace.copy()
+    trace = dict(zip(core.INTERIOR_COLUMNS, attempt.trace.T.copy(), strict=True))
     trace["objective"] *= prepared.objective_scale
     trace["mu"] *= abs(prepared.objective_scale)
     return Outcome(

@@ -21,6 +21,7 @@ class LocalSolver:
         wanted = LIMITS.share_of_feasibility_tol * feasibility_tol
         self._tolerance = max(min(wanted, LIMITS.loosest_tolerance), LIMITS.tightest_tolerance)
         self._most_work = LIMITS.most_work + LIMITS.most_work_per_term * len(self.flat.rows.coefficient)
+        self._objective_unit = min(float(prepared.row_scale[0]), 1.0)
         self._derivatives: Once[core.Derivatives] = Once()
 
     def finish(self, candidate: Candidate, observer: Observer) -> Attempt:
@@ -54,7 +55,7 @@ class LocalSolver:
 
     def objective_size(self, objective: float) -> float:
         """What a change in the objective is measured against: the user's 1, or the objective if larger."""
-        return max(min(float(self.prepared.row_scale[0]), 1.0), abs(objective))
+        return max(self._objective_unit, abs(objective))
 
     def least_gain(self, objective: float) -> float:
         """By how much another objective must differ from this one to count as different."""
@@ -75,7 +76,7 @@ class LocalSolver:
             attempt = self.judge(np.clip(candidate.point, *bounds), candidate.origin)
             attempt.end = "stopped"
             return attempt
-        trace = np.empty(options.most_iterations + 1, core.INTERIOR_RECORD)
+        trace = np.empty((options.most_iterations + 1, len(core.INTERIOR_COLUMNS)))
         log = observer.log and IterationLog(observer, candidate, trace, self.prepared.objective_scale)
         warm_mu = None if candidate.multipliers is None else candidate.mu
         run = core.interior_point(

@@ -93,26 +93,22 @@ def _draw_starts(engine: Engine, batch: Batch) -> Starts:
 
 
 class _Finisher:
-    """Gives each candidate to the local solver, unless that would tell nothing new or cost too much."""
+    """Gives each candidate to the local solver, while the batch's allowance lasts."""
 
     def __init__(self, engine: Engine, batch: Batch, proposal: Proposal, observer: Observer) -> None:
         self._local, self._polishes = engine.local, not engine.settings.no_polish
         self._batch, self._candidates, self._observer = batch, proposal.candidates, observer
         self._record = batch.record
-        self._finished: dict[int, Attempt] = {}
         self.attempts: list[Attempt] = []
         self.work = proposal.work + BATCH.start_work * batch.count
         self._log = StartLog(observer, engine.local, batch.first_start, self.work / batch.count)
 
     def take(self, row: int) -> None:
         candidate = self._candidates[row]
-        if (twin := self._twin_of(row)) is not None:
-            self._finished[twin].count += 1
-            self._log.twin(row, candidate, twin)
-        elif self._finished and (self.work > self._batch.allowance or self._observer.should_stop()):
+        if self.attempts and (self.work > self._batch.allowance or self._observer.should_stop()):
             self._log.unfinished(row, candidate)
         else:
-            self._finished[row] = attempt = self._finish(row, candidate)
+            attempt = self._finish(row, candidate)
             self._keep(attempt)
             self._log.finished(row, attempt)
 
@@ -133,23 +129,4 @@ class _Finisher:
                 moves.learn(local.finish(move, self._observer))
             self._record = moves.record
             return moves.best()
-        turn = (batch.index + len(self._finished)) % len(BATCH.local_options)
-        options = BATCH.local_options[turn] if self._polishes else None
-        return local.finish(replace(candidate, options=options), self._observer)
-
-    def _twin_of(self, row: int) -> int | None:
-        """An earlier start whose candidate lay in the same basin, and led to a minimum."""
-        if self._local.has_integers:
-            return None
-        twins = (
-            other
-            for other, attempt in self._finished.items()
-            if attempt.is_minimum and self._is_close[row][other]
-        )
-        return next(twins, None)
-
-    @cached_property
-    def _is_close(self) -> list[list[bool]]:
-        points = np.array([self._candidates[row].point for row in range(self._batch.count)])
-        allowed = BATCH.same_basin * np.maximum(np.abs(points), BATCH.same_basin)
-        return np.asarray((np.abs(points[:, None] - points) <= allowed).all(axis=2)).tolist()
+        return local.finish(candidate if self._polishes else replace(candidate, options=None), self._observer)

@@ -31,12 +31,6 @@ class StartLog:
                 f"{end}, objective {objective + 0.0:.9g}, violation {violation:.1e}",
             )
 
-    def twin(self, row: int, candidate: Candidate, other_row: int) -> None:
-        if self.observer.log:
-            self._write(
-                row, candidate.origin, 0.0, f"in the basin of number {self.first_start + other_row + 1}"
-            )
-
     def unfinished(self, row: int, candidate: Candidate) -> None:
         if self.observer.log:
             self._write(row, candidate.origin, 0.0, "dropped for lack of time")

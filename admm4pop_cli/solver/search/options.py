@@ -11,24 +11,18 @@ from ..local.options import STAY_CLOSE, LocalOptions
 
 @dataclass(frozen=True)
 class StartOptions:
-    """The entries of a tuple are drawn from with equal chances."""
-
     integer_width: float = 8.0  # integers are not scaled, and a few units is their usual range
     first_offset: float = (
         0.15  # of the window: the first start is off centre, or a symmetry would last for ever
     )
     level_shares: tuple[float, float] = (0.65, 0.7)  # of the window: nearly equal, again without a symmetry
 
-    widths: tuple[float, ...] = (1, 1, 2, 2, 4, 16)  # of a fresh start's window, as the scaling may be off
-    # Many minima are sparse. Each entry is multiplied by a uniform number to this power.
-    sparsities: tuple[float, ...] = (0, 0, 0, 2, 6, 40)
+    widths: tuple[float, ...] = (1, 1, 2, 2, 4, 16)  # a fresh start draws one, since the scaling may be off
 
-    # A nearby start redraws from about one entry up to half of them, and may shake the rest by a share of
-    # their window.
+    # A nearby start redraws from about one entry up to half of them.
     least_redrawn_entries: float = 1.5
     least_redrawn_share_cap: float = 0.3
     most_redrawn_share: float = 0.5
-    shakes: tuple[float, ...] = (0.0, 0.0, 0.03, 0.1, 0.25)
 
     # A small rho forgets the start and follows the objective; a large one keeps the start's character. No
     # first rho is best: together they reach more minima than any one.
@@ -40,17 +34,7 @@ class StartOptions:
 
 @dataclass(frozen=True)
 class BatchOptions:
-    # Candidates take these in turn, since each way to begin reaches minima that the others miss.
-    local_options: tuple[LocalOptions, ...] = (
-        LocalOptions(),
-        LocalOptions(first_mu=1e-2),
-        LocalOptions(first_mu=1e-5),
-        LocalOptions(first_penalty=10.0),
-        LocalOptions(first_mu=1e-4, least_scale=1e-2),
-        LocalOptions(first_mu=1e-6, first_penalty=10.0),
-    )
     residual_price: float = 10.0  # in ranking ADMM's points: one that is far from its rows has yet to pay
-    same_basin: float = 1e-2  # candidates this close, relatively, end at the same minimum
     allowance: float = 1e8  # of work, after which a batch finishes no further candidate
     start_work: float = 60_000  # what Python spends on a start
 

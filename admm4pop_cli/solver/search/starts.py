@@ -46,30 +46,20 @@ class StartSampler:
         return self._origin + (far_end - self._origin) * random.uniform(*STARTS.level_shares, len(lower))
 
     def fresh(self, random: Generator, count: int) -> Floats:
-        """Uniform in windows of several widths; some are then pulled towards the origin, entry by entry."""
-        lower, upper = self._window(_draw(STARTS.widths, random, count))
-        points = lower + (upper - lower) * random.random(lower.shape)
-        kept = random.random(points.shape) ** _draw(STARTS.sparsities, random, count)
-        return self._origin + (points - self._origin) * kept
+        """Uniform in windows of several widths."""
+        widths = np.array(STARTS.widths)[random.integers(len(STARTS.widths), size=(count, 1))]
+        lower, upper = self._window(widths)
+        return lower + (upper - lower) * random.random(lower.shape)
 
     def nearby(self, random: Generator, centre: Floats, count: int) -> Floats:
-        """The centre with some entries drawn afresh, and perhaps the rest shaken."""
-        centres, size = np.tile(centre, (count, 1)), len(centre)
-        least_share = min(STARTS.least_redrawn_entries / size, STARTS.least_redrawn_share_cap)
+        """The centre with some entries drawn afresh."""
+        shape = count, len(centre)
+        least_share = min(STARTS.least_redrawn_entries / len(centre), STARTS.least_redrawn_share_cap)
         share = log_uniform(random, count, least_share, STARTS.most_redrawn_share)[:, None]
-        lower, upper = self._window(np.maximum(np.abs(centres), 1.0))
-        span = upper - lower
-        shaken = centres + _draw(STARTS.shakes, random, count) * span * random.standard_normal(centres.shape)
-        redrawn = lower + span * random.random(centres.shape)
-        is_redrawn = random.random(centres.shape) < share
-        return np.clip(np.where(is_redrawn, redrawn, shaken), self._lower, self._upper)
+        lower, upper = self._window(np.maximum(np.abs(centre), 1.0))
+        return np.where(random.random(shape) < share, lower + (upper - lower) * random.random(shape), centre)
 
 
 def log_uniform(random: Generator, count: int, least: float, most: float) -> Floats:
     """Random numbers, one in each equal part of the range's logarithm."""
     return least * (most / least) ** ((random.permutation(count) + random.random(count)) / count)
-
-
-def _draw(choices: tuple[float, ...], random: Generator, count: int) -> Floats:
-    """A column with one choice for each start."""
-    return np.array(choices)[(len(choices) * random.random((count, 1))).astype(int)]

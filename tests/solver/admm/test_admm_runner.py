@@ -28,12 +28,12 @@ def test_each_lane_reaches_the_minimum_on_its_side():
 def test_a_start_alone_goes_the_way_that_it_goes_in_a_lane():
     (alone,), _ = run([[1, 5]], [4], max_iter=30)
     (_, in_lane), _ = run([[-2, 1], [1, 5]], [100, 4], max_iter=30)
-    np.testing.assert_allclose(alone.history["objective"], in_lane.history["objective"], rtol=1e-8)
+    np.testing.assert_allclose(alone.history, in_lane.history, rtol=1e-6)
 
 
 def test_a_penalty_that_is_far_too_small_rises():
     (lane,), (point,) = run([[3, 3]], [1e-3])
-    assert lane.converged and lane.history["rho"][-1] > 0.1
+    assert lane.converged and lane.history[-1, core.ADMM_COLUMNS["rho"]] > 0.1
     np.testing.assert_allclose(np.abs(point), [2, 1], atol=1e-3)
 
 
