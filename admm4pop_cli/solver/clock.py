@@ -8,11 +8,11 @@ from ..model.result import Timings
 
 
 class Clock:
-    """All time that is not spent in reformulating counts as solving."""
+    """Solving is all that follows the last reformulation."""
 
     def __init__(self, parse_seconds: float) -> None:
         self._parse, self._reformulate = parse_seconds, 0.0
-        self._began = time.perf_counter()
+        self._began = self._reformulated = time.perf_counter()
 
     @contextmanager
     def reformulating(self) -> Iterator[None]:
@@ -20,8 +20,11 @@ class Clock:
         try:
             yield
         finally:
-            self._reformulate += time.perf_counter() - began
+            self._reformulated = time.perf_counter()
+            self._reformulate += self._reformulated - began
 
     def timings(self) -> Timings:
-        elapsed = time.perf_counter() - self._began
-        return Timings(self._parse, self._reformulate, elapsed - self._reformulate, self._parse + elapsed)
+        now = time.perf_counter()
+        return Timings(
+            self._parse, self._reformulate, now - self._reformulated, self._parse + now - self._began
+        )

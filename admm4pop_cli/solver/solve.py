@@ -36,7 +36,5 @@ def run_solver(
             certifier = Certifier(preparation, settings, monitor)
         outcome = run_algorithm(preparation, settings, monitor, clock, workers, proposer)
         result = certifier.certify(outcome, to_result) if certifier else to_result(outcome)
-    monitor.observer.write(
-        f"result: {result.status}, objective {result.objective:.9g}, termination {result.termination}"
-    )
+    monitor.observer.write(f"result: {result.status}, objective {result.objective:.9g}, {result.termination}")
     return result
