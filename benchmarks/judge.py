@@ -10,25 +10,31 @@ OBJECTIVE_TOLERANCE = 1e-4
 
 
 def is_feasible(problem: Problem, point: Floats) -> bool:
-    """Every bound and row holds relative to max(1, its largest term), and integers are whole."""
+    """Every bound and row holds relative to its size, and integers are whole."""
     if not np.isfinite(point).all():
         return False
-    values = problem.symbol_values(point)
-    rows = problem.constraints
-    terms = rows.term_values(values)
-    sums = reduce_segments(np.add, terms, rows.row_start, 0.0)
-    largest_terms = reduce_segments(np.maximum, abs(terms), rows.row_start, 0.0)
+    rows, limits = problem.constraints, (problem.constraint_lower, problem.constraint_upper)
+    terms = rows.term_values(problem.symbol_values(point))
+    is_continuous = np.concatenate([~problem.integer, np.ones(len(problem.definitions), dtype=bool)])
+    moves = np.bincount(rows.factor_term, is_continuous[rows.symbol], len(terms)) > 0
+
+    def by_row(operation: np.ufunc, values: Floats) -> Floats:
+        return reduce_segments(operation, values, rows.row_start, 0.0)
+
+    sums = by_row(np.add, terms)
+    # The terms with no continuous variable count as one, together with the limit.
+    others = by_row(np.add, terms * ~moves) - sums.clip(*limits)
+    sizes = np.max([by_row(np.maximum, abs(terms) * np.where(moves, 1, 1e-6)), abs(others)], axis=0)
     return (
         _within(point, problem.lower, problem.upper, abs(point))
-        and _within(sums, problem.constraint_lower, problem.constraint_upper, largest_terms)
+        and _within(sums, *limits, sizes)
         and bool((abs(point - point.round())[problem.integer] <= FEASIBILITY_TOLERANCE).all())
     )
 
 
 def _within(values: Floats, lower: Floats, upper: Floats, sizes: Floats) -> bool:
-    nearest = values.clip(lower, upper)
-    allowed = FEASIBILITY_TOLERANCE * np.maximum(1, np.maximum(sizes, abs(nearest)))
-    return bool(np.isfinite(values).all() and (abs(values - nearest) <= allowed).all())
+    allowed = FEASIBILITY_TOLERANCE * np.maximum(1, sizes)
+    return bool(np.isfinite(values).all() and (abs(values - values.clip(lower, upper)) <= allowed).all())
 
 
 def shortfall(problem: Problem, objective: float, best_known: float) -> float:

@@ -43,6 +43,7 @@ class Branching:
         self._tightener = self._new_tightener()
         self._parts = [_Part(-math.inf, 0, box)]
         self._visited = 0
+        self._is_proved = True
 
     def certificates(self) -> Iterator[Certificate]:
         """After each part, the least bound over all of them, until the gap closes or stops narrowing."""
@@ -52,7 +53,7 @@ class Branching:
         ):
             if not self._visit(heapq.heappop(self._parts), choice):
                 return
-            yield Certificate(self._bound, "branching", self._plan.order, rigorous=True)
+            yield Certificate(self._bound, "branching", self._plan.order, None if self._is_proved else "box")
             if began - self._budget.work >= review:
                 earlier, gap = gap, self._tightener.cutoff - self._bound
                 if review > FIRST_REVIEW and not gap < SLOWEST_NARROWING * earlier:
@@ -68,6 +69,7 @@ class Branching:
         self._visited += 1
         around = self._incumbent.point
         tightened = self._tightener.tighten(part.box, around, 1, 3 * self._plan.work + 0.1)
+        self._is_proved &= tightened.is_box_proved and tightened.is_bound_proved
         bound = max(part.bound, tightened.bound)
         if bound >= self._tightener.cutoff:
             return True

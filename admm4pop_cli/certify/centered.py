@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Flags, Floats
 from ..reformulate.flat import FlatProblem
 from .duality import ROUNDING
 from .monomials import Box, Factors, Polynomial, row_polynomials
@@ -18,6 +18,7 @@ NARROWEST = 1e-5
 """Narrower ranges are widened: dividing by their width would magnify rounding errors."""
 
 MOST_INTEGER_CUTS = 8
+THIN_RANGE = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class CenteredProblem:
     unit: float
     objective: Polynomial
     equalities: list[Polynomial]
+    equality_error: float  # how far from zero an equality may be, within a bounded box
     inequalities: list[Polynomial]
 
 
@@ -45,10 +47,14 @@ def center_problem(flat: FlatProblem, box: Box, around: Floats) -> CenteredProbl
     signs = frozenset(np.flatnonzero(flat.integer & (radius == 0.5)).tolist())
     shift = _Shift(center.tolist(), radius.tolist(), signs)
     rows = row_polynomials(flat.rows)
-    equalities, inequalities = [], []
-    for row, lower, upper in zip(rows[1:], flat.row_lower[1:], flat.row_upper[1:], strict=True):
-        if lower == upper:
-            equalities.append(shift.apply(row | {(): -lower}))
+    equalities, inequalities, equality_error = [], [], 0.0
+    limits = zip(rows, *flat.row_limits, are_equalities(flat), strict=True)
+    for row, lower, upper, is_equality in itertools.islice(limits, 1, None):
+        if is_equality:
+            shifted, size = shift.apply(row | {(): -lower})
+            if _is_significant(shifted, size):
+                equalities.append(_normalized(shifted))
+                equality_error = max(equality_error, (ROUNDING * size + (upper - lower)) / _largest(shifted))
             continue
         if lower > -math.inf:
             inequalities.append(shift.apply(row | {(): -lower}))
@@ -67,13 +73,19 @@ def center_problem(flat: FlatProblem, box: Box, around: Floats) -> CenteredProbl
         offset,
         _largest(objective) or 1.0,
         _normalized(objective),
-        [_normalized(row) for row, size in equalities if _is_significant(row, size)],
+        equalities,
+        equality_error,
         [
-            _normalized(row)
+            _normalized(row | {(): row.get((), 0.0) + ROUNDING * size})
             for row, size in inequalities
             if _is_significant(row, size) and not _always_holds(row, bounded)
         ],
     )
+
+
+def are_equalities(flat: FlatProblem) -> Flags:
+    """Rows whose limits are equal, but for what was allowed for rounding."""
+    return flat.row_upper - flat.row_lower <= THIN_RANGE * np.maximum(flat.limit_sizes, 1)
 
 
 def _coordinates(flat: FlatProblem, box: Box, around: Floats) -> tuple[Floats, Floats, Box]:

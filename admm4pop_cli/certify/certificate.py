@@ -10,6 +10,9 @@ from ..core.arrays import Floats
 
 Method = Literal["presolve", "convexity", "linear relaxation", "moment relaxation", "branching"]
 
+Caveat = Literal["box", "size", "rounding"]
+"""It was not checked over the whole box; the problem is too large to check; presolve's error is not known."""
+
 
 class Incumbent(Protocol):
     """The best point so far, in the flat problem's terms."""
@@ -37,13 +40,17 @@ class Incumbent(Protocol):
 class Certificate:
     """No feasible point of the flat problem is below `bound`; inf says that there is none at all.
 
-    A bound that is not `rigorous` was checked over a finite stand-in for unbounded variables.
+    With a caveat the bound is numerical, and not proved.
     """
 
     bound: float = -math.inf
     method: Method | None = None
     order: int | None = None
-    rigorous: bool = False
+    caveat: Caveat | None = None
+
+    @property
+    def rigorous(self) -> bool:
+        return self.bound > -math.inf and self.caveat is None
 
     def is_within(self, share: float, incumbent: Incumbent) -> bool:
         """Whether no more than this share of the tolerance lies between the bound and the point."""

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Floats, starts_of, sum_by
-from ..core.polynomials import Polynomials
+from ..core.arrays import Floats, sum_by
+from ..reformulate.algebra import add_rows, constant_rows, factor_slopes, linear_rows
+from ..reformulate.convexity import DIAGONAL_MARGIN
 from ..reformulate.flat import FlatProblem
 from .budget import Budget
 from .certificate import Certificate, Incumbent
@@ -18,55 +19,63 @@ NEIGHBOURHOOD = 10.0
 """In multiples of each variable's size. No computed gradient is exactly zero, so some box is needed."""
 
 MOST_WORK = 5.0
+CLOSE_ENOUGH = 0.5  # of the tolerance
+SOLVER_ERROR = 0.1  # of the tolerance: more than a minimum can lie above the optimum
+
+# The test for convexity lets a form pass that is short of it by the margin, and rounds besides.
+_CONCAVITY = 10 * DIAGONAL_MARGIN
 
 
 def convex_certificate(flat: FlatProblem, box: Box, incumbent: Incumbent, budget: Budget) -> Certificate:
     """Where the linear program is too large or gives nothing, the KKT conditions stand in for it."""
-    by_conditions = Certificate(incumbent.value, "convexity") if incumbent.is_minimum else Certificate()
+    by_conditions = Certificate()
+    if incumbent.is_minimum:
+        by_conditions = Certificate(
+            incumbent.value - SOLVER_ERROR * incumbent.tolerance, "convexity", caveat="size"
+        )
     if not fits_linear_relaxation(flat):
         return by_conditions
-    point = np.clip(incumbent.point, flat.lower, flat.upper)
-    relaxation = LinearRelaxation(_tangents(flat, point))
+    point = np.clip(incumbent.point, box.lower, box.upper)
     reach = NEIGHBOURHOOD * np.maximum(1.0, np.abs(point))
     bound = -math.inf
     for region in (box, box.meet(Box(point - reach, point + reach))):
+        if (tangents := _tangents(flat, point, region)) is None:
+            continue
+        relaxation = LinearRelaxation(tangents)
         program = relaxation.program(region)
         if program.work > MOST_WORK:
-            break
-        bound, _ = program.minimize(relaxation.objective, budget.spend(program.work))
-        found = Certificate(min(bound, incumbent.value), "convexity", rigorous=region is box)
-        if found.is_within(0.5, incumbent) and (found.rigorous or incumbent.is_minimum):
+            return by_conditions
+        least, _ = program.minimize(relaxation.objective, budget.spend(program.work))
+        bound, is_proved = least.value, least.is_proved and region is box
+        found = Certificate(min(bound, incumbent.value), "convexity", caveat=None if is_proved else "box")
+        if found.is_within(CLOSE_ENOUGH, incumbent) and (is_proved or incumbent.is_minimum):
             return found
-    return by_conditions if bound == -math.inf else Certificate()
+    return replace(by_conditions, caveat="box") if bound == -math.inf else Certificate()
 
 
-def _tangents(flat: FlatProblem, point: Floats) -> FlatProblem:
-    """Each row replaced by its first-order expansion at `point`."""
+def _tangents(flat: FlatProblem, point: Floats, region: Box) -> FlatProblem | None:
+    """Each row replaced by its first-order expansion at `point`, less what rounding can do in `region`."""
     rows, count = flat.rows, len(flat.rows)
-    factors = point[rows.symbol] ** rows.power
-    # A convex problem's terms have one or two factors, so a factor's partner is the one at the other end.
-    term = rows.factor_term
-    own = np.arange(len(term))
-    partner = rows.term_start[term] + rows.term_start[term + 1] - 1 - own
-    slopes = rows.coefficient[term] * rows.power * point[rows.symbol] ** (rows.power - 1)
-    slopes *= np.where(partner == own, 1.0, factors[partner])
+    slopes = factor_slopes(rows, point)
     # By Euler's identity, a term of degree d leaves (1 - d) times its value as the constant.
     intercepts = (1 - rows.term_degree) * rows.term_values(point)
     constant = sum_by(rows.term_row, intercepts, count)
-    error = ROUNDING * sum_by(rows.term_row, np.abs(intercepts), count)
 
-    places, place = np.unique(rows.term_row[term] * flat.size + rows.symbol, return_inverse=True)
-    row, symbol = np.divmod(places, max(flat.size, 1))
-    linear = Polynomials(
-        starts_of(np.bincount(np.append(0, row), minlength=count)),
-        np.append(constant[0] - error[0], sum_by(place, slopes, len(places))),
-        np.append(0, np.arange(len(places) + 1)),
-        symbol,
-        np.ones_like(symbol),
+    is_curved = np.zeros(flat.size, dtype=bool)
+    is_curved[rows.symbol[rows.term_degree[rows.factor_term] > 1]] = True
+    if not region.bounded[is_curved].all():
+        return None
+    reach = np.where(is_curved, region.magnitude, 0.0)
+    distance = np.where(is_curved, np.maximum(region.upper - point, point - region.lower), 0.0)
+    has_cross_term = sum_by(rows.term_row, np.diff(rows.term_start) > 1, count) > 0
+    error = ROUNDING * sum_by(rows.term_row, np.abs(intercepts), count)
+    error += ROUNDING * sum_by(rows.factor_row, np.abs(slopes) * reach[rows.symbol], count)
+    curvature = sum_by(rows.term_row, np.abs(rows.term_values(distance)) * (rows.term_degree == 2), count)
+    error += _CONCAVITY * curvature * has_cross_term
+
+    linear = linear_rows(rows.term_start[rows.row_start], rows.symbol, slopes)
+    lowered = add_rows(linear, constant_rows(constant[:1] - error[:1]), np.zeros(1, dtype=np.int64))
+    loose = replace(
+        flat, row_lower=flat.row_lower - constant - error, row_upper=flat.row_upper - constant + error
     )
-    return replace(
-        flat,
-        rows=linear,
-        row_lower=flat.row_lower - constant - error,
-        row_upper=flat.row_upper - constant + error,
-    )
+    return loose.with_rows(lowered)

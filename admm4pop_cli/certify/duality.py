@@ -4,18 +4,33 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Floats, Ints, starts_of, sum_by
-from .monomials import Box
+from ..reformulate.rounding import MOST_RELATIVE_ERROR, UNIT_ROUNDOFF
+from .monomials import Box, multiply_intervals
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
-ROUNDING = 2.0**-45
-"""128 units in the last place: the allowance for each coefficient, product and sum."""
+ROUNDING = 4 * MOST_RELATIVE_ERROR
+"""The allowance for each coefficient, product and sum: thousands of roundings, besides those of presolve."""
+
+NOISE = 2.0**-45
+"""On an unbounded monomial, a numerical bound takes a residual below this share of its terms for zero."""
+
+WIDEST_USEFUL_END = 1e6
+"""Beyond this, the allowance for rounding costs so much that a monomial is better treated as unbounded."""
+
+LEAST_ADJUSTABLE_WEIGHT = 1e-7  # of the largest; a smaller one on an inequality might turn negative
+MOST_CORRECTED_ENTRIES = 2_000_000  # for a dense SVD within a second or two
+
+
+class DualBound(NamedTuple):
+    value: float
+    is_proved: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +45,7 @@ class Cone:
     equalities: int
     inequalities: int
     blocks: tuple[int, ...] = ()
+    equality_error: float = 0.0  # how far from zero the first rows may really be
 
     @cached_property
     def block_starts(self) -> Ints:
@@ -47,25 +63,64 @@ class Cone:
         return sum_by(columns, products, count), sum_by(columns, np.abs(products), count)
 
 
-def dual_bound(cone: Cone, cost: Floats, dual: Floats, ranges: Box) -> float:
+def dual_bound(cone: Cone, cost: Floats, dual: Floats, ranges: Box) -> DualBound:
     """A lower bound on cost . monomials that holds for any `dual`, however inaccurate; -inf if none does.
 
     With the weights moved into the dual cone, their sum of the rows is not negative at any feasible point.
-    What remains of the cost is bounded term by term over `ranges`. With a zero cost, a positive bound proves
+    What remains of the cost is bounded term by term over `ranges`. With a zero cost, a positive bound says
     that there is no feasible point.
     """
     if not np.isfinite(dual).all():
-        return -np.inf
+        return DualBound(-np.inf)
+    dual = into_dual_cone(cone, dual)
     with np.errstate(invalid="ignore", over="ignore"):
-        combined, magnitude = cone.combine(into_dual_cone(cone, dual))
-        residual, error = cost - combined, ROUNDING * (np.abs(cost) + magnitude)
-        end = np.where(residual > 0, ranges.lower, ranges.upper)
-        # No sum of doubles cancels exactly. On an unbounded monomial, rounding noise counts as zero: the
-        # bound is then exact for coefficients that differ in their last digits.
-        end[np.isinf(end) & (np.abs(residual) <= error)] = 0.0
-        reach = np.where(ranges.bounded, ranges.magnitude, np.abs(end))
-        bound = float(residual @ end - error @ reach)
-    return bound if np.isfinite(bound) else -np.inf
+        combined, magnitude = cone.combine(dual)
+        residual, size = cost - combined, np.abs(cost) + magnitude
+        error = (ROUNDING + (len(dual) + len(cost)) * UNIT_ROUNDOFF) * size
+        least = _least_terms(residual, error, ranges)
+        slack = cone.equality_error * np.abs(dual[: cone.equalities]).sum()
+        proved = max(float(least.sum()), _with_exact_dual(cone, dual, residual, error, ranges))
+        if np.isfinite(proved):
+            return DualBound(proved - slack)
+        has_harmless_sign = np.isfinite(np.where(residual > 0, ranges.lower, ranges.upper))
+        least[np.isinf(least) & ((np.abs(residual) <= NOISE * size) | has_harmless_sign)] = 0.0
+        numerical = float(least.sum() - slack)
+    return DualBound(numerical, is_proved=False) if np.isfinite(numerical) else DualBound(-np.inf)
+
+
+def _least_terms(residual: Floats, error: Floats, ranges: Box) -> Floats:
+    return multiply_intervals(Box(residual - error, residual + error), ranges).lower
+
+
+def _with_exact_dual(cone: Cone, dual: Floats, residual: Floats, error: Floats, ranges: Box) -> float:
+    """The bound from weights close to `dual` that leave no residual at all on the unbounded monomials.
+
+    No sum of doubles cancels exactly, so those weights cannot be computed. But they exist if the rows in use
+    have full rank on these monomials, and the least singular value says how close they are.
+    """
+    if cone.blocks:
+        return -np.inf
+    useful = Box(
+        np.where(ranges.lower > -WIDEST_USEFUL_END, ranges.lower, -np.inf),
+        np.where(ranges.upper < WIDEST_USEFUL_END, ranges.upper, np.inf),
+    )
+    is_open = np.isinf(_least_terms(residual, error, useful))
+    if not is_open.any():
+        return -np.inf
+    is_equality = np.arange(len(dual)) < cone.equalities
+    in_use = np.flatnonzero(
+        np.where(is_equality, dual != 0, dual > LEAST_ADJUSTABLE_WEIGHT * np.abs(dual).max())
+    )
+    rows = cone.matrix[in_use]
+    if not is_open.sum() <= len(in_use) <= MOST_CORRECTED_ENTRIES / is_open.sum():
+        return -np.inf
+    singular = np.linalg.svd(rows[:, is_open].toarray(), compute_uv=False)
+    least_singular = singular[-1] - 2 * ROUNDING * np.linalg.norm(singular)
+    distance = 2 * np.linalg.norm((np.abs(residual) + error)[is_open]) / least_singular
+    if not 0 <= distance < dual[in_use[~is_equality[in_use]]].min(initial=np.inf):
+        return -np.inf
+    moved = distance * np.sqrt(np.asarray(rows.power(2).sum(axis=0)).ravel())
+    return float(_least_terms(residual, error + moved, ranges)[~is_open].sum())
 
 
 def into_dual_cone(cone: Cone, dual: Floats) -> Floats:
@@ -82,7 +137,7 @@ def into_dual_cone(cone: Cone, dual: Floats) -> Floats:
         blocks[:, row, column] = moved[places] / weight
         values, vectors = np.linalg.eigh(blocks)
         # An eigenvalue within rounding of zero could be of either sign.
-        floor = ROUNDING * np.abs(values).max(axis=1, keepdims=True)
+        floor = NOISE * side * np.abs(values).max(axis=1, keepdims=True)
         lift = (vectors * np.maximum(floor - values, 0.0)[:, None, :]) @ vectors.transpose(0, 2, 1)
         moved[places] += lift[:, row, column] * weight
     return moved

@@ -12,8 +12,9 @@ from ..reformulate.convexity import is_convex
 from ..reformulate.flat import FlatProblem
 from .branching import Branching
 from .budget import Budget, OutOfTime
-from .certificate import Certificate, Incumbent
+from .certificate import Caveat, Certificate, Incumbent
 from .convex import convex_certificate
+from .duality import ROUNDING
 from .linear import fits_linear_relaxation
 from .monomials import Box
 from .plans import LARGEST_SIDE, LEAST_WORK_PER_VARIABLE, Plan, Planner, lowest_order
@@ -38,7 +39,8 @@ def find_bound(
 ) -> tuple[Certificate, str]:
     """The best bound over `box`, and what kept it from being better. `order` fixes the relaxation."""
     if incumbent.value < math.inf and not flat.has_objective:
-        return Certificate(incumbent.value, "presolve", rigorous=True), ""
+        constant = float(flat.rows.coefficient[: flat.rows.row_start[1]].sum())
+        return Certificate(min(incumbent.value, constant - ROUNDING * abs(constant)), "presolve"), ""
     hierarchy = _Hierarchy(flat, box, incumbent, budget)
     try:
         hierarchy.climb(order)
@@ -56,20 +58,22 @@ class _Hierarchy:
         self.obstacle = ""
         self._flat, self._box, self._incumbent, self._budget = flat, box, incumbent, budget
         self._cutoff: float | None = None
+        self._is_box_proved = True
         self._tried: list[Plan] = []
         self._certificates: list[Certificate] = []
 
     @property
     def best(self) -> Certificate:
         standing = list(filter(self._is_credible, self._certificates))
-        if standing and standing[-1].is_within(CLOSED, self._incumbent):
-            return standing[-1]
+        closing = [found for found in standing if found.is_within(CLOSED, self._incumbent)]
+        if closing:
+            return max(reversed(closing), key=lambda found: found.rigorous)
         return max(standing, key=lambda found: found.bound, default=Certificate())
 
     def climb(self, order: int | None) -> None:
         self._budget.seconds_left()
         if self._incumbent.value < math.inf and is_convex(self._flat):
-            self._keep(convex_certificate(self._flat, self._box, self._incumbent, self._budget))
+            self._use_convexity()
         if self._closed:
             return
         size, terms = self._flat.size, len(self._flat.rows.coefficient)
@@ -85,6 +89,13 @@ class _Hierarchy:
     @property
     def _closed(self) -> bool:
         return self.best.is_within(CLOSED, self._incumbent)
+
+    def _use_convexity(self) -> None:
+        """Tangents prove nothing over an open box, and tightening may close it."""
+        self._keep(convex_certificate(self._flat, self._box, self._incumbent, self._budget))
+        if self.best.caveat == "box" and self._closed:
+            self._tighten()
+            self._keep(convex_certificate(self._flat, self._box, self._incumbent, self._budget))
 
     def _raise_order(self) -> None:
         lowest = lowest_order(self._flat)
@@ -119,7 +130,9 @@ class _Hierarchy:
             tightener = Tightener(self._flat, self._cutoff, self._budget)
             tightened = tightener.tighten(self._box, self._incumbent.point, TIGHTENING_ROUNDS, allowed)
             self._box = _without_idle_ends(tightened.box, self._flat)
-            self._keep(Certificate(tightened.bound, "linear relaxation", None, rigorous=True))
+            self._is_box_proved &= tightened.is_box_proved
+            caveat: Caveat | None = None if tightened.is_bound_proved else "box"
+            self._keep(Certificate(min(tightened.bound, self._cutoff), "linear relaxation", None, caveat))
 
     def _solve(self, plan: Plan) -> None:
         choice = plan.choose_solver(self._allowance)
@@ -128,7 +141,9 @@ class _Hierarchy:
             return
         self._tried.append(plan)
         relaxed = relax_and_bound(self._flat, self._box, self._incumbent.point, plan, choice, self._budget)
-        self._keep(Certificate(relaxed.bound, "moment relaxation", plan.order, relaxed.rigorous))
+        self._keep(
+            Certificate(relaxed.bound, "moment relaxation", plan.order, None if relaxed.rigorous else "box")
+        )
         failed = relaxed.bound == -math.inf
         self.obstacle = f"order {plan.order} {'gave no usable certificate' if failed else 'left a gap'}"
         if relaxed.mean is not None and not self._closed:
@@ -151,7 +166,8 @@ class _Hierarchy:
         """The box lacks the points above the incumbent, so a bound on it says no more than that."""
         if certificate.bound > -math.inf and self._is_credible(certificate):
             bound = min(certificate.bound, self._incumbent.value)
-            self._certificates.append(replace(certificate, bound=bound))
+            caveat = certificate.caveat if self._is_box_proved else "box"
+            self._certificates.append(replace(certificate, bound=bound, caveat=caveat))
 
     def _is_credible(self, certificate: Certificate) -> bool:
         """A feasible point below a numerical bound refutes it."""

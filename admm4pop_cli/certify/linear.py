@@ -13,8 +13,9 @@ import numpy as np
 
 from .. import core
 from ..core.arrays import Floats, Ints, reduce_segments
+from ..execution.silence import silenced_libraries
 from ..reformulate.flat import FlatProblem
-from .duality import Cone, dual_bound
+from .duality import ROUNDING, Cone, DualBound, dual_bound
 from .monomials import Box, Factors, MonomialRanges, term_monomials
 
 if TYPE_CHECKING:
@@ -38,17 +39,18 @@ def proves_infeasible(
     """Whether no point satisfies the rows, even within the tolerance. Exact solutions lie in lower..upper.
 
     A row may be off by `tolerance` times the larger of its largest term and `row_unit`, which is what a 1 in
-    the user's row has become by scaling.
+    the user's row has become by scaling. Variables without bounds are ruled out up to about 1e12 times their
+    scale, beyond which any row would pass.
     """
     if not fits_linear_relaxation(flat):
         return False
     loose = within_tolerance(flat, Box(lower, upper), tolerance, row_unit)
     # A bound that the exact rows imply can cut off a point that is within the tolerance.
-    implied = core.propagate(loose.rows, loose.row_limits, loose.bounds, loose.integer)
+    implied = core.propagate(loose.rows, loose.row_limits, loose.bounds, loose.integer, data_error=ROUNDING)
     if implied.conflict is not None:
         return True
     program = LinearRelaxation(loose).program(Box(implied.lower, implied.upper))
-    return program.is_empty(math.inf if time_limit is None else time_limit)
+    return program.emptiness(math.inf if time_limit is None else time_limit).value == math.inf
 
 
 def fits_linear_relaxation(flat: FlatProblem) -> bool:
@@ -85,14 +87,14 @@ class LinearProgram:
         rows, entries = self.cone.matrix.shape[0], self.cone.matrix.nnz
         return float(5e-3 + entries * (2e-6 + 1e-9 * rows))
 
-    def minimize(self, cost: Floats, seconds: float) -> tuple[float, Floats | None]:
-        """A proved lower bound, inf if there is no feasible point, and the monomials' best values."""
+    def minimize(self, cost: Floats, seconds: float) -> tuple[DualBound, Floats | None]:
+        """A lower bound, inf if there is no feasible point, and the monomials' best values."""
         status, values, dual = _solve(self.cone, cost, self.ranges, seconds)
-        if status == "optimal":
-            return dual_bound(self.cone, cost, dual, self.ranges), values
-        return (math.inf if status == "infeasible" and self.is_empty(seconds) else -math.inf), None
+        if status != "optimal":
+            return (self.emptiness(seconds) if status == "infeasible" else DualBound(-math.inf)), None
+        return dual_bound(self.cone, cost, dual, self.ranges), values
 
-    def is_empty(self, seconds: float) -> bool:
+    def emptiness(self, seconds: float) -> DualBound:
         """Minimize the largest violation; its multipliers are a Farkas certificate when it is positive."""
         from scipy import sparse
 
@@ -102,9 +104,10 @@ class LinearProgram:
         elastic = Cone(sparse.hstack([rows, np.ones((count, 1))], format="csr"), 0, count)
         ranges = Box(np.append(self.ranges.lower, 0.0), np.append(self.ranges.upper, np.inf))
         status, _, dual = _solve(elastic, np.append(np.zeros(columns), 1.0), ranges, seconds)
-        return (
-            status == "optimal" and dual_bound(Cone(rows, 0, count), np.zeros(columns), dual, self.ranges) > 0
-        )
+        if status != "optimal":
+            return DualBound(-math.inf)
+        found = dual_bound(Cone(rows, 0, count), np.zeros(columns), dual, self.ranges)
+        return found._replace(value=math.inf) if found.value > 0 else DualBound(-math.inf)
 
 
 class LinearRelaxation:
@@ -202,19 +205,20 @@ def _solve(cone: Cone, cost: Floats, ranges: Box, seconds: float) -> tuple[str, 
     equal, rest = cone.matrix[: cone.equalities], cone.matrix[cone.equalities :]
     lower = np.where(ranges.lower > -HUGE, np.minimum(ranges.lower, HUGE), -np.inf)
     upper = np.where(ranges.upper < HUGE, np.maximum(ranges.upper, -HUGE), np.inf)
-    answer = linprog(
-        cost,
-        -rest,
-        np.zeros(rest.shape[0]),
-        equal,
-        np.zeros(equal.shape[0]),
-        np.column_stack([lower, upper]),
-        options={
-            "time_limit": seconds,
-            "dual_feasibility_tolerance": 1e-9,
-            "primal_feasibility_tolerance": 1e-9,
-        },
-    )
+    with silenced_libraries():
+        answer = linprog(
+            cost,
+            -rest,
+            np.zeros(rest.shape[0]),
+            equal,
+            np.zeros(equal.shape[0]),
+            np.column_stack([lower, upper]),
+            options={
+                "time_limit": seconds,
+                "dual_feasibility_tolerance": 1e-9,
+                "primal_feasibility_tolerance": 1e-9,
+            },
+        )
     if answer.status != 0:
         return ("infeasible" if answer.status == 2 else "failed"), nothing, nothing
     dual = np.concatenate([answer.eqlin.marginals, -answer.ineqlin.marginals])

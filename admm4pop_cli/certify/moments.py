@@ -23,6 +23,9 @@ ONE: Polynomial = {(): 1.0}
 MOST_PRODUCT_TERMS = 120_000
 """For products of inequalities, over all cliques. Those with fewer factors and terms go first."""
 
+LEAST_PRODUCT_SHARE = 1e-2
+"""A product that cancels further than this carries more rounding than is allowed for, and is left out."""
+
 
 @dataclass(frozen=True, eq=False)
 class MomentRelaxation:
@@ -44,7 +47,7 @@ def relax(
         sides, localized = _box_rows(problem, clique)
         builder.add_clique(clique, zeros, [ONE, *localized, *positives])
         builder.add_products([*sides, *positives], MOST_PRODUCT_TERMS // len(cliques))
-    return builder.finish(problem.objective)
+    return builder.finish(problem.objective, problem.equality_error)
 
 
 def _share_out(
@@ -112,9 +115,10 @@ class _Builder:
                 for index in chosen[1:]:
                     most_terms -= len(product) * len(rows[index])
                     product = self._multiply(product, rows[index])
-                self._add_block(product, [()])
+                if _size(product) > LEAST_PRODUCT_SHARE * math.prod(_size(rows[index]) for index in chosen):
+                    self._add_block(product, [()])
 
-    def finish(self, objective: Polynomial) -> MomentRelaxation:
+    def finish(self, objective: Polynomial, equality_error: float) -> MomentRelaxation:
         column: dict[Factors, int] = defaultdict(itertools.count(1).__next__, {(): 0})
         starts, columns, values = [0], [], []
         for row, monomial, weight in itertools.chain(self.zero, self.positive, self.entries):
@@ -129,7 +133,7 @@ class _Builder:
         matrix = sparse.csr_matrix((values, columns, starts), (len(starts) - 1, len(column)), dtype=float)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        cone = Cone(matrix, len(self.zero), len(self.positive), tuple(self.blocks))
+        cone = Cone(matrix, len(self.zero), len(self.positive), tuple(self.blocks), equality_error)
         return MomentRelaxation(cone, cost, list(column))
 
     def _add_block(self, row: Polynomial, basis: list[Factors]) -> None:
@@ -189,6 +193,10 @@ class _Builder:
             for second, b in right.items():
                 product[self._times(first, second)] += a * b
         return {term: value for term, value in product.items() if value}
+
+
+def _size(polynomial: Polynomial) -> float:
+    return sum(map(abs, polynomial.values()))
 
 
 def _rising_tuples(count: int, length: int) -> Iterator[tuple[int, ...]]:

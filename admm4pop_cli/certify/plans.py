@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..reformulate.flat import FlatProblem
+from .centered import are_equalities
 from .cliques import Clique, chordal_cliques, groups_within
 from .moments import MOST_PRODUCT_TERMS
 from .monomials import Box, degree, row_polynomials, support
@@ -76,7 +77,7 @@ class Planner:
         self._limited = ((box.lower > -math.inf) | (box.upper < math.inf)).tolist()
         polynomials = row_polynomials(flat.rows)
         sides = (flat.row_lower > -math.inf).astype(int) + (flat.row_upper < math.inf)
-        sides[flat.row_lower == flat.row_upper] = 0
+        sides[are_equalities(flat)] = 0
         self._rows = [
             _Row(support(row) & self._free, degree(row), len(row) + 1, count)
             for row, count in zip(polynomials[1:], sides[1:].tolist(), strict=True)

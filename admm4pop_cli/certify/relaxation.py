@@ -53,9 +53,9 @@ def relax_and_bound(
     if not (np.isfinite(answer.dual).all() and answer.dual.any()):
         return Relaxed(-math.inf)
     if answer.status == "infeasible":
-        return Relaxed(math.inf if _proves_empty(cone, answer.dual, ranges) else -math.inf)
+        return Relaxed(math.inf if _proves_empty(cone, answer.dual, ranges) else -math.inf, bounded)
     if bounded:
-        bound = dual_bound(cone, relaxation.cost, answer.dual, ranges)
+        bound = dual_bound(cone, relaxation.cost, answer.dual, ranges).value
     else:
         bound = _numerical_bound(problem, relaxation, cone, answer, ranges)
     if not np.isfinite(answer.moments).all():
@@ -70,7 +70,7 @@ def _proves_empty(cone: Cone, dual: Floats, ranges: Box) -> bool:
     nothing = np.zeros(cone.matrix.shape[1])
     if not ranges.bounded.all():
         dual = absorb_residual(cone, nothing, dual, ~ranges.bounded, -cone.combine(dual)[0][0] / 2)
-    return dual_bound(cone, nothing, dual, ranges) > 0
+    return dual_bound(cone, nothing, dual, ranges).value > 0
 
 
 def _numerical_bound(
@@ -84,7 +84,7 @@ def _numerical_bound(
         plausible_box(problem, relaxation.monomials, answer.moments)
     )
     duals = [absorb_residual(cone, cost, answer.dual, ~ranges.bounded, give) for give in (0, 1e-9, 1e-7)]
-    bound = max(dual_bound(cone, cost, dual, near) for dual in (answer.dual, *duals))
+    bound = max(dual_bound(cone, cost, dual, near).value for dual in (answer.dual, *duals))
     claimed = float(cost @ answer.moments)
     return bound if abs(claimed - bound) <= LARGEST_CORRECTION * max(1.0, abs(claimed)) else -math.inf
 

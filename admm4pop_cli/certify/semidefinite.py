@@ -15,6 +15,7 @@ from scipy import sparse
 
 from ..core.arrays import Floats, Ints
 from ..execution.children import CallFailed, Children
+from ..execution.silence import silenced_libraries
 from .budget import Budget
 from .duality import Cone
 
@@ -87,7 +88,8 @@ def _solve(task: _Task) -> SdpSolution | None:
     form = (-columns[:, used], columns[:, 0].toarray().ravel(), cost[used])
     call = _call_clarabel if choice.solver == "clarabel" else _call_scs
     try:
-        answer = call(cone, form, choice.most_iterations, seconds)
+        with silenced_libraries():
+            answer = call(cone, form, choice.most_iterations, seconds)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a Rust panic is no Exception

@@ -11,7 +11,7 @@ from .. import core
 from ..core.arrays import Flags, Floats, Ints, sum_by
 from ..reformulate.flat import FlatProblem
 from .budget import Budget
-from .duality import ROUNDING
+from .duality import ROUNDING, DualBound
 from .linear import LinearProgram, LinearRelaxation
 from .monomials import Box, MonomialRanges, multiply_intervals, term_monomials
 
@@ -25,6 +25,8 @@ class Tightened:
 
     box: Box
     bound: float
+    is_box_proved: bool
+    is_bound_proved: bool  # given the box
 
 
 class Tightener:
@@ -32,6 +34,7 @@ class Tightener:
         self.cutoff = cutoff
         self._flat = replace(flat, row_upper=np.concatenate([[cutoff], flat.row_upper[1:]]))
         self._budget = budget
+        self._is_proved = True  # all that the current call of `tighten` has relied on
         self._relaxation = LinearRelaxation(self._flat)
         self._squares = _CompletedSquares(flat)
         self._curved = curved_variables(flat)
@@ -41,20 +44,23 @@ class Tightener:
     def tighten(self, box: Box, around: Floats, rounds: int, allowed: float) -> Tightened:
         """Propagate intervals, then minimize and maximize variables over the linear relaxation, in turns."""
         reserve = self._budget.work - allowed
-        bound, progress, candidate = -math.inf, True, box
+        bound, progress, candidate, self._is_proved = DualBound(-math.inf), True, box, True
         while (propagated := self._propagate(candidate)) is not None:
             box, program = propagated, self._relaxation.program(propagated, around)
             if program.work > self._budget.work:
-                return Tightened(box, bound)
-            bound = max(bound, self._minimize(program, self._relaxation.objective)[0])
+                return Tightened(box, bound.value, self._is_proved, bound.is_proved)
+            latest = self._minimize(program, self._relaxation.objective)[0]
+            bound = max(
+                bound, latest, key=lambda found: (found.is_proved and found.value > -math.inf, found.value)
+            )
             targets = self._targets(box, (self._budget.work - reserve) / program.work / 2)
-            if bound == math.inf or not (rounds and progress and targets.any()):
-                return Tightened(box, bound)
+            if bound.value == math.inf or not (rounds and progress and targets.any()):
+                return Tightened(box, bound.value, self._is_proved, bound.is_proved)
             smaller = self._extremes(program, box, targets, around)
             if smaller is None:
                 break
             candidate, rounds, progress = smaller, rounds - 1, _has_shrunk(box, smaller)
-        return Tightened(box, math.inf)
+        return Tightened(box, math.inf, self._is_proved, True)
 
     def _propagate(self, box: Box) -> Box | None:
         flat, box = self._flat, self._squares.restrict(box, self.cutoff)
@@ -62,10 +68,10 @@ class Tightener:
         upper = np.where(flat.integer, np.floor(box.upper + 1e-6), box.upper)
         if (lower > upper).any():
             return None
-        found = core.propagate(flat.rows, flat.row_limits, (lower, upper), flat.integer)
+        found = core.propagate(flat.rows, flat.row_limits, (lower, upper), flat.integer, data_error=ROUNDING)
         return Box(found.lower, found.upper) if found.conflict is None else None
 
-    def _minimize(self, program: LinearProgram, cost: Floats) -> tuple[float, Floats | None]:
+    def _minimize(self, program: LinearProgram, cost: Floats) -> tuple[DualBound, Floats | None]:
         return program.minimize(cost, self._budget.spend(program.work))
 
     def _targets(self, box: Box, affordable: float) -> Flags:
@@ -87,21 +93,24 @@ class Tightener:
                 least, values = self._far_end(box, variable, cost, around), None
             else:
                 least, values = self._minimize(program, cost)
-            if least == math.inf:
+            # An end that is not proved is worth having only where there was none.
+            if least.value > ends[side, variable] and (least.is_proved or ends[side, variable] == -np.inf):
+                ends[side, variable] = least.value
+                self._is_proved &= least.is_proved
+            if ends[side, variable] == math.inf:
                 return None
-            ends[side, variable] = max(ends[side, variable], least)
             if values is not None:
                 # An end that this solution touches cannot move.
                 point = values[1 : len(targets) + 1]
                 undecided &= np.array([point, -point]) > ends + 1e-9
         return Box(ends[0], -ends[1])
 
-    def _far_end(self, box: Box, variable: int, cost: Floats, around: Floats) -> float:
+    def _far_end(self, box: Box, variable: int, cost: Floats, around: Floats) -> DualBound:
         """A free variable has no McCormick rows. To find one of its ends, half of its axis is enough."""
         half, sign = Box(box.lower.copy(), box.upper.copy()), cost[variable + 1]
         (half.upper if sign > 0 else half.lower)[variable] = around[variable]
         least, _ = self._minimize(self._relaxation.program(half, around), cost)
-        return float(min(least, sign * around[variable]))
+        return least._replace(value=float(min(least.value, sign * around[variable])))
 
 
 class _CompletedSquares:
@@ -126,6 +135,7 @@ class _CompletedSquares:
         if not np.isfinite(parts).all():
             return box
         radius = np.sqrt((max(parts.sum(), 0.0) + ROUNDING * np.abs(parts).sum()) / self._curvature)
+        radius += ROUNDING * (radius + np.abs(self._center))
         lower, upper = np.full((2, len(box.lower)), [[-np.inf], [np.inf]])
         lower[self._variables], upper[self._variables] = self._center - radius, self._center + radius
         return box.meet(Box(lower, upper))

@@ -92,4 +92,4 @@ def _subcone(cone: Cone, alive: Flags) -> Cone:
     sides = np.sqrt(2 * entries[entries > 0]).astype(int)  # the floor inverts side * (side + 1) / 2
     equalities = int(before[cone.equalities])
     inequalities = int(before[cone.block_starts[0]]) - equalities
-    return Cone(cone.matrix[alive], equalities, inequalities, tuple(sides.tolist()))
+    return Cone(cone.matrix[alive], equalities, inequalities, tuple(sides.tolist()), cone.equality_error)

@@ -38,6 +38,7 @@ class _Destinations:
 @click.option("--save-baseline", type=options.PATH, help="Save this run as a baseline.")
 @click.option("--junit", type=options.PATH, help="Write JUnit XML here.")
 @options.output_options("the report", _FORMATS)
+@click.option("--strict", is_flag=True, help="Fail an improvement too, and hold `expect` beside a baseline.")
 @click.option("--require-certified", is_flag=True, help="Fail a problem that is not certified optimal.")
 @click.option(
     "--max-slowdown",
@@ -55,6 +56,7 @@ def check(
     junit: str | None,
     output: str | None,
     format_name: str | None,
+    strict: bool,
     require_certified: bool,
     max_slowdown: float | None,
     timeout: float | None,
@@ -85,7 +87,7 @@ def check(
         output = options.default_output(output, format_name)
     to = _Destinations(output, options.choose_format(output, format_name, _FORMATS), junit, save_baseline)
     records = {} if baseline is None else read_baseline(baseline)
-    policy = Policy(records, save_baseline is not None, require_certified, max_slowdown)
+    policy = Policy(records, save_baseline is not None, require_certified, max_slowdown, strict)
     settings, files = options.settings_from(flags), find_problems(paths)
     suite = Check(files, settings, policy)
     inputs = [*map(str, files.values()), *filter(None, [baseline])]

@@ -4,7 +4,16 @@ The long loops release the GIL. Every array crosses by name, and is checked at t
 """
 
 from .admm import ADMM_COLUMNS, LANES, AdmmSystem, project
-from .evaluation import Propagated, add_gradients, define, evaluate, projected_gradient, propagate, violations
+from .evaluation import (
+    Propagated,
+    add_gradients,
+    define,
+    evaluate,
+    measure_rows,
+    projected_gradient,
+    propagate,
+    term_ranges,
+)
 from .interior import INTERIOR_COLUMNS, Derivatives, End, interior_point
 from .linear import Ldl, factor_symmetric
 from .moves import tabu_search
@@ -25,10 +34,11 @@ __all__ = [
     "evaluate",
     "factor_symmetric",
     "interior_point",
+    "measure_rows",
     "never_stop",
     "project",
     "projected_gradient",
     "propagate",
     "tabu_search",
-    "violations",
+    "term_ranges",
 ]

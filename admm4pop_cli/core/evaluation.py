@@ -30,20 +30,38 @@ def add_gradients(rows: Polynomials, values: Floats, weights: Floats, gradient: 
     native.add_gradients(values=values, rows=rows, weights=weights, gradient=gradient)
 
 
-class Violations(NamedTuple):
-    absolute: Floats
-    relative: Floats  # against max(1, the size given, the limit)
+class RowMeasures(NamedTuple):
+    sums: Floats
+    absolute: Floats  # how far each lies outside its limits
+    relative: Floats  # the same against the row's size, which c/polynomials/evaluate.h defines
     worst_absolute: float
     worst_relative: float
 
 
-def violations(values: Floats, sizes: Floats, lower: Floats, upper: Floats) -> Violations:
-    """How far each value lies outside its limits. One that is not finite is infinitely far."""
-    absolute, relative = np.empty(len(values)), np.empty(len(values))
-    worst = native.violations(
-        values=values, sizes=sizes, lower=lower, upper=upper, absolute=absolute, relative=relative
+def measure_rows(
+    rows: Polynomials, values: Floats, limits: Bounds, is_discrete: Flags, unit: Floats | None = None
+) -> RowMeasures:
+    """`unit` is each row's least size, by default 1."""
+    sums, absolute, relative = np.empty((3, len(rows)))
+    worst = native.measure_rows(
+        rows=rows,
+        values=values,
+        is_discrete=is_discrete,
+        lower=limits[0],
+        upper=limits[1],
+        unit=np.ones(len(rows)) if unit is None else unit,
+        sums=sums,
+        absolute=absolute,
+        relative=relative,
     )
-    return Violations(absolute, relative, **worst)
+    return RowMeasures(sums, absolute, relative, **worst)
+
+
+def term_ranges(rows: Polynomials, bounds: Bounds) -> Bounds:
+    """The least and the most that each term can be, up to a few roundings."""
+    least, most = np.empty((2, len(rows.coefficient)))
+    native.term_ranges(rows=rows, lower=bounds[0], upper=bounds[1], least=least, most=most)
+    return least, most
 
 
 def projected_gradient(
@@ -70,10 +88,12 @@ def propagate(
     integer: Flags,
     tolerance: float = 0.0,
     visits: int = 8,
+    data_error: float | None = None,
 ) -> Propagated:
     """Bounds that hold wherever the canonical `rows` do, within a relative `tolerance`.
 
-    A row is looked at no more than `visits` times.
+    A row is looked at no more than `visits` times. A variable whose range is only rounding is fixed, unless
+    `data_error` is given: then the bounds are proved, for data that may be off by that share.
     """
     lower, upper = bounds[0].copy(), bounds[1].copy()
     reason, time = np.zeros((2, 2, len(lower)), dtype=np.int64)
@@ -85,6 +105,7 @@ def propagate(
         upper=upper,
         integer=integer,
         tolerance=tolerance,
+        data_error=data_error,
         most_visits=visits,
         reason=reason,
         time=time,

@@ -74,9 +74,8 @@ class Result:
     iterations: int
     history: Floats  # one row per iteration, with HISTORY_COLUMNS
     timings: Timings
-    polish_history: Mapping[str, Floats] | None = (
-        None  # the interior-point iterates that followed, for the plot
-    )
+    polish_history: Mapping[str, Floats] | None = None  # the interior-point iterates, for the plot
+    conflict: Sequence[str] | None = None
     bound: float | None = None
     gap: float | None = None
     certified: bool = False
@@ -116,6 +115,7 @@ class Result:
             "bound": _number(self.bound),
             "gap": _number(self.gap),
             "certified": self.certified,
+            "conflict": None if self.conflict is None else list(self.conflict),
             **self.details,
             "constraints": self._constraint_rows(),
             "minima": (

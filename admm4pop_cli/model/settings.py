@@ -67,7 +67,7 @@ class Settings:
     )
     gamma: float = _setting(1000.0, float, "Weight of the equalities in relaxed mode.")
     tol: float = _setting(1e-6, float, "ADMM stops when both residuals are below this.")
-    feasibility_tol: float = _setting(1e-6, float, "Largest violation, relative to a row's largest term.")
+    feasibility_tol: float = _setting(1e-6, float, "Largest violation, relative to a row's size.")
     max_iter: int | None = _setting(None, int, "Most ADMM iterations for one start.")
     time_limit: float | None = _setting(None, float, "Seconds after which the best point so far is returned.")
     starts: int | None = _setting(None, int, "Number of starts; by default picked from the problem.")

@@ -82,9 +82,19 @@ def sort_factors(rows: Polynomials) -> Polynomials:
     return keep_factors(replace(rows, symbol=rows.symbol[order], power=power), leads)
 
 
+def _term_keys(rows: Polynomials) -> Ints:
+    return scramble(monomial_keys(rows) + rows.term_row)
+
+
+def like_terms(rows: Polynomials) -> tuple[Ints, Ints]:
+    """The first term of each group with one row and one monomial, and each term's group."""
+    _, first, group = np.unique(_term_keys(rows), return_index=True, return_inverse=True)
+    return first, group
+
+
 def merge_terms(rows: Polynomials) -> Polynomials:
     """Like terms summed in the place of the first; zeros dropped."""
-    key = scramble(monomial_keys(rows) + rows.term_row)
+    key = _term_keys(rows)
     ordered = np.sort(key)
     if (ordered[1:] != ordered[:-1]).all():
         return rows if rows.coefficient.all() else rows.keep_terms(rows.coefficient != 0)

@@ -6,7 +6,7 @@ from .. import core
 from ..core.arrays import Floats, Ints, sum_by
 from .flat import FlatProblem
 
-ROUNDING = 1e-12
+DIAGONAL_MARGIN = 1e-12
 """Added to a unit diagonal, so that an expanded square such as x^2 - 2xy + y^2 passes."""
 
 
@@ -61,11 +61,11 @@ def _is_semidefinite_form(first: Ints, last: Ints, coefficient: Floats, poll: co
         return False
     left, right = left[cross], right[cross]
     value = coefficient[cross] / 2 / root[left] / root[right]
-    if np.abs(value).max() > 1 + ROUNDING:
+    if np.abs(value).max() > 1 + DIAGONAL_MARGIN:
         return False
     size = len(names)
     diagonal = np.arange(size)
     row, column = np.concatenate([left, diagonal]), np.concatenate([right, diagonal])
-    entries = np.concatenate([value, np.full(size, 1 + ROUNDING)])
+    entries = np.concatenate([value, np.full(size, 1 + DIAGONAL_MARGIN)])
     is_dominant = (sum_by(left, np.abs(value), size) + sum_by(right, np.abs(value), size) <= 1).all()
     return bool(is_dominant) or core.factor_symmetric(size, row, column, entries, poll=poll) is not None

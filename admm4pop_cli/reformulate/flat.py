@@ -25,6 +25,7 @@ class FlatProblem:
     lower: Floats
     upper: Floats
     integer: Flags
+    defined: Flags  # variables that stand for an expression in parentheses
 
     @property
     def size(self) -> int:
@@ -37,6 +38,12 @@ class FlatProblem:
     @property
     def row_limits(self) -> tuple[Floats, Floats]:
         return self.row_lower, self.row_upper
+
+    @property
+    def limit_sizes(self) -> Floats:
+        """For each row, the larger size of its finite limits."""
+        sizes = np.abs(self.row_limits)
+        return np.where(sizes < np.inf, sizes, 0.0).max(axis=0)
 
     @property
     def has_objective(self) -> bool:
@@ -66,7 +73,12 @@ class FlatProblem:
         """Without the other variables, which no row may use."""
         rows = renumber(self.rows, kept)
         return replace(
-            self, rows=rows, lower=self.lower[kept], upper=self.upper[kept], integer=self.integer[kept]
+            self,
+            rows=rows,
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            integer=self.integer[kept],
+            defined=self.defined[kept],
         )
 
 

@@ -1,5 +1,6 @@
 """From the user's problem to a flat one: each definition is expanded or becomes a variable."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +9,9 @@ from .. import core
 from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
 from ..core.polynomials import Polynomials
 from ..model.problem import Problem
-from .algebra import add_rows, canonical, substitute, unit_rows
+from .algebra import CANCELLED, add_rows, canonical, sort_factors, substitute, unit_rows
 from .flat import FlatProblem
+from .rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 
 # Expanding (x - c)^2 costs c^2 times the rounding unit in the objective.
 LARGEST_EXPANDED_SHIFT = 1e3
@@ -30,6 +32,28 @@ class Flattened(FlatProblem):
         defined = core.define(self.problem.definitions, point)[len(point) :]
         return np.concatenate([point, defined[self.kept_definitions]])
 
+    def rounding_error(self) -> RoundingError:
+        problem, definitions = self.problem, self.problem.definitions
+
+        def expanded(rewrite: Callable[[Polynomials], Polynomials]) -> Polynomials:
+            rows = rewrite(_users_rows(problem))
+            return _remove_definitions(rows, rewrite(definitions), self.kept_definitions, problem.size)
+
+        # With 2 for each coefficient that can round a product, a term's logarithm counts those in it.
+        rows, marked = expanded(lambda part: part), expanded(_with_twos)
+        products = np.maximum(np.log2(np.abs(marked.coefficient)) - 1, 0)
+        term_error = 2 * UNIT_ROUNDOFF * products * np.abs(rows.coefficient)
+        # Flattening merges a definition's like terms first, which rounds them in another order.
+        if len(canonical(definitions).coefficient) < np.count_nonzero(definitions.coefficient):
+            term_error += CANCELLED * np.abs(rows.coefficient)
+        unmerged = _unmerged(problem, sort_factors(rows), len(self.kept_definitions))
+        return after_merging(rows, term_error, no_error(self), unmerged)
+
+
+def _with_twos(rows: Polynomials) -> Polynomials:
+    is_power_of_two = np.abs(np.frexp(rows.coefficient)[0]) == 0.5
+    return replace(rows, coefficient=np.where(is_power_of_two, 1.0, 2.0))
+
 
 def whole_bounds(problem: Problem) -> tuple[Floats, Floats]:
     """The bounds, with those of integers moved in to whole numbers. They cross where none lies between."""
@@ -40,35 +64,42 @@ def whole_bounds(problem: Problem) -> tuple[Floats, Floats]:
 
 
 def flatten(problem: Problem) -> Flattened:
-    objective = (
-        problem.objective.scale_rows(np.array([-1.0])) if problem.sense == "maximize" else problem.objective
-    )
-    rows = Polynomials.stack([objective, problem.constraints])
-    kept = np.zeros(0, dtype=np.int64)
+    rows, kept = _users_rows(problem), np.zeros(0, dtype=np.int64)
     if len(problem.definitions):
-        rows, kept = _remove_definitions(rows, canonical(problem.definitions), problem.size)
-    zeros, free = np.zeros(len(kept)), np.full(len(kept), np.inf)
+        definitions = canonical(problem.definitions)
+        kept = np.flatnonzero(~_worth_expanding(rows, definitions, problem.size))
+        rows = _remove_definitions(rows, definitions, kept, problem.size)
+    flat = _unmerged(problem, rows, len(kept)).with_rows(rows)
+    return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, flat.defined, problem, kept)
+
+
+def _users_rows(problem: Problem) -> Polynomials:
+    objective = problem.objective.scale_rows(np.array([-1.0])) if problem.sign < 0 else problem.objective
+    return Polynomials.stack([objective, problem.constraints])
+
+
+def _unmerged(problem: Problem, rows: Polynomials, kept_definitions: int) -> FlatProblem:
+    zeros, free = np.zeros(kept_definitions), np.full(kept_definitions, np.inf)
     lower, upper = whole_bounds(problem)
-    flat = FlatProblem(
+    return FlatProblem(
         rows,
         np.concatenate([[-np.inf], problem.constraint_lower, zeros]),
         np.concatenate([[np.inf], problem.constraint_upper, zeros]),
         np.concatenate([np.minimum(lower, upper), -free]),
         np.concatenate([upper, free]),
         np.concatenate([problem.integer, zeros != 0]),
-    ).with_rows(rows)
-    return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, problem, kept)
+        np.arange(problem.size + kept_definitions) >= problem.size,
+    )
 
 
-def _remove_definitions(rows: Polynomials, definitions: Polynomials, size: int) -> tuple[Polynomials, Ints]:
-    expanded = _worth_expanding(rows, definitions, size)
-    kept = np.flatnonzero(~expanded)
+def _remove_definitions(rows: Polynomials, definitions: Polynomials, kept: Ints, size: int) -> Polynomials:
     defining = add_rows(
         definitions.take(kept), unit_rows(size + kept).scale_rows(-np.ones(len(kept))), np.arange(len(kept))
     )
-    table_row = np.concatenate([np.full(size, -1), np.where(expanded, np.arange(len(expanded)), -1)])
+    table_row = np.concatenate([np.full(size, -1), np.arange(len(definitions))])
+    table_row[size + kept] = -1
     rows = substitute(Polynomials.stack([rows, defining]), definitions, table_row)
-    return replace(rows, symbol=(np.cumsum(table_row < 0) - 1)[rows.symbol]), kept
+    return replace(rows, symbol=(np.cumsum(table_row < 0) - 1)[rows.symbol])
 
 
 def _worth_expanding(rows: Polynomials, definitions: Polynomials, size: int) -> Flags:

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .. import core
 from ..core.arrays import Floats
 from ..model.problem import Problem
 from .flat import FlatProblem
 from .flatten import Flattened, flatten
-from .presolve import Reduction, presolve
+from .multipliers import LARGE_MULTIPLIER, KktConditions
+from .presolve import NewBasis, Reduction, presolve
+from .rounding import UNIT_ROUNDOFF, RoundingError, finite_sizes
 from .scaling import scale, variable_scales
 
 
@@ -20,7 +24,7 @@ class Prepared:
     variable_scale: Floats
     row_scale: Floats
     flat: FlatProblem
-    implied_lower: Floats  # every feasible point of `flat` lies between these two
+    implied_lower: Floats  # every feasible point of `flat` lies between these two, up to rounding
     implied_upper: Floats
 
     @property
@@ -28,47 +32,77 @@ class Prepared:
         """The user's objective is this times that of `flat`; it is negative when maximizing."""
         return self.original.problem.sign / float(self.row_scale[0])
 
+    @property
+    def is_unresolved(self) -> bool:
+        """Whether doubles have lost a difference between columns, so that only a proof can be trusted."""
+        return any(isinstance(step, NewBasis) and len(step.unresolved) for step in self.reductions)
+
     def reduce_point(self, point: Floats) -> Floats:
         """A point of the user's problem as one of `flat`. NaN stays NaN."""
         point = self.original.extend(point)
         for reduction in self.reductions:
-            point = point[reduction.kept_variables]
+            point = reduction.reduce_point(point)
         return point / self.variable_scale
 
     def restore_point(self, point: Floats) -> Floats:
-        return self._stages(point)[0][: self.original.problem.size]
+        return self.stages(point)[0][: self.original.problem.size]
 
-    def restore_multipliers(self, point: Floats, multipliers: Floats) -> Floats:
-        """One for each of the user's constraints, from a point of `flat` and one for each of its rows."""
-        multipliers = multipliers * self.row_scale / self.row_scale[0]
-        for reduction, stage in reversed(list(zip(self.reductions, self._stages(point), strict=False))):
-            multipliers = reduction.restore_multipliers(stage, multipliers)
-        problem = self.original.problem
-        return problem.sign * multipliers[1 : 1 + len(problem.constraints)] + 0.0
-
-    def _stages(self, point: Floats) -> list[Floats]:
+    def stages(self, point: Floats) -> list[Floats]:
         """The point before each reduction, and after the last."""
         stages = [point * self.variable_scale]
         for reduction in reversed(self.reductions):
             stages.append(reduction.restore_point(stages[-1]))
         return stages[::-1]
 
+    def flattened_multipliers(self, stages: list[Floats], multipliers: Floats) -> Floats:
+        """One for each row of `original`, from those of `flat` at a minimum. They are checked there."""
+        # The local solver has checked its own multipliers, and they need no second look unless they are huge.
+        is_settled = not self.reductions and np.abs(multipliers).max() <= LARGE_MULTIPLIER
+        multipliers = multipliers * self.row_scale / self.row_scale[0]
+        sizes = self.variable_scale
+        for reduction, stage in reversed(list(zip(self.reductions, stages, strict=False))):
+            multipliers = reduction.restore_multipliers(stage, multipliers)
+            sizes = reduction.restore_sizes(sizes)
+        if is_settled or len(multipliers) == 1:
+            return multipliers
+        objective_unit = min(1 / float(self.row_scale[0]), 1.0)
+        return KktConditions(self.original, stages[0], sizes, objective_unit).checked(multipliers)
+
+    def users_multipliers(self, flattened: Floats) -> Floats:
+        problem = self.original.problem
+        return problem.sign * flattened[1 : 1 + len(problem.constraints)] + 0.0
+
+    def rounding_error(self) -> RoundingError:
+        """Of `flat`, against the same steps taken in exact arithmetic."""
+        error = self.original.rounding_error()
+        for reduction in self.reductions:
+            error = reduction.carry_error(error)
+        roundings = 2 * int(self.flat.rows.term_degree.max(initial=0)) + 4
+        return RoundingError(
+            error.relative + roundings * UNIT_ROUNDOFF,
+            error.constant * self.row_scale,
+            error.bound / self.variable_scale + 2 * UNIT_ROUNDOFF * finite_sizes(self.flat.bounds),
+        )
+
 
 def prepare(problem: Problem, tolerance: float = 1e-6) -> Prepared:
     """Raises presolve.Infeasible, with a row of the flattened problem, when presolve finds a proof."""
     original = flatten(problem)
-    reductions = presolve(original, tolerance)
+    return scaled(original, presolve(original, tolerance))
+
+
+def scaled(original: Flattened, reductions: list[Reduction]) -> Prepared:
     flat = reductions[-1].after if reductions else original
     implied = core.propagate(flat.rows, flat.row_limits, flat.bounds, flat.integer)
     lower, upper = flat.bounds if implied.conflict is not None else (implied.lower, implied.upper)
     variable_scale = variable_scales(flat, lower, upper)
-    scaled, row_scale = scale(flat, variable_scale)
+    rescaled, row_scale = scale(flat, variable_scale)
     return Prepared(
         original,
         reductions,
         variable_scale,
         row_scale,
-        scaled,
+        rescaled,
         lower / variable_scale,
         upper / variable_scale,
     )

@@ -8,16 +8,16 @@ from ..core.polynomials import Polynomials
 from .algebra import add_rows, linear_rows, unit_rows
 
 # Lets a singular form through the factorization.
-DIAGONAL_MARGIN = 1e-11
+SINGULAR_MARGIN = 1e-11
 
 
 def as_squares(first: Ints, second: Ints, coefficient: Floats) -> tuple[Floats, Polynomials] | None:
     """Weights and linear forms whose squares sum to these terms, or None unless the sum is convex."""
     symbols, local = np.unique(np.concatenate([first, second]), return_inverse=True)
     row, column = local[: len(first)], local[len(first) :]
-    value = coefficient * np.where(row == column, 1 + DIAGONAL_MARGIN, 0.5)
+    value = coefficient * np.where(row == column, 1 + SINGULAR_MARGIN, 0.5)
     diagonal = sum_by(row, value * (row == column), len(symbols))
-    if (diagonal <= 0).any() or (value**2 > diagonal[row] * diagonal[column] * (1 + DIAGONAL_MARGIN)).any():
+    if (diagonal <= 0).any() or (value**2 > diagonal[row] * diagonal[column] * (1 + SINGULAR_MARGIN)).any():
         return None
     factored = core.factor_symmetric(len(symbols), row, column, value)
     if factored is None:
@@ -25,5 +25,5 @@ def as_squares(first: Ints, second: Ints, coefficient: Floats) -> tuple[Floats, 
     factor = factored.parts()
     below = linear_rows(factor.start, symbols[factor.row], factor.value)
     forms = add_rows(unit_rows(symbols[factor.lead]), below, np.arange(len(symbols)))
-    significant = np.flatnonzero(factor.pivot > 100 * DIAGONAL_MARGIN * diagonal[factor.lead])
+    significant = np.flatnonzero(factor.pivot > 100 * SINGULAR_MARGIN * diagonal[factor.lead])
     return factor.pivot[significant], forms.take(significant)

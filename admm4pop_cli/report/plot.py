@@ -49,7 +49,8 @@ def render_plot(result: Result, picture: str) -> bytes:
         figure = Figure(figsize=(13, 4.2), dpi=120)
         figure.set_layout_engine("constrained", wspace=0.06, h_pad=0.1)
         name = one_line(result.problem.name, longest=70)
-        figure.suptitle(f"{name}: {result.status}, objective {number(result.objective)}", weight="bold")
+        value = "" if result.status == "infeasible" else f", objective {number(result.objective)}"
+        figure.suptitle(f"{name}: {result.status}{value}", weight="bold")
         residuals, objective, minima = figure.subplots(1, 3)
         stages = _stages(result)
         _draw_residuals(residuals, stages, result.settings.tol)

@@ -16,6 +16,7 @@ from .text import counted, duration, number
 _VARIABLES_SHOWN = 12
 _ENTRIES_SHOWN = 6
 _MINIMA_SHOWN = 4
+_CONFLICT_SHOWN = 20
 
 
 def print_summary(result: Result, console: Console) -> None:
@@ -57,7 +58,10 @@ def _rounded_up(value: float) -> str:
 
 
 def _facts(result: Result) -> Iterator[tuple[str, str]]:
-    if result.problem.sense is not None:
+    if result.conflict:
+        more = f", and {hidden:,} more" if (hidden := len(result.conflict) - _CONFLICT_SHOWN) > 0 else ""
+        yield "conflict", ", ".join(result.conflict[:_CONFLICT_SHOWN]) + more
+    if result.problem.sense is not None and result.status not in ("infeasible", "unsolved"):
         yield "objective", f"{number(result.objective, 10)} ({result.problem.sense})"
     if result.settings.certify and result.status not in ("infeasible", "unbounded"):
         yield "optimality", optimality(result)

@@ -24,7 +24,7 @@ def run_algorithm(
     if settings.algorithm == "paper" and not preparation.has_no_domain:
         outcome = _run_as_printed(problem, settings, monitor, clock)
     elif local is None or not local.flat.size:
-        return preparation.outcome()
+        outcome = preparation.outcome()
     else:
         monitor.observer.write(
             f"presolved: {local.flat.size} variables, {len(local.flat.rows) - 1} constraints"

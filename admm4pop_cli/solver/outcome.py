@@ -24,6 +24,11 @@ class Outcome:
     multipliers: Floats | None = None  # one per constraint, NaN where none exists
     claim: Claim = "nothing"
     reason: str = ""  # the proof of "infeasible", as a clause
+    conflict: Sequence[str] | None = (
+        None  # with "infeasible": constraints and bounds that cannot hold together
+    )
+    resisting: Sequence[int] = ()  # the rows that keep the point from being less infeasible, strongest first
+    imprecise: Sequence[int] = ()  # the variables whose rounding keeps a minimum from being claimed
     other_minima: Sequence[tuple[Floats, int]] = ()  # points and counts, best first
     count: int = 1  # how many starts ended at `point`
     details: Mapping[str, Any] = field(default_factory=dict)  # further result keys, ready for JSON

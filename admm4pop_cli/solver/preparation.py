@@ -1,6 +1,6 @@
 """The problem prepared once, for the search, the verdict and the certificate alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from ..model.settings import Settings
 from ..reformulate.flatten import whole_bounds
 from ..reformulate.prepare import prepare
 from ..reformulate.presolve import Infeasible
+from .local.candidate import Origin
+from .local.outcome import outcome_of
 from .local.solver import LocalSolver
 from .outcome import Outcome
 
@@ -28,14 +30,13 @@ class Preparation:
         if self.local is None:
             point = np.clip(np.nan_to_num(problem.start), problem.lower, problem.upper)
             return Outcome(point=point, termination="presolve", claim="infeasible", reason=self.refutation)
-        prepared, point = self.local.prepared, np.zeros(0)
-        multipliers = prepared.restore_multipliers(point, np.zeros(len(prepared.flat.rows)))
-        return Outcome(
-            point=prepared.restore_point(point),
-            termination="presolve",
-            claim="minimum",
-            multipliers=multipliers,
+        nothing = self.local.judge(np.zeros(0), Origin("presolve"))
+        nothing.end, nothing.violation, nothing.multipliers = (
+            "converged",
+            0.0,
+            np.zeros(len(self.local.flat.rows)),
         )
+        return replace(outcome_of(nothing, self.local.prepared), termination="presolve", polish_history=None)
 
 
 def prepare_once(problem: Problem, settings: Settings) -> Preparation:

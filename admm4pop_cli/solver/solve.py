@@ -12,6 +12,7 @@ from ..model.settings import Settings
 from .algorithms import run_algorithm
 from .clock import Clock
 from .preparation import prepare_once
+from .verdict.diagnosis import diagnose
 from .verdict.judge import judge
 
 
@@ -31,10 +32,13 @@ def run_solver(
             preparation = prepare_once(problem, settings)
         certifier = None
         if settings.certify:
-            from .certification import Certifier  # loads SciPy
+            from .certification.certifier import Certifier  # loads SciPy
 
             certifier = Certifier(preparation, settings, monitor)
         outcome = run_algorithm(preparation, settings, monitor, clock, workers, proposer)
-        result = certifier.certify(outcome, to_result) if certifier else to_result(outcome)
+        if certifier:
+            result = certifier.certify(outcome, to_result)
+        else:
+            result = to_result(diagnose(outcome, problem, settings, monitor))
     monitor.observer.write(f"result: {result.status}, objective {result.objective:.9g}, {result.termination}")
     return result

@@ -28,6 +28,7 @@ class Policy:
     recording: bool = False  # a baseline is being saved, so a problem needs nothing to compare with
     require_certified: bool = False
     max_slowdown: float | None = None
+    strict: bool = False  # an improvement fails too, and `expect` holds beside a baseline
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,8 @@ class Check:
         problem, settings = api.settle(api.load(self._files[name]), self._settings)
         self._goals[name] = problem.expect, problem.sense
         expect = problem.expect or Expectation()
-        if self._policy.require_certified or self._records.get(name, expect).certified:
+        is_expected = self._records.get(name, expect).certified or (self._policy.strict and expect.certified)
+        if self._policy.require_certified or is_expected:
             settings = replace(settings, certify=True)
         self.certifies |= settings.certify
         wanted = {*expect.solution, *(entry.partition("[")[0] for entry in expect.solution)}
@@ -116,6 +118,8 @@ class Check:
         if self._policy.require_certified and not answer.certified:
             findings.append(compare.not_certified(answer))
         verdict = max([case.verdict, *(finding.verdict for finding in findings)], key=VERDICTS.index)
+        if self._policy.strict and verdict == "improved":
+            verdict = "failed"
         texts = dict.fromkeys(text for text in (case.detail, *(f.text for f in findings)) if text)
         return replace(case, verdict=verdict, detail="; ".join(texts))
 
@@ -123,6 +127,8 @@ class Check:
         expect, sense = self._goals[case.name]
         if record := self._records.get(case.name):
             findings = compare.against_record(case.answer, record, expect or Expectation(), sense)
+            if self._policy.strict and expect is not None:
+                findings += compare.against_expectation(case.answer, expect, sense)
             case = replace(case, compared_with="baseline", reference=record.objective)
             return self._note_slowdown(case, record), findings
         if expect is not None:

@@ -26,7 +26,13 @@ def flat_from_terms(rows, limits, bounds, integer=False):
     row_lower, row_upper = np.array([FREE, *limits], dtype=float).T.copy()
     lower, upper = np.array(bounds, dtype=float).T.copy()
     return FlatProblem(
-        Polynomials.from_rows(rows), row_lower, row_upper, lower, upper, np.full(len(lower), integer)
+        Polynomials.from_rows(rows),
+        row_lower,
+        row_upper,
+        lower,
+        upper,
+        np.full(len(lower), integer),
+        np.zeros(len(lower), dtype=bool),
     )
 
 

@@ -80,4 +80,4 @@ def test_a_planted_point_is_never_cut_off(seed):
     assert not proved(flat)
     relaxation = LinearRelaxation(flat)
     bound, _ = relaxation.program(Box(flat.lower, flat.upper)).minimize(relaxation.objective, math.inf)
-    assert bound <= values[0]
+    assert bound.value <= values[0]

@@ -118,3 +118,20 @@ def test_an_interrupted_check_reports_what_ended_and_saves_no_baseline(invoke, w
     done = invoke("check", "s", "--save-baseline", "b.json")
     assert (done.exit_code, verdicts(done)) == (130, {"a.yaml": "passed", "b.yaml": "broken"})
     assert not (tmp_path / "b.json").exists()
+
+
+def test_strict_fails_an_improvement(invoke, write):
+    write("p.yaml", CIRCLE + "expect: {objective: -1}")
+    lenient, strict = (invoke("check", "p.yaml", *flags) for flags in ([], ["--strict"]))
+    assert (lenient.exit_code, strict.exit_code) == (0, 1)
+    assert json.loads(strict.stdout)["problems"][0]["detail"] == "objective -2 is better than -1"
+
+
+def test_strict_holds_expect_beside_a_baseline(invoke, write):
+    write("p.yaml", CIRCLE + "expect: {solution: {x: 5}}")
+    invoke("check", "p.yaml", "--save-baseline", "b.json")
+    lenient, strict = (
+        invoke("check", "p.yaml", "--baseline", "b.json", *flags) for flags in ([], ["--strict"])
+    )
+    assert (lenient.exit_code, strict.exit_code) == (0, 1)
+    assert "expected 5" in json.loads(strict.stdout)["problems"][0]["detail"]

@@ -24,7 +24,7 @@ SOLVER_FLAGS = (
 )
 FLAGS = {
     "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot --log",
-    "check": f"{SOLVER_FLAGS} --baseline --save-baseline --junit --require-certified"
+    "check": f"{SOLVER_FLAGS} --baseline --save-baseline --junit --require-certified --strict"
     " --max-slowdown --timeout",
     "sweep": f"{SOLVER_FLAGS} --warm-start --set --table --restart --timeout",
     "validate": "--set -q --quiet",

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from scipy.optimize import brentq
 from solving import problem, solved
 
 from admm4pop_cli import Settings, solve
@@ -172,3 +173,22 @@ def test_a_limit_far_out_is_not_unboundedness():
 
 def test_one_start_sees_that_an_integer_has_no_limit():
     assert solve(problem({"n": {"type": "integer"}}, "max n"), Settings(starts=1)).status == "unbounded"
+
+
+@pytest.mark.parametrize("row", ["n^2 <= m", "n^2 == m", "n^3 - m*n <= 4", "2n - 3m == 1"])
+def test_whole_numbers_that_improve_for_ever_are_not_solved(row):
+    whole = {"type": "integer", "lower": 0}
+    result = solve(problem({"m": whole, "n": whole}, "max n", row), Settings(starts=8))
+    assert result.status in ("unbounded", "feasible")
+
+
+@pytest.mark.parametrize("constants", [(4.3e-7, 4.7e-11), (5.9e-2, 6.4e-5), (1e-7, 1e-19)])
+def test_an_equilibrium_with_tiny_constants(constants):
+    first, second, total = *constants, 0.05
+
+    def charge(h):
+        return h - 1e-14 / h - total * (first * h + 2 * first * second) / (h * h + first * h + first * second)
+
+    rows = f"b*h == {first}a", f"c*h == {second}b", "h*w == 1e-14", f"a + b + c == {total}", "h == w + b + 2c"
+    result = solved(dict.fromkeys("abchw", POSITIVE), None, *rows)
+    assert result.solution["h"] == pytest.approx(brentq(charge, 1e-9, 1, xtol=1e-18), rel=1e-4)

@@ -1,17 +1,20 @@
-"""Presolve: a smaller problem with the same solutions, and the way back."""
+"""Presolve: a smaller and better conditioned problem with the same solutions, and the way back."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from ..flat import FlatProblem
+from .basis import NewBasis, change_basis
+from .big_m import tighten_big_m
+from .centring import Centring, centre_variables
 from .columns import eliminate_defined_variables
 from .fixing import fix_variables
 from .reduction import Infeasible, Reduction
 from .redundancy import drop_dependent_rows, merge_duplicate_rows
 from .singletons import turn_rows_into_bounds
 
-__all__ = ["Infeasible", "Reduction", "presolve"]
+__all__ = ["Centring", "Infeasible", "NewBasis", "Reduction", "presolve"]
 
 Step = Callable[[FlatProblem, float], Reduction | None]
 
@@ -20,29 +23,36 @@ STEPS: tuple[Step, ...] = (
     turn_rows_into_bounds,
     merge_duplicate_rows,
     eliminate_defined_variables,
+    tighten_big_m,
 )
 MOST_ROUNDS = 6
 
 
 def presolve(flat: FlatProblem, tolerance: float) -> list[Reduction]:
-    """The reductions in the order of their use. Raises Infeasible, naming a row of `flat`."""
-    reductions: list[Reduction] = []
+    """The reductions in the order of their use. Raises Infeasible, naming a row of `flat` or a new one."""
+    # The basis changes first, since the other steps would take nearly dependent rows for dependent ones.
+    basis = change_basis(flat)
+    reductions: list[Reduction] = [basis] if basis else []
 
     def apply(step: Step) -> bool:
         try:
             reduction = step(reductions[-1].after if reductions else flat, tolerance)
         except Infeasible as proof:
             for earlier in reversed(reductions):
-                proof.row = int(np.flatnonzero(earlier.kept_rows)[proof.row])
+                if earlier is not basis:
+                    proof.row = int(np.flatnonzero(earlier.kept_rows)[proof.row])
             raise
         if reduction is not None:
             reductions.append(reduction)
         return reduction is not None
 
+    if basis and len(basis.unresolved):  # and they would still do so
+        return reductions
     idle = 0
     for step in STEPS * MOST_ROUNDS:
         idle = 0 if apply(step) else idle + 1
         if idle == len(STEPS):
             break
     apply(drop_dependent_rows)
+    apply(centre_variables)
     return reductions

@@ -9,6 +9,7 @@ from ...core.arrays import Floats, Ints, sum_by
 from ...core.polynomials import Polynomials
 from ..algebra import add_rows, constant_rows
 from ..flat import FlatProblem
+from ..rounding import UNIT_ROUNDOFF, RoundingError, after_merging, finite_sizes
 from .reduction import Reduction, everything
 
 
@@ -21,6 +22,7 @@ class DefinedVariables(Reduction):
     slope: Floats
     target: Floats
     cost: Floats
+    unmerged: Polynomials  # the rows without the variables, and the objective with what took their place
 
     def restore_point(self, point: Floats) -> Floats:
         restored = super().restore_point(point)
@@ -36,6 +38,23 @@ class DefinedVariables(Reduction):
         restored = super().restore_multipliers(point, multipliers)
         restored[self.row] += self.cost / self.slope
         return restored
+
+    def carry_error(self, error: RoundingError) -> RoundingError:
+        before, row, rows = self.before, self.row, self.unmerged
+        relative, constant = error.relative.copy(), error.constant.copy()
+        if self.cost.any():
+            relative[0] += 2 * error.relative[row].max() + 4 * UNIT_ROUNDOFF
+            constant[0] += (np.abs(self.cost / self.slope) * error.constant[row])[self.cost != 0].sum()
+        # The limits are now target - slope * bound.
+        reach = np.abs(self.slope) * finite_sizes(before.bounds).max(axis=0)[self.variable]
+        constant[row] += (error.relative[row] + 2 * UNIT_ROUNDOFF * (reach > 0)) * (
+            np.abs(self.target) + reach
+        )
+        constant[row] += np.abs(self.slope) * error.bound.max(axis=0)[self.variable]
+        term_error = relative[rows.term_row] * np.abs(rows.coefficient)
+        return super().carry_error(
+            after_merging(rows, term_error, RoundingError(relative, constant, error.bound), before)
+        )
 
 
 def eliminate_defined_variables(flat: FlatProblem, tolerance: float) -> Reduction | None:
@@ -69,9 +88,12 @@ def eliminate_defined_variables(flat: FlatProblem, tolerance: float) -> Reductio
     row_lower, row_upper = flat.row_lower.copy(), flat.row_upper.copy()
     row_lower[row], row_upper[row] = np.minimum(*ends), np.maximum(*ends)
     after = replace(flat, row_lower=row_lower, row_upper=row_upper)
-    after = after.with_rows(add_rows(rest, moved, np.zeros(len(moved), dtype=np.int64)))
+    unmerged = add_rows(rest, moved, np.zeros(len(moved), dtype=np.int64))
+    after = after.with_rows(unmerged)
     after = after.keep_variables(kept_variables).keep_rows(kept_rows)
-    return DefinedVariables(flat, after, kept_variables, kept_rows, variable, row, slope, target, cost)
+    return DefinedVariables(
+        flat, after, kept_variables, kept_rows, variable, row, slope, target, cost, unmerged
+    )
 
 
 def _lone_linear_terms(flat: FlatProblem) -> tuple[Ints, Ints, Floats]:

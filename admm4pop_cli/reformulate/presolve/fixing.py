@@ -6,11 +6,14 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Flags, Floats, lengths_of, reduce_segments
+from ...core.polynomials import Polynomials
 from ..algebra import factor_slopes, keep_factors
 from ..flat import FlatProblem
+from ..rounding import UNIT_ROUNDOFF, VISITS, RoundingError, after_merging, enclosure
 from .reduction import Infeasible, Reduction
 
-VISITS = 400  # enough for a bound that keeps shrinking by a third to reach 0
+MOST_HANDOVER_ROUNDS = 50
+NEGLIGIBLE_FORCE = 1e-12  # as a share of the largest
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,19 +32,50 @@ class Fixing(Reduction):
         if not len(variables):
             return restored
         gradient, slopes = self.reduced_gradient(point, restored), factor_slopes(rows, point)
-        spans = rows.term_start[rows.row_start]
-        for event in np.argsort(-time[sides, variables]):
-            side, variable = sides[event], variables[event]
-            if not (gradient[variable] < 0 if side else gradient[variable] > 0):
-                continue
+        spans, negligible = rows.term_start[rows.row_start], NEGLIGIBLE_FORCE * np.abs(gradient).max()
+        events = [(sides[event], variables[event]) for event in np.argsort(-time[sides, variables])]
+
+        def hand_over(side: int, variable: int) -> bool:
+            if not (-gradient[variable] if side else gradient[variable]) > negligible:
+                return False
             row = self.propagated.reason[side, variable]
             span = slice(spans[row], spans[row + 1])
             slope = slopes[span][rows.symbol[span] == variable].sum()
-            # A row such as x^2 == 0 fixes a variable without a gradient: no multiplier exists.
-            multiplier = gradient[variable] / slope if slope else np.nan
+            if not slope:  # a row such as x^2 == 0 fixes a variable without a gradient: no multiplier exists
+                restored[row] = np.nan
+                return False
+            multiplier = gradient[variable] / slope
             restored[row] += multiplier
-            np.subtract.at(gradient, rows.symbol[span], np.nan_to_num(multiplier) * slopes[span])
+            np.subtract.at(gradient, rows.symbol[span], multiplier * slopes[span])
+            return True
+
+        # Rows that squeezed each other's bounds in turns hand the force round in turns too.
+        for _ in range(MOST_HANDOVER_ROUNDS):
+            if not sum(hand_over(*event) for event in events):
+                break
         return restored
+
+    def carry_error(self, error: RoundingError) -> RoundingError:
+        """A fixed value is known only within an enclosure, and so is each coefficient that it enters."""
+        before, fixed = self.before, ~self.kept_variables
+        lower, upper = enclosure(before, error)
+        kept_integer = before.integer & self.kept_variables
+        if ((lower < self.propagated.lower) | (upper > self.propagated.upper))[kept_integer].any():
+            error = error._replace(constant=np.full(len(before.rows), np.inf))
+        rest = _with_values(before.rows, fixed, self.values)
+        least, most = core.term_ranges(keep_factors(before.rows, fixed[before.rows.symbol]), (lower, upper))
+        roundings = 2 * UNIT_ROUNDOFF * (before.rows.term_degree - rest.term_degree)
+        term_error = np.maximum(most - rest.coefficient, rest.coefficient - least)
+        term_error += (error.relative[rest.term_row] + roundings) * np.abs(rest.coefficient)
+        is_binary = before.integer & (self.propagated.lower == 0) & (self.propagated.upper == 1)
+        rest = replace(rest, power=np.where(is_binary[rest.symbol], 1, rest.power))
+        return super().carry_error(after_merging(rest, term_error, error, before))
+
+
+def _with_values(rows: Polynomials, fixed: Flags, values: Floats) -> Polynomials:
+    factors = np.where(fixed[rows.symbol], values[rows.symbol] ** rows.power, 1.0)
+    coefficient = rows.coefficient * reduce_segments(np.multiply, factors, rows.term_start, 1.0)
+    return keep_factors(replace(rows, coefficient=coefficient), ~fixed[rows.symbol])
 
 
 def implied_bounds(flat: FlatProblem, tolerance: float) -> core.Propagated:
@@ -67,9 +101,7 @@ def fix_variables(flat: FlatProblem, tolerance: float) -> Reduction | None:
         return None
 
     values = np.clip(0.0, propagated.lower, propagated.upper)
-    factors = np.where(fixed[rows.symbol], values[rows.symbol] ** power, 1.0)
-    coefficient = rows.coefficient * reduce_segments(np.multiply, factors, rows.term_start, 1.0)
-    rest = keep_factors(replace(rows, coefficient=coefficient, power=power), ~fixed[rows.symbol])
+    rest = _with_values(replace(rows, power=power), fixed, values)
     after = replace(flat, lower=lower, upper=upper).with_rows(rest).keep_variables(~fixed)
     # Propagation has vouched for the rows whose variables are all fixed. One whose terms merely cancelled
     # waits for the next round's propagation.

@@ -1,4 +1,4 @@
-"""One step of presolve. Each kind of step owns its inverse."""
+"""One step of presolve. Each kind of step owns its inverse, and answers for its rounding."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from ... import core
 from ...core.arrays import Flags, Floats
 from ..flat import FlatProblem
+from ..rounding import RoundingError
 
 
 class Infeasible(Exception):
@@ -26,6 +27,23 @@ class Reduction:
     after: FlatProblem
     kept_variables: Flags
     kept_rows: Flags
+
+    def reduce_point(self, point: Floats) -> Floats:
+        return point[self.kept_variables]
+
+    def restore_sizes(self, sizes: Floats) -> Floats:
+        """The size to expect of each variable; 1 for those that the step took out."""
+        restored = np.ones(self.before.size)
+        restored[self.kept_variables] = sizes[: np.count_nonzero(self.kept_variables)]
+        return restored
+
+    def carry_error(self, error: RoundingError) -> RoundingError:
+        """The error of `after`, from that of `before`. A step that computes anything must add to this."""
+        return RoundingError(
+            error.relative[self.kept_rows],
+            error.constant[self.kept_rows],
+            error.bound[:, self.kept_variables],
+        )
 
     def restore_point(self, point: Floats) -> Floats:
         restored = np.zeros(self.before.size)

@@ -7,9 +7,11 @@ import numpy as np
 from ...core.arrays import Flags, Floats, Ints, lengths_of
 from ..algebra import hash_segments, monomial_keys, scramble
 from ..flat import FlatProblem
+from ..rounding import UNIT_ROUNDOFF, RoundingError
 from .reduction import Infeasible, Reduction, crossed_beyond, divide_limits, everything
 
-IGNORED_BITS = 8  # of a coefficient's 52, when rows are compared
+CLOSED_RANGE = 1e-13  # limits this close, relatively, make an equality
+IGNORED_BITS = 6  # of a coefficient's 52, when rows are compared
 MOST_PEELS = 12
 # Larger cores keep their dependent rows; both solvers regularize, so that costs speed alone.
 MOST_DENSE_ROWS, MOST_DENSE_ENTRIES = 700, 1_000_000
@@ -19,12 +21,23 @@ MOST_DENSE_ROWS, MOST_DENSE_ENTRIES = 700, 1_000_000
 class MergedRows(Reduction):
     source: Ints  # 2 x rows: for a kept row, the row that gave its lower and its upper limit
     ratio: Floats  # each row as a multiple of the one that was kept
+    leader: Ints  # the one that was kept for each row
 
     def restore_multipliers(self, point: Floats, multipliers: Floats) -> Floats:
         row = np.where(multipliers > 0, self.source[0, self.kept_rows], self.source[1, self.kept_rows])
         restored = np.zeros(len(self.kept_rows))
         restored[row] = multipliers / self.ratio[row]
         return restored
+
+    def carry_error(self, error: RoundingError) -> RoundingError:
+        """A kept row answers for its twins, whose coefficients matched its own but for the last bits."""
+        relative, constant = error.relative.copy(), error.constant.copy()
+        twin = np.flatnonzero(~self.kept_rows)
+        leader, mismatch = self.leader[twin], (2**IGNORED_BITS + 4) * 2 * UNIT_ROUNDOFF
+        np.maximum.at(relative, leader, error.relative[twin] + mismatch)
+        off = error.constant[twin] + CLOSED_RANGE * self.before.limit_sizes[twin]
+        np.maximum.at(constant, leader, off / np.abs(self.ratio[twin]))
+        return super().carry_error(error._replace(relative=relative, constant=constant))
 
 
 def merge_duplicate_rows(flat: FlatProblem, tolerance: float) -> Reduction | None:
@@ -61,11 +74,11 @@ def merge_duplicate_rows(flat: FlatProblem, tolerance: float) -> Reduction | Non
     for side, binding in enumerate((least == lower[leader], most == upper[leader])):
         latest_first = np.flatnonzero(binding)[::-1]
         source[side, leader[latest_first]] = latest_first
-    closed = np.flatnonzero(upper - lower <= 1e-13 * np.minimum(np.abs(lower), np.finfo(float).max))
+    closed = np.flatnonzero(upper - lower <= CLOSED_RANGE * np.minimum(np.abs(lower), np.finfo(float).max))
     lower[closed] = upper[closed] = (lower[closed] + upper[closed]) / 2
     kept = leader == np.arange(count)
     after = replace(flat, row_lower=lower, row_upper=upper).keep_rows(kept)
-    return MergedRows(flat, after, everything(flat.size), kept, source, ratio)
+    return MergedRows(flat, after, everything(flat.size), kept, source, ratio, leader)
 
 
 def drop_dependent_rows(flat: FlatProblem, tolerance: float) -> Reduction | None:

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.arrays import Floats, Ints, lengths_of
 from ..algebra import first_symbols
 from ..flat import FlatProblem
+from ..rounding import UNIT_ROUNDOFF, RoundingError
 from .reduction import Infeasible, Reduction, crossed_beyond, divide_limits, everything
 
 
@@ -21,6 +22,20 @@ class RowsAsBounds(Reduction):
         pressed = (row > 0) & ~self.before.integer
         restored[row[pressed]] = gradient[pressed] / rows.coefficient[rows.row_start[row[pressed]]]
         return restored
+
+    def carry_error(self, error: RoundingError) -> RoundingError:
+        """Every row that became a bound counts, since rounding may have decided which one binds."""
+        rows, row = self.before.rows, np.flatnonzero(~self.kept_rows)
+        term = rows.row_start[row]
+        variable, slope, bound = first_symbols(rows, term), rows.coefficient[term], error.bound.copy()
+        relative = 2 * error.relative[row] + 2 * UNIT_ROUNDOFF * (np.abs(slope) != 1)
+        for side, end in enumerate(
+            divide_limits(self.before.row_lower[row], self.before.row_upper[row], slope)
+        ):
+            given = np.isfinite(end)
+            off = error.constant[row[given]] / np.abs(slope[given]) + relative[given] * np.abs(end[given])
+            np.maximum.at(bound[side], variable[given], off)
+        return super().carry_error(error._replace(bound=bound))
 
 
 def turn_rows_into_bounds(flat: FlatProblem, tolerance: float) -> Reduction | None:

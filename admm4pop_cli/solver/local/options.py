@@ -24,6 +24,9 @@ class LocalOptions:
 STAY_CLOSE = LocalOptions(first_mu=1e-7, most_iterations=60)
 """For a point that is at a minimum already, or nearly."""
 
+REFINE = LocalOptions(tolerance=1e-14, most_iterations=10)
+"""For a minimum whose rows must hold to the last digits."""
+
 
 @dataclass(frozen=True)
 class LocalLimits:
@@ -37,11 +40,19 @@ class LocalLimits:
     most_work_per_term: float = 1e5
     # Objectives that differ by less than this share of their size are the same.
     same_objective: float = 1e-5
+    worth_refining: float = 1e-8  # a difference between the user's objective and the solver's, likewise
+    # In the user's variables, this many times what rounding does to the objective must stay below this share
+    # of it. An objective near zero is measured against a share of the user's 1, or of its own scale, instead.
+    noise_margin: float = 4.0
+    most_blur: float = 2e-4
+    zero_share_of_one: float = 1e-4
+    zero_share_of_scale: float = 1e-11
 
 
 @dataclass(frozen=True)
 class RunawayOptions:
     near: float = 10.0  # a point within this is taken at face value
+    largest_whole: float = 2.0**52  # beyond this an integer cannot step by one
     far: float = 1e4  # a minimum beyond this may be no more than a gradient that has faded...
     bound_room: float = 2.0  # ...unless a bound lies within this multiple, and would stop it
 

@@ -51,8 +51,10 @@ def _survives_exact_zeros(flat: FlatProblem, point: Floats, faint: Flags) -> boo
     in_faint_row = np.zeros(flat.size, dtype=bool)
     in_faint_row[rows.symbol[faint[rows.factor_row]]] = True
     zeroed = np.where(in_faint_row & (np.abs(point) < RUNAWAY.vanishing), 0.0, point)
-    values, largest = core.evaluate(rows, zeroed)
-    return core.violations(values, largest, *flat.row_limits).worst_relative <= RUNAWAY.zeroed_violation
+    return (
+        core.measure_rows(rows, zeroed, flat.row_limits, flat.integer).worst_relative
+        <= RUNAWAY.zeroed_violation
+    )
 
 
 def _is_repairable(flat: FlatProblem, point: Floats, tight: Flags, room: Floats, largest: Floats) -> bool:

@@ -38,13 +38,9 @@ class LocalSolver:
 
     def judge(self, point: Floats, origin: Origin) -> Attempt:
         """The point as it stands."""
-        values, largest = core.evaluate(self.flat.rows, point)
-        with np.errstate(invalid="ignore"):
-            miss = np.abs(values - np.clip(values, *self.flat.row_limits))
-            violation = (miss / np.maximum(self.prepared.row_scale, largest)).max()
-        return Attempt(
-            point, origin, values[0], np.inf if np.isnan(violation) else violation / self.feasibility_tol
-        )
+        flat = self.flat
+        rows = core.measure_rows(flat.rows, point, flat.row_limits, flat.integer, self.prepared.row_scale)
+        return Attempt(point, origin, rows.sums[0], rows.worst_relative / self.feasibility_tol)
 
     def with_integers_fixed(self, point: Floats) -> Bounds:
         flat = self.flat

@@ -11,7 +11,7 @@ from ...core.arrays import Floats
 from ...execution.monitor import Monitor, Observer
 from ..discrete.moves import IntegerMoves
 from ..local.candidate import Attempt, Candidate, Origin
-from ..local.options import STAY_CLOSE
+from ..local.options import STAY_CLOSE, LocalOptions
 from .engine import Engine
 from .log import StartLog
 from .options import BATCH, STARTS
@@ -114,8 +114,11 @@ class _Finisher:
 
     def take_given(self, point: Floats) -> None:
         """The user's start is also finished as it stands, so that the answer is never worse than it."""
-        candidate = Candidate(point, Origin("given"), STAY_CLOSE if self._polishes else None)
-        self._keep(replace(self._local.finish(candidate, self._observer), count=0))
+        for options in (STAY_CLOSE, LocalOptions()) if self._polishes else (None,):
+            attempt = self._local.finish(Candidate(point, Origin("given"), options), self._observer)
+            self._keep(replace(attempt, count=0))
+            if attempt.is_minimum:
+                return
 
     def _keep(self, attempt: Attempt) -> None:
         self.attempts.append(attempt)

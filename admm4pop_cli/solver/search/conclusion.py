@@ -6,13 +6,17 @@ import numpy as np
 
 from ...execution.monitor import Monitor
 from ...execution.workers import Workers
+from ...reformulate.prepare import Prepared
+from ..discrete.growth import check_integer_growth
 from ..local.candidate import Attempt, Origin
 from ..local.outcome import outcome_of
+from ..local.precision import refined
 from ..local.solver import LocalSolver
 from ..outcome import Outcome
+from ..verdict.conflict import by_linear_relaxation
 from ..verdict.measures import measure
 from .engine import Engine
-from .options import POOL, STOPPING
+from .options import POOL
 from .pool import Pool
 from .search import Search
 
@@ -21,8 +25,12 @@ def run_search(engine: Engine, monitor: Monitor, workers: Workers | None, propos
     search = Search(engine, monitor, workers, proposer)
     search.run()
     pool, prepared = search.pool, engine.local.prepared
-    attempt = pool.unbounded or _choose(engine.local, pool)
-    others = [other for other in pool.minima if other is not attempt and other.objective >= attempt.objective]
+    attempt = chosen = pool.unbounded or _choose(engine, pool)
+    if engine.settings.polishes and not (chosen.unbounded or monitor.should_stop()):
+        attempt = check_integer_growth(
+            engine.local, refined(engine.local, chosen, monitor.observer), monitor.observer
+        )
+    others = [other for other in pool.minima if other is not chosen and not pool.is_better(other, chosen)]
     del others[POOL.most_listed_entries // prepared.original.size :]
     outcome = outcome_of(
         attempt,
@@ -39,22 +47,18 @@ def run_search(engine: Engine, monitor: Monitor, workers: Workers | None, propos
 
 
 def _is_refuted(local: LocalSolver, monitor: Monitor) -> bool:
-    if monitor.should_stop():
-        return False
-    from ...certify.linear import proves_infeasible  # loads SciPy
-
-    prepared, seconds = local.prepared, min(monitor.seconds_left(), STOPPING.linear_proof_seconds)
-    bounds = prepared.implied_lower, prepared.implied_upper
-    return proves_infeasible(prepared.flat, *bounds, seconds, local.feasibility_tol, prepared.row_scale)
+    return not monitor.should_stop() and by_linear_relaxation(local.feasibility_tol, monitor)(local.prepared)
 
 
-def _choose(local: LocalSolver, pool: Pool) -> Attempt:
+def _choose(engine: Engine, pool: Pool) -> Attempt:
     """The best point that is feasible in the user's own problem too; failing that, the least bad one."""
-    prepared, best = local.prepared, pool.best
+    local, prepared, best = engine.local, engine.local.prepared, pool.best
     if pool.inaccurate and (best is None or pool.is_better(pool.inaccurate, best, POOL.inaccurate_margin)):
         return pool.inaccurate
     if best is None:
         return pool.least_violating or local.judge(np.clip(0.0, *local.flat.bounds), Origin("raw"))
+    if engine.sampler.is_given and best.is_minimum:
+        best = _nearest_to_start(prepared, pool.ties_of(best))
     others = [other for other in (*pool.minima, pool.unfinished) if other is not None and other is not best]
     if not others:
         return best
@@ -63,3 +67,8 @@ def _choose(local: LocalSolver, pool: Pool) -> Attempt:
         if measure(prepared.original.problem, point, local.feasibility_tol).feasible:
             return attempt
     return best
+
+
+def _nearest_to_start(prepared: Prepared, minima: list[Attempt]) -> Attempt:
+    start = prepared.original.problem.start
+    return min(minima, key=lambda minimum: np.nansum((prepared.restore_point(minimum.point) - start) ** 2))

@@ -56,6 +56,7 @@ class PoolOptions:
     most_listed_entries: int = 200_000  # in the solutions of all further minima together
     same_point: float = 1e-3
     valley_probe: float = 0.6  # of the way between two minima; the midpoint is special in symmetric problems
+    tie_margin: float = 0.05  # of the least gain that counts: within this, the user's start picks the minimum
     # In multiples of the least gain that counts: the width of one level of the objective; what a point must
     # gain over a minimum to replace it; and what one that misses the tolerance must gain over a feasible one.
     level_width: float = 3
@@ -102,7 +103,6 @@ class StoppingOptions:
         LocalOptions(first_mu=1e-4, most_iterations=1500),
     )
     last_tries_work_factor: float = 1.2
-    linear_proof_seconds: float = 5.0  # for a proof of infeasibility, when nothing was found
 
 
 STARTS = StartOptions()

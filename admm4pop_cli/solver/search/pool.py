@@ -19,6 +19,7 @@ class Pool:
         self._local = local
         self.minima: list[Attempt] = []  # best first
         self.unfinished: Attempt | None = None  # the best feasible point that is not known to be a minimum
+        self.from_given_start: Attempt | None = None  # kept apart, since ties can crowd it out of `minima`
         self.least_violating: Attempt | None = None
         self.inaccurate: Attempt | None = None  # the best at which ADMM alone came to rest, short of feasible
         self.unbounded: Attempt | None = None
@@ -78,11 +79,23 @@ class Pool:
         if self.would_be_best(runaway):
             self.unfinished = replace(runaway, end="diverged", drifts=True)
 
+    def ties_of(self, best: Attempt) -> list[Attempt]:
+        """The minima that are as good as this one, to the local solver's accuracy."""
+        minima = [*self.minima, *filter(None, [self.from_given_start])]
+        return [minimum for minimum in minima if not self.is_better(best, minimum, POOL.tie_margin)]
+
     def _add_minimum(self, attempt: Attempt) -> None:
-        for known in self.minima:
-            if self._is_level_with(attempt, known) and _is_same_point(attempt, known):
-                known.count += attempt.count
-                return
+        twins = (
+            known
+            for known in self.minima
+            if self._is_level_with(attempt, known) and _is_same_point(attempt, known)
+        )
+        twin = next(twins, None)
+        if attempt.origin.proposer == "given":
+            self.from_given_start = twin or attempt
+        if twin is not None:
+            twin.count += attempt.count
+            return
         insort(self.minima, attempt, key=lambda minimum: minimum.objective)
         del self.minima[POOL.most_minima :]
 
@@ -96,6 +109,9 @@ class Pool:
             twin = next((known for known in distinct if self._share_a_valley(minimum, known)), None)
             if twin is None:
                 distinct.append(minimum)
+            elif minimum is self.from_given_start:  # it stands for the valley
+                minimum.count += twin.count
+                distinct[distinct.index(twin)] = minimum
             else:
                 twin.count += minimum.count
         self.minima = distinct

@@ -6,13 +6,12 @@ point as a witness; the point itself is not moved.
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...execution.monitor import Observer
 from ...model.problem import Problem
 from ...model.settings import Settings
 from ..local.candidate import Candidate, Origin
 from ..local.options import STAY_CLOSE
+from ..local.outcome import outcome_of
 from ..local.runaway import is_trustworthy
 from ..local.solver import LocalSolver
 from ..outcome import Outcome
@@ -38,5 +37,7 @@ def confirm(
     difference = abs(measures.objective / prepared.objective_scale - witness.objective)
     if not (witness.is_minimum and difference <= local.least_gain(witness.objective)):
         return outcome
-    multipliers = prepared.restore_multipliers(witness.point, np.asarray(witness.multipliers))
-    return replace(outcome, claim="minimum", multipliers=multipliers)
+    confirmed = outcome_of(witness, prepared)
+    return replace(
+        outcome, claim=confirmed.claim, multipliers=confirmed.multipliers, imprecise=confirmed.imprecise
+    )

@@ -1,5 +1,6 @@
 """From an outcome to the result. Whatever an algorithm made of the problem, this looks at the user's own."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -25,15 +26,18 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
     for other, count in outcome.other_minima:
         other = _within_bounds(other, problem, settings)
         minima.append(Minimum(objective_at(problem, other), count, other))
-    # Rounding differs between the scaled problem and the user's, and may reorder minima that are level.
-    minima.sort(key=lambda minimum: problem.sign * minimum.objective)
+    # Rounding differs between the scaled problem and the user's, and may reorder minima that are level. The
+    # solution stays first among those.
+    own = int(status == "solved")
+    minima[own:] = sorted(minima[own:], key=lambda minimum: problem.sign * minimum.objective)
     return Result(
         problem=problem,
         settings=settings,
         status=status,
         termination=outcome.termination,
         message=explain(status, outcome, measures, problem, settings),
-        objective=measures.objective,
+        objective=math.nan if status == "infeasible" else measures.objective,
+        conflict=outcome.conflict if status == "infeasible" else None,
         point=point,
         max_violation=measures.max_violation,
         stationarity=stationarity(problem, measures, multipliers),

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import core
-from ...core.arrays import Floats
+from ...core.arrays import Flags, Floats
 from ...model.problem import Problem
+from ...reformulate.algebra import linear_rows
 
 
 class Measures(NamedTuple):
@@ -15,7 +16,7 @@ class Measures(NamedTuple):
     objective: float
     values: Floats
     violations: Floats
-    relative_violations: Floats  # against max(1, the row's largest term)
+    relative_violations: Floats  # against each row's size
     max_violation: float
     feasible: bool
 
@@ -27,17 +28,33 @@ def objective_at(problem: Problem, point: Floats) -> float:
 def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
     symbol_values = core.define(problem.definitions, point)
     objective = float(core.evaluate(problem.objective, symbol_values)[0][0])
-    values, largest = core.evaluate(problem.constraints, symbol_values)
-    rows = core.violations(values, largest, problem.constraint_lower, problem.constraint_upper)
-    point = symbol_values[: problem.size]
-    bounds = core.violations(point, point, problem.lower, problem.upper)
+    limits = problem.constraint_lower, problem.constraint_upper
+    rows = core.measure_rows(problem.constraints, symbol_values, limits, _discrete_symbols(problem))
+    outside = np.abs(point - np.minimum(np.maximum(point, problem.lower), problem.upper))
     whole = point[problem.integer]
-    fraction = float(np.abs(whole - np.rint(whole)).max()) if len(whole) else 0.0
-    feasible = max(rows.worst_relative, bounds.worst_relative, fraction) <= tolerance and math.isfinite(
-        objective
+    fraction = float(np.abs(whole - np.rint(whole)).max(initial=0))
+    within_bounds = (outside <= tolerance * np.maximum(np.abs(point), 1)).all()
+    feasible = bool(
+        within_bounds and max(rows.worst_relative, fraction) <= tolerance and math.isfinite(objective)
     )
-    max_violation = max(rows.worst_absolute, bounds.worst_absolute, fraction)
-    return Measures(symbol_values, objective, values, rows.absolute, rows.relative, max_violation, feasible)
+    max_violation = max(
+        rows.worst_absolute, float(np.nan_to_num(outside, nan=np.inf).max(initial=0)), fraction
+    )
+    return Measures(
+        symbol_values, objective, rows.sums, rows.absolute, rows.relative, max_violation, feasible
+    )
+
+
+def _discrete_symbols(problem: Problem) -> Flags:
+    """Integers, and definitions that hold no continuous variable."""
+    definitions = problem.definitions
+    if not problem.integer.any():
+        return np.zeros(problem.size + len(definitions), dtype=bool)
+    # Summed over each definition in turn, these ones and zeros stay zero only where all are discrete.
+    counting = linear_rows(
+        definitions.term_start[definitions.row_start], definitions.symbol, np.ones(len(definitions.symbol))
+    )
+    return core.define(counting, (~problem.integer).astype(float)) == 0
 
 
 def stationarity(problem: Problem, measures: Measures, multipliers: Floats) -> float:

@@ -1,5 +1,7 @@
 """The result's one sentence: what the point is and, after a failure, what to try."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...model.problem import Problem
@@ -9,6 +11,8 @@ from ..outcome import Outcome
 from .measures import Measures
 
 NAMED_ROWS = 3
+MOST_NAMES = 8
+_TROUBLE = ("is too far from zero", "are nearly dependent, or too far from zero")
 
 
 def explain(
@@ -17,12 +21,20 @@ def explain(
     if status == "solved":
         return _success(outcome, problem)
     if status == "infeasible":
-        return f"No feasible point exists: {outcome.reason}; relax a constraint or check its data."
+        return _refutation(outcome)
     if status == "unbounded":
         return "The objective improves without limit; bound the variables or add a constraint."
     remedy = _remedy(outcome, settings)
     if status == "feasible" and outcome.termination == "diverged":
         return "The point is feasible, but the objective keeps improving as variables grow; give them bounds."
+    if status == "feasible" and outcome.imprecise:
+        entries = problem.entry_names()
+        names = [entries[entry] for entry in outcome.imprecise]
+        return (
+            "The point is feasible, but double precision cannot hold the optimum: "
+            f"{_listed(names)} {_TROUBLE[len(names) > 1]}; "
+            "centre the data, for instance by subtracting its mean."
+        )
     if status == "feasible":
         return f"The point is feasible, but not shown to be a local optimum; {remedy}."
     if outcome.claim == "asymptotic":
@@ -32,7 +44,24 @@ def explain(
     violated = _most_violated(measures, problem, settings.feasibility_tol)
     if status == "inaccurate":
         return f"ADMM converged, but not to the feasibility tolerance{violated}; {remedy}."
+    if len(outcome.resisting) > 1:
+        names = [problem.constraint_names[row] for row in outcome.resisting[: MOST_NAMES + 1]]
+        remedy = f"at the least violating point {_listed(names)} resist each other, so relax one, or {remedy}"
     return f"No feasible point was found{violated}; {remedy}."
+
+
+def _listed(names: Sequence[str]) -> str:
+    shown = [*names[:MOST_NAMES], *["more"] * (len(names) > MOST_NAMES)]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def _refutation(outcome: Outcome) -> str:
+    conflict = outcome.conflict or ()
+    if len(conflict) < 2 or outcome.reason.startswith("no whole number"):
+        cause = f"{conflict[0]} cannot hold" if len(conflict) == 1 else outcome.reason
+        return f"No feasible point exists: {cause}; relax it or check its data."
+    remedy = "relax one of them or check its data"
+    return f"No feasible point exists: {_listed(conflict)} cannot hold together; {remedy}."
 
 
 def _success(outcome: Outcome, problem: Problem) -> str:

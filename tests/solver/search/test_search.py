@@ -141,3 +141,18 @@ def test_a_warm_start_is_never_made_worse():
     packing = problem(*PACKING)
     result = solve(replace(packing, start=solve(packing).point), Settings(starts=1, seed=9))
     assert result.objective == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_among_minima_that_tie_the_users_start_decides(seed):
+    signs = np.random.default_rng(seed).choice([-1, 1], 8)
+    wells = problem(
+        {"x": {"size": 8, "start": (0.6 * signs).tolist()}}, "min sum((x[i]^2 - 1)^2 for i in 1..8)"
+    )
+    result = solve(wells, Settings(seed=seed))
+    np.testing.assert_allclose(result.point, signs, atol=1e-6)
+    assert result.minima[0].point.tolist() == result.point.tolist()
+
+
+def test_the_users_start_does_not_outweigh_a_better_minimum():
+    assert solved({"x": {"start": 0.9}}, TWO_WELLS).objective == pytest.approx(-32)

@@ -30,16 +30,33 @@ FUNCTION(add_gradients) {
     Py_RETURN_NONE;
 }
 
-FUNCTION(violations) {
-    const double *values = get_floats(a, "values", ANY_LENGTH);
-    int count = a->length;
-    const double *sizes = get_floats(a, "sizes", count);
-    const double *lower = get_floats(a, "lower", count), *upper = get_floats(a, "upper", count);
-    double *absolute = get_output(a, "absolute", count), *relative = get_output(a, "relative", count);
+FUNCTION(measure_rows) {
+    RowMeasures m = {.values = get_floats(a, "values", ANY_LENGTH)};
+    int size = a->length;
+    m.is_discrete = get_flags(a, "is_discrete", size);
+    m.rows = get_polynomials(a, "rows", size);
+    int count = m.rows.rows;
+    m.lower = get_floats(a, "lower", count);
+    m.upper = get_floats(a, "upper", count);
+    m.unit = get_floats(a, "unit", count);
+    m.sums = get_output(a, "sums", count);
+    m.absolute = get_output(a, "absolute", count);
+    m.relative = get_output(a, "relative", count);
     if (a->failed) return NULL;
-    measure_violations(count, values, sizes, lower, upper, absolute, relative);
-    return Py_BuildValue("{sdsd}", "worst_absolute", largest_magnitude(absolute, count), "worst_relative",
-                         largest_magnitude(relative, count));
+    measure_rows(&m);
+    return Py_BuildValue("{sdsd}", "worst_absolute", largest_magnitude(m.absolute, count), "worst_relative",
+                         largest_magnitude(m.relative, count));
+}
+
+FUNCTION(term_ranges) {
+    const double *lower = get_floats(a, "lower", ANY_LENGTH);
+    int size = a->length;
+    const double *upper = get_floats(a, "upper", size);
+    Polynomials rows = get_polynomials(a, "rows", size);
+    double *least = get_output(a, "least", rows.terms), *most = get_output(a, "most", rows.terms);
+    if (a->failed) return NULL;
+    term_ranges(&rows, lower, upper, least, most);
+    Py_RETURN_NONE;
 }
 
 FUNCTION(projected_gradient) {
@@ -61,6 +78,8 @@ FUNCTION(propagate) {
     p.row_lower = get_floats(a, "row_lower", p.rows.rows);
     p.row_upper = get_floats(a, "row_upper", p.rows.rows);
     p.tolerance = get_float(a, "tolerance");
+    p.encloses = is_given(a, "data_error");
+    if (p.encloses) p.data_error = get_float(a, "data_error");
     p.most_visits = get_int(a, "most_visits", 1, INT_MAX);
     p.reason = get_int_output(a, "reason", 2 * size);
     p.time = get_int_output(a, "time", 2 * size);

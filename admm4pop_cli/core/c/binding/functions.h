@@ -7,9 +7,9 @@
 
 // clang-format off
 #define EACH_FUNCTION(X) \
-    X(define) X(evaluate) X(add_gradients) X(violations) X(projected_gradient) X(propagate) X(factor) \
-    X(factor_solve) X(factor_parts) X(project) X(admm_factor) X(admm_run) X(derivatives) \
-    X(derivatives_at) X(interior_point) X(tabu_search)
+    X(define) X(evaluate) X(add_gradients) X(measure_rows) X(term_ranges) X(projected_gradient) \
+    X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor) X(admm_run) \
+    X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search)
 // clang-format on
 
 #define DECLARE(name) FUNCTION(name);

@@ -6,15 +6,16 @@
 double objective_size(const Interior *ip) {
     double scale = ip->row_scale[0], value = ip->now.value[0];
     double unit = smaller(smaller(ip->run->row_unit[0], 1) * scale, 1);
-    double with_constant = fabs(value + ip->constant * scale);
+    double with_constant = fabs(value + ip->constant[0] * scale);
     double without_constant = larger(ip->now.largest[0], fabs(value));
+    if (with_constant < fabs(value)) unit = smaller(unit, ip->options->unit_after_cancelling);
     return larger(unit, smaller(with_constant, without_constant));
 }
 
 /* What a row's violation is measured against. */
 double row_size(const Interior *ip, int r) {
     double unit = smaller(ip->run->row_unit[r] * ip->row_scale[r], 1);
-    return larger(unit, ip->now.largest[r]);
+    return larger(larger(unit, ip->least_row_size[r] * ip->row_scale[r]), ip->now.largest[r]);
 }
 
 double objective_slope(const Interior *ip) {

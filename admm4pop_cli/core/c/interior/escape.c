@@ -86,26 +86,50 @@ static Probed evaluate_probe(Interior *ip) {
     return found;
 }
 
-/* Whether the point at this distance, brought back onto the rows, is better. It is left as the trial point.
- */
-static bool probe(Interior *ip, double distance, bool curved) {
+/* A change in the objective that may be the tolerance, or the rounding of the trial point's terms. */
+static double insignificant_change(const Interior *ip) {
     const InteriorOptions *o = ip->options;
-    double least_gain = o->least_escape_gain * objective_size(ip);
-    double target = ip->now.value[0] - least_gain - rounding(o->merit_ulps, ip->now.largest[0]);
+    double terms = larger(ip->now.largest[0], ip->trial.largest[0]), row_terms = 0;
+    for (int r = 1; r < ip->m; r++) row_terms += fabs(ip->y[r]) * ip->trial.largest[r];
+    return o->least_escape_gain * objective_size(ip) + rounding(o->merit_ulps, terms) +
+           rounding(o->row_ulps, row_terms);
+}
+
+typedef enum { BETTER, LEVEL, WORSE } Comparison;
+
+/* How the point at this distance compares, once brought back onto the rows. It is left as the trial point. */
+static Comparison probe(Interior *ip, double distance, bool curved) {
+    const InteriorOptions *o = ip->options;
     double earlier_violation = INFINITY;
     for (int j = 0; j < ip->n; j++) ip->trial.v[j] = ip->now.v[j] + distance * ip->flattest[j];
     if (curved) drop_to_floor(ip);
     for (int corrections = 0;; corrections++) {
         Probed found = evaluate_probe(ip);
-        if (found.priced < target) return true;
+        double margin = insignificant_change(ip), target = ip->now.value[0] - margin;
+        if (found.priced < target) return BETTER;
         bool nears_the_rows = found.worst_violation > 0 &&
                               found.worst_violation < o->futile_probe_correction * earlier_violation;
         if (corrections >= o->most_probe_corrections || !nears_the_rows || !(found.lagrangian < target))
-            return false;
+            return isfinite(found.priced) && found.lagrangian < ip->now.value[0] + margin ? LEVEL : WORSE;
         earlier_violation = found.worst_violation;
         solve_step(ip, NULL, ip->probe_miss);
         for (int j = 0; j < ip->n; j++) ip->trial.v[j] += ip->step.dv[j];
     }
+}
+
+/* Whether a valley that is level here leads down further on. The trial point is then the lowest one met. */
+static bool follow_valley(Interior *ip, double distance) {
+    const InteriorOptions *o = ip->options;
+    double best_distance = 0, best = INFINITY;
+    for (; fabs(distance) < o->runaway_size; distance *= o->valley_increase) {
+        Comparison found = probe(ip, distance, false);
+        if (found == WORSE || (best_distance != 0 && !(found == BETTER && ip->trial.value[0] < best))) break;
+        if (found == BETTER) {
+            best_distance = distance;
+            best = ip->trial.value[0];
+        }
+    }
+    return best_distance != 0 && probe(ip, best_distance, false) == BETTER;
 }
 
 /* After ESCAPED the trial point is the better one. UNDECIDED says that the curvature could not be found. */
@@ -118,9 +142,11 @@ Escape escape_saddle(Interior *ip) {
     for (int j = 0; j < ip->n; j++) size = larger(size, fabs(ip->flattest[j] * ip->now.v[j]));
     for (double length = o->longest_probe; length > o->shortest_probe; length /= o->probe_decrease)
         for (int sign = -1; sign <= 1; sign += 2) {
-            if (probe(ip, sign * length * size, false)) return ESCAPED;
-            if (length == o->curved_probe && probe(ip, sign * length * size, true)) return ESCAPED;
+            if (probe(ip, sign * length * size, false) == BETTER) return ESCAPED;
+            if (length == o->curved_probe && probe(ip, sign * length * size, true) == BETTER) return ESCAPED;
         }
+    bool is_hidden = fabs(curvature) < o->hidden_curvature;
+    if (is_hidden && (follow_valley(ip, size) || follow_valley(ip, -size))) return ESCAPED;
     return NO_WAY_DOWN;
 }
 

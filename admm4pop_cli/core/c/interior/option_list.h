@@ -7,6 +7,8 @@
 /* ---- Scaling ---- */
 /* A row that is flat at the start is scaled by this share of its largest coefficient instead. */
 OPTION(flat_row_share, 0.1)
+/* A row's size is at least this share of its largest constant term, whose rounding no step can remove. */
+OPTION(least_share_of_constants, 1e-6)
 /* The regularization is sized for an objective whose slope is 1. Past this factor either way, it is rescaled.
  */
 OPTION(rescaling_factor, 1e3)
@@ -53,6 +55,8 @@ OPTION(cutoff_mu_per_bound, 1.5)
 /* This multiple of the tolerances will do when no more can be had: for so many iterations in a row. */
 OPTION(acceptable_error, 100)
 OPTION(acceptable_streak, 5)
+/* An objective whose constant cancels its terms is resolved down to this share of its slope. */
+OPTION(unit_after_cancelling, 1e-3)
 /* Near a cusp, a violation within the tolerance buys a lot. Its worth, at the multipliers' prices, must be
    within this multiple of the tolerance too. */
 OPTION(violation_worth_tolerance, 200)
@@ -182,6 +186,10 @@ OPTION(longest_probe, 0.5)
 OPTION(shortest_probe, 1e-3)
 OPTION(probe_decrease, 4)
 OPTION(curved_probe, 0.125)
+/* Below this curvature a small gradient is no evidence, and the regularization hides the way down. Probes
+   then go outwards too, by this factor, for as long as the objective stays level. */
+OPTION(hidden_curvature, 1e-7)
+OPTION(valley_increase, 8)
 /* A probe is brought back to within this multiple of the tolerance, by at most so many corrections that
    each leave no more than this share. What violation remains costs this multiple of its multiplier. */
 OPTION(probe_tolerance, 10)

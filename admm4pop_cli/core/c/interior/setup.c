@@ -26,6 +26,8 @@ static bool allocate(Interior *ip, Arena *arena) {
     const Derivatives *model = ip->model;
     int n = ip->n, m = ip->m, length = shortfall_at(ip, m);
     ip->coefficient = NEW(arena, double, model->source.terms);
+    ip->constant = NEW(arena, double, m);
+    ip->least_row_size = NEW(arena, double, m);
     ip->row_scale = NEW(arena, double, m);
     ip->lower = NEW(arena, double, slack_at(ip, m));
     ip->upper = NEW(arena, double, slack_at(ip, m));
@@ -56,7 +58,6 @@ static bool allocate(Interior *ip, Arena *arena) {
 
 static void scale_variables(Interior *ip) {
     const InteriorRun *run = ip->run;
-    const Polynomials *p = &ip->model->source;
     for (int j = 0; j < ip->n; j++) {
         ip->is_free[j] = run->lower[j] < run->upper[j];
         ip->lower[j] = run->lower[j] / run->scale[j];
@@ -64,16 +65,29 @@ static void scale_variables(Interior *ip) {
         ip->now.v[j] = clamp(run->point[j], run->lower[j], run->upper[j]) / run->scale[j];
     }
     ip->now.v[ip->n] = ip->trial.v[ip->n] = 1;
-    for (int t = 0; t < p->terms; t++) {
-        double coefficient = p->coefficient[t];
-        for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
-            coefficient *= whole_power(run->scale[p->symbol[f]], p->power[f]);
-        bool is_objective_constant = t < p->row_start[1] && p->term_start[t] == p->term_start[t + 1];
-        if (is_objective_constant)
-            ip->constant += coefficient;
-        else
-            ip->coefficient[t] = coefficient;
+}
+
+/* Terms without a free variable are constants, and go into the limits. Left in, a big M would set the row's
+   scale and its tolerance. Returns their sum. */
+static double split_off_constants(Interior *ip, int r) {
+    const InteriorRun *run = ip->run;
+    const Polynomials *p = &ip->model->source;
+    double constant = 0, largest = 0;
+    for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
+        double scaled = p->coefficient[t], value = p->coefficient[t];
+        bool is_constant = true;
+        for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++) {
+            int64_t j = p->symbol[f];
+            scaled *= whole_power(run->scale[j], p->power[f]);
+            value *= whole_power(run->lower[j], p->power[f]);
+            is_constant &= !ip->is_free[j];
+        }
+        ip->coefficient[t] = is_constant ? 0 : scaled;
+        constant += is_constant ? value : 0;
+        largest = larger(largest, is_constant ? fabs(value) : 0);
     }
+    ip->least_row_size[r] = ip->options->least_share_of_constants * largest;
+    return constant;
 }
 
 void scale_row(Interior *ip, int r, double factor) {
@@ -102,8 +116,8 @@ static void set_up_row(Interior *ip, int r) {
     int slack = slack_at(ip, r);
     ip->is_dropped[r] = !has_free_variable || (isinf(run->row_lower[r]) && isinf(run->row_upper[r]));
     ip->is_free[slack] = !ip->is_dropped[r] && run->row_lower[r] < run->row_upper[r];
-    ip->lower[slack] = run->row_lower[r] * ip->row_scale[r];
-    ip->upper[slack] = run->row_upper[r] * ip->row_scale[r];
+    ip->lower[slack] = (run->row_lower[r] - ip->constant[r]) * ip->row_scale[r];
+    ip->upper[slack] = (run->row_upper[r] - ip->constant[r]) * ip->row_scale[r];
 }
 
 bool interior_create(Interior *ip, Arena *arena) {
@@ -113,6 +127,7 @@ bool interior_create(Interior *ip, Arena *arena) {
     ip->slacks = ip->n + 1;
     if (!allocate(ip, arena)) return false;
     scale_variables(ip);
+    for (int r = 0; r < ip->m; r++) ip->constant[r] = split_off_constants(ip, r);
     jacobian_values(ip->model, ip->coefficient, ip->now.v, ip->jacobian, ip->term_scratch);
     for (int r = 0; r < ip->m; r++) {
         set_up_row(ip, r);

@@ -53,11 +53,12 @@ typedef struct {
     InteriorRun *run;
     Poll *poll;
 
-    /* The scaled problem. The objective's constant is kept apart, in the caller's units. */
+    /* The scaled problem. */
     int n, m, slacks, length; /* variables, rows, where s begins, and the part of the vector in use */
-    double *coefficient, *row_scale, *lower, *upper, constant;
-    bool *is_free, any_fixed; /* along the vector */
-    bool *is_dropped;         /* rows without limits, or without a free variable */
+    double *coefficient, *row_scale, *lower, *upper;
+    double *constant, *least_row_size; /* of each row, in the caller's units */
+    bool *is_free, any_fixed;          /* along the vector */
+    bool *is_dropped;                  /* rows without limits, or without a free variable */
     Bound *bound;
     int bounds;
 
@@ -109,7 +110,7 @@ INLINE double row_violation(const Interior *ip, const Iterate *point, int r) {
 
 /* A scaled objective value in the caller's units. */
 INLINE double unscaled(const Interior *ip, double objective) {
-    return objective / ip->row_scale[0] + ip->constant;
+    return objective / ip->row_scale[0] + ip->constant[0];
 }
 
 /* Each file uses only those above it. */

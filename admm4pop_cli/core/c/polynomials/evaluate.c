@@ -1,23 +1,57 @@
 #include "polynomials/evaluate.h"
 
-static double term_without(const Polynomials *p, int64_t t, int64_t skipped, const double *values) {
-    double product = p->coefficient[t];
+/* A row's size is at least this share of its largest term, below which a violation is only rounding. */
+static const double LEAST_SHARE_OF_ANY_TERM = 1e-6;
+
+/* The number high + low, with twice the digits of a double. */
+typedef struct {
+    double high, low;
+} Wide;
+
+INLINE Wide exact_sum(double a, double b) {
+    double sum = a + b, part_of_b = sum - a;
+    return (Wide){sum, (a - (sum - part_of_b)) + (b - part_of_b)};
+}
+
+INLINE Wide times(Wide a, double b) {
+    double high = a.high * b;
+    return (Wide){high, fma(a.high, b, -high) + a.low * b};
+}
+
+/* A running sum with three times the digits. So linear terms may cancel entirely, and what is left is right.
+ */
+typedef struct {
+    double sum, lost, lost_again;
+} Total;
+
+INLINE void add(Total *total, Wide term) {
+    Wide first = exact_sum(total->sum, term.high);
+    Wide second = exact_sum(total->lost, first.low);
+    Wide third = exact_sum(second.high, term.low);
+    *total = (Total){first.high, third.high, total->lost_again + second.low + third.low};
+}
+
+INLINE double rounded(Total total) {
+    double value = (total.sum + total.lost) + total.lost_again;
+    return isfinite(value) ? value : total.sum;
+}
+
+static Wide term_value(const Polynomials *p, int64_t t, const double *values) {
+    Wide product = {p->coefficient[t], 0};
     for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
-        product *= whole_power(values[p->symbol[f]], p->power[f] - (f == skipped));
+        for (int64_t k = 0; k < p->power[f]; k++) product = times(product, values[p->symbol[f]]);
     return product;
 }
 
-/* Compensated, since a verdict must not hang on the order of a long sum. */
 static double row_sum(const Polynomials *p, int r, const double *values, double *largest) {
-    double sum = 0, lost = 0;
+    Total total = {0};
     *largest = 0;
     for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
-        double term = term_without(p, t, -1, values), next = sum + term;
-        lost += fabs(sum) >= fabs(term) ? (sum - next) + term : (term - next) + sum;
-        sum = next;
-        *largest = larger(*largest, fabs(term));
+        Wide term = term_value(p, t, values);
+        add(&total, term);
+        *largest = larger(*largest, fabs(term.high));
     }
-    return isfinite(sum) ? sum + lost : sum;
+    return rounded(total);
 }
 
 void evaluate_definitions(const Polynomials *definitions, double *values) {
@@ -29,22 +63,49 @@ void evaluate_rows(const Polynomials *rows, const double *values, double *sums, 
     for (int r = 0; r < rows->rows; r++) sums[r] = row_sum(rows, r, values, largest + r);
 }
 
+static bool has_continuous_factor(const Polynomials *p, int64_t t, const bool *is_discrete) {
+    for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
+        if (!is_discrete[p->symbol[f]]) return true;
+    return false;
+}
+
+static void measure_row(const RowMeasures *m, int r) {
+    const Polynomials *p = &m->rows;
+    Total all = {0}, discrete = {0};
+    double largest = 0, largest_continuous = 0;
+    for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
+        Wide term = term_value(p, t, m->values);
+        add(&all, term);
+        largest = larger(largest, fabs(term.high));
+        if (has_continuous_factor(p, t, m->is_discrete))
+            largest_continuous = larger(largest_continuous, fabs(term.high));
+        else
+            add(&discrete, term);
+    }
+    double value = m->sums[r] = rounded(all), limit = clamp(value, m->lower[r], m->upper[r]);
+    double size = larger(larger(m->unit[r], largest_continuous), fabs(rounded(discrete) - limit));
+    size = larger(size, LEAST_SHARE_OF_ANY_TERM * larger(largest, fabs(limit)));
+    m->absolute[r] = isfinite(value) ? fabs(value - limit) : INFINITY;
+    m->relative[r] = isfinite(value) ? m->absolute[r] / size : INFINITY;
+}
+
+void measure_rows(const RowMeasures *measures) {
+    for (int r = 0; r < measures->rows.rows; r++) measure_row(measures, r);
+}
+
+static double slope_by(const Polynomials *p, int64_t t, int64_t factor, const double *values) {
+    double product = p->coefficient[t];
+    for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
+        product *= whole_power(values[p->symbol[f]], p->power[f] - (f == factor));
+    return (double)p->power[factor] * product;
+}
+
 void add_gradients(const Polynomials *p, const double *values, const double *weights, double *gradient) {
     for (int r = p->rows - 1; r >= 0; r--) {
         double weight = weights[r];
         for (int64_t t = p->row_start[r]; weight != 0 && t < p->row_start[r + 1]; t++)
             for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
-                gradient[p->symbol[f]] += weight * (double)p->power[f] * term_without(p, t, f, values);
-    }
-}
-
-void measure_violations(int count, const double *value, const double *size, const double *lower,
-                        const double *upper, double *absolute, double *relative) {
-    for (int i = 0; i < count; i++) {
-        double nearest = clamp(value[i], lower[i], upper[i]);
-        bool finite = isfinite(value[i]);
-        absolute[i] = finite ? fabs(value[i] - nearest) : INFINITY;
-        relative[i] = finite ? absolute[i] / larger(larger(fabs(size[i]), fabs(nearest)), 1) : INFINITY;
+                gradient[p->symbol[f]] += weight * slope_by(p, t, f, values);
     }
 }
 

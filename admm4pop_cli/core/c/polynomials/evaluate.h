@@ -1,4 +1,5 @@
-/* Values and gradients straight from the arrays, for verdicts and postsolve. Sums are compensated. */
+/* Values and gradients straight from the arrays, for verdicts and postsolve. Sums are accurate however
+   their terms cancel. */
 #ifndef ADMM4POP_EVALUATE_H
 #define ADMM4POP_EVALUATE_H
 
@@ -14,10 +15,16 @@ void evaluate_rows(const Polynomials *rows, const double *values, double *sums, 
    their own part of `gradient`, which applies the chain rule. */
 void add_gradients(const Polynomials *rows, const double *values, const double *weights, double *gradient);
 
-/* How far each value lies outside its limits: as it is, and against max(1, its size, that limit).
-   NaN counts as infinite. */
-void measure_violations(int count, const double *value, const double *size, const double *lower,
-                        const double *upper, double *absolute, double *relative);
+/* How far each row lies outside its limits: as it is, and against the row's size. That is the largest of its
+   unit, its terms with a continuous variable, and the sum of the other terms less the limit. So a big M buys
+   no slack. A value that is not finite is infinitely far. */
+typedef struct {
+    Polynomials rows;
+    const double *values, *lower, *upper, *unit;
+    const bool *is_discrete;
+    double *sums, *absolute, *relative;
+} RowMeasures;
+void measure_rows(const RowMeasures *measures);
 
 /* The largest entry of the gradient that no bound takes up, among the continuous variables. */
 double projected_gradient(int count, const double *gradient, const double *point, const double *lower,

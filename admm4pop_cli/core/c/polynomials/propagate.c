@@ -10,7 +10,8 @@ static const double LARGEST_BOUND = 1e30; /* a wider one tells nothing, and its 
 static const double NEARLY_WHOLE = 1e-6;  /* an integer's bound is not rounded past a number this close */
 /* Rows such as x <= y / 2 and y <= x / 2 shrink a bound for ever; below this it has reached 0. */
 static const double VANISHED = 1e-60;
-enum { MOST_FACTORS = 32 }; /* a term costs the square of its length */
+static const double ROUNDINGS_OF_A_ROOT = 40; /* pow(x, 1/3) is off by up to ln(x) of them */
+enum { MOST_FACTORS = 32 };                   /* a term costs the square of its length */
 
 typedef struct {
     double low, high;
@@ -58,14 +59,42 @@ static Interval take_root(Interval range, int64_t power, Interval x) {
     return (Interval){x.low > -clear ? inner : -outer, x.high < clear ? -inner : outer};
 }
 
-static Interval term_range(const Propagation *p, int64_t t, int64_t skipped) {
-    const Polynomials *rows = &p->rows;
+static Interval range_over(const Polynomials *rows, const double *lower, const double *upper, int64_t t,
+                           int64_t skipped) {
     Interval range = {rows->coefficient[t], rows->coefficient[t]};
-    for (int64_t f = rows->term_start[t]; f < rows->term_start[t + 1]; f++)
-        if (f != skipped)
-            range = multiply(range, raise((Interval){p->lower[rows->symbol[f]], p->upper[rows->symbol[f]]},
-                                          rows->power[f]));
+    for (int64_t f = rows->term_start[t]; f < rows->term_start[t + 1]; f++) {
+        Interval x = {lower[rows->symbol[f]], upper[rows->symbol[f]]};
+        if (f != skipped) range = multiply(range, raise(x, rows->power[f]));
+    }
     return range;
+}
+
+void term_ranges(const Polynomials *rows, const double *lower, const double *upper, double *least,
+                 double *most) {
+    for (int t = 0; t < rows->terms; t++) {
+        Interval range = range_over(rows, lower, upper, t, -1);
+        least[t] = range.low;
+        most[t] = range.high;
+    }
+}
+
+static Interval term_range(const Propagation *p, int64_t t, int64_t skipped) {
+    return range_over(&p->rows, p->lower, p->upper, t, skipped);
+}
+
+/* The share of a row's terms by which its sums may be off. Each term, factor and root rounds a few times. */
+static double rounding_of(const Propagation *p, int r) {
+    if (!p->encloses) return ROUNDING;
+    const Polynomials *rows = &p->rows;
+    double roundings = (double)(rows->row_start[r + 1] - rows->row_start[r]) + 4, highest_degree = 0;
+    for (int64_t t = rows->row_start[r]; t < rows->row_start[r + 1]; t++) {
+        double degree = 0;
+        for (int64_t f = rows->term_start[t]; f < rows->term_start[t + 1]; f++)
+            degree += (double)rows->power[f];
+        highest_degree = larger(highest_degree, degree);
+    }
+    roundings += highest_degree * (highest_degree > 2 ? ROUNDINGS_OF_A_ROOT : 2);
+    return roundings * DBL_EPSILON + 2 * p->data_error;
 }
 
 static void add_to(End *end, double value) {
@@ -109,11 +138,12 @@ static bool tighten(Sweep *s, int r, int j, Interval exact, Interval safe) {
         new = (Interval){ceil(new.low - NEARLY_WHOLE), floor(new.high + NEARLY_WHOLE)};
         if (new.low > new.high) return false;
     } else if (new.low > new.high ||
-               (p->tolerance == 0 &&
+               (p->tolerance == 0 && !p->encloses &&
                 (exact.low >= exact.high || exact.low >= old.high || exact.high <= old.low))) {
         new.low = new.high = clamp(exact.low >= old.high ? old.high : exact.high, old.low, old.high);
     }
-    if (larger(fabs(new.low), fabs(new.high)) < VANISHED && new.low * new.high <= 0) new.low = new.high = 0;
+    bool has_vanished = larger(fabs(new.low), fabs(new.high)) < VANISHED && new.low * new.high <= 0;
+    if (has_vanished && !p->encloses) new.low = new.high = 0;
     double width = smaller(old.high - old.low, larger(fabs(new.low), fabs(new.high)));
     bool fixed = new.low == new.high, moved = false;
     double gain[2] = {new.low - old.low, old.high - new.high}, value[2] = {new.low, new.high};
@@ -148,10 +178,11 @@ static bool visit(Sweep *s, int r, Interval *ranges) {
     limit.high += p->tolerance * larger(1, size.high);
     if (!least.infinite && least.sum > limit.high + CONFLICT * size.high) return false;
     if (!most.infinite && most.sum < limit.low - CONFLICT * size.low) return false;
+    double rounding = rounding_of(p, r);
     for (int64_t t = first; t < last; t++) {
         Interval exact = {leftover(limit.low, most, ranges[t].high, -INFINITY),
                           leftover(limit.high, least, ranges[t].low, INFINITY)};
-        Interval safe = {exact.low - ROUNDING * size.low, exact.high + ROUNDING * size.high};
+        Interval safe = {exact.low - rounding * size.low, exact.high + rounding * size.high};
         /* A term's own bound can be far larger than the rest; what its cancellation leaves is no evidence. */
         if (safe.high - safe.low > CONFLICT * fabs(exact.low) && exact.low >= exact.high && last - first > 1)
             exact = safe;

@@ -12,12 +12,20 @@ typedef struct {
     const bool *integer;
     double *lower, *upper; /* tightened in place */
     double tolerance;      /* rows may be violated by this much, relative to max(1, their terms) */
-    int most_visits;       /* to each row */
+    /* Without this, a variable whose range is only rounding is fixed. With it, every bound is rounded
+       outwards, and holds even if the coefficients and limits are off by `data_error` of themselves. */
+    bool encloses;
+    double data_error;
+    int most_visits; /* to each row */
     /* For the lower, then the upper bounds: the row that last moved each, and when. Untouched if none did. */
     int64_t *reason, *time;
 } Propagation;
 
 /* The row that cannot hold, NO_CONFLICT or OUT_OF_MEMORY. */
 int propagate(Propagation *problem);
+
+/* The least and the most that each term can be, up to a few roundings. */
+void term_ranges(const Polynomials *rows, const double *lower, const double *upper, double *least,
+                 double *most);
 
 #endif

@@ -1,0 +1,91 @@
+"""Whether multipliers meet the conditions for a minimum, and small ones that do.
+
+Where active rows are dependent, multipliers are not unique. The interior-point method may then drift to huge
+ones, and those that presolve's steps rebuild one by one need not fit together.
+"""
+
+import numpy as np
+
+from .. import core
+from ..core.arrays import Floats, sum_by
+from ..execution.silence import silenced_libraries
+from .algebra import factor_slopes
+from .flat import FlatProblem
+
+# Errors are shares of the objective's size.
+SOUND_ERROR = 1e-5  # multipliers with no more stay as they are
+TOLERABLE_ERROR = 1e-4  # those with more are not reported
+LARGE_MULTIPLIER = 1e5  # in the scaled problem; a larger one is likely to be one of many that would do
+SHARE_OF_TERMS = 1e-3  # a gradient entry's error is also measured against this share of its terms
+PRICE_OF_SIZE = 1e-9  # for each unit of a scaled multiplier, against 1 for the error
+REPAIR_SECONDS = 5.0
+
+
+class KktConditions:
+    """At one point. `sizes` says how far each variable can be expected to move."""
+
+    def __init__(self, flat: FlatProblem, point: Floats, sizes: Floats, objective_unit: float) -> None:
+        rows = flat.rows
+        self._rows, self._size = rows, flat.size
+        values = core.evaluate(rows, point)[0]
+        sizes = np.where(flat.integer, 0.0, np.maximum(sizes, np.abs(point)))
+        self._slopes = factor_slopes(rows, point) * sizes[rows.symbol]
+        objective_slope = np.abs(self._slopes[rows.factor_row == 0]).max(initial=0)
+        self._reference = max(objective_slope, abs(values[0]), objective_unit)
+        # The share of its size by which a variable can fall and rise, and likewise each row's room.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self._variable_room = np.nan_to_num(
+                np.clip([point - flat.lower, flat.upper - point] / sizes, 0, 1)
+            )
+        self._row_size = sum_by(rows.factor_row, np.abs(self._slopes), len(rows))
+        self._row_room = np.clip([values - flat.row_lower, flat.row_upper - values], 0, self._row_size)
+
+    def checked(self, multipliers: Floats) -> Floats:
+        """These if they are sound; else better ones; else NaN."""
+        error = self._error(multipliers)
+        largest = np.nanmax(np.abs(multipliers) * self._row_size) / self._reference
+        if error <= SOUND_ERROR and largest <= LARGE_MULTIPLIER:
+            return multipliers
+        repaired = self._least_multipliers()
+        if repaired is not None and (repaired_error := self._error(repaired)) < max(error, SOUND_ERROR):
+            multipliers, error = repaired, repaired_error
+        # A NaN that is there already marks the one row without a gradient, and explains the error.
+        return (
+            multipliers if error <= TOLERABLE_ERROR or np.isnan(multipliers).any() else multipliers * np.nan
+        )
+
+    def _error(self, multipliers: Floats) -> float:
+        """What a move could gain to first order, for all that these multipliers show."""
+        rows, weights = self._rows, -np.nan_to_num(multipliers)
+        weights[0] = 1
+        terms = weights[rows.factor_row] * self._slopes
+        gradient = sum_by(rows.symbol, terms, self._size)
+        reference = self._reference + SHARE_OF_TERMS * sum_by(rows.symbol, np.abs(terms), self._size)
+        stationarity = np.abs(gradient) * np.where(gradient > 0, *self._variable_room) / reference
+        complementarity = np.abs(weights) * np.where(weights < 0, *self._row_room) / self._reference
+        return float(max(stationarity.max(initial=0), complementarity[1:].max(initial=0)))
+
+    def _least_multipliers(self) -> Floats | None:
+        """A linear program for the least error, and among those the least multipliers."""
+        from scipy import optimize, sparse
+
+        rows, row_size = self._rows, np.where(self._row_size > 0, self._row_size, 1.0)
+        row_size[0] = self._reference
+        slopes = self._slopes / row_size[rows.factor_row]
+        if not np.isfinite(slopes).all():
+            return None
+        gradients = sparse.csc_matrix((slopes, (rows.symbol, rows.factor_row)), (self._size, len(rows)))
+        normals, identity = gradients[:, 1:], sparse.identity(self._size)
+        cost = np.concatenate([*(self._row_room / row_size)[:, 1:], *self._variable_room]) + PRICE_OF_SIZE
+        with silenced_libraries():
+            answer = optimize.linprog(
+                cost
+                / np.sqrt(PRICE_OF_SIZE),  # so that both ends of its range are clear of HiGHS's tolerances
+                A_eq=sparse.hstack([normals, -normals, identity, -identity]),
+                b_eq=gradients[:, 0].toarray().ravel(),
+                options={"time_limit": REPAIR_SECONDS, "primal_feasibility_tolerance": 1e-10},
+            )
+        if answer.status != 0:
+            return None
+        up, down = answer.x[: 2 * (len(rows) - 1)].reshape(2, -1)
+        return np.concatenate([[0.0], up - down]) * self._reference / row_size

@@ -1,0 +1,170 @@
+"""From the search's outcome to a result with a bound."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...certify.budget import Budget
+from ...certify.certificate import Certificate, Incumbent
+from ...certify.hierarchy import DEFAULT_WORK, FIXED_ORDER_WORK, find_bound
+from ...certify.linear import within_tolerance
+from ...certify.monomials import Box
+from ...certify.plans import lowest_order
+from ...execution.monitor import Monitor
+from ...model.errors import InputError
+from ...model.extras import import_extra
+from ...model.problem import Problem
+from ...model.result import Result
+from ...model.settings import Settings
+from ...reformulate.prepare import Prepared
+from ...reformulate.rounding import MOST_RELATIVE_ERROR, enclosure, widened
+from ..outcome import Outcome
+from ..preparation import Preparation
+from ..verdict.conflict import Proof
+from ..verdict.diagnosis import diagnose
+from .incumbent import BestPoint, Judge, NoPoint, is_feasible
+
+CONFLICT_WORK, CONFLICT_WORK_PER_TRIAL = 5.0, 1.0  # estimated seconds, for narrowing a conflict down
+
+_BLURRED = "rounding the data to double precision may have moved the optimum"
+
+
+class Certifier:
+    """Made before the search, so that a request that cannot be met is refused before any time is spent."""
+
+    def __init__(self, preparation: Preparation, settings: Settings, monitor: Monitor) -> None:
+        for module in ("clarabel", "scs"):
+            import_extra(module, extra="certify", purpose="--certify")
+        self._preparation, self._settings, self._monitor = preparation, settings, monitor
+        self._conflict_work = CONFLICT_WORK
+        local = preparation.local
+        if local and settings.order and settings.order < (lowest := lowest_order(local.flat)):
+            degree = local.flat.rows.term_degree.max()
+            raise InputError(
+                f"--order {settings.order} is too low for a problem of degree {degree}",
+                f"Give --order {lowest} or more, or leave it out.",
+            )
+
+    def certify(self, outcome: Outcome, judge: Judge) -> Result:
+        local, monitor = self._preparation.local, self._monitor
+
+        def diagnosed(outcome: Outcome, proof: Proof | None = None) -> Result:
+            return judge(diagnose(outcome, self._preparation.problem, self._settings, monitor, proof))
+
+        if outcome.claim in ("infeasible", "unbounded"):
+            return _annotated(diagnosed(outcome), Certificate(), f"the problem is {outcome.claim}")
+        if local is None:
+            reason = self._preparation.refutation
+            return _annotated(
+                diagnosed(replace(outcome, claim="infeasible", reason=reason)), Certificate(), reason
+            )
+        if outcome.imprecise:
+            return _annotated(judge(outcome), Certificate(), _BLURRED)
+        monitor.stage = "certify"
+        best = BestPoint(local, monitor, outcome, judge, may_improve=self._settings.polishes)
+        certificate, obstacle = self._find_bound(local.prepared, best)
+        outcome = replace(best.outcome, termination=monitor.stopped or best.outcome.termination)
+        if certificate.bound == math.inf:
+            reason = f"{_source(certificate)} rules out every point"
+            refuted = diagnosed(replace(outcome, claim="infeasible", reason=reason), self._proves_infeasible)
+            return _annotated(refuted, certificate, reason)
+        if monitor.stopped:
+            obstacle = {"interrupted": "interrupted", "time_limit": "out of time"}[monitor.stopped]
+        return _with_bound(
+            diagnosed(outcome), certificate, obstacle, local.prepared.objective_scale, best.tolerance
+        )
+
+    def _seconds_left(self) -> float:
+        return 0.0 if self._monitor.observer.should_stop() else self._monitor.seconds_left()
+
+    def _find_bound(self, prepared: Prepared, best: BestPoint) -> tuple[Certificate, str]:
+        work = FIXED_ORDER_WORK if self._settings.order else DEFAULT_WORK
+        if best.value == math.inf:
+            # Once a point is found, exact rows serve better.
+            budget = Budget(work, lambda: self._seconds_left() if best.value == math.inf else 0.0)
+            found = self._bound(prepared, best, budget, loosely=True)
+            if best.value == math.inf:
+                return found
+        return self._bound(prepared, best, Budget(work, self._seconds_left), loosely=False)
+
+    def _proves_infeasible(self, prepared: Prepared) -> bool:
+        allowed = min(self._conflict_work, CONFLICT_WORK_PER_TRIAL)
+        if allowed <= 0 or not prepared.flat.size:
+            return False
+        budget = Budget(allowed, self._seconds_left)
+        certificate, _ = self._bound(prepared, NoPoint(prepared.flat.size), budget, loosely=True)
+        self._conflict_work -= allowed - budget.work
+        return certificate.bound == math.inf
+
+    def _bound(
+        self, prepared: Prepared, incumbent: Incumbent, budget: Budget, loosely: bool
+    ) -> tuple[Certificate, str]:
+        """`loosely` takes in the points that are feasible only within the tolerance, as "infeasible" must."""
+        error = prepared.rounding_error()
+        flat, box = widened(prepared.flat, error), Box(*enclosure(prepared.flat, error))
+        if loosely:
+            flat = within_tolerance(flat, box, self._settings.feasibility_tol, prepared.row_scale)
+            box = Box(*flat.bounds)
+        is_known = (
+            all(np.isfinite(part).all() for part in error) and error.relative.max() <= MOST_RELATIVE_ERROR
+        )
+        objective_error = float(error.constant[0]) if is_known else 0.0
+        certificate, obstacle = find_bound(flat, box, incumbent, self._settings.order, budget)
+        certificate = replace(certificate, bound=certificate.bound - objective_error)
+        if certificate.rigorous and not is_known:
+            certificate = replace(certificate, caveat="rounding")
+        if prepared.is_unresolved and not certificate.rigorous:
+            return Certificate(), _BLURRED
+        return certificate, obstacle
+
+
+def _with_bound(
+    result: Result, certificate: Certificate, obstacle: str, objective_scale: float, allowed_gap: float
+) -> Result:
+    """The certificate and the allowed gap belong to the scaled problem."""
+    # The way back to the user's units rounds too.
+    bound = float(certificate.bound - MOST_RELATIVE_ERROR * abs(certificate.bound)) * objective_scale + 0.0
+    if not math.isfinite(bound):
+        return _annotated(result, Certificate(), obstacle)
+    if is_feasible(result):
+        bound = (min if objective_scale > 0 else max)(bound, result.objective)
+        gap = abs(result.objective - bound)
+        result = replace(result, gap=gap, certified=bool(gap <= allowed_gap * abs(objective_scale)))
+    reason = f"the bound comes from {_source(certificate)}"
+    if not certificate.rigorous:
+        reason += f", and is numerical since {_cause(certificate, result.problem)}"
+    if result.certified and result.status == "solved" and result.problem.sense is not None:
+        message = "Found a global optimum" + ("." if certificate.rigorous else ", by a numerical bound.")
+        result = replace(result, message=message)
+    if not result.certified:
+        reason += f"; {obstacle or 'rounding leaves a gap'}"
+    return _annotated(replace(result, bound=bound), certificate, reason)
+
+
+def _cause(certificate: Certificate, problem: Problem) -> str:
+    if certificate.caveat == "rounding":
+        return "terms cancelled in presolve, and their rounding could not be bounded"
+    if certificate.caveat == "size":
+        return "the problem is too large for more than its optimality conditions to be checked"
+    if np.isinf(problem.upper - problem.lower).any():
+        return "some variables have no bounds"
+    return "the bounds are too wide to check it over"
+
+
+def _source(certificate: Certificate) -> str:
+    return {
+        "linear relaxation": "the linear relaxation",
+        "moment relaxation": f"the moment relaxation of order {certificate.order}",
+        "branching": f"branching on the moment relaxation of order {certificate.order}",
+    }.get(str(certificate.method), str(certificate.method))
+
+
+def _annotated(result: Result, certificate: Certificate, reason: str) -> Result:
+    described = {
+        "method": certificate.method,
+        "order": certificate.order,
+        "rigorous": bool(certificate.rigorous),
+        "reason": reason,
+    }
+    return replace(result, details={**result.details, "certificate": described})

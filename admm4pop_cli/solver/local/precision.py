@@ -1,0 +1,88 @@
+"""Whether a minimum of the prepared problem is still one in the user's own variables.
+
+Presolve can trade nearly dependent or far-off variables for well-behaved ones. The answer has to be written
+back in doubles all the same, and evaluated there.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Floats, Ints
+from ...execution.monitor import Observer
+from ...reformulate.prepare import Prepared
+from ...reformulate.presolve import Centring, NewBasis
+from .candidate import Attempt, Candidate
+from .options import LIMITS, REFINE
+from .solver import LocalSolver
+
+_UNIT_ROUNDOFF = np.finfo(float).eps / 2
+
+
+def imprecise_variables(
+    prepared: Prepared, stages: list[Floats], multipliers: Floats, objective: float
+) -> Ints:
+    """The user's variables whose rounding blurs the minimum, if it does. `objective` is the scaled one."""
+    suspects = _suspects(prepared)
+    if not len(suspects) or prepared.is_unresolved:
+        return suspects
+    original, unit = prepared.original, 1 / float(prepared.row_scale[0])
+    point = original.extend(stages[0][: original.problem.size])
+    values, largest = core.evaluate(original.rows, point)
+    # Each row's terms are rounded when it is evaluated, and its multiplier says what that is worth.
+    weights = np.abs(np.nan_to_num(multipliers))
+    weights[0] = 1
+    noise = _UNIT_ROUNDOFF * np.linalg.norm(weights * largest)
+    # A multiplier of zero, as in an exact fit, hides what the square of that rounding adds.
+    definition_sizes = largest[len(largest) - np.count_nonzero(original.defined) :]
+    point[original.defined] += _UNIT_ROUNDOFF * definition_sizes
+    noise += abs(core.evaluate(original.rows, point)[0][0] - values[0])
+    loss = abs(values[0] - objective * unit)
+    size = max(abs(values[0]), LIMITS.zero_share_of_one * min(unit, 1.0), LIMITS.zero_share_of_scale * unit)
+    return suspects[:0] if LIMITS.noise_margin * (noise + loss) <= LIMITS.most_blur * size else suspects
+
+
+def _suspects(prepared: Prepared) -> Ints:
+    origin = np.arange(prepared.original.size)
+    suspects = [origin[:0]]
+    for step in prepared.reductions:
+        if isinstance(step, NewBasis):
+            suspects.append(step.dependent)
+            origin = np.arange(step.after.size)
+        elif isinstance(step, Centring):
+            suspects.append(origin[step.shift != 0])
+        else:
+            origin = origin[step.kept_variables]
+    found = np.unique(np.concatenate(suspects))
+    return found[found < prepared.original.problem.size]
+
+
+def refined(local: LocalSolver, minimum: Attempt, observer: Observer) -> Attempt:
+    """The minimum after a few more Newton steps, if its objective differs in the user's problem.
+
+    An expression in parentheses equals its variable only within the tolerance. Where it is a small
+    difference of large terms, that is not enough.
+    """
+    prepared = local.prepared
+    if not (minimum.is_minimum and local.flat.defined.any()):
+        return minimum
+    problem = prepared.original.problem
+
+    def users_objective(attempt: Attempt) -> float:
+        return problem.evaluate(prepared.restore_point(attempt.point))[0] / prepared.objective_scale
+
+    before = users_objective(minimum)
+    if abs(before - minimum.objective) <= LIMITS.worth_refining * local.objective_size(minimum.objective):
+        return minimum
+    again = local.finish(
+        Candidate(minimum.point, minimum.origin, REFINE, minimum.multipliers, minimum.mu), observer
+    )
+    is_closer = again.is_minimum and abs(users_objective(again) - again.objective) < abs(
+        before - minimum.objective
+    )
+    return (
+        replace(again, count=minimum.count, trace=np.concatenate([minimum.trace, again.trace[1:]]))
+        if is_closer
+        else minimum
+    )

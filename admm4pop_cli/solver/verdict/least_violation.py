@@ -1,0 +1,46 @@
+"""Where no point is feasible: one that violates the constraints least, and those that hold it there."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...execution.monitor import Observer
+from ...model.problem import Problem
+from ...reformulate.flatten import flatten
+from ...reformulate.prepare import scaled
+from ..local.candidate import Candidate, Origin
+from ..local.options import LocalOptions
+from ..local.runaway import is_trustworthy
+from ..local.solver import LocalSolver
+from ..outcome import Outcome
+from .conflict import without_objective
+from .measures import measure
+
+# With elastic rows and no objective, the interior-point method minimizes the sum of the violations. That
+# leaves few rows violated, and their multipliers say which others stand in the way.
+_ELASTIC = LocalOptions(first_penalty=10.0, most_iterations=100)
+RESISTING_SHARE = 1e-2  # of the largest multiplier, in the scaled problem
+
+
+def least_violating(outcome: Outcome, problem: Problem, tolerance: float, observer: Observer) -> Outcome:
+    """The outcome with that point in place of its own, if it is found."""
+    if not len(problem.constraints) or not np.isfinite(outcome.point).all() or observer.should_stop():
+        return outcome
+    # Presolve is left out, since it refuses an infeasible problem and merges the rows that are to be named.
+    prepared = scaled(flatten(without_objective(problem)), [])
+    start = np.clip(prepared.reduce_point(outcome.point), *prepared.flat.bounds)
+    found = LocalSolver(prepared, tolerance).finish(
+        Candidate(start, Origin("the least violation"), _ELASTIC), observer
+    )
+    point = prepared.restore_point(found.point)
+    if found.multipliers is None or not is_trustworthy(prepared.flat, found.point):
+        return outcome
+    if measure(problem, point, tolerance).feasible:
+        return outcome if outcome.claim == "infeasible" else replace(outcome, point=point)
+    if found.end != "locally_infeasible":
+        return outcome
+    strength = np.abs(found.multipliers[1 : 1 + len(problem.constraints)])
+    resisting = np.argsort(-strength, kind="stable")[
+        : np.count_nonzero(strength > RESISTING_SHARE * strength.max())
+    ]
+    return replace(outcome, point=point, resisting=resisting.tolist())

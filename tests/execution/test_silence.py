@@ -1,0 +1,31 @@
+"""Nothing that a library prints reaches standard output."""
+
+import json
+import subprocess
+import sys
+
+# As HiGHS does when it dislikes a model, this prints through C's buffer and past Python's.
+NOISY_HIGHS = """
+import ctypes, sys
+from scipy import optimize
+from admm4pop_cli.cli import main
+
+linprog = optimize.linprog
+
+def noisy(*arguments, **options):
+    ctypes.CDLL(None).puts(b"junk")
+    open("called", "w").close()
+    return linprog(*arguments, **options)
+
+optimize.linprog = noisy
+main()
+"""
+
+
+def test_the_json_survives_a_library_that_prints(write, tmp_path):
+    path = write("p.yaml", "variables: {x: {lower: 0, upper: 1}}\nminimize: x - x^3")
+    done = subprocess.run(
+        [sys.executable, "-c", NOISY_HIGHS, "solve", path, "--certify"], capture_output=True, cwd=tmp_path
+    )
+    assert (tmp_path / "called").exists()
+    assert json.loads(done.stdout)["certified"] and done.stderr == b""
