@@ -19,7 +19,11 @@ from .trials import Case, Solver, Trial, attempt, by_solver, record
 
 SMALL, LARGE = 200, 1000  # variables
 LOOSE_TOLERANCE = 1e-3  # some values are published with only five digits
-CONTENDERS = {"admm4pop": ours(), "ipopt": ipopt(origin_then_random(1), time_limit=120)}
+CONTENDERS = {
+    "admm4pop": ours(),
+    "admm4pop-1": ours(starts=1),
+    "ipopt": ipopt(origin_then_random(1), time_limit=60),
+}
 
 Entry = Mapping[str, str]
 
@@ -30,7 +34,7 @@ Entry = Mapping[str, str]
 @solver_option(CONTENDERS)
 @details_option
 def published(folder: Path, only: str, labels: tuple[str, ...], details: TextIO | None) -> None:
-    """Files against published values, with Ipopt beside the large ones.
+    """Files against published values, and one start against Ipopt on the large ones.
 
     FOLDER holds index.csv, with the columns file, variables, integer (yes or no), best_known and proven
     (yes or no).

@@ -13,7 +13,7 @@ from .starts import Starts
 from .trials import Answer, Solver
 
 
-def ours(proposer: str = "admm", **options: Any) -> Solver:
+def ours(proposer: str | None = None, **options: Any) -> Solver:
     settings = Settings(jobs=1, **options)
 
     def solve(problem: Problem) -> Answer:

@@ -37,6 +37,7 @@ class Case:
 @dataclass(frozen=True)
 class Trial:
     problem: str
+    variables: int
     solver: str
     status: str
     objective: float
@@ -66,7 +67,14 @@ def attempt(case: Case, label: str, solver: Solver) -> tuple[Trial, Answer]:
         objective = case.problem.evaluate(answer.point)[0]
         gap = shortfall(case.problem, objective, case.best_known)
     return Trial(
-        case.name, label, answer.status, objective, gap, answer.solver_seconds, whole_seconds
+        case.name,
+        case.problem.size,
+        label,
+        answer.status,
+        objective,
+        gap,
+        answer.solver_seconds,
+        whole_seconds,
     ), answer
 
 

@@ -29,6 +29,7 @@ def project(
 
 class AdmmRun(NamedTuple):
     points: Floats  # one row for each start
+    duals: Floats  # likewise, with an entry for each row of the matrix
     history: Floats  # starts x iterations x ADMM_COLUMNS
     iterations: Ints  # how much of each start's history is filled
     work: float
@@ -56,6 +57,7 @@ class AdmmSystem:
     def run(
         self,
         starts: Floats,
+        first_duals: Floats,
         first_rho: Floats,
         poll: Poll,
         *,
@@ -66,11 +68,13 @@ class AdmmSystem:
         threads: int = 1,
     ) -> AdmmRun:
         """Up to LANES starts at once. `schedule` has the attributes that c/admm/run.h lists."""
-        points, iterations = starts.copy(), np.zeros(len(starts), dtype=np.int64)
+        points, duals = starts.copy(), first_duals.copy()
+        iterations = np.zeros(len(starts), dtype=np.int64)
         history = np.empty((len(starts), most_iterations, len(ADMM_COLUMNS)))
         work = native.admm_run(
             system=self.handle,
             points=points,
+            duals=duals,
             first_rho=first_rho,
             schedule=schedule,
             most_iterations=most_iterations,
@@ -81,4 +85,4 @@ class AdmmSystem:
             iterations=iterations,
             poll=poll,
         )
-        return AdmmRun(points, history, iterations, work)
+        return AdmmRun(points, duals, history, iterations, work)

@@ -22,12 +22,13 @@ class Derivatives:
     """Compiled rows, of which row 0 is the objective, and one symbolic analysis of their Newton system."""
 
     handle: object
+    flops: float  # of one factorization
 
     @staticmethod
     def analyse(rows: Polynomials, size: int, poll: Poll) -> Derivatives | None:
         """None after a stop."""
         handle = native.derivatives(rows=rows, size=size, poll=poll)
-        return None if handle is None else Derivatives(handle)
+        return None if handle is None else Derivatives(**handle)
 
     def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """For checking: the rows' values, their dense Jacobian, and the Hessian of their weighted sum."""
@@ -65,6 +66,7 @@ def interior_point(
     tolerance: float,
     stationarity: float,
     cutoff: float,
+    crawl_cutoff: float,
     most_work: float,
     overrides: Mapping[str, float],
     trace: Floats,
@@ -87,6 +89,7 @@ def interior_point(
         tolerance=tolerance,
         stationarity=stationarity,
         cutoff=cutoff,
+        crawl_cutoff=crawl_cutoff,
         most_iterations=len(trace) - 1,
         most_work=most_work,
         overrides=overrides,

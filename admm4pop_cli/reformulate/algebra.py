@@ -157,3 +157,15 @@ def factor_slopes(rows: Polynomials, point: Floats) -> Floats:
 
 def first_symbols(rows: Polynomials, terms: Ints) -> Ints:
     return rows.symbol[rows.term_start[terms]]
+
+
+def components(size: int, first: Ints, second: Ints) -> Ints:
+    """For each variable, the least one that these edges connect it to."""
+    label = np.arange(size)
+    while (label[first] != label[second]).any():
+        least = np.minimum(label[first], label[second])
+        np.minimum.at(label, label[first], least)
+        np.minimum.at(label, label[second], least)
+        while (label != label[label]).any():
+            label = label[label]
+    return label

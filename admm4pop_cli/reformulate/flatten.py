@@ -67,7 +67,7 @@ def flatten(problem: Problem) -> Flattened:
     rows, kept = _users_rows(problem), np.zeros(0, dtype=np.int64)
     if len(problem.definitions):
         definitions = canonical(problem.definitions)
-        kept = np.flatnonzero(~_worth_expanding(rows, definitions, problem.size))
+        kept = np.flatnonzero(~_worth_expanding(rows, definitions, problem))
         rows = _remove_definitions(rows, definitions, kept, problem.size)
     flat = _unmerged(problem, rows, len(kept)).with_rows(rows)
     return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, flat.defined, problem, kept)
@@ -102,9 +102,9 @@ def _remove_definitions(rows: Polynomials, definitions: Polynomials, kept: Ints,
     return replace(rows, symbol=(np.cumsum(table_row < 0) - 1)[rows.symbol])
 
 
-def _worth_expanding(rows: Polynomials, definitions: Polynomials, size: int) -> Flags:
-    """Expansion must cost neither digits nor many terms: sums that are only scaled, and simple misfits."""
-    users = Polynomials.stack([rows, definitions])
+def _worth_expanding(rows: Polynomials, definitions: Polynomials, problem: Problem) -> Flags:
+    """Expansion must cost neither digits nor many terms: scaled sums, simple misfits, and distances."""
+    users, size = Polynomials.stack([rows, definitions]), problem.size
     count, length = len(definitions), lengths_of(definitions.row_start)
     uses = np.flatnonzero(users.symbol >= size)
     used, term = users.symbol[uses] - size, users.factor_term[uses]
@@ -120,11 +120,24 @@ def _worth_expanding(rows: Polynomials, definitions: Polynomials, size: int) -> 
     # Copies of copies would grow exponentially, so only innermost definitions are copied.
     cheap = (total <= 1) | ((nested == 0) & (total * length <= MOST_COPIED_TERMS + total))
     only_scaled = (count_uses(degree == 1) == total) & cheap
-    squared_in_objective = count_uses((users.power[uses] == 2) & (degree == 2) & (user_row == 0)) == total
+    is_square = (users.power[uses] == 2) & (degree == 2)
+    squared_in_objective = count_uses(is_square & (user_row == 0)) == total
 
     constant = definitions.term_degree == 0
     shift = np.abs(sum_by(definitions.term_row, definitions.coefficient * constant, count))
     slope = np.abs(sum_by(definitions.term_row, definitions.coefficient * ~constant, count))
-    one_variable = (sum_by(definitions.term_row, definitions.term_degree, count) == 1) & (nested == 0)
+    degrees = sum_by(definitions.term_row, definitions.term_degree, count)
+    one_variable = (degrees == 1) & (nested == 0)
     misfit = squared_in_objective & one_variable & (shift <= LARGEST_EXPANDED_SHIFT * np.minimum(slope, 1))
-    return only_scaled | misfit | ((length <= 1) & (nested == 0))
+    is_pair = (degrees == 2) & (sum_by(definitions.term_row, ~constant, count) == 2) & (nested == 0)
+    distance = is_pair & (count_uses(is_square & (user_row > 0)) == total)
+    # They would outnumber the variables, as in a packing.
+    distance &= np.count_nonzero(distance) > size and _is_near_origin(problem, shift)
+    return only_scaled | misfit | distance | ((length <= 1) & (nested == 0))
+
+
+def _is_near_origin(problem: Problem, shifts: Floats) -> bool:
+    """Whether nothing suggests that the variables are large."""
+    limits = problem.constraint_lower, problem.constraint_upper
+    hints = np.abs(np.concatenate([problem.lower, problem.upper, problem.start, *limits, shifts]))
+    return bool(hints[np.isfinite(hints)].max(initial=0) <= LARGEST_EXPANDED_SHIFT)

@@ -1,13 +1,15 @@
 """Lifting: any polynomial problem as a convex quadratic one, plus products of linear forms."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .. import core
 from ..core.arrays import Flags, Floats, Ints, lengths_of, owners_of, starts_of, sum_by
 from ..core.polynomials import Polynomials
-from .algebra import canonical, collect, linear_rows, unit_rows
+from .algebra import canonical, collect, linear_rows, multiply_rows, unit_rows
+from .differences import Differences, squared_differences
 from .flat import FlatProblem
 from .quadratic import as_squares
 
@@ -30,6 +32,10 @@ class Lifted:
     @property
     def size(self) -> int:
         return self.flat.size + len(self.left)
+
+    @cached_property
+    def products(self) -> Polynomials:
+        return multiply_rows(self.left, self.right)
 
     def extend(self, point: Floats) -> Floats:
         """A point of the flat problem with the products' values after it."""
@@ -86,7 +92,14 @@ def lift(flat: FlatProblem) -> Lifted:
     reduced = Polynomials(
         rows.row_start, rows.coefficient, starts, symbols, np.ones_like(symbols)
     ).keep_terms(kept)
-    new_row, symbol, weight = _lift_pairs(row[lifted], pairs[lifted], coefficient[lifted], products)
+    row, pairs, coefficient = row[lifted], pairs[lifted], coefficient[lifted]
+    differences = squared_differences(row, *np.divmod(pairs, _PAIR), coefficient)
+    other = ~differences.is_part
+    parts = (
+        _lift_differences(differences, products),
+        _lift_pairs(row[other], pairs[other], coefficient[other], products),
+    )
+    new_row, symbol, weight = (np.concatenate(halves) for halves in zip(*parts, strict=True))
     terms = Polynomials.stack([reduced, linear_rows(np.array([0, len(symbol)]), symbol, weight)])
     merged = collect(terms, np.concatenate([reduced.term_row, new_row]), len(rows))
     return Lifted(
@@ -127,6 +140,17 @@ def _stays_convex(row: Ints, pairs: Ints, coefficient: Floats, products: _Produc
         if as_squares(first[kept], second[kept], coefficient[kept]) is not None:
             return kept
     return squares
+
+
+def _lift_differences(found: Differences, products: _Products) -> tuple[Ints, Ints, Floats]:
+    """Each becomes one square. As three products, small errors in them would add up to a whole distance."""
+    norm = np.hypot(1, found.ratio)
+    forms = linear_rows(
+        2 * np.arange(len(norm) + 1),
+        np.column_stack([found.first, found.second]).ravel(),
+        np.column_stack([1 / norm, -found.ratio / norm]).ravel(),
+    )
+    return found.row, products.of_forms(forms, forms), found.weight * norm**2
 
 
 def _occurrences(keys: Ints) -> Ints:

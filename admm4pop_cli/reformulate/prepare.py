@@ -33,6 +33,10 @@ class Prepared:
         return self.original.problem.sign / float(self.row_scale[0])
 
     @property
+    def has_start(self) -> bool:
+        return not np.isnan(self.original.problem.start).all()
+
+    @property
     def is_unresolved(self) -> bool:
         """Whether doubles have lost a difference between columns, so that only a proof can be trusted."""
         return any(isinstance(step, NewBasis) and len(step.unresolved) for step in self.reductions)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Floats, reduce_segments, sum_by
 from .algebra import linear_rows
+from .chains import chain_lengths
 from .flat import FlatProblem
 from .least_squares import least_squares
 
@@ -76,7 +77,8 @@ class _Balance:
         limit = np.where(np.isfinite(flat.row_upper) & (flat.row_upper != 0), flat.row_upper, flat.row_lower)
         limited = np.flatnonzero(np.isfinite(limit) & (limit != 0))
         self.row = np.concatenate([rows.term_row, limited])
-        self.logs = np.log(np.abs(np.concatenate([rows.coefficient, limit[limited]])))
+        # A state is the sum of its chain's steps, so only its change has to balance the row's other terms.
+        self.logs = np.log(np.abs(np.concatenate([rows.coefficient / chain_lengths(flat), limit[limited]])))
         self.counted: Floats = np.concatenate([rows.term_degree > 0, np.ones(len(limited))])
         self.power = rows.power * 1.0
 

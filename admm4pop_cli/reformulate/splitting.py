@@ -6,6 +6,7 @@ depend on rho.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from .. import core
 from ..core.arrays import Floats, Ints, sum_by
 from ..core.polynomials import Polynomials
-from .algebra import add_rows, first_symbols, multiply_rows, sort_factors, unit_rows
+from .algebra import add_rows, first_symbols, sort_factors, unit_rows
 from .lift import Lifted
 from .quadratic import as_squares
 
@@ -36,9 +37,36 @@ class Rows(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Splitting:
     cost: Floats
-    constant: float
     triples: int
     rows: Rows
+    lifted: Lifted
+    constraint_norm: Floats  # what each constraint was divided by
+
+    @cached_property
+    def _constraints(self) -> slice:
+        first = 3 * self.triples + self.lifted.size
+        return slice(first, first + len(self.constraint_norm))
+
+    def multipliers(self, duals: Floats) -> Floats:
+        """Those of the flat problem's rows, from the duals of z = M x."""
+        return np.concatenate([[0.0], -duals[self._constraints] / self.constraint_norm])
+
+    def duals(self, point: Floats, multipliers: Floats) -> Floats:
+        """The duals with which a minimum of the flat problem is a fixed point of ADMM."""
+        lifted, rows, size = self.lifted, self.rows, len(point)
+        values = lifted.extend(point)
+        gradient = np.zeros(lifted.size)
+        core.add_gradients(lifted.rows, values, np.concatenate([[1.0], -multipliers[1:]]), gradient)
+        # Each product hands its price down to its factors. What reaches a variable rests on its bounds.
+        core.add_gradients(lifted.products, values, gradient[size:], gradient)
+        price, row_values = gradient[size:], core.evaluate(rows.matrix, values)[0]
+        left, right = row_values[: 2 * self.triples].reshape(2, -1)
+        duals = rows.curvature * (row_values - rows.centre)
+        duals[: 3 * self.triples + size] += np.concatenate(
+            [price * right, price * left, -price, -gradient[:size]]
+        )
+        duals[self._constraints] = -multipliers[1:] * self.constraint_norm
+        return duals
 
 
 def split(lifted: Lifted, lower: Floats, upper: Floats, gamma: float | None) -> Splitting:
@@ -47,18 +75,20 @@ def split(lifted: Lifted, lower: Floats, upper: Floats, gamma: float | None) -> 
     degree, coefficient = rows.term_degree[: rows.row_start[1]], rows.coefficient[: rows.row_start[1]]
     linear, quadratic = np.flatnonzero(degree == 1), np.flatnonzero(degree == 2)
     diagonal, squares = _curvature(rows, quadratic, size)
+    constraints, norm = _constraint_rows(lifted, gamma)
     parts = [
         _rows(Polynomials.stack([lifted.left, lifted.right, unit_rows(np.arange(size - triples, size))])),
         _variable_rows(lifted, lower, upper, diagonal),
-        _constraint_rows(lifted, gamma),
+        constraints,
         *squares,
     ]
     matrices, *columns = zip(*parts, strict=True)
     return Splitting(
         sum_by(first_symbols(rows, linear), coefficient[linear], size),
-        float(coefficient[degree == 0].sum()),
         triples,
         Rows(Polynomials.stack(matrices), *map(np.concatenate, columns)),
+        lifted,
+        norm,
     )
 
 
@@ -96,14 +126,14 @@ def _variable_rows(lifted: Lifted, lower: Floats, upper: Floats, curvature: Floa
 
 def _with_product_bounds(lifted: Lifted, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """Bounds by interval arithmetic keep a product from running off while its triple is still loose."""
-    left, right, count = lifted.left, lifted.right, len(lifted.left)
+    count = len(lifted.left)
     free = np.full(count, np.inf)
     bounds = np.concatenate([lower, -free]), np.concatenate([upper, free])
     if not count or np.isinf(upper - lower).all():
         return bounds
     products = np.arange(count)
     defining = add_rows(
-        multiply_rows(left, right), unit_rows(len(lower) + products).scale_rows(-np.ones(count)), products
+        lifted.products, unit_rows(len(lower) + products).scale_rows(-np.ones(count)), products
     )
     found = core.propagate(
         sort_factors(defining), (np.zeros(count), np.zeros(count)), bounds, np.zeros(lifted.size, dtype=bool)
@@ -111,7 +141,7 @@ def _with_product_bounds(lifted: Lifted, lower: Floats, upper: Floats) -> tuple[
     return bounds if found.conflict is not None else (found.lower, found.upper)
 
 
-def _constraint_rows(lifted: Lifted, gamma: float | None) -> Rows:
+def _constraint_rows(lifted: Lifted, gamma: float | None) -> tuple[Rows, Floats]:
     matrix, norm = _normalized(lifted.rows.take(np.arange(1, len(lifted.rows))))
     lower, upper = lifted.flat.row_lower[1:] / norm, lifted.flat.row_upper[1:] / norm
     rows = _rows(matrix)._replace(lower=lower, upper=upper)
@@ -120,4 +150,4 @@ def _constraint_rows(lifted: Lifted, gamma: float | None) -> Rows:
     if gamma is not None:
         rows.curvature[equal], rows.centre[equal] = 2 * gamma, lower[equal]
         lower[equal], upper[equal] = -np.inf, np.inf
-    return rows
+    return rows, norm

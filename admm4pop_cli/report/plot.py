@@ -71,12 +71,14 @@ class _Stage(NamedTuple):
 
 
 def _stages(result: Result) -> list[_Stage]:
-    admm = dict(zip(HISTORY_COLUMNS, result.history.reshape(-1, len(HISTORY_COLUMNS)).T, strict=True))
+    rows = result.history.reshape(-1, len(HISTORY_COLUMNS))
+    rows = rows[rows[:, HISTORY_COLUMNS.index("rho")] != 0]  # the others are the polish's
+    admm = dict(zip(HISTORY_COLUMNS, rows.T, strict=True))
     stages = [
         _Stage("ADMM", admm["iteration"], admm["primal_residual"], admm["dual_residual"], admm["objective"])
     ]
     if (polish := result.polish_history) is not None:
-        iteration = result.iterations + np.arange(len(polish["objective"]), dtype=float)
+        iteration = len(rows) + np.arange(len(polish["objective"]), dtype=float)
         stages.append(
             _Stage(
                 "polish",

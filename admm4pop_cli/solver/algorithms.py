@@ -18,7 +18,7 @@ def run_algorithm(
     monitor: Monitor,
     clock: Clock,
     workers: Workers | None,
-    proposer: str,
+    proposer: str | None,
 ) -> Outcome:
     problem, local = preparation.problem, preparation.local
     if settings.algorithm == "paper" and not preparation.has_no_domain:
@@ -30,8 +30,8 @@ def run_algorithm(
             f"presolved: {local.flat.size} variables, {len(local.flat.rows) - 1} constraints"
         )
         with clock.reformulating():
-            engine = Engine(local, settings, monitor)
-        outcome = run_search(engine, monitor, workers, proposer)
+            engine = Engine(local, settings, monitor, proposer)
+        outcome = run_search(engine, monitor, workers)
     return outcome if settings.polishes else confirm(outcome, problem, settings, local, monitor.observer)
 
 

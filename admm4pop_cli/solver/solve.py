@@ -21,9 +21,9 @@ def run_solver(
     settings: Settings,
     monitor: Monitor | None = None,
     workers: Workers | None = None,
-    proposer: str = "admm",
+    proposer: str | None = None,
 ) -> Result:
-    """Another `proposer` than the default serves to measure what that one adds."""
+    """A `proposer` is the only one that the search uses, which serves to measure what the others add."""
     clock, monitor = Clock(problem.parse_seconds), monitor or Monitor(settings.time_limit)
     to_result = partial(judge, problem=problem, settings=settings, clock=clock)
     # Diverging starts overflow as a matter of course; the verdict deals with what is not finite.

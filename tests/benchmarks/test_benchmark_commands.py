@@ -36,7 +36,7 @@ def test_suite_writes_a_table_details_and_a_profile(samples, tmp_path):
     details, profile = tmp_path / "runs.csv", tmp_path / "profile.png"
     rows = table("suite", samples, "--only=routing*", "--details", details, "--profile", profile)
     assert {label: row["Right"] for label, row in rows.items()} == dict.fromkeys(
-        ["admm4pop", "ipopt-1", "ipopt-9", "scip"], "1"
+        ["admm4pop", "admm4pop-1", "ipopt-1", "ipopt-9", "scip"], "1"
     )
     assert [row["solver"] for row in csv.DictReader(details.read_text().splitlines())] == list(rows)
     assert profile.read_bytes().startswith(b"\x89PNG")

@@ -83,7 +83,7 @@ def test_scip_keeps_integers_whole():
 
 def test_a_fast_wrong_answer_sets_no_pace_in_the_profile():
     def trials(*runs):
-        return [Trial("", "", "", 0, shortfall, seconds, seconds) for shortfall, seconds in runs]
+        return [Trial("", 1, "", "", 0, shortfall, seconds, seconds) for shortfall, seconds in runs]
 
     ratios = time_ratios({"a": trials((0, 2), (0, 6), (1, 1)), "b": trials((1, 0.1), (0, 2), (1, 1))})
     assert {label: own.tolist() for label, own in ratios.items()} == {"a": [1, 3], "b": [1]}

@@ -13,47 +13,63 @@ from ...model.result import HISTORY_COLUMNS
 from ...model.settings import Settings
 from ...reformulate.lift import lift
 from ...reformulate.prepare import Prepared
-from ...reformulate.splitting import split
-from .options import ALONE, BEFORE_POLISH, MOST_RECORDED_ITERATIONS, MOST_ROWS_IN_LANES
+from ...reformulate.splitting import Splitting, split
+from .options import MOST_RECORDED_ITERATIONS, AdmmOptions
 
 _PRIMAL, _DUAL, _OBJECTIVE = (
     core.ADMM_COLUMNS[name] for name in ("primal_residual", "dual_residual", "objective")
 )
+_TABLE_PLACES = np.array([HISTORY_COLUMNS.index(name) for name in core.ADMM_COLUMNS])
 
 
 class Lane(NamedTuple):
-    """Where ADMM took one start."""
+    """Where ADMM took one start. Its arrays are cut out only if it is not screened out."""
 
-    point: Floats
-    history: Floats
+    run: core.AdmmRun
+    place: int
     objective: float
     primal_residual: float
     converged: bool
+
+    @property
+    def point(self) -> Floats:
+        return self.run.points[self.place]
+
+    @property
+    def duals(self) -> Floats:
+        return self.run.duals[self.place]
+
+    @property
+    def history(self) -> Floats:
+        return self.run.history[self.place, : self.run.iterations[self.place]].copy()
 
 
 class AdmmRunner:
     """Threads may share it, and it can be sent to a worker."""
 
     def __init__(self, prepared: Prepared, settings: Settings) -> None:
-        gamma = settings.gamma if settings.mode == "relaxed" else None
-        self._splitting = split(lift(prepared.flat), prepared.implied_lower, prepared.implied_upper, gamma)
-        self._settings, self._objective_scale = settings, prepared.objective_scale
-        self._options = ALONE if settings.no_polish else BEFORE_POLISH
-        self.rows = len(self._splitting.rows.matrix)
-        self.lanes = core.LANES if self.rows <= MOST_ROWS_IN_LANES else 1
-        self._tolerance = max(settings.tol, self._options.residual_per_row * math.sqrt(self.rows))
+        self._prepared, self._settings = prepared, settings
+        self._splitting: Once[Splitting] = Once()
         self._system: Once[core.AdmmSystem] = Once()
         self._has_no_factor = False
+        rows = prepared.flat.rows
+        terms = slice(rows.row_start[1])
+        self._objective_constant = float(rows.coefficient[terms][rows.term_degree[terms] == 0].sum())
 
-    @property
-    def named_rho(self) -> float | None:
-        """The first rho of every start, if the user named one."""
-        if self._settings.rho == "safe":
-            return max(math.sqrt(2) * float(self._splitting.rows.curvature.max(initial=0)), 1.0)
-        return self._settings.rho
+    def lift(self) -> Splitting:
+        """It is done once, and not before it is asked for, since a search may end without ADMM."""
+        splitting = self._splitting.get(self._split)
+        assert splitting is not None
+        return splitting
 
     def run(
-        self, starts: Floats, first_rho: Floats, observer: Observer, threads: int
+        self,
+        starts: Floats,
+        first_rho: Floats,
+        options: AdmmOptions,
+        observer: Observer,
+        threads: int = 1,
+        first_duals: Floats | None = None,
     ) -> tuple[list[Lane], float]:
         """A lane for each start, and the work done. There is none after a stop, or without a factor."""
         system = self._system.get(lambda: self._factor(observer))
@@ -62,34 +78,49 @@ class AdmmRunner:
                 "ADMM is left out: " + ("its matrix has no factor" if self._has_no_factor else "stopped")
             )
             return [], 0.0
-        options = self._options
+        rows = len(self.lift().rows.matrix)
+        tolerance = max(self._settings.tol, options.residual_per_row * math.sqrt(rows))
         run = system.run(
             starts,
-            first_rho,
+            np.zeros((len(starts), rows)) if first_duals is None else first_duals,
+            self._with_named_rho(first_rho),
             observer.poll,
             schedule=options.schedule,
             most_iterations=min(self._settings.max_iter or options.most_iterations, MOST_RECORDED_ITERATIONS),
             review_interval=options.review_interval,
-            tolerance=self._tolerance,
+            tolerance=tolerance,
             threads=threads,
         )
         lanes = []
-        for point, history, iterations in zip(run.points, run.history, run.iterations.tolist(), strict=True):
-            last = history[iterations - 1].tolist()
-            converged = max(last[_PRIMAL], last[_DUAL]) <= self._tolerance
-            lanes.append(Lane(point, history[:iterations].copy(), last[_OBJECTIVE], last[_PRIMAL], converged))
+        for lane, iterations in enumerate(run.iterations.tolist()):
+            last = run.history[lane, iterations - 1].tolist()
+            converged = max(last[_PRIMAL], last[_DUAL]) <= tolerance
+            lanes.append(Lane(run, lane, last[_OBJECTIVE], last[_PRIMAL], converged))
         return lanes, run.work
 
     def history_table(self, history: Floats) -> Floats:
         """The rows of a result's history, with the objective in the user's units."""
-        columns = dict(
-            zip(core.ADMM_COLUMNS, history.T, strict=True), iteration=np.arange(1.0, len(history) + 1)
-        )
-        columns["objective"] = (columns["objective"] + self._splitting.constant) * self._objective_scale
-        return np.array([columns[name] for name in HISTORY_COLUMNS]).T
+        table = np.empty((len(history), len(HISTORY_COLUMNS)))
+        table[:, _TABLE_PLACES] = history
+        table[:, HISTORY_COLUMNS.index("iteration")] = np.arange(1.0, len(history) + 1)
+        objective = table[:, HISTORY_COLUMNS.index("objective")]
+        objective += self._objective_constant
+        objective *= self._prepared.objective_scale
+        return table
+
+    def _with_named_rho(self, first_rho: Floats) -> Floats:
+        named = self._settings.rho
+        if named == "safe":
+            named = max(math.sqrt(2) * float(self.lift().rows.curvature.max(initial=0)), 1.0)
+        return first_rho if named is None else np.full(len(first_rho), float(named))
+
+    def _split(self) -> Splitting:
+        prepared, settings = self._prepared, self._settings
+        gamma = settings.gamma if settings.mode == "relaxed" else None
+        return split(lift(prepared.flat), prepared.implied_lower, prepared.implied_upper, gamma)
 
     def _factor(self, observer: Observer) -> core.AdmmSystem | None:
-        splitting = self._splitting
+        splitting = self.lift()
         if self._has_no_factor:
             return None
         try:

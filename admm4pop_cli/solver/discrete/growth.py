@@ -13,9 +13,11 @@ from ..local.solver import LocalSolver
 
 def check_integer_growth(local: LocalSolver, best: Attempt, observer: Observer) -> Attempt:
     """A minimum stays one only if the continuous relaxation does not run off from it."""
+    if not (local.has_integers and best.is_minimum):
+        return best
     flat, prepared = local.flat, local.prepared
     is_open = flat.integer & np.isinf(prepared.implied_upper - prepared.implied_lower)
-    if not (best.is_minimum and flat.has_objective and is_open.any()):
+    if not (flat.has_objective and is_open.any()):
         return best
     size = np.maximum(np.abs(best.point), 1)
     if size[is_open].max() > RUNAWAY.largest_whole:

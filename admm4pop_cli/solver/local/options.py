@@ -24,6 +24,9 @@ class LocalOptions:
 STAY_CLOSE = LocalOptions(first_mu=1e-7, most_iterations=60)
 """For a point that is at a minimum already, or nearly."""
 
+BEFORE_LINEAR_STEPS = LocalOptions(first_penalty=10.0, most_iterations=120)
+"""On degenerate rows the barrier finds a good basin, and then crawls."""
+
 REFINE = LocalOptions(tolerance=1e-14, most_iterations=10)
 """For a minimum whose rows must hold to the last digits."""
 
@@ -84,5 +87,35 @@ class RunawayOptions:
     cancellation_share: float = 1e-6
 
 
+@dataclass(frozen=True)
+class LinearStepOptions:
+    # Restoring steps pay more for a move than the objective can gain by it.
+    most_restoring_steps: int = 6
+    restoring_charge: float = 1.0
+    final_violation: float = 0.1  # of the tolerance, which leaves room for undoing presolve
+
+    # The radius of descending steps shrinks while the linearization is met, until little is left to gain.
+    most_descending_steps: int = 20
+    first_radius: float = 0.2
+    radius_decrease: float = 0.5
+    least_radius: float = 0.02
+    charge_per_radius: float = 0.03  # about what a move's curvature costs
+    negligible_violation: float = 1e-6
+    # A step is stuck if it keeps this share of the last one's violation. It then gets more room, at a higher
+    # price. Prices run from above the multipliers to be expected, to where HiGHS loses the objective.
+    stuck_share: float = 0.5
+    widening: float = 2.0
+    most_radius: float = 1.0
+    first_price: float = 200.0
+    price_increase: float = 3.0
+    most_price: float = 1e4
+    # Within the radius, a variable's own reach widens when it uses this share of it, and shrinks when it
+    # turns back, down to a share of the radius.
+    pressing_share: float = 0.9
+    shrinking: float = 0.5
+    least_reach_share: float = 0.01
+
+
+LINEAR_STEPS = LinearStepOptions()
 LIMITS = LocalLimits()
 RUNAWAY = RunawayOptions()

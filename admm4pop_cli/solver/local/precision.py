@@ -24,6 +24,8 @@ def imprecise_variables(
     prepared: Prepared, stages: list[Floats], multipliers: Floats, objective: float
 ) -> Ints:
     """The user's variables whose rounding blurs the minimum, if it does. `objective` is the scaled one."""
+    if not any(isinstance(step, NewBasis | Centring) for step in prepared.reductions):
+        return np.zeros(0, dtype=int)
     suspects = _suspects(prepared)
     if not len(suspects) or prepared.is_unresolved:
         return suspects

@@ -36,6 +36,10 @@ class LocalSolver:
             attempt.end = "stopped"
         return attempt
 
+    def derivatives(self, poll: core.Poll) -> core.Derivatives | None:
+        """None after a stop."""
+        return self._derivatives.get(lambda: core.Derivatives.analyse(self.flat.rows, self.flat.size, poll))
+
     def judge(self, point: Floats, origin: Origin) -> Attempt:
         """The point as it stands."""
         flat = self.flat
@@ -67,7 +71,7 @@ class LocalSolver:
         self, candidate: Candidate, options: LocalOptions, bounds: Bounds, observer: Observer
     ) -> Attempt:
         flat, poll = self.flat, observer.poll
-        derivatives = self._derivatives.get(lambda: core.Derivatives.analyse(flat.rows, flat.size, poll))
+        derivatives = self.derivatives(poll)
         if derivatives is None:
             attempt = self.judge(np.clip(candidate.point, *bounds), candidate.origin)
             attempt.end = "stopped"
@@ -89,6 +93,7 @@ class LocalSolver:
             tolerance=options.tolerance or self._tolerance,
             stationarity=options.stationarity,
             cutoff=candidate.cutoff,
+            crawl_cutoff=candidate.crawl_cutoff,
             most_work=self._most_work,
             overrides=options.overrides,
             trace=trace,

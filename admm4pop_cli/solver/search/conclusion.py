@@ -5,44 +5,66 @@ from dataclasses import replace
 import numpy as np
 
 from ...execution.monitor import Monitor
-from ...execution.workers import Workers
+from ...execution.workers import Workers, available_cores
 from ...reformulate.prepare import Prepared
 from ..discrete.growth import check_integer_growth
 from ..local.candidate import Attempt, Origin
 from ..local.outcome import outcome_of
 from ..local.precision import refined
+from ..local.runaway import has_run_away
 from ..local.solver import LocalSolver
 from ..outcome import Outcome
 from ..verdict.conflict import by_linear_relaxation
 from ..verdict.measures import measure
+from .batch import Batch, BatchResult
 from .engine import Engine
+from .finisher import run_batch
 from .options import POOL
 from .pool import Pool
 from .search import Search
 
 
-def run_search(engine: Engine, monitor: Monitor, workers: Workers | None, proposer: str) -> Outcome:
-    search = Search(engine, monitor, workers, proposer)
-    search.run()
-    pool, prepared = search.pool, engine.local.prepared
-    attempt = chosen = pool.unbounded or _choose(engine, pool)
-    if engine.settings.polishes and not (chosen.unbounded or monitor.should_stop()):
-        attempt = check_integer_growth(
-            engine.local, refined(engine.local, chosen, monitor.observer), monitor.observer
-        )
+def run_search(engine: Engine, monitor: Monitor, workers: Workers | None) -> Outcome:
+    lone_start = _run_lone_start(engine, monitor) if engine.settings.starts == 1 else None
+    if lone_start is not None and len(lone_start.attempts) == 1:
+        # There is nothing to compare, and on a small problem the search's books would take longer than it.
+        attempt = lone_start.attempts[0]
+        if attempt.is_minimum and not has_run_away(engine.local.flat, attempt):
+            return _outcome(engine, monitor, attempt, others=[], starts=1)
+    search = Search(engine, monitor, workers)
+    search.run(lone_start)
+    pool = search.pool
+    chosen = pool.unbounded or _choose(engine, pool)
     others = [other for other in pool.minima if other is not chosen and not pool.is_better(other, chosen)]
-    del others[POOL.most_listed_entries // prepared.original.size :]
-    outcome = outcome_of(
-        attempt,
-        prepared,
-        history=engine.admm.history_table(attempt.origin.history),
-        other_minima=[(prepared.restore_point(other.point), max(other.count, 1)) for other in others],
-        details={"starts": search.stopping.starts},
-    )
+    outcome = _outcome(engine, monitor, chosen, others, search.stopping.starts)
     if not (pool.best or pool.inaccurate or pool.unbounded) and _is_refuted(engine.local, monitor):
-        outcome = replace(
-            outcome, claim="infeasible", reason="the linear relaxation of the constraints has no solution"
-        )
+        reason = "the linear relaxation of the constraints has no solution"
+        outcome = replace(outcome, claim="infeasible", reason=reason)
+    return replace(outcome, termination=monitor.stopped) if monitor.stopped else outcome
+
+
+def _run_lone_start(engine: Engine, monitor: Monitor) -> BatchResult:
+    settings = engine.settings
+    batch = Batch(
+        settings.seed, engine.strategy.proposers[0], count=1, threads=settings.jobs or available_cores()
+    )
+    return run_batch(engine, batch, monitor.observer)
+
+
+def _outcome(
+    engine: Engine, monitor: Monitor, chosen: Attempt, others: list[Attempt], starts: int
+) -> Outcome:
+    local, prepared = engine.local, engine.local.prepared
+    if engine.settings.polishes and not (chosen.unbounded or monitor.should_stop()):
+        chosen = check_integer_growth(local, refined(local, chosen, monitor.observer), monitor.observer)
+    listed = others[: POOL.most_listed_entries // prepared.original.size]
+    outcome = outcome_of(
+        chosen,
+        prepared,
+        history=engine.admm.history_table(chosen.origin.history),
+        other_minima=[(prepared.restore_point(other.point), max(other.count, 1)) for other in listed],
+        details={"starts": starts},
+    )
     return replace(outcome, termination=monitor.stopped) if monitor.stopped else outcome
 
 

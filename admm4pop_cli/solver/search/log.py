@@ -31,9 +31,9 @@ class StartLog:
                 f"{end}, objective {objective + 0.0:.9g}, violation {violation:.1e}",
             )
 
-    def unfinished(self, row: int, candidate: Candidate) -> None:
+    def unfinished(self, row: int, candidate: Candidate, reason: str) -> None:
         if self.observer.log:
-            self._write(row, candidate.origin, 0.0, "dropped for lack of time")
+            self._write(row, candidate.origin, 0.0, reason)
 
     def _write(self, row: int, origin: Origin, work: float, end: str) -> None:
         admm = f" ({len(origin.history)} ADMM iterations)" if len(origin.history) else ""

@@ -16,6 +16,10 @@ class StartOptions:
         0.15  # of the window: the first start is off centre, or a symmetry would last for ever
     )
     level_shares: tuple[float, float] = (0.65, 0.7)  # of the window: nearly equal, again without a symmetry
+    # A model that starts this share of its variables counts on the usual 0 for the others. They keep only a
+    # little of their distance from it, against saddles.
+    deliberate_share: float = 0.25
+    unnamed_offset: float = 1e-3
 
     widths: tuple[float, ...] = (1, 1, 2, 2, 4, 16)  # a fresh start draws one, since the scaling may be off
 
@@ -24,28 +28,76 @@ class StartOptions:
     least_redrawn_share_cap: float = 0.3
     most_redrawn_share: float = 0.5
 
-    # A small rho forgets the start and follows the objective; a large one keeps the start's character. No
-    # first rho is best: together they reach more minima than any one.
-    first_rho: float = 1.0
-    given_start_rho: float = 64.0
-    fresh_rho: tuple[float, float] = (1 / 16, 4096.0)
-    nearby_rho: tuple[float, float] = (4.0, 4096.0)
+
+@dataclass(frozen=True)
+class CentreOptions:
+    # After so many starts without a gain, the best point's neighbourhood is used up. The centre is then the
+    # best of the latest ends, but no level serves more than a few batches, or the walk would go in circles.
+    starts_at_best: int = 32
+    remembered_ends: int = 8
+    visits_per_level: int = 3
+    same_violation: float = 0.01  # relative
+
+
+@dataclass(frozen=True)
+class ObjectOptions:
+    least_differences: int = 6  # three objects in the plane
+    same_size: float = 1e-6  # relative
+    moved_share: float = 0.9  # of the nearby starts; the others still reach the rest of the variables
+    # Equal objects gain nothing by a swap. They are shaken instead, by these shares of their spacing.
+    shake: tuple[float, float] = (0.1, 0.5)
+    swap_share: float = 0.65  # of the moves; the others go to a hole
+    single_move_share: float = 0.7  # and so on for each further move
+    next_size_share: float = 0.5  # of the swaps, and so on: very different sizes would wreck the packing
+    hole_tries: int = 30
+
+
+@dataclass(frozen=True)
+class AdmmStartOptions:
+    first_rho: float = 1.0  # where rho adapts, for the search's first two starts
+    given_start_rho: float = 64.0  # large enough to stay in its basin
+    residual_price: float = 3.0  # in ranking the lanes: one that is far from its rows has yet to pay
+    most_dual: float = 100.0  # larger ones come from dependent rows, and would throw ADMM off
+    # Below this residual ADMM's duals are worth handing over, with a barrier parameter that follows it.
+    warm_residual: float = 1e-2
+    mu_per_residual: float = 0.1
+    least_mu: float = 1e-5
+
+
+@dataclass(frozen=True)
+class StrategyOptions:
+    # Sizes count variables, rows and the factors of terms.
+    tiny_size: int = 30
+    small_size: int = 2500  # annealing in all lanes takes a few milliseconds
+    most_size_in_lanes: int = 30_000  # beyond this, eight lanes fall out of the cache
+    costly_flops_per_size: float = (
+        400.0  # a run of the interior-point method then costs thousands of ADMM's steps
+    )
+    barrier_work_per_flop: float = 20.0  # of one such run
+
+    untried_batch_work: float = 1e9  # so that one batch of a proposer comes back before another is planned
+    share_per_gain: float = 1.0  # a proposer's share of the work is 1, and this much more for each gain
 
 
 @dataclass(frozen=True)
 class BatchOptions:
-    residual_price: float = 10.0  # in ranking ADMM's points: one that is far from its rows has yet to pay
+    same_candidate: float = 0.02  # points of ADMM that are this close would end at the same minimum
+    most_known_minima: int = 8  # that they are compared with
+    # The share of the starts that are near the centre: at first, and once fresh ones have had their chance.
+    first_nearby_share: float = 0.5
+    exploring_batches: int = 4
+    later_nearby_share: float = 0.75
     allowance: float = 1e8  # of work, after which a batch finishes no further candidate
     start_work: float = 60_000  # what Python spends on a start
 
-    # With less work in a batch, or fewer ADMM rows, threads only wait for the GIL.
+    # With less work in a batch, or a smaller problem, threads only wait for the GIL.
     work_worth_threads: float = 3e6
-    rows_worth_threads: int = 500
+    size_worth_threads: int = 500
     # More batches under way keep more workers busy, but are planned from older results. So they are a share
     # of those planned so far, or of all that were asked for.
     least_ahead: int = 3
     most_ahead: int = 48
-    ahead_share_of_planned: float = 1 / 6
+    ahead_share_of_planned: float = 1 / 24
     ahead_share_of_wanted: float = 1 / 4
     wait_seconds: float = 0.05  # between looks at the clock and at Ctrl-C
 
@@ -62,6 +114,9 @@ class PoolOptions:
     level_width: float = 3
     unfinished_margin: float = 5
     inaccurate_margin: float = 1000
+    # A run that is cut off counts for a minimum's level within this margin, and this many tolerances.
+    cut_off_margin: float = 10
+    nearly_feasible: float = 1e4
 
 
 @dataclass(frozen=True)
@@ -73,19 +128,25 @@ class StoppingOptions:
     starts_without_feasible_point: int = 600
     starts_with_inaccurate_point: int = 32  # ADMM alone converges, and more starts will not make it accurate
 
-    # The patience is how many starts may pass without a gain. The more different ends there are, the more
-    # are likely to be unseen.
-    patience_with_one_level: int = 16
-    patience_per_further_level: int = 24
-    patience_per_failure: float = 1.25  # a start that found nothing was no evidence
+    # The patience is how many starts may pass without a gain. Where the ends differ, more variables make room
+    # for more minima than a few starts can show.
+    least_patience: int = 8
+    patience_per_variable: float = 0.3
+    most_patience_for_size: int = 24
+    most_patience_when_unanimous: int = 16
+    # The more different ends there are, the more are likely to be unseen...
+    patience_per_further_level: int = 8
+    level_exponent: float = 0.75
+    patience_per_failure: float = 2.0  # a start that found nothing was no evidence
     most_counted_failures: int = 300
-    most_patience: int = 1200
-    # Once this many starts have met the best level, a better one is unlikely however many others there are.
-    well_known_count: int = 24
-    patience_when_well_known: int = 200
+    most_patience_for_variety: int = 120
+    # ...though less so in proportion, once more fresh starts than this have met the best level.
+    well_known_count: int = 8
+    # The best arrangements of unequal objects are rare, and have narrow basins.
+    packing_patience_factor: float = 3.0
     # While all starts agree, fewer are asked for in proportion as one takes more work than this.
-    cheap_start_work: float = 1e7
-    least_patience: int = 2
+    cheap_start_work: float = 3e6
+    least_costly_patience: int = 2
 
     # With integers nearly every start ends somewhere new, so the number of choices sets the patience: it
     # grows with the square of their bits. The search also goes on for as long again as the last gain took.
@@ -102,10 +163,16 @@ class StoppingOptions:
         LocalOptions(least_scale=1e-2),
         LocalOptions(first_mu=1e-4, most_iterations=1500),
     )
+    # After linear steps, which leave multipliers, and where each iteration is costly.
+    costly_last_tries: tuple[LocalOptions, ...] = (LocalOptions(first_mu=1e-6, most_iterations=100),)
     last_tries_work_factor: float = 1.2
 
 
 STARTS = StartOptions()
+CENTRE = CentreOptions()
+OBJECTS = ObjectOptions()
+ADMM_STARTS = AdmmStartOptions()
+STRATEGY = StrategyOptions()
 BATCH = BatchOptions()
 POOL = PoolOptions()
 STOPPING = StoppingOptions()

@@ -25,6 +25,7 @@ class Pool:
         self.unbounded: Attempt | None = None
         self.runaways: list[Attempt] = []  # that wait for a chase
         self.levels: Counter[int] = Counter()  # how many starts ended at each value of the objective
+        self.fresh_levels: Counter[int] = Counter()  # likewise, without those drawn near a known point
         self.failures = 0  # starts that ended at no feasible point
 
     @property
@@ -45,7 +46,9 @@ class Pool:
         return round(stretched / (POOL.level_width * LIMITS.same_objective))
 
     def add(self, attempt: Attempt) -> None:
-        if not attempt.unbounded and has_run_away(self._local.flat, attempt):
+        if attempt.end == "cut_off" and not self._local.has_integers:
+            self._add_cut_off(attempt)
+        elif not attempt.unbounded and has_run_away(self._local.flat, attempt):
             self.runaways.append(attempt)
         else:
             self.add_settled(attempt)
@@ -68,6 +71,24 @@ class Pool:
             if self.least_violating is None or attempt.violation < self.least_violating.violation:
                 self.least_violating = attempt
 
+    def _has_level(self, end: Attempt) -> bool:
+        if end.end == "cut_off":
+            return end.violation <= POOL.nearly_feasible and math.isfinite(end.objective)
+        return end.feasible
+
+    def _add_cut_off(self, attempt: Attempt) -> None:
+        """All that it tells is which level it was heading for."""
+        if not self._has_level(attempt):
+            self.failures += 1
+            return
+        margin = POOL.cut_off_margin * self._local.least_gain(attempt.objective)
+        near = (known for known in self.minima if abs(known.objective - attempt.objective) <= margin)
+        attempt.objective = next(near, attempt).objective
+        self.levels[self.level_of(attempt)] += attempt.count
+
+    def count_fresh(self, ends: list[Attempt]) -> None:
+        self.fresh_levels.update(self.level_of(end) for end in ends if self._has_level(end))
+
     def would_be_best(self, runaway: Attempt) -> bool:
         """Whether a runaway is really feasible, and clearly better than all else."""
         best = self.best
@@ -85,11 +106,9 @@ class Pool:
         return [minimum for minimum in minima if not self.is_better(best, minimum, POOL.tie_margin)]
 
     def _add_minimum(self, attempt: Attempt) -> None:
-        twins = (
-            known
-            for known in self.minima
-            if self._is_level_with(attempt, known) and _is_same_point(attempt, known)
-        )
+        objective, gain = attempt.objective, self._local.least_gain(attempt.objective)
+        level = (known for known in self.minima if abs(known.objective - objective) <= gain)
+        twins = (known for known in level if _is_same_point(attempt, known))
         twin = next(twins, None)
         if attempt.origin.proposer == "given":
             self.from_given_start = twin or attempt
@@ -128,5 +147,7 @@ class Pool:
 
 
 def _is_same_point(attempt: Attempt, other: Attempt) -> bool:
-    allowed = POOL.same_point * np.maximum(np.abs(other.point), 1)
-    return bool((np.abs(attempt.point - other.point) <= allowed).all())
+    distance = np.abs(attempt.point - other.point)
+    if distance.max() <= POOL.same_point:
+        return True
+    return bool((distance <= POOL.same_point * np.maximum(np.abs(other.point), 1)).all())

@@ -1,18 +1,29 @@
 """Proposers turn a batch's starts into candidates for the local solver."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.random import Generator
 
 from ...core.arrays import Floats
 from ...execution.monitor import Observer
-from ..admm.runner import AdmmRunner
+from ..admm.runner import AdmmRunner, Lane
 from ..local.candidate import Candidate, Origin
-from .options import BATCH
+from .options import ADMM_STARTS
+from .starts import log_uniform
+from .strategy import Strategy
 
 
 class Starts(NamedTuple):
+    """The last `nearby` of them are near the centre, a good point that is known."""
+
     points: Floats  # one row each
-    first_rho: Floats  # how firmly ADMM should hold on to each
+    nearby: int
+    centre: Floats | None
+    centre_multipliers: Floats | None
+    is_to_be_kept: bool  # the first is the user's, who wants its basin
+    random: Callable[[], Generator]  # making one takes longer than a tiny solve, so it is made on demand
 
 
 class Proposal(NamedTuple):
@@ -34,19 +45,65 @@ class RawProposer:
         return Proposal({row: Candidate(point, origin) for row, point in enumerate(starts.points)}, 0.0)
 
 
-@dataclass(frozen=True)
 class AdmmProposer:
     """Where ADMM takes each start. They run together, one in each vector lane."""
 
-    runner: AdmmRunner
+    def __init__(self, runner: AdmmRunner, strategy: Strategy) -> None:
+        self._runner, self._options, self._lanes = runner, strategy.admm, strategy.lanes
+        self._last_centre: tuple[Floats | None, Floats | None] = None, None  # with its duals
+        least, most = self._options.fresh_rho
+        self._spread_rho = least * (most / least) ** (np.arange(self._lanes) / max(self._lanes - 1, 1))
 
     def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
-        lanes, work = self.runner.run(starts.points, starts.first_rho, observer, threads)
+        # A lone start fills the lanes with different penalties, and the best of them stands for it.
+        is_screened = self._options.anneals and len(starts.points) == 1 and not starts.is_to_be_kept
+        copies = self._lanes if is_screened else 1
+        lanes, work = self._runner.run(
+            starts.points.repeat(copies, axis=0),
+            self._spread_rho if copies > 1 else self._first_rho(starts),
+            self._options,
+            observer,
+            threads,
+            self._first_duals(starts) if copies == 1 else None,
+        )
         if not lanes:
             return RawProposer().propose(starts, observer, threads)
-        merits = [lane.objective + BATCH.residual_price * lane.primal_residual for lane in lanes]
-        candidates = {
-            row: Candidate(lanes[row].point, Origin("admm", lanes[row].history, lanes[row].converged))
-            for row in sorted(range(len(lanes)), key=merits.__getitem__)
-        }
+        merits = [lane.objective + ADMM_STARTS.residual_price * lane.primal_residual for lane in lanes]
+        candidates: dict[int, Candidate] = {}
+        for index in sorted(range(len(lanes)), key=merits.__getitem__):
+            if index // copies not in candidates:
+                candidates[index // copies] = self._candidate(lanes[index])
         return Proposal(candidates, work)
+
+    def _first_rho(self, starts: Starts) -> Floats:
+        options, random = self._options, starts.random()
+        rho = log_uniform(random, len(starts.points) - starts.nearby, *options.fresh_rho)
+        if starts.nearby:
+            rho = np.concatenate([rho, log_uniform(random, starts.nearby, *options.nearby_rho)])
+        if starts.is_to_be_kept:
+            rho[0] = ADMM_STARTS.given_start_rho
+        elif starts.centre is None and not options.anneals:
+            rho[:2] = ADMM_STARTS.first_rho
+        return rho
+
+    def _first_duals(self, starts: Starts) -> Floats | None:
+        """The centre's duals hold a nearby start together where it has not been changed."""
+        if starts.centre is None or starts.centre_multipliers is None or not self._options.anneals:
+            return None
+        centre, duals = self._last_centre
+        if centre is not starts.centre:
+            duals = self._runner.lift().duals(starts.centre, starts.centre_multipliers)
+            duals = duals if np.abs(duals).max() <= ADMM_STARTS.most_dual else None
+            self._last_centre = starts.centre, duals
+        if duals is None:
+            return None
+        first_duals = np.zeros((len(starts.points), len(duals)))
+        first_duals[len(first_duals) - starts.nearby :] = duals
+        return first_duals
+
+    def _candidate(self, lane: Lane) -> Candidate:
+        options, origin = ADMM_STARTS, Origin("admm", lane.history, lane.converged)
+        if not (self._options.anneals and lane.primal_residual <= options.warm_residual):
+            return Candidate(lane.point, origin)
+        mu = max(options.mu_per_residual * lane.primal_residual, options.least_mu)
+        return Candidate(lane.point, origin, multipliers=self._runner.lift().multipliers(lane.duals), mu=mu)

@@ -4,39 +4,43 @@ Batch k is planned from the results of a fixed set of earlier batches, and resul
 answer does not depend on how many workers there are, or on which finishes first.
 """
 
-import math
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ...execution.monitor import Monitor
 from ...execution.workers import Pending, ThreadWorkers, Workers, available_cores
-from ...reformulate.convexity import is_convex
 from ..local.candidate import Candidate
 from ..local.chase import chase
-from .batch import Batch, BatchResult, run_batch, run_on_worker
+from .batch import Batch, BatchResult
 from .engine import Engine
+from .finisher import run_batch, run_on_worker
 from .options import BATCH, STOPPING
+from .planner import Planner
 from .pool import Pool
 from .stopping import StoppingRule
+from .strategy import problem_size
 
 
 class Search:
-    def __init__(self, engine: Engine, monitor: Monitor, workers: Workers | None, proposer: str) -> None:
-        self._engine, self._monitor, self._remote_workers, self._proposer = engine, monitor, workers, proposer
-        flat, settings = engine.local.flat, engine.settings
-        self.pool, self.stopping = Pool(engine.local), StoppingRule(flat)
-        self._wanted = settings.starts
-        self._jobs = settings.jobs or available_cores()
-        self._planned_starts = self._planned_batches = self._chases = 0
-        self._is_convex = self._wanted is None and is_convex(flat, monitor.poll)
-        self._lanes = engine.admm.lanes
-        wants_many_batches = (self._wanted or 0) > 2 * self._lanes
-        self._is_parallel_at_once = wants_many_batches and engine.admm.rows >= BATCH.rows_worth_threads
+    def __init__(self, engine: Engine, monitor: Monitor, workers: Workers | None) -> None:
+        self._engine, self._monitor, self._remote_workers = engine, monitor, workers
+        self.pool, self.stopping = Pool(engine.local), StoppingRule(engine.local.flat, engine.sampler)
+        self._planner = Planner(engine, self.pool, monitor)
+        self._wanted = engine.settings.starts
+        self._jobs = engine.settings.jobs or available_cores()
+        self._chases = 0
+        wants_many_batches = (self._wanted or 0) > 2 * engine.strategy.lanes
+        self._is_parallel_at_once = (
+            wants_many_batches and problem_size(engine.local) >= BATCH.size_worth_threads
+        )
 
-    def run(self) -> None:
-        if not self._is_parallel_at_once:  # the first batch runs alone, since it is often the only one
-            self._absorb(run_batch(self._engine, self._plan(), self._monitor.observer))
+    def run(self, lone_start: BatchResult | None) -> None:
+        if lone_start is not None:
+            self._absorb(lone_start)
+        elif not self._is_parallel_at_once:  # the first batch runs alone, since it is often the only one
+            first = self._planner.plan(starts_since_gain=0, threads=self._jobs)
+            self._absorb(run_batch(self._engine, first, self._monitor.observer))
         if not self._is_done():
             with self._workers() as workers:
                 self._run_batches(workers)
@@ -48,8 +52,8 @@ class Search:
         queue: deque[tuple[Batch, Pending | None]] = deque()
         try:
             while not self._is_done():
-                while len(queue) < self._lookahead() and self._planned_starts < (self._wanted or math.inf):
-                    batch = self._plan()
+                while len(queue) < self._planner.lookahead and self._planner.has_more:
+                    batch = self._planner.plan(self.stopping.starts_since_gain)
                     queue.append(
                         (batch, workers.submit(run_on_worker, self._engine, batch) if workers else None)
                     )
@@ -80,11 +84,6 @@ class Search:
             with self._monitor.abandoning_work():
                 threads.close()
 
-    def _lookahead(self) -> int:
-        planned = BATCH.ahead_share_of_planned * self._planned_batches
-        wanted = BATCH.ahead_share_of_wanted * (self._wanted or 0) / self._lanes
-        return min(BATCH.least_ahead + int(max(planned, wanted)), BATCH.most_ahead)
-
     def _wait_for(self, pending: Pending) -> BatchResult | None:
         """Threads wind up by themselves on a stop. Remote work is left behind."""
         while True:
@@ -95,31 +94,6 @@ class Search:
                     pending.cancel()
                     return None
 
-    def _plan(self) -> Batch:
-        index, first_start, best = self._planned_batches, self._planned_starts, self.pool.best
-        count = 1 if self._is_convex and index == 0 else self._lanes
-        if self._wanted:
-            count = min(count, self._wanted - first_start)
-        self._planned_batches += 1
-        self._planned_starts += count
-        # Half of the starts are near the best point. An odd one out is so in every other batch.
-        nearby = (count + (index + 1) % 2) // 2
-        runs_alone = index == 0 and not self._is_parallel_at_once
-        return Batch(
-            seed=self._engine.settings.seed,
-            index=index,
-            proposer=self._proposer,
-            first_start=first_start,
-            count=count,
-            centre=best.point if best else None,
-            nearby=nearby if best else 0,
-            record=best.objective if best else math.inf,
-            allowance=math.inf if self._wanted else BATCH.allowance,
-            seconds=self._monitor.seconds_left(),
-            threads=self._jobs if runs_alone else 1,
-            is_logged=self._monitor.observer.log is not None,
-        )
-
     def _absorb(self, result: BatchResult) -> None:
         pool, stopping, monitor = self.pool, self.stopping, self._monitor
         before = pool.best
@@ -129,9 +103,12 @@ class Search:
         stopping.work += result.work
         for attempt in result.attempts:
             pool.add(attempt)
+        pool.count_fresh(result.fresh_ends)
         self._settle_runaways()
         best = pool.best
-        if best is not None and (before is None or pool.is_better(best, before)):
+        has_gained = best is not None and (before is None or pool.is_better(best, before))
+        self._planner.learn(result, has_gained)
+        if best is not None and has_gained:
             stopping.note_gain()
             monitor.best_objective = best.objective * self._engine.local.prepared.objective_scale
         monitor.starts = stopping.starts
@@ -162,7 +139,7 @@ class Search:
         is_settled = best is not None and (
             best.is_minimum or (best.end is None and best.origin.admm_converged)
         )
-        if is_settled and (self._is_convex or not self._engine.local.flat.has_objective):
+        if is_settled and (self._engine.is_convex or not self._engine.local.flat.has_objective):
             return True
         return self.stopping.is_met(self.pool)
 
@@ -170,7 +147,8 @@ class Search:
         pool, stopping, local = self.pool, self.stopping, self._engine.local
         if local.flat.integer.all():  # nothing is left for the local solver to move
             return
-        for options in STOPPING.last_tries:
+        is_costly = self._engine.strategy.takes_linear_steps
+        for options in STOPPING.costly_last_tries if is_costly else STOPPING.last_tries:
             best = pool.best or pool.least_violating
             if (
                 best is None
@@ -182,7 +160,10 @@ class Search:
                 return
             if stopping.work + best.work > STOPPING.last_tries_work_factor * stopping.work_for_first_minimum:
                 return
-            attempt = local.finish(Candidate(best.point, best.origin, options), self._monitor.observer)
+            # Only linear steps leave multipliers worth keeping: the barrier has just failed with its own.
+            multipliers = best.multipliers if is_costly else None
+            candidate = Candidate(best.point, best.origin, options, multipliers, options.first_mu)
+            attempt = local.finish(candidate, self._monitor.observer)
             attempt.count = 0
             stopping.work += attempt.work
             pool.add(attempt)

@@ -1,11 +1,14 @@
 """Starting points. Variables are scaled, so 1 is the size to expect."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.random import Generator
 
 from ...core.arrays import Bounds, Floats
 from ...reformulate.prepare import Prepared
-from .options import STARTS
+from .objects import Objects
+from .options import OBJECTS, STARTS
 
 
 class StartSampler:
@@ -16,7 +19,7 @@ class StartSampler:
         self._unit = np.where(prepared.flat.integer, STARTS.integer_width, 1.0)
         lower, upper = self._window(1.0)
         self._middle, self._span = (lower + upper) / 2, upper - lower
-        self.is_given = not np.isnan(prepared.original.problem.start).all()
+        self.is_given = prepared.has_start
 
     def _window(self, width: Floats | float) -> Bounds:
         """The part of the bounds within `width` of the point that is closest to the origin."""
@@ -32,6 +35,8 @@ class StartSampler:
             return point
         prepared = self._prepared
         start = prepared.original.problem.start
+        if np.isfinite(start).mean() >= STARTS.deliberate_share:
+            point = self._origin + STARTS.unnamed_offset * (point - self._origin)
         completed = np.where(np.isnan(start), prepared.restore_point(point), start)
         return np.clip(np.nan_to_num(prepared.reduce_point(completed)), *prepared.flat.bounds)
 
@@ -52,7 +57,18 @@ class StartSampler:
         return lower + (upper - lower) * random.random(lower.shape)
 
     def nearby(self, random: Generator, centre: Floats, count: int) -> Floats:
-        """The centre with some entries drawn afresh."""
+        """The centre with some entries drawn afresh, or with some objects moved."""
+        points = self._redrawn(random, centre, count)
+        if self.objects is not None:
+            for row in np.flatnonzero(random.random(count) < OBJECTS.moved_share):
+                points[row] = np.clip(self.objects.moved(random, centre), self._lower, self._upper)
+        return points
+
+    @cached_property
+    def objects(self) -> Objects | None:
+        return Objects.find(self._prepared)
+
+    def _redrawn(self, random: Generator, centre: Floats, count: int) -> Floats:
         shape = count, len(centre)
         least_share = min(STARTS.least_redrawn_entries / len(centre), STARTS.least_redrawn_share_cap)
         share = log_uniform(random, count, least_share, STARTS.most_redrawn_share)[:, None]

@@ -1,22 +1,29 @@
 """How long the search goes on when the user has named no number of starts."""
 
+import math
+
 import numpy as np
 
 from ...reformulate.flat import FlatProblem
 from ..local.candidate import Attempt
 from .options import STOPPING
 from .pool import Pool
+from .starts import StartSampler
 
 
 class StoppingRule:
-    def __init__(self, flat: FlatProblem) -> None:
+    def __init__(self, flat: FlatProblem, sampler: StartSampler) -> None:
         self.starts = self._starts_at_gain = 0
         self.work = self._work_at_gain = 0.0
         terms = len(flat.rows.coefficient)
         self.work_for_first_minimum = (
             STOPPING.work_for_first_minimum + STOPPING.work_per_term_for_first_minimum * terms
         )
-        self._flat = flat
+        self._flat, self._sampler = flat, sampler
+
+    @property
+    def starts_since_gain(self) -> int:
+        return self.starts - self._starts_at_gain
 
     def note_gain(self) -> None:
         self._starts_at_gain, self._work_at_gain = self.starts, self.work
@@ -32,10 +39,11 @@ class StoppingRule:
                 else STOPPING.starts_without_feasible_point
             )
             return self.starts >= enough
-        starts_since_gain = self.starts - self._starts_at_gain
         if self._flat.integer.any():
-            return starts_since_gain >= STOPPING.integer_patience and self.work >= self._work_for_integers()
-        return starts_since_gain >= self._patience(pool, best)
+            return (
+                self.starts_since_gain >= STOPPING.integer_patience and self.work >= self._work_for_integers()
+            )
+        return self.starts_since_gain >= self._patience(pool, best)
 
     def _work_for_integers(self) -> float:
         flat = self._flat
@@ -45,15 +53,20 @@ class StoppingRule:
 
     def _patience(self, pool: Pool, best: Attempt) -> float:
         """How many starts may pass without a gain."""
-        further_levels = len(pool.levels) - 1
-        patience = (
-            STOPPING.patience_with_one_level
-            + STOPPING.patience_per_further_level * further_levels
-            + STOPPING.patience_per_failure * min(pool.failures, STOPPING.most_counted_failures)
-        )
-        if pool.levels[pool.level_of(best)] >= STOPPING.well_known_count:
-            patience = min(patience, STOPPING.patience_when_well_known)
+        options, further_levels = STOPPING, max(len(pool.levels) - 1, 0)
+        for_size = options.patience_per_variable * self._flat.size
+        for_size = min(max(for_size, options.least_patience), options.most_patience_for_size)
         if not further_levels and not pool.failures:
-            work_per_start = self.work / self.starts
-            patience /= max(work_per_start / STOPPING.cheap_start_work, 1)
-        return min(max(patience, STOPPING.least_patience), STOPPING.most_patience)
+            if pool.levels.total() <= options.least_costly_patience:  # ADMM's lanes are not all finished
+                return math.inf
+            costliness = max(self.work / self.starts / options.cheap_start_work, 1)
+            patience = min(for_size, options.most_patience_when_unanimous) / costliness
+            return max(patience, options.least_costly_patience)
+        for_variety = options.patience_per_further_level * further_levels**options.level_exponent
+        for_variety += options.patience_per_failure * min(pool.failures, options.most_counted_failures)
+        if (objects := self._sampler.objects) is None:
+            for_variety = min(for_variety, options.most_patience_for_variety)
+        elif len(objects.swappable):
+            for_variety *= options.packing_patience_factor
+        familiarity = max(pool.fresh_levels[pool.level_of(best)] / options.well_known_count, 1)
+        return for_size + for_variety / familiarity

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...model.problem import Problem
-from ...model.result import Minimum, Result, Status
+from ...model.result import HISTORY_COLUMNS, Minimum, Result, Status
 from ...model.settings import Settings
 from ..clock import Clock
 from ..outcome import Outcome
@@ -30,6 +30,7 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
     # solution stays first among those.
     own = int(status == "solved")
     minima[own:] = sorted(minima[own:], key=lambda minimum: problem.sign * minimum.objective)
+    history = _history(outcome)
     return Result(
         problem=problem,
         settings=settings,
@@ -45,12 +46,28 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
         constraint_violations=measures.violations,
         multipliers=multipliers,
         minima=minima,
-        iterations=len(outcome.history),
-        history=outcome.history,
+        iterations=len(history),
+        history=history,
         polish_history=outcome.polish_history,
         details={"starts": int(outcome.termination != "presolve"), **outcome.details},
         timings=clock.timings(),
     )
+
+
+def _history(outcome: Outcome) -> Floats:
+    """ADMM's iterations or, where the winning start did without ADMM, the polish's with a rho of 0."""
+    polish = outcome.polish_history
+    if len(outcome.history) or polish is None:
+        return outcome.history
+    count = len(polish["objective"])
+    columns = {
+        "iteration": np.arange(1.0, count + 1),
+        "primal_residual": polish["infeasibility"],
+        "dual_residual": polish["dual_infeasibility"],
+        "objective": polish["objective"],
+        "rho": np.zeros(count),
+    }
+    return np.array([columns[name] for name in HISTORY_COLUMNS]).T
 
 
 def _within_bounds(point: Floats, problem: Problem, settings: Settings) -> Floats:

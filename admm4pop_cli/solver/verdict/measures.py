@@ -29,17 +29,17 @@ def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
     symbol_values = core.define(problem.definitions, point)
     objective = float(core.evaluate(problem.objective, symbol_values)[0][0])
     limits = problem.constraint_lower, problem.constraint_upper
-    rows = core.measure_rows(problem.constraints, symbol_values, limits, _discrete_symbols(problem))
+    has_integers = bool(np.count_nonzero(problem.integer))
+    is_discrete = _discrete_symbols(problem) if has_integers else np.zeros(len(symbol_values), dtype=bool)
+    rows = core.measure_rows(problem.constraints, symbol_values, limits, is_discrete)
     outside = np.abs(point - np.minimum(np.maximum(point, problem.lower), problem.upper))
-    whole = point[problem.integer]
-    fraction = float(np.abs(whole - np.rint(whole)).max(initial=0))
-    within_bounds = (outside <= tolerance * np.maximum(np.abs(point), 1)).all()
+    farthest = float(outside.max()) if np.count_nonzero(outside) else 0.0
+    within_bounds = not farthest or (outside <= tolerance * np.maximum(np.abs(point), 1)).all()
+    fraction = float(np.abs(point - np.rint(point))[problem.integer].max()) if has_integers else 0.0
     feasible = bool(
         within_bounds and max(rows.worst_relative, fraction) <= tolerance and math.isfinite(objective)
     )
-    max_violation = max(
-        rows.worst_absolute, float(np.nan_to_num(outside, nan=np.inf).max(initial=0)), fraction
-    )
+    max_violation = math.inf if math.isnan(farthest) else max(rows.worst_absolute, farthest, fraction)
     return Measures(
         symbol_values, objective, rows.sums, rows.absolute, rows.relative, max_violation, feasible
     )
@@ -48,8 +48,6 @@ def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
 def _discrete_symbols(problem: Problem) -> Flags:
     """Integers, and definitions that hold no continuous variable."""
     definitions = problem.definitions
-    if not problem.integer.any():
-        return np.zeros(problem.size + len(definitions), dtype=bool)
     # Summed over each definition in turn, these ones and zeros stay zero only where all are discrete.
     counting = linear_rows(
         definitions.term_start[definitions.row_start], definitions.symbol, np.ones(len(definitions.symbol))

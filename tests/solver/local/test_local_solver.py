@@ -83,6 +83,16 @@ def test_an_unknown_option_is_refused():
         finish(local_solver(*SADDLE), [0, 0], options=LocalOptions(overrides={"most_probe": 1}))
 
 
+def test_a_crawl_cutoff_ends_only_a_slow_run_that_cannot_reach_it():
+    # Newton's method gains only a tenth of the distance to this minimum in each step.
+    flat, quick = local_solver("x", "min x^10 + 1"), local_solver("x", "min x^4 - x^2 + 1")
+    scale, whole = flat.prepared.objective_scale, finish(flat, [50])
+    cut = finish(flat, [50], crawl_cutoff=0.9 / scale)
+    assert cut.end == "cut_off" and len(cut.trace) < len(whole.trace)
+    assert finish(flat, [50], crawl_cutoff=1.1 / scale).is_minimum
+    assert finish(quick, [1], crawl_cutoff=-100).is_minimum
+
+
 def test_a_cutoff_ends_a_run_that_cannot_reach_it():
     local, _ = projection(2)
     optimum = finish(local, np.ones(12)).objective
@@ -128,3 +138,10 @@ def test_it_can_be_pickled_after_use():
     local = local_solver(*SADDLE)
     first = finish(local, [1, 2])
     assert finish(pickle.loads(pickle.dumps(local)), [1, 2]).point.tolist() == first.point.tolist()
+
+
+@pytest.mark.parametrize("z", [-1e-5, -1e-6, 0])
+def test_a_level_valley_does_not_hide_an_inflection(z):
+    local = local_solver({"x": (0, 1), "y": (0, 1), "z": (-1, 2)}, "min (x - y)^2 - z^3")
+    end = finish(local, [0.5, 0.5, z], multipliers=np.zeros(len(local.flat.rows)), mu=1e-12)
+    assert end.is_minimum and end.objective * local.prepared.objective_scale == pytest.approx(-8)

@@ -6,6 +6,7 @@ static const double WORK_OF_ALL_LANES = 3;
 
 typedef struct {
     double least_primal, earlier_least_primal; /* since the last review of rho, and before it */
+    double last_rho;                           /* where annealing ends */
     bool done;
 } Lane;
 
@@ -27,6 +28,10 @@ static double *point_of(const Lanes *all, int l) {
     return all->run->points + (size_t)l * original_count(&all->state.system->splitting);
 }
 
+static double *duals_of(const Lanes *all, int l) {
+    return all->run->duals + (size_t)l * all->state.system->splitting.matrix.rows;
+}
+
 static void set_rho(AdmmState *s, int l, double rho) {
     s->rho[l] = rho;
     s->inverse_rho[l] = 1 / rho;
@@ -46,16 +51,40 @@ static void start_lane(Lanes *all, int l, const double *point, double rho) {
         AT(s->u, r)[l] = 0;
     }
     set_rho(s, l, smaller(rho, all->run->schedule.most_rho));
-    all->lane[l] = (Lane){.least_primal = INFINITY, .earlier_least_primal = INFINITY};
+    all->lane[l] = (Lane){
+        .least_primal = INFINITY,
+        .earlier_least_primal = INFINITY,
+        .last_rho = larger(all->run->schedule.annealed_rho, all->run->schedule.least_annealing * s->rho[l])};
+}
+
+static void warm_lane(Lanes *all, int l, const double *duals) {
+    AdmmState *s = &all->state;
+    const Splitting *splitting = &s->system->splitting;
+    int lanes = s->lanes;
+    for (int r = 0; r < splitting->matrix.rows; r++)
+        AT(s->u, r)[l] = duals[r] * s->inverse_rho[l] / splitting->weight[r];
+}
+
+static void multiply_rho(AdmmState *s, int l, double factor) {
+    int lanes = s->lanes;
+    if (factor == 1) return;
+    set_rho(s, l, s->rho[l] * factor);
+    for (int r = 0; r < s->system->splitting.matrix.rows; r++) AT(s->u, r)[l] /= factor;
+}
+
+/* Equal factors at the reviews that are left bring rho to its goal. */
+static double annealing_factor(const Lanes *all, int l, int iteration) {
+    const AdmmRun *run = all->run;
+    int reviews_left = (run->most_iterations - iteration - 1) / run->review_interval + 1;
+    return pow(all->lane[l].last_rho / all->state.rho[l], 1.0 / reviews_left);
 }
 
 /* Stagnation and cycling both show as a primal residual that fails to fall; a larger penalty ends them.
    Once the primal residual is far ahead of the dual one, the penalty only slows the objective down. */
-static void review_rho(Lanes *all, int l) {
-    AdmmState *s = &all->state;
+static double adaptive_factor(Lanes *all, int l) {
+    const AdmmState *s = &all->state;
     const PenaltySchedule *schedule = &all->run->schedule;
     Lane *lane = all->lane + l;
-    int lanes = s->lanes;
     double rho = s->rho[l], change = 1;
     bool stagnates = lane->least_primal > schedule->required_decrease * lane->earlier_least_primal;
     bool dual_lags = s->dual[l] > schedule->lower_above_ratio * rho * s->primal[l];
@@ -66,9 +95,7 @@ static void review_rho(Lanes *all, int l) {
         change = schedule->rho_factor;
     lane->earlier_least_primal = lane->least_primal;
     lane->least_primal = INFINITY;
-    if (change == 1) return;
-    set_rho(s, l, rho * change);
-    for (int r = 0; r < s->system->splitting.matrix.rows; r++) AT(s->u, r)[l] /= change;
+    return change;
 }
 
 /* Only z has whole integers. */
@@ -83,6 +110,8 @@ static void finish_lane(Lanes *all, int l) {
             splitting->is_whole[r] != 0 ? AT(s->z, r)[l] : AT(s->x, s->system->pattern.position[j])[l];
         point[j] = clamp(value, splitting->lower[r], splitting->upper[r]);
     }
+    for (int r = 0; r < splitting->matrix.rows; r++)
+        duals_of(all, l)[r] = AT(s->u, r)[l] * s->rho[l] * splitting->weight[r];
     all->lane[l].done = true;
 }
 
@@ -104,7 +133,9 @@ static void review_lane(Lanes *all, int l, int iteration, bool is_last) {
     else if (is_last || larger(s->primal[l], s->dual[l]) <= run->tolerance)
         finish_lane(all, l);
     else if (iteration % run->review_interval == 0)
-        review_rho(all, l);
+        multiply_rho(&all->state, l,
+                     run->schedule.annealed_rho > 0 ? annealing_factor(all, l, iteration)
+                                                    : adaptive_factor(all, l));
 }
 
 static double work_per_iteration(const AdmmState *s) {
@@ -121,6 +152,7 @@ static void iterate(Lanes *all, Poll *poll) {
     for (int l = 0; l < s->lanes; l++) {
         int start = l < run->starts ? l : 0; /* a spare lane needs numbers too */
         start_lane(all, l, point_of(all, start), run->first_rho[start]);
+        warm_lane(all, l, duals_of(all, start));
     }
     for (int iteration = 1;; iteration++) {
         admm_step(s);
@@ -146,6 +178,7 @@ bool admm_run(const AdmmSystem *system, AdmmRun *run, Poll *poll) {
                  .state = {.system = system,
                            .lanes = (int)lanes,
                            .threads = run->threads,
+                           .relaxation = run->schedule.relaxation,
                            .x = NEW(&arena, double, nodes),
                            .z = NEW(&arena, double, rows),
                            .u = NEW(&arena, double, rows),

@@ -8,7 +8,7 @@
 // clang-format off
 #define PENALTY_SCHEDULE(X) \
     X(least_rho) X(most_rho) X(rho_factor) X(required_decrease) X(raise_below_ratio) \
-    X(lower_above_ratio) X(diverged_residual) X(restart_factor)
+    X(lower_above_ratio) X(diverged_residual) X(restart_factor) X(annealed_rho) X(least_annealing) X(relaxation)
 // clang-format on
 typedef struct {
     PENALTY_SCHEDULE(AS_FIELD)
@@ -23,6 +23,7 @@ typedef struct {
     int starts;     /* 1 to LANES */
     double *points; /* starts x original variables: the starts on entry, the results on return */
     const double *first_rho;
+    double *duals; /* starts x rows of M, likewise. They are multipliers, which do not depend on rho. */
     PenaltySchedule schedule;
     int most_iterations, review_interval, threads;
     double tolerance; /* on both residuals */

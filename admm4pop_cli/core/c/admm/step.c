@@ -40,28 +40,6 @@ INLINE void collect(int lanes, const double *partial, double *total) {
     for (int slot = lanes; slot < LANES; slot++) total[0] += partial[slot];
 }
 
-INLINE void subtract_multiple(int lanes, double *restrict target, double factor,
-                              const double *restrict source) {
-    EACH_LANE target[l] -= factor * source[l];
-}
-
-INLINE void solve_lanes(int lanes, const Pattern *pattern, const Factor *factor, double *x) {
-    const int *start = pattern->l_start, *row = pattern->l_row;
-    double held[LANES];
-    for (int j = 0; j < pattern->size; j++) {
-        EACH_LANE held[l] = AT(x, j)[l];
-        for (int p = start[j]; p < start[j + 1]; p++)
-            subtract_multiple(lanes, AT(x, row[p]), factor->l[p], held);
-    }
-    for (int j = pattern->size - 1; j >= 0; j--) {
-        double inverse = factor->inverse_d[j];
-        EACH_LANE held[l] = AT(x, j)[l] * inverse;
-        for (int p = start[j]; p < start[j + 1]; p++)
-            subtract_multiple(lanes, held, factor->l[p], AT(x, row[p]));
-        EACH_LANE AT(x, j)[l] = held[l];
-    }
-}
-
 /* x = argmin cost'x / rho + sum of weight * (M x - z + u)^2 / 2. Dividing by rho keeps it out of the factor.
    Leaves M x + u in `target`. */
 INLINE void update_x(int lanes, AdmmState *s) {
@@ -70,7 +48,7 @@ INLINE void update_x(int lanes, AdmmState *s) {
     const Link *link = system->link;
     double *restrict x = s->x, *restrict target = s->target;
     const double *restrict z = s->z, *restrict u = s->u, *restrict cost = system->cost;
-    double step[LANES], objective[LANES] = {0};
+    double step[LANES], objective[LANES] = {0}, relaxation = s->relaxation;
     EACH_LANE step[l] = s->inverse_rho[l];
     EACH_ENTRY(j, 0, system->pattern.size, AT(x, j)[l] = -cost[j] * step[l]);
     for (int r = 0, rows = splitting->matrix.rows; r < rows; r++) {
@@ -80,11 +58,13 @@ INLINE void update_x(int lanes, AdmmState *s) {
     if (lanes == 1)
         ldl_solve(&system->pattern, &system->factor, x);
     else
-        solve_lanes(lanes, &system->pattern, &system->factor, x);
+        ldl_solve_lanes(&system->pattern, &system->factor, x);
     for (int r = 0, rows = splitting->matrix.rows; r < rows; r++) {
         Link own = link[r];
-        EACH_LANE AT(target, r)[l] =
-            own.kept * (AT(z, r)[l] - AT(u, r)[l]) + own.out_of * AT(x, own.node)[l] + AT(u, r)[l];
+        EACH_LANE {
+            double value = own.kept * (AT(z, r)[l] - AT(u, r)[l]) + own.out_of * AT(x, own.node)[l];
+            AT(target, r)[l] = relaxation * value + (1 - relaxation) * AT(z, r)[l] + AT(u, r)[l];
+        }
     }
     EACH_ENTRY(j, 0, system->pattern.size, objective[SLOT] += cost[j] * AT(x, j)[l]);
     collect(lanes, objective, s->objective);

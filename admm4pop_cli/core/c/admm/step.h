@@ -4,12 +4,11 @@
 
 #include "admm/system.h"
 
-enum { LANES = 8 };
-
 /* `lanes` is 1 or LANES. Entry e of lane l is at [e * lanes + l]. */
 typedef struct {
     const AdmmSystem *system;
     int lanes, threads;
+    double relaxation; /* the share of each step that is taken */
     double *x;         /* in the factor's order */
     double *z, *u;     /* by rows of M */
     double *target;    /* M x + u, which the z-update projects */

@@ -60,6 +60,7 @@ FUNCTION(admm_run) {
     require(a, run.starts >= 1 && run.starts <= LANES, "too many starts, or none");
     Py_ssize_t starts = run.starts, record_width = sizeof(AdmmRecord) / sizeof(double);
     run.points = get_output(a, "points", starts * original_count(&system->splitting));
+    run.duals = get_output(a, "duals", starts * system->splitting.matrix.rows);
 #define READ_SCHEDULE(name) run.schedule.name = get_attribute(a, "schedule", #name);
     PENALTY_SCHEDULE(READ_SCHEDULE)
     run.most_iterations = get_int(a, "most_iterations", 1, INT_MAX);

@@ -11,7 +11,10 @@ FUNCTION(derivatives) {
     model->source = copy_polynomials(&model->arena, rows);
     bool ok;
     WITHOUT_GIL(ok = !model->arena.failed && derivatives_prepare(model, &poll));
-    return new_handle(model, "model", ok, &poll);
+    double flops = model->pattern.flops;
+    PyObject *handle = new_handle(model, "model", ok, &poll);
+    if (!handle || handle == Py_None) return handle;
+    return Py_BuildValue("{sNsd}", "handle", handle, "flops", flops);
 }
 
 static void spread_matrix(const Pattern *pattern, const double *matrix, int *node_at, double *dense) {
@@ -83,6 +86,7 @@ FUNCTION(interior_point) {
     run.tolerance = get_float(a, "tolerance");
     run.stationarity = get_float(a, "stationarity");
     run.cutoff = get_float(a, "cutoff");
+    run.crawl_cutoff = get_float(a, "crawl_cutoff");
     run.most_iterations = get_int(a, "most_iterations", 0, INT_MAX);
     run.most_work = get_float(a, "most_work");
     run.point = get_output(a, "point", n);

@@ -16,10 +16,8 @@ static bool factor_near_singular(Interior *ip) {
 
 /* By inverse iteration on the shifted system, which leaves its direction in `flattest`, with a largest
    entry of 1. INFINITY if the rows leave no direction, and NAN if the numbers overflowed. */
-static double least_curvature(Interior *ip) {
-    const InteriorOptions *o = ip->options;
+static double least_curvature(Interior *ip, double rounds) {
     double *direction = ip->flattest, *image = ip->step.dv, curvature = INFINITY;
-    double rounds = ip->system.shift > o->first_shift ? o->shifted_rounds : o->flat_rounds;
     uint64_t seed = (uint64_t)ip->run->iterations + 1;
     for (int j = 0; j < ip->n; j++) direction[j] = ip->is_free[j] ? 2 * random_unit(&seed) - 1 : 0;
     for (int round = 0; round < rounds; round++) {
@@ -132,35 +130,59 @@ static bool follow_valley(Interior *ip, double distance) {
     return best_distance != 0 && probe(ip, best_distance, false) == BETTER;
 }
 
+static double size_along_flattest(const Interior *ip) {
+    double size = 1;
+    for (int j = 0; j < ip->n; j++) size = larger(size, fabs(ip->flattest[j] * ip->now.v[j]));
+    return size;
+}
+
+/* The best outcome of probes at several distances, both ways. */
+static Comparison probe_along_flattest(Interior *ip) {
+    const InteriorOptions *o = ip->options;
+    double size = size_along_flattest(ip);
+    Comparison best = WORSE;
+    for (double length = o->longest_probe; length > o->shortest_probe; length /= o->probe_decrease)
+        for (int sign = -1; sign <= 1; sign += 2) {
+            Comparison found = probe(ip, sign * length * size, false);
+            if (found == BETTER) return BETTER;
+            if (length == o->curved_probe && probe(ip, sign * length * size, true) == BETTER) return BETTER;
+            if (found == LEVEL) best = LEVEL;
+        }
+    return best;
+}
+
+/* A level valley is flatter than an inflection beside it, and hides that. A shift makes the two alike. */
+static bool finds_way_beside_valley(Interior *ip) {
+    if (!factor_shifted(ip, ip->system.shift + ip->options->clear_curvature)) return false;
+    return isfinite(least_curvature(ip, ip->options->flat_rounds)) && probe_along_flattest(ip) == BETTER;
+}
+
 /* After ESCAPED the trial point is the better one. UNDECIDED says that the curvature could not be found. */
 Escape escape_saddle(Interior *ip) {
     const InteriorOptions *o = ip->options;
-    double curvature = factor_near_singular(ip) ? least_curvature(ip) : NAN;
+    if (!factor_near_singular(ip)) return UNDECIDED;
+    double curvature =
+        least_curvature(ip, ip->system.shift > o->first_shift ? o->shifted_rounds : o->flat_rounds);
     if (isnan(curvature)) return UNDECIDED;
     if (curvature > o->clear_curvature) return NO_WAY_DOWN;
-    double size = 1;
-    for (int j = 0; j < ip->n; j++) size = larger(size, fabs(ip->flattest[j] * ip->now.v[j]));
-    for (double length = o->longest_probe; length > o->shortest_probe; length /= o->probe_decrease)
-        for (int sign = -1; sign <= 1; sign += 2) {
-            if (probe(ip, sign * length * size, false) == BETTER) return ESCAPED;
-            if (length == o->curved_probe && probe(ip, sign * length * size, true) == BETTER) return ESCAPED;
-        }
+    Comparison found = probe_along_flattest(ip);
+    if (found == BETTER) return ESCAPED;
+    double size = size_along_flattest(ip);
     bool is_hidden = fabs(curvature) < o->hidden_curvature;
     if (is_hidden && (follow_valley(ip, size) || follow_valley(ip, -size))) return ESCAPED;
-    return NO_WAY_DOWN;
+    return found == LEVEL && finds_way_beside_valley(ip) ? ESCAPED : NO_WAY_DOWN;
 }
 
 static bool is_far(const Interior *ip, int j) {
     return fabs(ip->now.v[j] * ip->run->scale[j]) > ip->options->drift_size;
 }
 
-/* Towards an optimum at infinity the gradient fades too, but Newton's step keeps pointing outwards.
-   This uses the factor that escape_saddle has left. */
+/* Towards an optimum at infinity the gradient fades too, but Newton's step keeps pointing outwards. */
 bool is_drifting(Interior *ip) {
     const InteriorOptions *o = ip->options;
     bool any_far = false;
     for (int j = 0; j < ip->n; j++) any_far |= is_far(ip, j);
-    if (!any_far) return false;
+    if (!any_far || !factor_near_singular(ip)) return false;
     solve_step(ip, ip->gradient, ip->now.residual);
     for (int j = 0; j < ip->n; j++) {
         double x = ip->now.v[j], bound_ahead = x > 0 ? ip->upper[j] : ip->lower[j];

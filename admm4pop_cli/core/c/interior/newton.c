@@ -33,24 +33,33 @@ void assemble_system(Interior *ip) {
 /* Shifts are relative to a variable's size, so that a large one can still grow. */
 INLINE double shift_weight(const Interior *ip, int j) { return 1 / larger(1, ip->now.v[j] * ip->now.v[j]); }
 
+static void set_diagonal(Interior *ip, double regularization) {
+    const Pattern *pattern = &ip->model->pattern;
+    NewtonSystem *system = &ip->system;
+    for (int j = 0; j < ip->n; j++)
+        system->matrix[diagonal_slot(pattern, j)] =
+            system->unshifted_diagonal[j] + (system->shift + regularization) * shift_weight(ip, j);
+    for (int r = 0; r < ip->m; r++) {
+        double diagonal = ip->is_dropped[r] ? 1 : regularization;
+        EACH_AUXILIARY (ip, r, at) diagonal += 1 / ip->barrier_hessian[at];
+        system->matrix[diagonal_slot(pattern, ip->n + r)] = -diagonal;
+    }
+}
+
 /* True when the inertia is right: the shifted Hessian is positive along the rows. */
 bool factor_shifted(Interior *ip, double shift) {
     const Pattern *pattern = &ip->model->pattern;
     NewtonSystem *system = &ip->system;
     system->shift = shift;
     system->regularization = larger(system->regularization, ip->options->least_regularization);
-    for (int j = 0; j < ip->n; j++)
-        system->matrix[diagonal_slot(pattern, j)] =
-            system->unshifted_diagonal[j] + (shift + system->regularization) * shift_weight(ip, j);
-    for (int r = 0; r < ip->m; r++) {
-        double diagonal = ip->is_dropped[r] ? 1 : system->regularization;
-        EACH_AUXILIARY (ip, r, at) diagonal += 1 / ip->barrier_hessian[at];
-        system->matrix[diagonal_slot(pattern, ip->n + r)] = -diagonal;
-    }
+    set_diagonal(
+        ip, larger(system->regularization, system->is_stabilized ? ip->options->stable_regularization : 0));
     ip->run->work += FACTOR_WORK_PER_FLOP * pattern->flops +
                      FACTOR_WORK_PER_ENTRY * pattern->l_start[pattern->size] +
                      FACTOR_WORK_PER_NODE * pattern->size;
-    return ldl_factor(pattern, system->matrix, &system->factor, ip->m, ip->poll) == ip->m;
+    int negative_pivots = ldl_factor(pattern, system->matrix, &system->factor, ip->m, ip->poll);
+    if (system->is_stabilized) set_diagonal(ip, system->regularization);
+    return negative_pivots == ip->m;
 }
 
 static double next_shift(const Interior *ip, double shift, int attempts) {
@@ -61,13 +70,28 @@ static double next_shift(const Interior *ip, double shift, int attempts) {
     return larger(shift * increase, last / o->shift_decrease);
 }
 
+/* Either way of factoring can see negative curvature that is not there: the plain one by rounding, and the
+   stabilized one along nearly dependent rows. So a small shift that fails gets a second opinion, though ever
+   more rarely while the two agree. */
+static bool factor_the_other_way(Interior *ip) {
+    NewtonSystem *system = &ip->system;
+    if (system->shift > ip->options->doubtful_shift || ip->poll->stopped) return false;
+    if (system->failures_to_trust-- > 0) return false;
+    system->is_stabilized = !system->is_stabilized;
+    bool succeeds = factor_shifted(ip, system->shift);
+    if (!succeeds) system->is_stabilized = !system->is_stabilized;
+    system->agreements = succeeds ? 0 : system->agreements + 1;
+    system->failures_to_trust = (int)ip->options->trust_per_agreement * system->agreements;
+    return succeeds;
+}
+
 static bool factor_with_right_inertia(Interior *ip) {
     const InteriorOptions *o = ip->options;
     NewtonSystem *system = &ip->system;
     double shift = system->easy_factorizations >= o->easy_streak ? 0 : system->last_shift / o->shift_decrease;
 
     int failures = 0;
-    while (!factor_shifted(ip, shift)) {
+    while (!factor_shifted(ip, shift) && !factor_the_other_way(ip)) {
         if (shift > o->most_shift || ip->poll->stopped) return false;
         shift = next_shift(ip, shift, failures++);
     }
@@ -82,25 +106,63 @@ void update_barrier_gradient(Interior *ip) {
         ip->barrier_gradient[ip->bound[k].at] += barrier_slope(ip, ip->bound + k);
 }
 
-/* Solves with iterative refinement, and returns the relative error that is left. */
-static double solve_refined(Interior *ip) {
-    const InteriorOptions *o = ip->options;
+static double dot(const double *a, const double *b, int size) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < size; i++) sum += a[i] * b[i];
+    return sum;
+}
+
+static void add_multiple(double *restrict target, double factor, const double *restrict source, int size) {
+    for (int i = 0; i < size; i++) target[i] += factor * source[i];
+}
+
+/* The factor's answer to the error, and what the matrix makes of that, negated. */
+static void find_correction(Interior *ip, double *correction, double *effect) {
     const Pattern *pattern = &ip->model->pattern;
     NewtonSystem *system = &ip->system;
     int size = pattern->size;
+    copy_doubles(correction, system->error, size);
+    ldl_solve(pattern, &system->factor, correction);
+    zero_doubles(effect, size);
+    ldl_subtract_product(pattern, system->matrix, correction, effect);
+    ip->run->work +=
+        SOLVE_WORK_PER_ENTRY * (pattern->l_start[size] + pattern->a_start[size]) + SOLVE_WORK_PER_NODE * size;
+}
+
+/* Solves by generalized conjugate residuals, and returns the relative error that is left. Plain refinement
+   would crawl where the stabilized factor is far off, which is in a few directions only. */
+static double solve_refined(Interior *ip) {
+    const InteriorOptions *o = ip->options;
+    NewtonSystem *system = &ip->system;
+    int size = ip->model->pattern.size, futile_rounds = 0;
     double rhs_size = largest_magnitude(system->rhs, size) + DBL_MIN, error = INFINITY;
+    double squared_effect[MOST_REFINEMENTS];
     zero_doubles(system->solution, size);
     copy_doubles(system->error, system->rhs, size);
-    for (int round = 0; round < o->most_refinements; round++) {
-        ldl_solve(pattern, &system->factor, system->error);
-        for (int i = 0; i < size; i++) system->solution[i] += system->error[i];
-        copy_doubles(system->error, system->rhs, size);
-        ldl_subtract_product(pattern, system->matrix, system->solution, system->error);
-        ip->run->work += SOLVE_WORK_PER_ENTRY * (pattern->l_start[size] + pattern->a_start[size]) +
-                         SOLVE_WORK_PER_NODE * size;
+    for (int round = 0; round < MOST_REFINEMENTS; round++) {
+        double *correction = system->corrections + (size_t)round * size;
+        double *effect = system->effects + (size_t)round * size;
+        find_correction(ip, correction, effect);
+        for (int k = 1; k < round; k++) {
+            double overlap = dot(effect, system->effects + (size_t)k * size, size) / squared_effect[k];
+            add_multiple(effect, -overlap, system->effects + (size_t)k * size, size);
+            add_multiple(correction, -overlap, system->corrections + (size_t)k * size, size);
+        }
+        double length = 1;
+        if (round > 0) {
+            squared_effect[round] = dot(effect, effect, size);
+            length = -dot(system->error, effect, size) / squared_effect[round];
+            if (!isfinite(length)) break;
+        }
+        add_multiple(system->solution, length, correction, size);
+        add_multiple(system->error, length, effect, size);
         double earlier = error;
         error = largest_magnitude(system->error, size) / rhs_size;
-        if (!(error > o->refined_solve && error < o->futile_refinement * earlier)) break;
+        futile_rounds += !(error < o->futile_refinement * earlier);
+        if (!(error > o->refined_solve) ||
+            futile_rounds > (system->is_stabilized ? o->stabilized_futile_rounds : 0))
+            break;
     }
     return error;
 }

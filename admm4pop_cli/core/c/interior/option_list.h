@@ -50,6 +50,11 @@ OPTION(near_final_mu, 1.5)
 OPTION(bound_damping, 0.05)
 /* The cutoff is applied once the objective cannot reach it even if every bound gives up this many mu. */
 OPTION(cutoff_mu_per_bound, 1.5)
+/* A run crawls in vain if, after so many iterations, this multiple of the objective's range over the last
+   few of them would not bring it to the crawl cutoff. */
+OPTION(least_crawl_iterations, 24)
+OPTION(crawl_extrapolation, 4)
+OPTION(crawl_window, 8)
 
 /* ---- Convergence ---- */
 /* This multiple of the tolerances will do when no more can be had: for so many iterations in a row. */
@@ -108,10 +113,18 @@ OPTION(regularization_increase, 30)
 OPTION(accurate_solve, 1e-5)
 OPTION(most_solves, 8)
 OPTION(regularization_decrease, 3)
-/* Refinement ends at this relative error, after so many rounds, or when a round keeps this share of it. */
+/* Rounding can spoil the inertia at a shift below this. Each second opinion that agrees saves so many more.
+ */
+OPTION(doubtful_shift, 1e-2)
+OPTION(trust_per_agreement, 2)
+/* A stabilized factor has this much regularization, which refinement undoes. The pivots' signs are safe from
+   rounding when its square is not below the rounding unit. */
+OPTION(stable_regularization, 1e-8)
+/* Refinement ends at this relative error, or when a round keeps this share of it. A stabilized factor may
+   have so many such rounds. */
 OPTION(refined_solve, 1e-8)
-OPTION(most_refinements, 6)
 OPTION(futile_refinement, 0.3)
+OPTION(stabilized_futile_rounds, 3)
 
 /* ---- The line search ---- */
 /* A step covers 1 - mu of the way to a bound, within these limits (WB's tau). */

@@ -17,6 +17,8 @@ static NewtonSystem new_system(Arena *arena, const Pattern *pattern, int n) {
                           .rhs = NEW(arena, double, pattern->size),
                           .solution = NEW(arena, double, pattern->size),
                           .error = NEW(arena, double, pattern->size),
+                          .corrections = NEW(arena, double, (size_t)MOST_REFINEMENTS * pattern->size),
+                          .effects = NEW(arena, double, (size_t)MOST_REFINEMENTS * pattern->size),
                           .is_coupled = NEW(arena, double, pattern->size),
                           .unshifted_diagonal = NEW(arena, double, n),
                           .factor = ldl_allocate(pattern, arena)};

@@ -75,6 +75,20 @@ static bool is_cut_off(const Interior *ip) {
     return reachable > ip->run->cutoff && ip->now.infeasibility < o->centred_error * ip->mu;
 }
 
+/* On degenerate rows the last digits can take hundreds of iterations, which only the best point is worth. */
+static bool crawls_in_vain(const Interior *ip) {
+    const InteriorOptions *o = ip->options;
+    const InteriorRun *run = ip->run;
+    if (run->iterations < o->least_crawl_iterations) return false;
+    double least = INFINITY, most = -INFINITY;
+    for (int k = run->iterations - (int)o->crawl_window; k <= run->iterations; k++) {
+        least = smaller(least, run->trace[k].objective);
+        most = larger(most, run->trace[k].objective);
+    }
+    double barrier = run->trace[run->iterations].mu * (ip->n + ip->m);
+    return least - o->crawl_extrapolation * (most - least) - barrier > run->crawl_cutoff;
+}
+
 static End iterate(Interior *ip, Progress *progress) {
     InteriorRun *run = ip->run;
     Strategy *strategy = &progress->strategy;
@@ -93,6 +107,7 @@ static End iterate(Interior *ip, Progress *progress) {
     if (run->iterations >= run->most_iterations || run->work > run->most_work ||
         strategy->recoveries > ip->options->most_recoveries)
         return STALLED;
+    if (crawls_in_vain(ip)) return CUT_OFF;
     if (!recover(ip, strategy) && errors.barrier_problem <= 1) {
         if (is_cut_off(ip)) return CUT_OFF;
         if (!next_barrier_problem(ip, strategy, errors)) return INFEASIBLE;

@@ -27,6 +27,7 @@ typedef struct {
     double tolerance;     /* on the rows, relative to max(unit, largest term) */
     double stationarity;  /* on the gradient, relative to the objective */
     double cutoff;        /* gives up once the objective is bound to end above this */
+    double crawl_cutoff;  /* likewise, but only a run that is slow */
     int most_iterations;
     double most_work;
     InteriorOptions options;

@@ -8,7 +8,7 @@
 
 #include "interior/solve.h"
 
-enum { FILTER_ROOM = 64 };
+enum { FILTER_ROOM = 64, MOST_REFINEMENTS = 10 };
 #define TINY 1e-100 /* as good as zero, and safe to divide by */
 
 typedef struct {
@@ -31,12 +31,14 @@ typedef struct {
 /* The vectors are by nodes, in the factor's order. */
 typedef struct {
     double *matrix, *rhs, *solution, *error;
-    double *is_coupled;         /* 0 for a fixed variable or a dropped row, and otherwise 1 */
-    double *unshifted_diagonal; /* by variables */
+    double *corrections, *effects; /* one of each for every round of refinement */
+    double *is_coupled;            /* 0 for a fixed variable or a dropped row, and otherwise 1 */
+    double *unshifted_diagonal;    /* by variables */
     Factor factor;
     double shift, last_shift; /* on the Hessian: now, and the last that was not 0 */
     double regularization;    /* on both blocks */
-    int easy_factorizations;
+    int easy_factorizations, agreements, failures_to_trust;
+    bool is_stabilized; /* the factor has more regularization than the matrix */
 } NewtonSystem;
 
 typedef struct {

@@ -1,16 +1,23 @@
 #include "linear/ldl.h"
 
-typedef double Lanes __attribute__((vector_size(PANEL * sizeof(double))));
+/* A strip's row is two vectors of four. Compilers keep one of eight in memory where the processor has none.
+ */
+typedef double Half __attribute__((vector_size(STRIP / 2 * sizeof(double))));
+typedef union {
+    Half half[2];
+    double lane[STRIP];
+} StripRow;
 
-/* A block of this size stays in the vector registers and the first cache. */
-enum { ROWS_AT_ONCE = 6, COLUMNS_AT_ONCE = 24 };
+/* A block of this size stays in the vector registers and the first cache, where it serves every strip. */
+enum { ROWS_AT_ONCE = 6, COLUMNS_AT_ONCE = 48 };
+enum { PREFETCH_DISTANCE = 18 }; /* the processor cannot follow so many columns by itself */
 static const double LONG_FACTORIZATION_FLOPS = 1e8; /* a shorter one is over before a stop is due */
 
 Factor ldl_allocate(const Pattern *pattern, Arena *arena) {
     size_t size = (size_t)pattern->size;
     return (Factor){NEW(arena, double, pattern->l_start[size]), NEW(arena, double, size),
                     NEW(arena, double, size), NEW(arena, double, size),
-                    NEW(arena, double, pattern->has_panels ? size * PANEL : 0)};
+                    NEW(arena, double, size * STRIP * pattern->most_strips)};
 }
 
 INLINE int rows_below(const Pattern *pattern, Update update) {
@@ -43,51 +50,92 @@ static void factor_column(const Pattern *pattern, const double *matrix, Factor *
     }
 }
 
+INLINE void subtract_scaled(StripRow *target, double factor, const StripRow *source) {
+    for (int h = 0; h < 2; h++) target->half[h] -= factor * source->half[h];
+}
+
+INLINE StripRow *strip_at(const Pattern *pattern, const Factor *factor, int strip) {
+    return (StripRow *)factor->panel + (size_t)strip * pattern->size;
+}
+
+/* strip[row[i..]] -= source[.][i..] * weight, for ROWS_AT_ONCE rows */
+INLINE void subtract_block(StripRow *strip, const int *row, int i, int count, const double *const *source,
+                           const StripRow *weight) {
+    Half low[ROWS_AT_ONCE] = {0}, high[ROWS_AT_ONCE] = {0};
+    for (int k = 0; k < count; k++) {
+        __builtin_prefetch(source[k] + i + PREFETCH_DISTANCE);
+        for (int r = 0; r < ROWS_AT_ONCE; r++) {
+            low[r] += source[k][i + r] * weight[k].half[0];
+            high[r] += source[k][i + r] * weight[k].half[1];
+        }
+    }
+    for (int r = 0; r < ROWS_AT_ONCE; r++) {
+        strip[row[i + r]].half[0] -= low[r];
+        strip[row[i + r]].half[1] -= high[r];
+    }
+}
+
 INLINE void update_panel(const Pattern *pattern, Factor *factor, Update update, int first, int end) {
-    Lanes *panel = (Lanes *)factor->panel, weight[COLUMNS_AT_ONCE];
+    StripRow weight[PANEL / STRIP][COLUMNS_AT_ONCE];
     const double *source[COLUMNS_AT_ONCE];
-    int length = rows_below(pattern, update);
+    int length = rows_below(pattern, update), inside = 1;
     const int *row = pattern->l_row + pattern->l_start[update.last + 1] - length;
+    while (inside < length && row[inside] < end) inside++;
+    int first_strip = (row[0] - first) / STRIP, last_strip = (row[inside - 1] - first) / STRIP;
     for (int from = update.first; from <= update.last; from += COLUMNS_AT_ONCE) {
         int count = update.last + 1 - from < COLUMNS_AT_ONCE ? update.last + 1 - from : COLUMNS_AT_ONCE, i;
         for (int k = 0; k < count; k++) {
             source[k] = factor->l + pattern->l_start[from + k + 1] - length;
-            weight[k] = (Lanes){0};
-            for (i = 0; i < length && row[i] < end; i++)
-                weight[k][row[i] - first] = source[k][i] * factor->d[from + k];
+            for (int s = first_strip; s <= last_strip; s++)
+                weight[s][k].half[0] = weight[s][k].half[1] = (Half){0};
+            for (i = 0; i < inside; i++) {
+                unsigned column = (unsigned)(row[i] - first);
+                weight[column / STRIP][k].lane[column % STRIP] = source[k][i] * factor->d[from + k];
+            }
         }
-        for (i = 0; count > 1 && i + ROWS_AT_ONCE <= length; i += ROWS_AT_ONCE) {
-            Lanes sum[ROWS_AT_ONCE] = {0};
+        for (i = 0; count > 1 && i + ROWS_AT_ONCE <= length; i += ROWS_AT_ONCE)
+            for (int s = first_strip; s <= last_strip; s++)
+                subtract_block(strip_at(pattern, factor, s), row, i, count, source, weight[s]);
+        for (int s = first_strip; s <= last_strip; s++) {
+            StripRow *strip = strip_at(pattern, factor, s);
             for (int k = 0; k < count; k++)
-                for (int r = 0; r < ROWS_AT_ONCE; r++) sum[r] += source[k][i + r] * weight[k];
-            for (int r = 0; r < ROWS_AT_ONCE; r++) panel[row[i + r]] -= sum[r];
+                for (int r = i; r < length; r++) subtract_scaled(strip + row[r], source[k][r], &weight[s][k]);
         }
-        for (int k = 0; k < count; k++)
-            for (int r = i; r < length; r++) panel[row[r]] -= source[k][r] * weight[k];
+    }
+}
+
+INLINE void factor_strip(const Pattern *pattern, Factor *factor, StripRow *strip, int first, int end) {
+    const int *start = pattern->l_start, *row = pattern->l_row;
+    for (int j = first; j < end; j++) {
+        int lane = j - first;
+        double inverse = factor->inverse_d[j] = 1 / (factor->d[j] = strip[j].lane[lane]);
+        StripRow weight = {0};
+        for (int later = j + 1; later < end; later++) weight.lane[later - first] = strip[later].lane[lane];
+        for (int p = start[j]; p < start[j + 1]; p++) {
+            factor->l[p] = strip[row[p]].lane[lane] * inverse;
+            subtract_scaled(strip + row[p], factor->l[p], &weight);
+        }
     }
 }
 
 VECTORIZED static void factor_panel(const Pattern *pattern, const double *matrix, Factor *factor, int first,
                                     int end) {
-    Lanes *panel = (Lanes *)factor->panel;
-    const int *start = pattern->l_start, *row = pattern->l_row;
-    for (int j = first; j < end; j++)
+    for (int j = first; j < end; j++) {
+        StripRow *strip = strip_at(pattern, factor, (j - first) / STRIP);
         for (int p = pattern->a_start[j]; p < pattern->a_start[j + 1]; p++)
-            panel[pattern->a_row[p]][j - first] = matrix[p];
+            strip[pattern->a_row[p]].lane[(j - first) % STRIP] = matrix[p];
+    }
     for (int u = pattern->update_start[first]; u < pattern->update_start[first + 1]; u++)
         update_panel(pattern, factor, pattern->update[u], first, end);
-    for (int j = first; j < end; j++) {
-        int lane = j - first;
-        double inverse = factor->inverse_d[j] = 1 / (factor->d[j] = panel[j][lane]);
-        Lanes weight = {0};
-        for (int later = j + 1; later < end; later++) weight[later - first] = panel[later][lane];
-        for (int p = start[j]; p < start[j + 1]; p++) {
-            factor->l[p] = factor->panel[(size_t)row[p] * PANEL + lane] * inverse;
-            panel[row[p]] -= factor->l[p] * weight;
-        }
+    for (int from = first; from < end; from += STRIP) {
+        StripRow *strip = strip_at(pattern, factor, (from - first) / STRIP);
+        int to = from + STRIP < end ? from + STRIP : end;
+        factor_strip(pattern, factor, strip, from, to);
+        if (to < end) update_panel(pattern, factor, (Update){from, to - 1, 0}, first, end);
+        strip[first] = (StripRow){0};
+        for (int p = pattern->l_start[first]; p < pattern->l_start[first + 1]; p++)
+            strip[pattern->l_row[p]] = (StripRow){0};
     }
-    panel[first] = (Lanes){0};
-    for (int p = start[first]; p < start[first + 1]; p++) panel[row[p]] = (Lanes){0};
 }
 
 int ldl_factor(const Pattern *pattern, const double *matrix, Factor *factor, int most_negative, Poll *poll) {
@@ -106,36 +154,4 @@ int ldl_factor(const Pattern *pattern, const double *matrix, Factor *factor, int
         if (is_long && end - first > 1 && poll_stop(poll)) return LDL_FAILED;
     }
     return negative;
-}
-
-void ldl_solve(const Pattern *pattern, const Factor *factor, double *restrict x) {
-    const int *start = pattern->l_start, *row = pattern->l_row;
-    const double *l = factor->l;
-    for (int j = 0; j < pattern->size; j++) {
-        double known = x[j];
-        for (int p = start[j]; p < start[j + 1]; p++) x[row[p]] -= l[p] * known;
-    }
-    for (int j = pattern->size - 1; j >= 0; j--) {
-        /* Two sums, so that one addition need not wait for the other. */
-        double even = x[j] * factor->inverse_d[j], odd = 0;
-        int p = start[j];
-        for (; p + 1 < start[j + 1]; p += 2) {
-            even -= l[p] * x[row[p]];
-            odd -= l[p + 1] * x[row[p + 1]];
-        }
-        if (p < start[j + 1]) even -= l[p] * x[row[p]];
-        x[j] = even + odd;
-    }
-}
-
-void ldl_subtract_product(const Pattern *pattern, const double *matrix, const double *x,
-                          double *restrict residual) {
-    for (int j = 0; j < pattern->size; j++) {
-        double sum = matrix[pattern->a_start[j]] * x[j];
-        for (int p = pattern->a_start[j] + 1; p < pattern->a_start[j + 1]; p++) {
-            sum += matrix[p] * x[pattern->a_row[p]];
-            residual[pattern->a_row[p]] -= matrix[p] * x[j];
-        }
-        residual[j] -= sum;
-    }
 }

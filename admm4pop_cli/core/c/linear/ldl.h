@@ -10,8 +10,12 @@ typedef struct {
     int first, last, offset;
 } Update;
 
-/* Up to this many long columns with the same rows are computed together, one in each vector lane. */
-enum { PANEL = 8 };
+/* A panel is a run of long columns with the same rows. Each strip of it is computed together, one column in
+   each vector lane, and its strips share one pass over the earlier columns. */
+enum { STRIP = 8, PANEL = 4 * STRIP };
+
+/* How many right sides can be solved together. */
+enum { LANES = 8 };
 
 /* Everything here is in the permuted numbering: node v of the caller has position[v]. */
 typedef struct {
@@ -22,7 +26,7 @@ typedef struct {
     int *update_start;    /* what each panel takes from earlier columns, listed under its first */
     Update *update;
     double flops;
-    bool has_panels;
+    int most_strips; /* in a panel */
 } Pattern;
 
 typedef struct {
@@ -47,6 +51,9 @@ enum { LDL_FAILED = -1 };
 int ldl_factor(const Pattern *pattern, const double *matrix, Factor *factor, int most_negative, Poll *poll);
 
 void ldl_solve(const Pattern *pattern, const Factor *factor, double *x);
+
+/* Entry e of right side l is x[e * LANES + l]. */
+void ldl_solve_lanes(const Pattern *pattern, const Factor *factor, double *x);
 
 /* residual -= matrix * x */
 void ldl_subtract_product(const Pattern *pattern, const double *matrix, const double *x, double *residual);

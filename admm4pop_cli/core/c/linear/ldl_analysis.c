@@ -115,9 +115,10 @@ static bool shares_rows_with_next(const Pattern *pattern, int j) {
 static void find_panels(Pattern *pattern) {
     for (int first = 0, end; first < pattern->size; first = end) {
         for (end = first + 1; end < first + PANEL && shares_rows_with_next(pattern, end - 1);) end++;
-        bool worthwhile = end - first > 2 && pattern->l_start[first + 1] - pattern->l_start[first] >= PANEL;
+        bool worthwhile = end - first > 2 && pattern->l_start[first + 1] - pattern->l_start[first] >= STRIP;
         for (int j = first; j < end; j++) pattern->panel_of[j] = worthwhile ? first : j;
-        pattern->has_panels |= worthwhile;
+        int strips = worthwhile ? (end - first + STRIP - 1) / STRIP : 0;
+        if (strips > pattern->most_strips) pattern->most_strips = strips;
     }
     pattern->panel_of[pattern->size] = pattern->size;
 }

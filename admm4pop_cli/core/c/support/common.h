@@ -11,7 +11,9 @@
 
 /* One copy of the function per instruction set; the loader picks. Elsewhere the baseline copy serves. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
-#if __has_attribute(target_clones)
+#if __has_attribute(target_clones) && __GNUC__ >= 12 /* its third level is AVX2 with fused multiply-add */
+#define VECTORIZED __attribute__((target_clones("avx512f", "arch=x86-64-v3", "default")))
+#elif __has_attribute(target_clones)
 #define VECTORIZED __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 #endif

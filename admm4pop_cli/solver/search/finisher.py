@@ -1,0 +1,152 @@
+"""Runs one batch: its starts go to the proposer, and the candidates to the local solver."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import INTERIOR_COLUMNS
+from ...core.arrays import Floats
+from ...execution.monitor import Monitor, Observer
+from ..discrete.moves import IntegerMoves
+from ..local.candidate import Attempt, Candidate, Origin
+from ..local.options import BEFORE_LINEAR_STEPS, STAY_CLOSE, LocalOptions
+from .batch import Batch, BatchResult
+from .engine import Engine
+from .log import StartLog
+from .options import BATCH
+from .proposers import Proposal
+
+
+def run_on_worker(engine: Engine, batch: Batch) -> BatchResult:
+    """Its log waits for its turn, so that the lines of different batches do not mix."""
+    lines: list[str] = []
+    observer = Observer(
+        (engine.monitor or Monitor(batch.seconds)).poll, lines.append if batch.is_logged else None
+    )
+    with np.errstate(all="ignore"):  # a worker does not inherit this from the caller
+        return run_batch(engine, batch, observer)._replace(log=lines)
+
+
+def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
+    starts = batch.draw_starts(engine.sampler, keeps_given=engine.settings.starts is not None)
+    proposal = engine.proposers[batch.proposer].propose(starts, observer, batch.threads)
+    finisher = _Finisher(engine, batch, proposal, observer)
+    finisher.take_all()
+    if batch.index == 0 and engine.sampler.is_given:
+        finisher.take_given(starts.points[0])
+    # A start that ADMM has ranked low was tried. A raw one that is dropped was not.
+    tried = batch.count - finisher.dropped * (batch.proposer == "raw")
+    return BatchResult(batch.proposer, finisher.attempts, finisher.fresh_ends, tried, finisher.work, [])
+
+
+class _Finisher:
+    """Gives each candidate to the local solver, while the batch's allowance lasts."""
+
+    def __init__(self, engine: Engine, batch: Batch, proposal: Proposal, observer: Observer) -> None:
+        self._local, self._polishes = engine.local, not engine.settings.no_polish
+        self._takes_linear_steps = engine.strategy.takes_linear_steps
+        self._batch, self._candidates, self._observer = batch, proposal.candidates, observer
+        self._record = batch.record
+        self._least_minimum = batch.minima[0].objective if batch.minima else math.inf
+        self.attempts: list[Attempt] = []
+        self.fresh_ends: list[Attempt] = []
+        self.dropped = 0
+        self.work = proposal.work + BATCH.start_work * batch.count
+        self._log = StartLog(observer, engine.local, batch.first_start, self.work / batch.count)
+
+    def take_all(self) -> None:
+        """A candidate that is next to a minimum, or to one that led there, is counted for it and skipped."""
+        known = self._batch.minima
+        minimum_at = dict(enumerate(known))  # by place, as in `_neighbours`
+        repeats: Counter[int] = Counter()
+        pairs = zip(self._candidates.items(), self._neighbours(), strict=True)
+        for place, ((row, candidate), neighbours) in enumerate(pairs, len(known)):
+            if (twin := next((other for other in neighbours if other in minimum_at), None)) is not None:
+                repeats[twin] += 1
+                self._log.unfinished(row, candidate, "at a known minimum")
+                self._note_end(row, minimum_at[twin])
+            elif self.attempts and (self.work > self._batch.allowance or self._observer.should_stop()):
+                self.dropped += 1
+                self._log.unfinished(row, candidate, "dropped for lack of time")
+            else:
+                attempt = self._finish(row, candidate)
+                self._keep(attempt)
+                self._log.finished(row, attempt)
+                self._note_end(row, attempt)
+                if attempt.is_minimum:
+                    minimum_at[place] = attempt
+        for twin, count in repeats.items():
+            if twin < len(known):  # it belongs to the pool, which adds the count itself
+                self.attempts.append(replace(known[twin], count=count, work=0.0))
+            else:
+                minimum_at[twin].count += count
+
+    def take_given(self, point: Floats) -> None:
+        """The user's start is also finished as it stands, so that the answer is never worse than it."""
+        if self._batch.proposer == "raw" and not self._local.has_integers:
+            as_given, finished = self._local.judge(point, Origin("given")), self.attempts[0]
+            finished.origin = as_given.origin
+            if not as_given.feasible or (finished.is_minimum and finished.objective <= as_given.objective):
+                return
+        for options in (STAY_CLOSE, LocalOptions()) if self._polishes else (None,):
+            attempt = self._local.finish(Candidate(point, Origin("given"), options), self._observer)
+            self._keep(replace(attempt, count=0))
+            if attempt.is_minimum:
+                return
+
+    def _neighbours(self) -> list[list[int]]:
+        """For each candidate, the places of the points next to it: the known minima, then the candidates."""
+        candidates, known = list(self._candidates.values()), self._batch.minima
+        is_comparable = (
+            candidates[0].origin.proposer == "admm" and self._polishes and not self._local.has_integers
+        )
+        if not is_comparable or len(known) + len(candidates) == 1:
+            return [[] for _ in candidates]
+        points = np.array([end.point for end in known] + [candidate.point for candidate in candidates])
+        is_close = np.abs(points[len(known) :, None] - points).max(axis=2) <= BATCH.same_candidate
+        return [[place for place, flag in enumerate(flags) if flag] for flags in is_close.tolist()]
+
+    def _keep(self, attempt: Attempt) -> None:
+        self.attempts.append(attempt)
+        self.work += attempt.work
+
+    def _note_end(self, row: int, end: Attempt) -> None:
+        if self._batch.centre_of(row) is None:
+            self.fresh_ends.append(end)
+
+    def _finish(self, row: int, candidate: Candidate) -> Attempt:
+        if not self._polishes:
+            return self._local.finish(replace(candidate, options=None), self._observer)
+        if self._local.has_integers:
+            return self._by_integer_moves(row, candidate)
+        return self._by_linear_steps(candidate) if self._takes_linear_steps else self._by_barrier(candidate)
+
+    def _by_integer_moves(self, row: int, candidate: Candidate) -> Attempt:
+        moves = IntegerMoves(self._local, self._batch.random, self._observer, self._record)
+        for move in moves.propose(candidate, self._batch.centre_of(row)):
+            moves.learn(self._local.finish(move, self._observer))
+        self._record = moves.record
+        return moves.best()
+
+    def _by_linear_steps(self, candidate: Candidate) -> Attempt:
+        from ..local.linear_steps import finish_by_linear_steps  # loads HiGHS
+
+        options = BEFORE_LINEAR_STEPS if candidate.origin.proposer == "raw" else None
+        is_first = self._record == math.inf and not any(attempt.feasible for attempt in self.attempts)
+        return finish_by_linear_steps(
+            self._local, replace(candidate, options=options), self._observer, is_first
+        )
+
+    def _by_barrier(self, candidate: Candidate) -> Attempt:
+        """Starts that were asked for by number are all seen through, so that `minima` lists their ends."""
+        local, least = self._local, self._least_minimum
+        if least < math.inf and self._batch.allowance < math.inf:
+            candidate = replace(candidate, crawl_cutoff=least - local.least_gain(least))
+        attempt = local.finish(candidate, self._observer)
+        if attempt.is_minimum:
+            self._least_minimum = min(least, attempt.objective)
+        elif attempt.end == "cut_off":  # it competes with nothing, and needs no charge for being unfinished
+            attempt.objective = float(attempt.trace[-1, INTERIOR_COLUMNS["objective"]])
+        return attempt

@@ -1,0 +1,78 @@
+"""What each batch is to do, going by the results so far."""
+
+import math
+
+from ...execution.monitor import Monitor
+from ..local.candidate import Attempt
+from .batch import Batch, BatchResult
+from .centre import CentreWalk
+from .engine import Engine
+from .options import BATCH
+from .pool import Pool
+from .portfolio import Portfolio
+
+
+class Planner:
+    def __init__(self, engine: Engine, pool: Pool, monitor: Monitor) -> None:
+        self._engine, self._pool, self._monitor = engine, pool, monitor
+        self._wanted = engine.settings.starts
+        self._portfolio, self._walk = Portfolio(engine.strategy), CentreWalk(pool)
+        self._starts = self._batches = 0
+        self._nearby_owed = 0.0  # the fraction of a start that small batches carry over
+
+    @property
+    def has_more(self) -> bool:
+        return self._starts < (self._wanted or math.inf)
+
+    @property
+    def lookahead(self) -> int:
+        """How many batches may be under way."""
+        planned = BATCH.ahead_share_of_planned * self._batches
+        wanted = BATCH.ahead_share_of_wanted * (self._wanted or 0) / self._engine.strategy.lanes
+        return min(BATCH.least_ahead + int(max(planned, wanted)), BATCH.most_ahead)
+
+    def learn(self, result: BatchResult, has_gained: bool) -> None:
+        self._portfolio.record(result, has_gained)
+        self._walk.note(result.attempts)
+
+    def plan(self, starts_since_gain: int, threads: int = 1) -> Batch:
+        pool, proposer = self._pool, self._portfolio.choose()
+        count = self._count(proposer)
+        centre = pool.best if self._engine.local.has_integers else self._walk.choose(starts_since_gain)
+        batch = Batch(
+            seed=self._engine.settings.seed,
+            index=self._batches,
+            proposer=proposer,
+            first_start=self._starts,
+            count=count,
+            centre=centre.point if centre else None,
+            centre_multipliers=centre.multipliers if centre and centre.feasible else None,
+            nearby=self._nearby(count, centre),
+            minima=tuple(pool.minima[: BATCH.most_known_minima]),
+            record=pool.best.objective if pool.best else math.inf,
+            allowance=math.inf if self._wanted else BATCH.allowance,
+            seconds=self._monitor.seconds_left(),
+            threads=threads,
+            is_logged=self._monitor.observer.log is not None,
+        )
+        self._batches += 1
+        self._starts += count
+        return batch
+
+    def _count(self, proposer: str) -> int:
+        lanes = self._engine.strategy.lanes
+        if self._wanted:
+            return min(lanes, self._wanted - self._starts)
+        if self._engine.is_convex and not self._batches:
+            return 1
+        # Nothing screens raw starts, so it is no use to draw more than can be finished.
+        return min(lanes, self._portfolio.affordable_starts()) if proposer == "raw" else lanes
+
+    def _nearby(self, count: int, centre: Attempt | None) -> int:
+        if centre is None:
+            return 0
+        explores = self._engine.local.has_integers or self._batches < BATCH.exploring_batches
+        self._nearby_owed += count * (BATCH.first_nearby_share if explores else BATCH.later_nearby_share)
+        nearby = min(math.ceil(self._nearby_owed), count)
+        self._nearby_owed -= nearby
+        return nearby
