@@ -38,9 +38,10 @@ class LocalLimits:
     share_of_feasibility_tol: float = 1e-3
     loosest_tolerance: float = 1e-9
     tightest_tolerance: float = 1e-14
-    # One run may take about ten seconds, and more on a large problem.
+    # One run may take about ten seconds, more on a large problem, and always a hundred or so factorizations.
     most_work: float = 1.5e10
     most_work_per_term: float = 1e5
+    most_work_per_flop: float = 10.0
     # Objectives that differ by less than this share of their size are the same.
     same_objective: float = 1e-5
     worth_refining: float = 1e-8  # a difference between the user's objective and the solver's, likewise

@@ -94,7 +94,7 @@ class LocalSolver:
             stationarity=options.stationarity,
             cutoff=candidate.cutoff,
             crawl_cutoff=candidate.crawl_cutoff,
-            most_work=self._most_work,
+            most_work=self._most_work + LIMITS.most_work_per_flop * derivatives.flops,
             overrides=options.overrides,
             trace=trace,
         )

@@ -32,6 +32,9 @@ OPTION(most_warm_imbalance, 1e3)
 /* Beyond this mu, or beyond this multiple of the objective shared among all variables and rows, the barrier
    would drown the objective. */
 OPTION(most_mu, 0.1)
+/* The first mu follows that limit upwards where the problem is not convex, in steps of at least this factor.
+ */
+OPTION(least_mu_rise, 4)
 OPTION(most_barrier_per_objective, 2)
 /* A barrier problem is solved when its errors are this many times mu (WB's kappa_epsilon). */
 OPTION(centred_error, 10)

@@ -112,6 +112,7 @@ static End iterate(Interior *ip, Progress *progress) {
         if (is_cut_off(ip)) return CUT_OFF;
         if (!next_barrier_problem(ip, strategy, errors)) return INFEASIBLE;
     }
+    follow_growing_objective(ip);
     take_step(ip, strategy);
     return RUNNING;
 }

@@ -56,7 +56,7 @@ static void move_inside(Interior *ip, double push) {
 static void forget(Interior *ip) {
     NewtonSystem *system = &ip->system;
     ip->length = slack_at(ip, ip->m);
-    ip->penalty = system->shift = system->last_shift = system->regularization = 0;
+    ip->uncapped_mu = ip->penalty = system->shift = system->last_shift = system->regularization = 0;
     ip->step_length = 1;
     zero_doubles(ip->y, ip->m);
     ip->y[0] = 1;
@@ -78,11 +78,22 @@ static void estimate_multipliers(Interior *ip) {
 
 void start_cold(Interior *ip, double mu) {
     evaluate_values(ip, &ip->now);
-    ip->mu = smaller(larger(mu, ip->options->mu_per_violation * mean_violation(ip)), most_mu(ip));
+    mu = larger(mu, ip->options->mu_per_violation * mean_violation(ip));
+    ip->mu = smaller(mu, most_mu(ip));
     forget(ip);
+    ip->uncapped_mu = mu;
     move_inside(ip, ip->mu);
     reset_filter(ip);
     estimate_multipliers(ip);
+}
+
+/* An objective that is small at the start caps mu. If it then grows, the steps would crawl along the bounds.
+ */
+void follow_growing_objective(Interior *ip) {
+    double mu = smaller(ip->uncapped_mu, most_mu(ip));
+    if (ip->system.shift == 0 || mu < ip->options->least_mu_rise * ip->mu) return;
+    ip->mu = mu;
+    reset_filter(ip);
 }
 
 /* The Lagrangian's gradient presses a variable against a bound, and is then that bound's multiplier. On the

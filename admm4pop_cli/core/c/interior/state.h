@@ -66,6 +66,7 @@ typedef struct {
 
     Iterate now, trial;
     double *y, mu, penalty;
+    double uncapped_mu; /* what a cold start asked for; 0 once the first barrier problem is solved */
     double *jacobian;
     double *gradient,
         *gradient_terms;      /* of the Lagrangian without the bounds, and the sum of its terms' sizes */
@@ -160,6 +161,7 @@ bool is_drifting(Interior *ip);
 /* start.c */
 
 void start_cold(Interior *ip, double mu);
+void follow_growing_objective(Interior *ip);
 void start_warm(Interior *ip, double mu, const double *multipliers);
 void make_elastic(Interior *ip, double penalty);
 

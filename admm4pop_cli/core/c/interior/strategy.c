@@ -13,6 +13,7 @@ bool rescale_objective(Interior *ip) {
     for (int r = 1; r < ip->m; r++) ip->y[r] *= factor;
     for (int k = 0; k < ip->bounds; k++) ip->bound[k].z *= factor;
     ip->mu = smaller(ip->mu * factor, o->most_mu);
+    ip->uncapped_mu *= factor;
     ip->system.last_shift *= factor;
     evaluate_values(ip, &ip->now);
     if (ip->penalty > 0)
@@ -73,6 +74,7 @@ static void decrease_mu(Interior *ip) {
     const InteriorOptions *o = ip->options;
     double decrease = clamp(sqrt(ip->mu), o->fastest_mu_decrease, o->slowest_mu_decrease);
     ip->mu = larger(ip->mu * decrease, smaller(final_mu(ip), ip->mu));
+    ip->uncapped_mu = 0;
     ip->filter.size = 0;
 }
 
