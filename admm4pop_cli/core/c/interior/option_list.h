@@ -32,10 +32,9 @@ OPTION(most_warm_imbalance, 1e3)
 /* Beyond this mu, or beyond this multiple of the objective shared among all variables and rows, the barrier
    would drown the objective. */
 OPTION(most_mu, 0.1)
-/* The first mu follows that limit upwards where the problem is not convex, in steps of at least this factor.
- */
-OPTION(least_mu_rise, 4)
 OPTION(most_barrier_per_objective, 2)
+/* Where the problem is not convex, the first mu follows that limit upwards, by at least this factor. */
+OPTION(least_mu_rise, 4)
 /* A barrier problem is solved when its errors are this many times mu (WB's kappa_epsilon). */
 OPTION(centred_error, 10)
 /* mu is then multiplied by its own root (WB's theta_mu), within these limits. The first is WB's kappa_mu;
@@ -51,6 +50,9 @@ OPTION(near_final_mu, 1.5)
 /* Times mu, the linear cost that holds back a variable which its one bound pushes to infinity (WB's kappa_d).
  */
 OPTION(bound_damping, 0.05)
+/* Likewise for a row with one limit, which would push a free variable without a cost. This is per unit of the
+   row's first gap, so that a row which is far from its limit by nature is not drawn towards it. */
+OPTION(slack_damping, 1e-3)
 /* The cutoff is applied once the objective cannot reach it even if every bound gives up this many mu. */
 OPTION(cutoff_mu_per_bound, 1.5)
 /* A run crawls in vain if, after so many iterations, this multiple of the objective's range over the last

@@ -27,13 +27,19 @@ static void add_bound(Interior *ip, int at, double sign, double limit, double da
     ip->bound[ip->bounds++] = bound;
 }
 
+static double damping_of(const Interior *ip, int at) {
+    if (isfinite(ip->upper[at] - ip->lower[at])) return 0;
+    if (at < ip->n) return ip->options->bound_damping;
+    double gap = smaller(ip->now.v[at] - ip->lower[at], ip->upper[at] - ip->now.v[at]);
+    return ip->options->slack_damping / larger(gap, 1);
+}
+
 /* The bounds of x and s, each with the multiplier mu / gap. */
 static void list_bounds(Interior *ip) {
     ip->bounds = 0;
     for (int at = 0; at < slack_at(ip, ip->m); at++) {
         if (!ip->is_free[at]) continue;
-        bool is_one_sided = at < ip->n && isinf(ip->upper[at] - ip->lower[at]);
-        double damping = is_one_sided ? ip->options->bound_damping : 0;
+        double damping = damping_of(ip, at);
         add_bound(ip, at, 1, ip->lower[at], damping);
         add_bound(ip, at, -1, ip->upper[at], damping);
     }
