@@ -28,6 +28,8 @@ def is_feasible(problem: Problem, point: Floats) -> bool:
     return (
         _within(point, problem.lower, problem.upper, abs(point))
         and _within(sums, *limits, sizes)
+        and (problem.spin is None or bool((abs(abs(point) - 1)[problem.spin] <= FEASIBILITY_TOLERANCE).all()))
+        and bool(np.isfinite(problem.evaluate(point)[0]))
         and bool((abs(point - point.round())[problem.integer] <= FEASIBILITY_TOLERANCE).all())
     )
 

@@ -75,13 +75,30 @@ def squared_sum(terms: int) -> dict[str, Any]:
     return {"variables": {"x": {"size": terms}}, "minimize": f"sum(x[i] for i in 1..{terms})^2"}
 
 
-SHAPES: dict[str, Callable[[int], dict[str, Any]]] = {"Flat file": flat_problem, "Squared sum": squared_sum}
+def joined_tables(terms: int) -> dict[str, Any]:
+    """A balance at each named node, over the edges that leave it and enter it."""
+    nodes = terms // 4
+    ends = np.random.default_rng(0).integers(0, nodes, (terms // 2, 2)).tolist()
+    out_of, into = (f"sum(flow[e] for e in edges if e.{end} == n)" for end in ("from", "to"))
+    return {
+        "tables": {"edges": {"columns": ["from", "to"], "rows": [[f"N{i}", f"N{j}"] for i, j in ends]}},
+        "sets": {"nodes": "edges.from, edges.to"},
+        "variables": {"flow": {"over": "edges"}},
+        "constraints": [f"{out_of} == {into} for n in nodes"],
+    }
+
+
+SHAPES: dict[str, Callable[[int], dict[str, Any]]] = {
+    "Flat file": flat_problem,
+    "Squared sum": squared_sum,
+    "Join": joined_tables,
+}
 
 
 @click.command()
 @sizes_option(10_000, 100_000, 1_000_000)
 def reading(sizes: tuple[int, ...]) -> None:
-    """Reading and lifting a flat file, and the square of a long sum, by number of terms."""
+    """Reading and lifting a flat file, the square of a long sum and a join, by number of terms."""
     print_table(_read_and_lift(shape, terms) for shape in SHAPES for terms in sizes)
 
 

@@ -81,9 +81,9 @@ def suite(
 ) -> None:
     """Quality and time against Ipopt and SCIP, on problems with an expected objective."""
     solvers = choose(contenders(seed, time_limit), labels)
-    trials = by_solver(record(run_in_turn(_cases(folder, only), solvers), details))
+    peers = [label for label in solvers if not label.startswith("admm4pop")]
+    trials = by_solver(record(run_in_turn(_cases(folder, only, polynomial=bool(peers)), solvers), details))
     print_table(_summary(label, own) for label, own in trials.items())
-    peers = [label for label in trials if not label.startswith("admm4pop")]
     if peers and len(peers) < len(trials):
         print_table(
             _comparison(trials[peer], trials[label])
@@ -118,11 +118,13 @@ def ablation(
     print_table(_summary(label, own) for label, own in trials.items())
 
 
-def _cases(folder: Path, only: str) -> Iterator[Case]:
+def _cases(folder: Path, only: str, polynomial: bool = False) -> Iterator[Case]:
     for path in sorted(folder.iterdir()):
         if is_problem_file(path) and fnmatch(path.name, only):
             problem = load_problem(path)
-            if problem.expect and problem.expect.objective is not None:
+            if polynomial and (problem.operations is not None or problem.spin is not None):
+                click.echo(f"Skipped {path.name}: the peers are given only plain polynomials.", err=True)
+            elif problem.expect and problem.expect.objective is not None:
                 yield Case(path.stem, problem, problem.expect.objective)
             else:
                 click.echo(f"Skipped {path.name}: it has no expected objective.", err=True)

@@ -18,8 +18,7 @@ parameters:
 variables:
   direction: {size: inputs, lower: -1, upper: 1}
   slope: {size: units, lower: 0, upper: 1}
-maximize: >
-  sum(output_weight[i]*slope[i]*hidden_weight[i, j]*direction[j] for i in 1..units, j in 1..inputs)
+maximize: (output_weight*slope) @ hidden_weight @ direction
 # The objective is linear in each variable, so a corner of the box is optimal. All corners were tried.
 expect:
   objective: 23.45

@@ -6,7 +6,7 @@ parameters:
   q: [5, -7, 2]
 variables:
   x: {size: 3}
-minimize: x[1]^2*x[2]^2 + x[1]^2 + q[1]*x[1] + x[2]^2 + x[2]*x[3] + q[2]*x[2] + x[3]^2 + q[3]*x[3]
+minimize: x[1]^2*x[2]^2 + x[2]*x[3] + x @ x + q @ x
 constraints:
   coupling: x[2]*x[3] + x[1] == 10
 # The constraint gives x[1], and the best x[3] is then a formula in x[2]. What remains is a rational

@@ -11,7 +11,7 @@ variables:
   alpha:
   beta:
   y: {size: K}
-minimize: sum((y[k] - w[k])^2 for k in 1..K)
+minimize: sum((y - w[1..K])^2)
 constraints:
   dynamics: y[k+1] == alpha*y[k] + beta*u[k+1] for k in 1..K-1
 # For a fixed alpha the output is linear in y[1] and beta, so a scan over alpha with linear least squares

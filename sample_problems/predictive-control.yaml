@@ -11,7 +11,7 @@ variables:
   position: {size: N + 1}
   velocity: {size: N + 1}
   force: {size: N, lower: -1, upper: 1}
-minimize: sum(position[k+1]^2 + velocity[k+1]^2 + 0.1*force[k]^2 for k in 1..N)
+minimize: sum(position[2..N+1]^2 + velocity[2..N+1]^2 + 0.1*force^2)
 constraints:
   first_position: position[1] == position_now
   first_velocity: velocity[1] == velocity_now

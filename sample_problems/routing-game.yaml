@@ -4,15 +4,15 @@ description: >
   time free_time*(1 + 0.15*(flow/capacity)^4). The equilibrium minimizes the sum of these times' integrals,
   and the multiplier of `demand` is the travel time that all drivers share.
 parameters:
-  roads: 4
   drivers: 10
   free_time: [10, 20, 25, 40]
   capacity: [2, 4, 3, 5]
+  roads: len(capacity)
 variables:
   flow: {size: roads, lower: 0}
-minimize: sum(free_time[r]*(flow[r] + 0.03*flow[r]^5/capacity[r]^4) for r in 1..roads)
+minimize: free_time @ (flow + 0.03*flow^5/capacity^4)
 constraints:
-  demand: sum(flow[r] for r in 1..roads) == drivers
+  demand: sum(flow) == drivers
 # Every road in use takes the same time, and that time fixes each flow. A root search finds the time at
 # which the flows add up to the demand.
 expect:

@@ -1,7 +1,8 @@
 name: set-membership
 description: >
   Set-membership identification. A first-order system is measured with an unknown noise of at most 0.1.
-  What is the smallest pole that agrees with every sample? Maximize to get the other end of the interval.
+  What is the smallest pole that agrees with every sample? `admm4pop range` gives the interval of
+  each parameter.
 parameters:
   K: 20
   noise: 0.1
@@ -16,7 +17,7 @@ variables:
 minimize: pole
 constraints:
   dynamics: y[k+1] == pole*y[k] + gain*u[k+1] for k in 1..K-1
-  measured: w[k] - noise <= y[k] <= w[k] + noise for k in 1..K
+  measured: -noise <= y - w[1..K] <= noise
 # For a fixed pole, the least noise that explains the data is a linear program. A scan and a root search
 # give the first pole at which it falls to 0.1.
 expect:

@@ -8,8 +8,9 @@ parameters:
   y: [1.0, 0.68, 0.12, -0.11, -0.59, 0.48, 1.43, 2.2, -1.23, 0.93, 1.0, 1.18, 0.71, -0.99, -0.7, -0.25]
 variables:
   pole: {size: 2, lower: -1, upper: 1}
-minimize: >
-  sum(((y[k+1] - pole[1]*y[k] - u[k])*(y[k+1] - pole[2]*y[k] - u[k]))^2 for k in 1..K)
+define:
+  error: y[k+1] - pole*y[k] - u[k] for k in 1..K
+minimize: sum(prod(error[k, :])^2 for k in 1..K)
 constraints:
   ordered: pole[1] <= pole[2]
 # Each product is linear in the poles' sum and product. Linear least squares gives those two, and the

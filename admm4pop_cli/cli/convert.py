@@ -40,12 +40,12 @@ def convert(source: str, target: str, format_name: str | None, parameters: dict[
       admm4pop convert model.gms.gz - --format json
     """
     from .. import api
-    from ..formats.foreign import native_writer, pip_writer
+    from ..formats.foreign import native_writer
 
     writers = {
         "yaml": native_writer.write_yaml,
         "json": native_writer.write_json,
-        "pip": pip_writer.write_pip,
+        "pip": write_as_polynomials,
     }
     writer = writers[format_name or _format_of(target)]
     problem = api.load(source, parameters)
@@ -62,6 +62,21 @@ def convert(source: str, target: str, format_name: str | None, parameters: dict[
         write_atomically(target, text)
     for note in notes:
         say(f"note: {note}")
+
+
+def write_as_polynomials(problem: "Problem") -> tuple[str, list[str]]:
+    from ..formats.foreign.pip_writer import write_pip
+    from ..reformulate.rewriting import rewrite
+
+    rewriting = rewrite(problem)
+    text, notes = write_pip(rewriting.with_names())
+    if rewriting.forms is not None:
+        notes.append(
+            f"ratios, roots and kinks became {rewriting.forms.hidden_count:,} more variables, with their rows"
+        )
+    if problem.spin is not None:
+        notes.append("each spin s is now the binary (s + 1)/2, under the same name")
+    return text, notes
 
 
 def _format_of(target: str) -> str:

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 import sys
 from collections.abc import Callable, Collection, Mapping
 from pathlib import PurePath
@@ -17,6 +18,7 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 # For completion only: the readers and writers give better messages than click's checks.
 PATH = click.Path(readable=False, allow_dash=True)
 
+_ASSIGNMENT = re.compile(r"([^=\[]*(?:\[[^\]]*\][^=]*)?)=(.*)", re.DOTALL)  # a key may hold "="
 _METAVARS = {"time_limit": "SECONDS", "warm_start": "RESULT.json", "scheduler": "ADDRESS"}
 
 
@@ -110,7 +112,8 @@ def _type_of(name: str, rule: Rule) -> click.ParamType:
 def _split_assignments(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     parameters = {}
     for assignment in given:
-        name, _equals, value = (part.strip() for part in assignment.partition("="))
+        parts = _ASSIGNMENT.fullmatch(assignment)
+        name, value = (parts[1].strip(), parts[2].strip()) if parts else ("", "")
         if not name or not value:
             raise click.BadParameter(f"{assignment!r} is not NAME=VALUE, such as K=100.")
         parameters[name] = value
@@ -123,7 +126,7 @@ set_option = click.option(
     metavar="NAME=VALUE",
     multiple=True,
     callback=_split_assignments,
-    help="Replace a parameter of the file. May be repeated.",
+    help="Replace a parameter, set or table of the file, or one entry. May be repeated.",
 )
 quiet_option = click.option(
     "-q", "--quiet", is_flag=True, help="Show no progress and no messages but errors."

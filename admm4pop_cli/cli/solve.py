@@ -86,7 +86,7 @@ def solve(
     if plot is not None:
         write_atomically(plot, render_plot(result, picture))
     if output is None or not quiet:
-        _tell(result, stdout_is_free=STANDARD_OUTPUT not in (output, history))
+        _tell(result, stdout_is_free=STANDARD_OUTPUT not in (output, history), is_saved=output is not None)
     return INTERRUPTED if result.termination == "interrupted" else STATUS_CODES[result.status]
 
 
@@ -98,11 +98,11 @@ def _progress_display(name: str, quiet: bool) -> "AbstractContextManager[Progres
     return live_solve(name)
 
 
-def _tell(result: "Result", stdout_is_free: bool) -> None:
+def _tell(result: "Result", stdout_is_free: bool, is_saved: bool) -> None:
     if stdout_is_free and sys.stdout.isatty():
         from ..report.summary import print_summary
         from ..report.terminal import make_console
 
-        print_summary(result, make_console())
+        print_summary(result, make_console(), is_saved)
     elif result.status != "solved" or result.termination == "interrupted":
         say(f"{result.status}: {result.message}")

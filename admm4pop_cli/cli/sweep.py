@@ -19,7 +19,7 @@ _FORMATS = ("csv", "json", "jsonl")
 @click.command()
 @click.argument("file", type=options.PATH)
 @click.option(
-    "--table", required=True, type=options.PATH, help="A CSV file with a column for each parameter."
+    "--table", required=True, type=options.PATH, help="A CSV file with a column for each parameter or entry."
 )
 @options.output_options("the rows", _FORMATS)
 @click.option("--restart", is_flag=True, help="Replace the output, in place of resuming it.")

@@ -6,15 +6,17 @@ import numpy as np
 
 from .arrays import Bounds, Flags, Floats, Ints
 from .native import native
+from .operations import Operations
 from .polynomials import Polynomials
 
 
-def define(definitions: Polynomials, point: Floats) -> Floats:
+def define(definitions: Polynomials, point: Floats, operations: Operations | None = None) -> Floats:
     """`point`, followed by the definitions' values."""
     if not len(definitions):
         return np.ascontiguousarray(point, dtype=np.float64)
     values = np.concatenate([point, np.zeros(len(definitions))])
-    native.define(values=values, definitions=definitions)
+    kind, degree = (operations.kind, operations.degree) if operations else (None, None)
+    native.define(values=values, definitions=definitions, kind=kind, degree=degree)
     return values
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Floats, reduce_segments
+from ..core.operations import Operation
 from ..core.polynomials import Polynomials
 from ..model.errors import InputError
 from ..model.problem import Problem
@@ -67,6 +68,8 @@ def _symbol_degrees(problem: Problem) -> Floats:
     # Each pass settles one more level of nesting.
     while len(problem.definitions):
         settled = _row_degrees(problem.definitions, degrees)
+        if problem.operations is not None:  # each is a variable of its own
+            settled[(problem.operations.kind != Operation.SUM) & (settled <= limits.MAX_DEGREE)] = 1
         if np.array_equal(settled, degrees[problem.size :], equal_nan=True):
             break
         degrees[problem.size :] = settled
@@ -85,7 +88,5 @@ def _fault(problem: Problem, part: str, number: int, cause: str, remedy: str) ->
     if part == "constraint":
         subject = f"constraint {quote(problem.constraint_names[number])}"
     elif part == "variable":
-        variable = next(v for v in problem.variables if v.offset <= number < v.offset + v.size)
-        index = ",".join(str(i + 1) for i in np.unravel_index(number - variable.offset, variable.shape or 1))
-        subject = f"variable {quote(f'{variable.name}[{index}]' if variable.shape else variable.name)}"
+        subject = f"variable {quote(problem.entry_name(number))}"
     return PartError(f"in {subject}, {cause}", remedy, part, number)

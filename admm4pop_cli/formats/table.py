@@ -8,7 +8,7 @@ import math
 import os
 import re
 from array import array
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -23,7 +23,7 @@ from .table_layout import Row, fold_heading
 from .text import CODE_PAGE_REMEDY, check_entry_count, decode, looks_garbled, read_bytes, source_label
 from .wording import quote, suggest
 
-__all__ = ["Row", "Table", "fold_heading", "read_table", "table_from_text"]
+__all__ = ["Row", "Table", "fold_heading", "read_table", "read_table_with_text", "table_from_text"]
 
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
 _SUMMARY_LABEL = re.compile(r"(?:grand )?totals?:?|sum:?|average:?", re.IGNORECASE)
@@ -81,10 +81,13 @@ class Table:
             fault, remedy = f"holds {quote(cell)}, which is not a finite number", "Give a plain number."
             if row == 0 and not any(map(is_numeral, self.cells[: len(self.header)])):
                 remedy = "If this row holds units or a second header, delete it."
+        raise self.fault(row, column, fault, remedy)
+
+    def fault(self, row: int, column: int, predicate: str, remedy: str) -> InputError:
         heading = quote(self.header[column]) if self.header[column] else column + 1
         line = self.lines[row]
-        raise InputError(
-            f"the cell in row {line}, column {heading} {fault}", remedy, file=self.file, line=line
+        return InputError(
+            f"the cell in row {line}, column {heading} {predicate}", remedy, file=self.file, line=line
         )
 
     def numbers(self, column: int) -> Floats:
@@ -129,14 +132,37 @@ def read_table(path: str | os.PathLike[str], names: Collection[str] = (), *, hea
     return table_from_text(decode(read_bytes(path), file), file, names, headed=headed)
 
 
+def read_table_with_text(path: str, key: str, columns: Sequence[str], used: Collection[str]) -> Table:
+    """As `read_table`, where cells may be names with spaces and commas.
+
+    `key` is a heading that must be there, if any, and `used` are some that may. `columns` stand in for a
+    header.
+    """
+    file = source_label(path)
+    text = decode(read_bytes(path), file)
+    # Any other word could be a cell too, and would make its row pass for the header.
+    certain = [heading for heading in (key, *columns) if heading and not is_numeral(heading)]
+    delimiter = layout.find_delimiter_among_text(text, file, [*certain, *used])
+    first = next(layout.split_rows(text, delimiter, file), Row(0, []))
+    if all(map(is_numeral, first.cells)) and not columns:
+        return _table(text, file, delimiter, layout.find_numbers)
+    return _table(text, file, delimiter, lambda sample: layout.find_header_or_use(sample, certain, columns))
+
+
 def table_from_text(text: str, file: str, names: Collection[str] = (), *, headed: bool = True) -> Table:
-    delimiter = layout.find_delimiter(text, file, headed)
+    find_header = (lambda sample: layout.find_header(sample, names)) if headed else layout.find_numbers
+    return _table(text, file, layout.find_delimiter(text, file, headed), find_header)
+
+
+def _table(
+    text: str, file: str, delimiter: str, find_header: Callable[[list[Row]], tuple[Row, int]]
+) -> Table:
     check_entry_count(text, delimiter, file)
     rows = layout.split_rows(text, delimiter, file)
     sample = list(itertools.islice(rows, layout.SAMPLE_ROWS))
     if not sample:
         raise InputError("the table is empty", "Save the data in it.", file=file)
-    header, first = layout.find_header(sample, names) if headed else layout.find_numbers(sample)
+    header, first = find_header(sample)
     width = len(header.cells)
     lines: Sequence[int]
     if sample[first:] and (cells := layout.split_regular(text, sample[first].line, delimiter, width)):

@@ -1,11 +1,12 @@
 """Finding the rows, the delimiter and the header in CSV text."""
 
+import contextlib
 import csv
 import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from ..model.errors import InputError
@@ -76,6 +77,38 @@ def find_delimiter(text: str, file: str, headed: bool) -> str:
             if _ends_rows(head, delimiter) or _splits_well(head, delimiter, file, headed):
                 return delimiter
     return "\t"  # One column, in which a comma is part of a number.
+
+
+def find_delimiter_among_text(text: str, file: str, names: Collection[str]) -> str:
+    """The one under which a row holds most of the expected headings, since names may hold any of them."""
+    usual = find_delimiter(text, file, headed=True)
+    if _DECLARED_DELIMITER.match(text):
+        return usual
+    wanted = {fold_heading(name) for name in names}
+    head = "".join(match[0] for match in itertools.islice(_LINE.finditer(text), SAMPLE_ROWS))
+
+    def fit(delimiter: str) -> tuple[int, bool]:
+        """The headings that the best row holds, and whether that row is wide enough for all below it."""
+        rows = []
+        with contextlib.suppress(InputError):
+            check_entry_count(head, delimiter, file)
+            rows += [row.cells for row in split_rows(head, delimiter, file) if not is_comment(row)]
+        found = [len(wanted.intersection(map(fold_heading, cells))) for cells in rows]
+        if not any(found):
+            return 0, False
+        best = found.index(max(found))
+        return found[best], all(len(cells) <= len(rows[best]) for cells in rows[best:])
+
+    return max(usual + _DELIMITERS, key=fit)
+
+
+def find_header_or_use(sample: list[Row], names: Collection[str], columns: Sequence[str]) -> tuple[Row, int]:
+    """With `columns`, the file has no header, unless it has that very one."""
+    header, first = find_header(sample, names)
+    if not columns or list(map(fold_heading, header.cells)) == list(map(fold_heading, columns)):
+        return header, first
+    first = next((place for place, row in enumerate(sample) if not is_comment(row)), len(sample))
+    return Row(sample[0].line, list(columns)), first
 
 
 def find_header(sample: list[Row], names: Collection[str]) -> tuple[Row, int]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..model.errors import InputError
-from ..model.problem import Problem, Variable
+from ..model.problem import Problem
 from ..model.result import RESULT_VERSION
+from ..model.variable import Labels, Variable
 from .stored import read_stored
 
 _REMEDY = "Give a result that `admm4pop solve -o RESULT.json` wrote for this problem."
@@ -22,7 +23,7 @@ def read_warm_start(path: str, problem: Problem) -> Floats:
     start = problem.start.copy()
     for variable in shared:
         values = _values(variable, solution[variable.name], path)
-        np.copyto(start[variable.offset : variable.offset + variable.size], values, where=np.isfinite(values))
+        np.copyto(start[variable.span], values, where=np.isfinite(values))
     return start
 
 
@@ -39,7 +40,7 @@ def _read_solution(path: str) -> dict[str, Any]:
 
 def _values(variable: Variable, stored: Any, path: str) -> Floats:
     try:
-        values = np.array(stored, dtype=np.float64)
+        values = np.array(_as_lists(stored, variable.shape, variable.labels), dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"the value of {variable.name} is not made of numbers", _REMEDY, file=path) from None
     if values.shape != variable.shape and (values.size or variable.size):
@@ -47,3 +48,13 @@ def _values(variable: Variable, stored: Any, path: str) -> Floats:
         cause = f"the size of {variable.name} is {here} in the warm start, and {there} in the problem"
         raise InputError(cause, _REMEDY, file=path)
     return values.ravel()
+
+
+def _as_lists(stored: Any, shape: tuple[int, ...], labels: tuple[Labels, ...]) -> Any:
+    """Maps in the order of the variable's keys. A key that a map lacks gets no value."""
+    if not any(labels):
+        return stored
+    if not isinstance(stored, dict) or labels[0] is None:
+        return [_as_lists(part, shape[1:], labels[1:]) for part in stored]
+    blank = np.full(shape[1:], np.nan).tolist()
+    return [_as_lists(stored[key], shape[1:], labels[1:]) if key in stored else blank for key in labels[0]]

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Collection, Iterable
 
 _LONGEST_QUOTE = 60
-_MOST_COMPARED = 5_000
+MOST_COMPARED = 5_000
 _MOST_LISTED = 20
 _EXCERPT_REACH = 45
 
@@ -30,7 +30,7 @@ def nearest(word: str, choices: Collection[str], cutoff: float = 0.6) -> str | N
     """The choice that `word` most likely misspells."""
     import difflib
 
-    folded = {choice.casefold(): choice for choice in itertools.islice(choices, _MOST_COMPARED)}
+    folded = {choice.casefold(): choice for choice in itertools.islice(choices, MOST_COMPARED)}
     matches = difflib.get_close_matches(word[:_LONGEST_QUOTE].casefold(), folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
 

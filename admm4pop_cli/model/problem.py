@@ -1,38 +1,28 @@
-"""A polynomial problem as the user wrote it."""
+"""A problem as the user wrote it."""
 
 from __future__ import annotations
 
-import itertools
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from .. import core
-from ..core.arrays import Flags, Floats
+from ..core.arrays import Flags, Floats, Ints
+from ..core.operations import Operations
 from ..core.polynomials import Polynomials
+from .variable import Variable
 
 Sense = Literal["minimize", "maximize"]
 
 
-@dataclass(frozen=True, slots=True)
-class Variable:
-    """A declared name. Its entries are the symbols from `offset` on, in row-major order."""
+class NamedDefinition(NamedTuple):
+    """An entry of the file's `define` section."""
 
-    name: str
-    shape: tuple[int, ...]
-    offset: int
-
-    @property
-    def size(self) -> int:
-        return math.prod(self.shape)
-
-    def entry_names(self) -> Iterator[str]:
-        if not self.shape:
-            yield self.name
-            return
-        for index in itertools.product(*(range(1, extent + 1) for extent in self.shape)):
-            yield f"{self.name}[{','.join(map(str, index))}]"
+    entry_names: Sequence[str]
+    symbols: Ints
 
 
 @dataclass(frozen=True)
@@ -53,7 +43,8 @@ class Problem:
 
     The first `size` symbols are the variables' entries. Symbol `size + d` stands for row d of
     `definitions`, which may use the variables and earlier definitions. That keeps factored expressions
-    factored: `(x - 10000)^4` is the fourth power of the definition `x - 10000`.
+    factored: `(x - 10000)^4` is the fourth power of the definition `x - 10000`. With `operations`, some
+    definitions are roots, reciprocals, absolute values or extremes, and the problem is not yet polynomial.
 
     A row's terms are the top-level terms that the user wrote, since the largest of them sets the
     feasibility tolerance.
@@ -72,6 +63,9 @@ class Problem:
     constraint_lower: Floats
     constraint_upper: Floats
     constraint_names: Sequence[str]
+    operations: Operations | None = None
+    spin: Flags | None = None  # these integers are -1 or 1
+    named_definitions: Mapping[str, NamedDefinition] = field(default_factory=dict)
     description: str = ""
     solver: Mapping[str, Any] = field(default_factory=dict)  # the file's own settings, by field name
     expect: Expectation | None = None
@@ -92,19 +86,35 @@ class Problem:
     def entry_names(self) -> list[str]:
         return [name for variable in self.variables for name in variable.entry_names()]
 
+    def variable_of(self, entry: int) -> Variable:
+        return self.variables[bisect_right(self.variables, entry, key=lambda variable: variable.offset) - 1]
+
+    def entry_name(self, entry: int) -> str:
+        variable = self.variable_of(entry)
+        return variable.entry_name(entry - variable.offset)
+
     def named(self, point: Floats) -> dict[str, Any]:
-        """Each declared name with its number or nested list."""
+        """Each declared name with its number, or its nested lists and maps."""
         values = point.tolist()
-        return {
-            v.name: point[v.offset : v.offset + v.size].reshape(v.shape).tolist()
-            if v.shape
-            else values[v.offset]
-            for v in self.variables
-        }
+        return {v.name: v.nested(point[v.span]) if v.shape else values[v.offset] for v in self.variables}
 
     def symbol_values(self, point: Floats) -> Floats:
         """`point`, followed by the definitions' values there."""
-        return core.define(self.definitions, point)
+        return core.define(self.definitions, point, self.operations)
+
+    def tangent_definitions(self, symbol_values: Floats) -> Polynomials:
+        """Polynomials with the definitions' gradients there, for the chain rule."""
+        operations, definitions = self.operations, self.definitions
+        return definitions if operations is None else operations.tangent_rows(definitions, symbol_values)
+
+    def symbols_in(self, *tables: Polynomials) -> Flags:
+        """Those that these rows hold, directly or through definitions."""
+        is_used = np.zeros(self.size + len(self.definitions), dtype=bool)
+        symbols = np.concatenate([rows.symbol for rows in tables])
+        while len(symbols := np.unique(symbols[~is_used[symbols]])):
+            is_used[symbols] = True
+            symbols = self.definitions.take(symbols[symbols >= self.size] - self.size).symbol
+        return is_used
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:
         """The objective and every constraint's value."""

@@ -11,6 +11,7 @@ from ..core.polynomials import Polynomials
 from ..model.problem import Problem
 from .algebra import CANCELLED, add_rows, canonical, sort_factors, substitute, unit_rows
 from .flat import FlatProblem
+from .rewriting import Rewriting, rewrite
 from .rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 
 # Expanding (x - c)^2 costs c^2 times the rounding unit in the objective.
@@ -20,20 +21,31 @@ MOST_COPIED_TERMS = 64
 
 @dataclass(frozen=True, eq=False)
 class Flattened(FlatProblem):
-    """The variables are the user's, then the kept definitions. The rows are the objective (negated when
-    maximizing), the user's constraints, then `definition - variable == 0` for each kept definition.
+    """The variables are the user's, the hidden ones, then the kept definitions. The rows are the objective
+    (negated when maximizing), the user's constraints, the hidden variables' rows, then
+    `definition - variable == 0` for each kept definition.
     """
 
-    problem: Problem
-    kept_definitions: Ints
+    rewriting: Rewriting
+    kept_definitions: Ints  # of the polynomial problem
+
+    @property
+    def problem(self) -> Problem:
+        """The user's."""
+        return self.rewriting.problem
 
     def extend(self, point: Floats) -> Floats:
-        """The user's point with the kept definitions' values after it."""
-        defined = core.define(self.problem.definitions, point)[len(point) :]
+        """The user's point with the other variables' values after it."""
+        point = self.rewriting.extend(point)
+        defined = core.define(self.rewriting.polynomial.definitions, point)[len(point) :]
         return np.concatenate([point, defined[self.kept_definitions]])
 
+    def restore(self, point: Floats) -> Floats:
+        return self.rewriting.restore(point)
+
     def rounding_error(self) -> RoundingError:
-        problem, definitions = self.problem, self.problem.definitions
+        problem = self.rewriting.polynomial
+        definitions = problem.definitions
 
         def expanded(rewrite: Callable[[Polynomials], Polynomials]) -> Polynomials:
             rows = rewrite(_users_rows(problem))
@@ -57,20 +69,23 @@ def _with_twos(rows: Polynomials) -> Polynomials:
 
 def whole_bounds(problem: Problem) -> tuple[Floats, Floats]:
     """The bounds, with those of integers moved in to whole numbers. They cross where none lies between."""
-    return (
-        np.where(problem.integer, np.ceil(problem.lower - 1e-9) + 0.0, problem.lower),
-        np.where(problem.integer, np.floor(problem.upper + 1e-9), problem.upper),
-    )
+    lower = np.where(problem.integer, np.ceil(problem.lower - 1e-9) + 0.0, problem.lower)
+    upper = np.where(problem.integer, np.floor(problem.upper + 1e-9), problem.upper)
+    if problem.spin is not None:
+        lower[problem.spin & (lower == 0)], upper[problem.spin & (upper == 0)] = 1, -1
+    return lower, upper
 
 
-def flatten(problem: Problem) -> Flattened:
+def flatten(users_problem: Problem) -> Flattened:
+    rewriting = rewrite(users_problem)
+    problem = rewriting.polynomial
     rows, kept = _users_rows(problem), np.zeros(0, dtype=np.int64)
     if len(problem.definitions):
         definitions = canonical(problem.definitions)
         kept = np.flatnonzero(~_worth_expanding(rows, definitions, problem))
         rows = _remove_definitions(rows, definitions, kept, problem.size)
     flat = _unmerged(problem, rows, len(kept)).with_rows(rows)
-    return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, flat.defined, problem, kept)
+    return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, flat.defined, rewriting, kept)
 
 
 def _users_rows(problem: Problem) -> Polynomials:

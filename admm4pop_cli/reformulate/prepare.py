@@ -14,6 +14,8 @@ from .presolve import NewBasis, Reduction, presolve
 from .rounding import UNIT_ROUNDOFF, RoundingError, finite_sizes
 from .scaling import scale, variable_scales
 
+LARGEST_COMPLETED = 1e3  # in the scaled problem; a larger value comes from a point next to a pole
+
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
@@ -33,6 +35,10 @@ class Prepared:
         return self.original.problem.sign / float(self.row_scale[0])
 
     @property
+    def has_hidden_variables(self) -> bool:
+        return self.original.rewriting.forms is not None
+
+    @property
     def has_start(self) -> bool:
         return not np.isnan(self.original.problem.start).all()
 
@@ -43,13 +49,20 @@ class Prepared:
 
     def reduce_point(self, point: Floats) -> Floats:
         """A point of the user's problem as one of `flat`. NaN stays NaN."""
-        point = self.original.extend(point)
+        return self.reduce_flattened(self.original.extend(point))
+
+    def reduce_flattened(self, point: Floats) -> Floats:
         for reduction in self.reductions:
             point = reduction.reduce_point(point)
         return point / self.variable_scale
 
     def restore_point(self, point: Floats) -> Floats:
-        return self.stages(point)[0][: self.original.problem.size]
+        return self.original.restore(self.stages(point)[0])
+
+    def completed(self, point: Floats) -> Floats:
+        """The point with the values that the user's variables give to all others, where they give one."""
+        exact = self.reduce_point(self.restore_point(point))
+        return np.clip(np.where(np.abs(exact) <= LARGEST_COMPLETED, exact, point), *self.flat.bounds)
 
     def stages(self, point: Floats) -> list[Floats]:
         """The point before each reduction, and after the last."""

@@ -54,4 +54,6 @@ def _cell(value: Any) -> Any:
         return value if math.isfinite(value) else None
     if isinstance(value, str):
         return spreadsheet_text(value)
-    return to_json(value) if isinstance(value, bool | list) else value
+    if isinstance(value, list | dict):
+        return spreadsheet_text(json.dumps(value, ensure_ascii=False, allow_nan=False))
+    return to_json(value) if isinstance(value, bool) else value

@@ -1,7 +1,6 @@
 """A problem as it was understood, cut short where it is long."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import islice
 
@@ -11,8 +10,11 @@ from rich.table import Table
 from rich.text import Text
 
 from ..core.arrays import Floats
-from ..core.polynomials import Polynomials
-from ..model.problem import Problem, Variable
+from ..core.operations import Operation
+from ..core.polynomials import Polynomials, Term
+from ..formats.foreign.spelling import brackets, inner_terms, operation_of
+from ..model.problem import Problem
+from ..model.variable import Variable
 from .terminal import columns_table, facts_table, plain
 from .text import counted, number
 
@@ -37,46 +39,50 @@ def print_problem(problem: Problem, file: str, console: Console) -> None:
 
 
 def expression_text(problem: Problem, rows: Polynomials, row: int) -> str:
+    return _text(problem, _pieces(problem, rows.row(row)))
+
+
+def definition_text(problem: Problem, definition: int) -> str:
+    return _text(problem, _factor_pieces(problem, problem.size + definition, 1))
+
+
+def _text(problem: Problem, pieces: Iterator[str | int]) -> str:
     # A stack in place of recursion, since definitions may nest deeply.
-    text, stack = "", [_pieces(problem, rows, row)]
+    text, stack = "", [pieces]
     while stack and len(text) <= _LONGEST_EXPRESSION:
         piece = next(stack[-1], None)
         if piece is None:
             stack.pop()
         elif isinstance(piece, int):
-            stack.append(_pieces(problem, problem.definitions, piece))
+            is_list = operation_of(problem, piece)[0] in (Operation.MAX, Operation.MIN)
+            stack.append(_pieces(problem, inner_terms(problem, piece), is_list))
         else:
             text += piece
     return f"{text.rsplit(' ', 1)[0]} ..." if stack else text
 
 
-def _pieces(problem: Problem, rows: Polynomials, row: int) -> Iterator[str | int]:
+def _pieces(problem: Problem, terms: list[Term], is_list: bool = False) -> Iterator[str | int]:
     """Text, and the number of a definition wherever its own text belongs."""
-    terms = rows.row(row)
     if not terms:
         yield "0"
     for position, (coefficient, monomial) in enumerate(terms):
-        if position:
+        if position and not is_list:
             yield " - " if coefficient < 0 else " + "
-        elif coefficient < 0:
-            yield "-"
+        else:
+            yield ", " * bool(position) + "-" * (coefficient < 0)
         if abs(coefficient) != 1 or not monomial:
             yield number(abs(coefficient), _DIGITS) + ("*" if monomial else "")
         for place, (symbol, power) in enumerate(monomial):
             yield "*" if place else ""
-            if symbol < problem.size:
-                yield _entry_name(problem, symbol)
-            else:
-                yield from ("(", symbol - problem.size, ")")
-            yield f"^{power}" if power != 1 else ""
+            yield from _factor_pieces(problem, symbol, power)
 
 
-def _entry_name(problem: Problem, symbol: int) -> str:
-    variable = problem.variables[bisect_right(problem.variables, symbol, key=lambda v: v.offset) - 1]
-    if not variable.shape:
-        return variable.name
-    index = np.unravel_index(symbol - variable.offset, variable.shape)
-    return f"{variable.name}[{','.join(str(i + 1) for i in index)}]"
+def _factor_pieces(problem: Problem, symbol: int, power: int) -> Iterator[str | int]:
+    if symbol < problem.size:
+        yield problem.entry_name(symbol) + (f"^{power}" if power != 1 else "")
+    else:
+        opening, closing = brackets(*operation_of(problem, symbol - problem.size), power)
+        yield from (opening, symbol - problem.size, closing)
 
 
 def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
@@ -94,6 +100,8 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
     for label, values in (("set", problem.overrides), ("solver", problem.solver)):
         if values:
             yield label, ", ".join(f"{name} = {value}" for name, value in values.items())
+    if problem.named_definitions:
+        yield "define", ", ".join(problem.named_definitions)
     if problem.sense is None:
         yield "goal", "any feasible point"
     else:
@@ -103,14 +111,16 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
 def _variables_table(problem: Problem) -> Table:
     table = columns_table("variable", "type", "lower", "upper", "start", numeric=("lower", "upper", "start"))
     for variable in islice(problem.variables, _ROWS_SHOWN):
-        span = slice(variable.offset, variable.offset + variable.size)
+        span = variable.span
         spreads = (_spread(values[span]) for values in (problem.lower, problem.upper, problem.start))
         table.add_row(declaration(variable), _type_of(problem, span), *spreads)
     return table
 
 
 def declaration(variable: Variable) -> Text:
-    ranges = ",".join(f"1..{extent}" for extent in variable.shape)
+    labels = variable.labels or [None] * len(variable.shape)
+    pairs = zip(variable.shape, labels, strict=True)
+    ranges = ",".join(f"1..{extent}" if keys is None else counted(extent, "key") for extent, keys in pairs)
     return plain(variable.name, longest=30) + (f"[{ranges}]" if ranges else "")
 
 
@@ -120,6 +130,8 @@ def _type_of(problem: Problem, span: slice) -> str:
         return "continuous"
     if not integer.all():
         return "mixed"
+    if problem.spin is not None and problem.spin[span].all():
+        return "spin"
     return "binary" if problem.lower[span].min() >= 0 and problem.upper[span].max() <= 1 else "integer"
 
 

@@ -1,7 +1,7 @@
 """The QOP for people and for programs. Indices start at 1, as in the paper and in problem files."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..core.arrays import Floats, Ints
 from ..reformulate.qop import NO_CONSTRAINT, QOP
-from .problem import expression_text
+from .problem import definition_text, expression_text
 from .terminal import columns_table, plain
 from .text import counted, number
 
@@ -56,11 +56,23 @@ def _matrix_to_dict(matrix: sparse.csr_array) -> dict[str, Any]:
 def _meanings(qop: QOP) -> list[tuple[range, Iterator[Meaning]]]:
     """Each group of variables, with their meanings made on demand."""
     problem = qop.flat.problem
+    polynomial, forms = qop.flat.rewriting.polynomial, qop.flat.rewriting.forms
     names = chain.from_iterable(variable.entry_names() for variable in problem.variables)
-    expressions = (expression_text(problem, problem.definitions, row) for row in qop.flat.kept_definitions)
+    is_spin = repeat(False) if problem.spin is None else problem.spin.tolist()
+    own = (f"({name} + 1)/2" if spin else name for name, spin in zip(names, is_spin, strict=False))
+    hidden = ((role, definition_text(problem, row)) for role, row in (forms.roles() if forms else ()))
+    # The polynomial problem's definitions are the user's, after one for each spin.
+    spins = np.flatnonzero(problem.spin).tolist() if problem.spin is not None else []
+    expressions = (
+        problem.entry_name(spins[row])
+        if row < len(spins)
+        else expression_text(problem, problem.definitions, row - len(spins))
+        for row in qop.flat.kept_definitions.tolist()
+    )
     return [
-        (range(problem.size), (("variable", name) for name in names)),
-        (range(problem.size, qop.flat.size), (("expression", text) for text in expressions)),
+        (range(problem.size), (("variable", name) for name in own)),
+        (range(problem.size, polynomial.size), hidden),
+        (range(polynomial.size, qop.flat.size), (("expression", text) for text in expressions)),
         (range(qop.flat.size, qop.lifted.size), (("product", _product(i, j)) for i, j, _ in qop.triples)),
         (range(qop.lifted.size, qop.size), (_factor(qop, row) for row in range(qop.factors.shape[0]))),
     ]

@@ -2,24 +2,20 @@
 
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
-from itertools import islice
 
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from ..model.result import Result
-from .problem import declaration
-from .terminal import STATUS_STYLES, columns_table, facts_table, plain
+from .solution import print_solution
+from .terminal import STATUS_STYLES, facts_table, plain
 from .text import counted, duration, number
 
-_VARIABLES_SHOWN = 12
-_ENTRIES_SHOWN = 6
 _MINIMA_SHOWN = 4
 _CONFLICT_SHOWN = 20
 
 
-def print_summary(result: Result, console: Console) -> None:
+def print_summary(result: Result, console: Console, is_saved: bool = False) -> None:
     status = (result.status, f"bold {STATUS_STYLES[result.status]}")
     console.print(Text.assemble(plain(result.problem.name, "bold", longest=60), ": ", status))
     console.print(plain(result.message), end="\n\n")
@@ -28,9 +24,10 @@ def print_summary(result: Result, console: Console) -> None:
         facts.add_row(label, plain(value))
     console.print(facts)
     console.print()
-    console.print(_solution_table(result))
-    if (hidden := len(result.problem.variables) - _VARIABLES_SHOWN) > 0:
-        console.print(f"and {counted(hidden, 'more variable')}; -o RESULT.json holds them all", style="dim")
+    is_cut = print_solution(result.problem, result.point, console)
+    if not is_saved:
+        what = "all values, and" if is_cut else "the result, with"
+        console.print(f"-o result.json saves {what} the constraints' values and multipliers.", style="dim")
 
 
 def optimality(result: Result) -> str:
@@ -86,17 +83,3 @@ def _effort(result: Result) -> str:
     if starts > 1:
         effort = f"{starts:,} starts, {effort} in the best"
     return f"{result.termination.replace('_', ' ')}; {effort}"
-
-
-def _solution_table(result: Result) -> Table:
-    table = columns_table("variable", "value")
-    for variable in islice(result.problem.variables, _VARIABLES_SHOWN):
-        entries = result.point[variable.offset : variable.offset + variable.size]
-        if not variable.shape:
-            table.add_row(declaration(variable), number(entries[0]))
-            continue
-        shown = [number(entry, 5) for entry in entries[:_ENTRIES_SHOWN]]
-        if len(entries) > _ENTRIES_SHOWN:
-            shown[-2:] = ["...", number(entries[-1], 5)]
-        table.add_row(declaration(variable), "  ".join(shown))
-    return table

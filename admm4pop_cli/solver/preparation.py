@@ -49,6 +49,11 @@ def prepare_once(problem: Problem, settings: Settings) -> Preparation:
         prepared = prepare(problem, settings.feasibility_tol)
     except Infeasible as proof:
         row, names = proof.row - 1, problem.constraint_names
-        subject = f"constraint {names[row]}" if row < len(names) else "an expression in parentheses"
+        inner = (
+            "an expression in parentheses"
+            if problem.operations is None
+            else "a divisor, a root or an inner expression"
+        )
+        subject = f"constraint {names[row]}" if row < len(names) else inner
         return Preparation(problem, refutation=f"{subject} {proof.reason}")
     return Preparation(problem, LocalSolver(prepared, settings.feasibility_tol))

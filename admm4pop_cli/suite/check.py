@@ -106,9 +106,8 @@ class Check:
         if self._policy.require_certified or is_expected:
             settings = replace(settings, certify=True)
         self.certifies |= settings.certify
-        wanted = {*expect.solution, *(entry.partition("[")[0] for entry in expect.solution)}
         # The solver is never shown the answer.
-        return Job(replace(problem, expect=None), settings, frozenset(wanted))
+        return Job(replace(problem, expect=None), settings, frozenset(expect.solution))
 
     def _judge(self, name: str, answer: Answer) -> Case:
         case = Case(name, self._files[name], "passed", "", answer)

@@ -90,7 +90,7 @@ def _objective(
 
 def _variable(name: str, answer: Answer, expected: Any, tolerances: Expectation) -> Iterator[Finding]:
     try:
-        found = _look_up(name, answer.solution)
+        found = np.array(answer.solution[name], dtype=np.float64)
         wanted = np.broadcast_to(np.array(expected, dtype=np.float64), found.shape)
     except (LookupError, ValueError, TypeError):
         yield Finding("broken", f"expect.solution: {name} is not a variable of that size")
@@ -101,14 +101,3 @@ def _variable(name: str, answer: Answer, expected: Any, tolerances: Expectation)
         entry = f"{name}[{','.join(str(i + 1) for i in index)}]" if index else name
         more = f" (and {len(wrong) - 1} more)" if len(wrong) > 1 else ""
         yield Finding("failed", f"{entry} = {found[index]:.10g}, expected {wanted[index]:.10g}{more}")
-
-
-def _look_up(name: str, solution: dict[str, Any]) -> np.ndarray:
-    """A declared name, or one entry of it such as `y[3]`."""
-    if name in solution:
-        return np.array(solution[name], dtype=np.float64)
-    declared, _, indices = name.removesuffix("]").partition("[")
-    index = tuple(int(text) - 1 for text in indices.split(","))
-    if min(index) < 0:
-        raise IndexError(name)
-    return np.array(np.array(solution[declared], dtype=np.float64)[index])

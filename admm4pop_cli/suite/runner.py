@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .. import api
+from ..core.arrays import Floats
 from ..execution.children import CallFailed, CallTimedOut, Children
 from ..execution.cluster import ClusterError, DaskWorkers
 from ..execution.workers import ThreadWorkers, available_cores
@@ -25,11 +26,12 @@ _DEFAULT_TIMEOUT = 3600.0
 
 @dataclass(frozen=True)
 class Job:
-    """A problem with its settled settings. Only the variables in `wanted` come back."""
+    """A problem with its settled settings. Only the variables and entries in `wanted` come back."""
 
     problem: Problem
     settings: Settings
     wanted: frozenset[str]
+    wants_point: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +46,12 @@ class Answer:
     bound: float | None = None
     gap: float | None = None
     certified: bool = False
+    is_rigorous: bool = False
+    bound_reason: str = ""
     iterations: int | None = None
     seconds: float | None = None
     solution: dict[str, Any] = field(default_factory=dict)
+    point: Floats | None = None
 
     @staticmethod
     def error(message: str) -> Answer:
@@ -117,11 +122,24 @@ def _solve_in_child(children: Children, request: tuple[Job, float]) -> Answer:
 def _solve(job: Job) -> Answer:
     # One core each: the suite is what runs in parallel, and times stay comparable between runs.
     result = api.solve_settled(job.problem, replace(job.settings, jobs=1, scheduler=None))
-    document = result.to_lazy_dict()
+    document, certificate = result.to_lazy_dict(), result.details.get("certificate", {})
     copied = ("status", "message", "termination", "objective", "max_violation", "bound", "gap", "certified")
     return Answer(
         **{key: document[key] for key in copied},
         iterations=result.iterations,
         seconds=result.timings.solve,
-        solution={name: value for name, value in document["solution"].items() if name in job.wanted},
+        solution={name: value for name, value in document["solution"].items() if name in job.wanted}
+        | _wanted_entries(job, result.point),
+        is_rigorous=certificate.get("rigorous", False),
+        bound_reason=certificate.get("reason", ""),
+        point=result.point if job.wants_point else None,
     )
+
+
+def _wanted_entries(job: Job, point: Floats) -> dict[str, float]:
+    owners = {name.partition("[")[0] for name in job.wanted if name.endswith("]")}
+    arrays = (variable for variable in job.problem.variables if variable.name in owners)
+    pairs = (
+        pair for each in arrays for pair in zip(each.entry_names(), point[each.span].tolist(), strict=True)
+    )
+    return {name: value for name, value in pairs if name in job.wanted}

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import api
+from ..formats.native.overrides import Target
 from ..formats.table import fold_heading, read_table
 from ..formats.wording import suggest
 from ..model.errors import InputError
@@ -67,7 +68,7 @@ class Sweep:
                 cause, remedy = f"column {position + 1} has no heading", "Name the parameter that it sets."
             elif heading in names[:position]:
                 cause, remedy = f"two columns are named {heading!r}", "Remove one."
-            elif declared and heading not in declared:
+            elif declared and Target.of(heading).name not in declared:
                 cause, remedy = f"no parameter is named {heading!r}", suggest(heading, declared, "parameters")
             elif heading in self._fixed:
                 cause, remedy = f"{heading!r} is both a column and given by --set", "Remove one."
@@ -95,8 +96,8 @@ class Sweep:
         return self._table.cells[(row - 1) * len(self._table.header) + column]
 
     def _value(self, row: int, column: int) -> float | str:
-        if (cell := self._cell(row, column)).startswith("["):
-            return cell  # a list, read as --set reads it
+        if (cell := self._cell(row, column)).startswith(("[", "{")):
+            return cell  # a list or a map, read as --set reads it
         value = self._table.number(row - 1, column)
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
 

@@ -73,8 +73,8 @@ def test_scaling_solves_and_measures_memory():
     assert 10 < float(row["Peak memory"].removesuffix(" MB")) < 1000
 
 
-def test_reading_covers_both_shapes():
-    assert list(table("reading", "--size=100")) == ["Flat file", "Squared sum"]
+def test_reading_covers_each_shape():
+    assert list(table("reading", "--size=100")) == ["Flat file", "Squared sum", "Join"]
 
 
 def test_startup_compares_with_the_imports():

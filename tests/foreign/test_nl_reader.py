@@ -24,7 +24,9 @@ def objective_only(expression, variables=1, defined=""):
 
 TREES = st.recursive(
     st.sampled_from(["x", "y", "z", 2.0, -0.5]),
-    lambda inner: st.tuples(st.sampled_from(["+", "-", "*", "square", "third", "named"]), inner, inner),
+    lambda inner: st.tuples(
+        st.sampled_from(["+", "-", "*", "square", "third", "named", "ratio", "root", "abs"]), inner, inner
+    ),
     max_leaves=8,
 )
 
@@ -37,6 +39,10 @@ def build(tree, model):
         named = pyo.Expression(expr=a * b + a)
         model.add_component(f"e{len(model.component_map())}", named)
         return named * named + named
+    if operation in ("ratio", "root", "abs"):
+        return {"ratio": a / (b**2 + 1), "root": pyo.sqrt(a**2 + 1) * (b**2 + 2) ** -0.6, "abs": abs(a) - b}[
+            operation
+        ]
     return {"+": a + b, "-": a - b, "*": a * b, "square": a**2 - b, "third": a / 3 + b}[operation]
 
 
@@ -139,13 +145,25 @@ def test_a_sum_may_nest_once_for_each_term(read, expression):
 
 
 @pytest.mark.parametrize(
+    "expression, value",
+    [
+        ("o12 3 v0 n0 o16 v0", 4),
+        ("o11 2 n7 o2 v0 v0", 7),
+        ("o3 n0 v0", 0),
+        ("o5 o16 v0 n1.5", 8),
+        ("o5 v0 n-2", 1 / 16),
+    ],
+)
+def test_operations_with_a_polynomial_form(write, expression, value):
+    assert load(write("model.nl", objective_only(expression))).evaluate(np.array([-4.0]))[0] == value
+
+
+@pytest.mark.parametrize(
     "expression, cause",
     [
         ("o41 v0", "sin of a variable"),
-        ("o3 n1 v0", "division by a variable"),
         ("o3 v0 n0", "division by zero"),
-        ("o5 v0 n0.5", "power 0.5"),
-        ("o5 v0 n-1", "power -1"),
+        ("o5 v0 n0.37", "power 0.37"),
         ("o5 n2 v0", "variable in an exponent"),
         ("o5 o5 o0 v0 n1 n100 n100", "degree is 10,000"),
         ("o35 v0 v0 v0", "if-then-else"),

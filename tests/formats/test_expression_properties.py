@@ -80,14 +80,30 @@ def test_the_shortcut_for_flat_sums_gives_the_parsers_terms(text):
 
 
 PIECES = [*"xzyncAMij0129+-*/^()[],.=<> ²½é−", "sum(", "prod(", " for i in ", "..", "sqrt(", "1e308", "inf"]
+PIECES += [
+    *"@%:'\"",
+    "//",
+    " if ",
+    " else ",
+    " and ",
+    " not ",
+    " in ",
+    "abs(",
+    "max(",
+    "norm(",
+    "len(",
+    "y[",
+    ".T",
+]
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_any_expression_is_read_or_refused_with_its_place(text):
     for sections in (
         {"minimize": text},
         {"constraints": [f"x <= {text}"]},
+        {"define": {"d": text}, "sets": {"s": text}},
         {"parameters": NAMES["parameters"] | {"p": text}},
     ):
         try:
@@ -100,7 +116,12 @@ def test_any_expression_is_read_or_refused_with_its_place(text):
 
 DOCUMENT = """\
 parameters: {n: 2, c: [1, 2]}
+sets: {s: [a, b]}
+tables:
+  t: {key: k, rows: [{k: a, v: 1}, {k: b, v: 2}]}
+define: {d: "r.v/w[r] for r in t"}
 variables:
+  w: {over: s, upper: {a: 1}}
   x: &box {lower: -1, upper: 1, type: integer}
   y: {<<: *box, size: n, start: c}
 minimize: sum((y[i] - c[i])^2 for i in 1..n)

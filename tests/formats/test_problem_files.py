@@ -190,7 +190,7 @@ def test_faulty_overrides(given, words):
 def test_an_expectation_may_name_one_entry():
     text = "variables: {M: {size: [2, 3]}}\nexpect:\n  solution:\n    M[%s]: 1/2"
     assert problem_from_text(text % "2, 3").expect.solution == {"M[2,3]": 0.5}
-    assert "no such entry" in refusal(problem_from_text, text % "3, 2").cause
+    assert "there is no entry" in refusal(problem_from_text, text % "3, 2").cause
 
 
 def test_an_expectation_for_other_sizes_does_not_stop_a_solve():

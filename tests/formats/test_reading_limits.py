@@ -29,6 +29,19 @@ EXCESSES = {
     "endless range": (OBJECTIVE + "sum(x for i in -inf..inf)", "index values"),
     "two ranges": (OBJECTIVE + "sum(x for i in 1..10^4, j in 1..10^4)", "index values"),
     "family": ("variables: [x]\nconstraints: [x <= i for i in 1..10^9]", "index values"),
+    "set": ("sets: {s: 1..10^12}\nvariables: [x]", "index values"),
+    "filtered ranges": (OBJECTIVE + "sum(x for i in 1..10^4, j in 1..10^4 if i < j)", "index values"),
+    "join": (OBJECTIVE + "sum(x for i in 1..10^4, j in 1..10^4 if i % 2 == j % 2)", "index values"),
+    "vector in a family": (
+        "variables: {x: {size: 10000}}\nconstraints: [x <= i for i in 1..10^4]",
+        "entries",
+    ),
+    "matrix product": ("variables: {X: {size: [300, 300]}}\nminimize: sum(X @ X)", "entries"),
+    "variable over sets": ("variables: {x: {over: [1..10^4, 1..10^4]}}", "variables"),
+    "negative exponent": (OBJECTIVE + "x^-1001", "degree"),
+    "choices": (OBJECTIVE + "x if 1 > 2 else " * 5000 + "x", "nested"),
+    "conditions": (OBJECTIVE + "x if " + "(" * 500 + "1 > 2" + ")" * 500 + " else x", "nested"),
+    "chain of products": ("variables: {x: {size: [1, 1]}}\nminimize: x" + " @ x" * 5000, "nested"),
     "terms": (OBJECTIVE + f"sum({'x + ' * 300}x for i in 1..10^5)", "terms"),
     "operands": (OBJECTIVE + f"sum({'i*' * 200}x for i in 1..10^6)", "written out"),
     "parentheses": (OBJECTIVE + "(" * 50000 + "x" + ")" * 50000, "nested"),
@@ -64,6 +77,12 @@ def test_excess_is_refused_in_little_memory(case):
 def test_the_deepest_allowed_nesting_is_read():
     depth = limits.MAX_NESTING
     problem = problem_from_text(OBJECTIVE + "1*(" * depth + "x" + " + 1)^1" * depth)
+    assert problem.evaluate(np.array([0.5]))[0] == depth + 0.5
+
+
+def test_functions_may_be_nested_as_deeply():
+    depth = limits.MAX_NESTING
+    problem = problem_from_text(OBJECTIVE + "max(0, " * depth + "x" + " + 1)" * depth)
     assert problem.evaluate(np.array([0.5]))[0] == depth + 0.5
 
 

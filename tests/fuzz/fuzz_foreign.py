@@ -12,11 +12,11 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["admm4pop_cli"]):
+    from admm4pop_cli.cli.convert import write_as_polynomials
     from admm4pop_cli.formats import limits
     from admm4pop_cli.formats.checks import check_problem
     from admm4pop_cli.formats.foreign import gams, lp, nl, poema, qplib, read_foreign  # noqa: F401
     from admm4pop_cli.formats.foreign.native_writer import write_yaml
-    from admm4pop_cli.formats.foreign.pip_writer import write_pip
     from admm4pop_cli.formats.load import problem_from_text
     from admm4pop_cli.model.errors import InputError
 
@@ -24,6 +24,7 @@ KINDS = ("nl", "gms", "lp", "pip", "qplib", "poema")
 GAMS_PREAMBLE = (
     b"$macro f(a,b) a*b\n$eolcom #\n$oninline\n$goto l\n$label l\nScalar k /2/; k = poly(k,f(1,2));\n"
 )
+GAMS_OPERATIONS = b"Variables x, y, objvar; Equation e; e.. objvar =e= max(x/y, abs(x)**0.6, -sqrt(y - 1));"
 
 
 def read_and_write(data):
@@ -32,7 +33,7 @@ def read_and_write(data):
     try:
         problem = read_foreign(KINDS[data[0] % len(KINDS)], data[1:], "input")
         check_problem(problem)
-        yaml_text, pip_text = write_yaml(problem)[0], write_pip(problem)[0]
+        yaml_text, pip_text = write_yaml(problem)[0], write_as_polynomials(problem)[0]
     except InputError as error:
         str(error)
         return
@@ -49,6 +50,7 @@ def seed(folder):
         kind = name.partition(".")[2].replace("json", "poema")
         preamble = GAMS_PREAMBLE if kind == "gms" else b""
         (folder / name).write_bytes(bytes([KINDS.index(kind)]) + preamble + content)
+    (folder / "operations.gms").write_bytes(bytes([KINDS.index("gms")]) + GAMS_OPERATIONS)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Each sample's `expect` block, derived again from its data with neither our reader nor our solver."""
 
 import itertools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -51,18 +52,18 @@ def predictive_control(N, step, position_now, velocity_now):
     return min(values), {}
 
 
-def localization(stations, station, distance):
+def localization(station, distance, **_):
     def errors(point):
-        return ((point[..., None, :] - station[:stations]) ** 2).sum(-1) - distance**2
+        return ((point[..., None, :] - station) ** 2).sum(-1) - distance**2
 
     grid = np.mgrid[-10:20:0.1, -10:10:0.1].reshape(2, -1).T
     fit = least_squares(errors, grid[(errors(grid) ** 2).sum(-1).argmin()], ftol=1e-15, xtol=1e-15)
     return 2 * fit.cost, {"east": fit.x[0], "north": fit.x[1]}
 
 
-def routing_game(roads, drivers, free_time, capacity):
+def routing_game(drivers, free_time, capacity, **_):
     def flows(time):
-        return (capacity * (np.maximum(time / free_time - 1, 0) / 0.15) ** 0.25)[:roads]
+        return capacity * (np.maximum(time / free_time - 1, 0) / 0.15) ** 0.25
 
     flow = flows(brentq(lambda time: flows(time).sum() - drivers, 0, 1000))
     return free_time @ (flow + 0.03 * flow**5 / capacity**4), {"flow": flow}
@@ -80,9 +81,101 @@ def switched_system(K, u, y):
     return error[0], {"pole": np.sort(np.roots([1, -total, product]))}
 
 
-def max_cut(nodes, weight):
+def max_cut(nodes, edges):
     sides = np.array(list(itertools.product([0, 1], repeat=nodes)))
-    return ((sides @ weight) * (1 - sides)).sum(1).max(), {}
+    return sum(e["weight"] * (sides[:, e["from"] - 1] != sides[:, e["to"] - 1]) for e in edges).max(), {}
+
+
+def pooling(crudes, fuels, streams):
+    def profit(content):
+        sulfur = {crude["name"]: crude["sulfur"] for crude in crudes} | {"tank": content}
+        carried = np.array([sulfur[stream["from"]] for stream in streams])
+        into, out_of = (
+            {
+                name: np.array([s[end] == name for s in streams], float)
+                for name in (*sulfur, *(f["name"] for f in fuels))
+            }
+            for end in ("to", "from")
+        )
+        cost = sum(c["cost"] * out_of[c["name"]] for c in crudes) - sum(
+            f["price"] * into[f["name"]] for f in fuels
+        )
+        limits = [into[f["name"]] * (carried - f["limit"]) for f in fuels] + [into[f["name"]] for f in fuels]
+        tank = into["tank"] - out_of["tank"]
+        return -linprog(
+            cost, limits, [0, 0, *(f["demand"] for f in fuels)], [tank, tank * carried], [0, 0]
+        ).fun
+
+    content = max(np.arange(0.8, 3.21, 0.02), key=profit)
+    return profit(content), {"sulfur[tank]": content}
+
+
+def power_flow(buses, generators, lines):
+    number = {bus["name"]: place for place, bus in enumerate(buses)}
+    start, end = ([number[line[key]] for line in lines] for key in ("from", "to"))
+    admittance = np.array([line["g"] + 1j * line["b"] for line in lines])
+
+    def powers(x):
+        """What enters each line at its start, and what each bus has to generate."""
+        voltage = x[:4] * np.exp(1j * np.r_[0, x[4:]])
+        current = admittance * (voltage[start] - voltage[end])
+        needed = np.array([bus["load"] + 1j * bus["reactive load"] for bus in buses])
+        np.add.at(needed, start + end, np.r_[voltage[start] * current.conj(), -voltage[end] * current.conj()])
+        return voltage[start] * current.conj(), needed
+
+    def room(x):
+        sent, made = powers(x)[0], powers(x)[1][:2]
+        most = [generator["most"] for generator in generators]
+        return np.r_[
+            [line["rating"] for line in lines] - abs(sent), made.real, most - made.real, 1 - abs(made.imag)
+        ]
+
+    def cost(x):
+        return sum(
+            g["linear"] * p + g["quadratic"] * p**2
+            for g, p in zip(generators, powers(x)[1].real, strict=False)
+        )
+
+    rows = [{"type": "ineq", "fun": room}, {"type": "eq", "fun": lambda x: powers(x)[1][2:].view(float)}]
+    bounds = [(0.95, 1.05)] * 4 + [(-1, 1)] * 3
+    best = minimize(cost, [1, 1, 1, 1, 0, 0, 0], method="SLSQP", bounds=bounds, constraints=rows, tol=1e-13)
+    return best.fun, {"p": dict(zip(["dam", "port"], powers(best.x)[1].real, strict=False))}
+
+
+def sensor_network(anchors, ranges):
+    known = {anchor["name"]: np.array([anchor["east"], anchor["north"]]) for anchor in anchors}
+    sensors = sorted({edge[end] for edge in ranges for end in ("from", "to")} - set(known))
+
+    def errors(x):
+        place = known | dict(zip(sensors, x.reshape(-1, 2), strict=True))
+        return [np.linalg.norm(place[edge["from"]] - place[edge["to"]]) - edge["distance"] for edge in ranges]
+
+    starts = np.random.default_rng(0).uniform(0, 10, (20, 2 * len(sensors)))
+    fit = min(
+        (least_squares(errors, start, ftol=1e-15, xtol=1e-15) for start in starts), key=lambda fit: fit.cost
+    )
+    east, north = fit.x.reshape(-1, 2)[sensors.index("silo")]
+    return 2 * fit.cost, {"place[silo,east]": east, "place[silo,north]": north}
+
+
+def rational_fit(s, rate):
+    fit = least_squares(
+        lambda x: x[0] * s / (x[1] + s + s**2 / x[2]) - rate,
+        [9, 1.2, 6],
+        "cs",
+        method="lm",
+        ftol=1e-15,
+        xtol=1e-15,
+    )
+    return 2 * fit.cost, dict(zip(["top", "half", "inhibition"], fit.x, strict=True))
+
+
+def minimax_fit(degree, **_):
+    t = np.linspace(0, 1, 41)
+    powers, ones = np.vander(t, degree + 1, increasing=True), np.ones((41, 1))
+    rows, limits = np.block([[powers, -ones], [-powers, -ones]]), np.r_[np.exp(t), -np.exp(t)]
+    fit = linprog(np.eye(degree + 2)[-1], rows, limits, bounds=(None, None))
+    return fit.fun, {"c": fit.x[:-1]}
 
 
 DERIVATIONS = {
@@ -95,15 +188,32 @@ DERIVATIONS = {
     "lipschitz-bound": lipschitz_bound,
     "switched-system": switched_system,
     "max-cut": max_cut,
+    "pooling": pooling,
+    "power-flow": power_flow,
+    "sensor-network": sensor_network,
+    "rational-fit": rational_fit,
+    "minimax-fit": minimax_fit,
 }
+
+
+def rows_of(table):
+    if "csv" in table:
+        lines = (SAMPLES / table["csv"]).read_text().splitlines()
+        columns, *rows = (yaml.safe_load(f"[{line}]") for line in lines)
+        table = {"columns": columns, "rows": rows}
+    return [
+        row if isinstance(row, dict) else dict(zip(table["columns"], row, strict=True))
+        for row in table["rows"]
+    ]
 
 
 def derive(sample):
     parameters = {
         name: np.array(value) if isinstance(value, list) else value
-        for name, value in sample["parameters"].items()
+        for name, value in sample.get("parameters", {}).items()
     }
-    return DERIVATIONS[sample["name"]](**parameters)
+    tables = {name: rows_of(table) for name, table in sample.get("tables", {}).items()}
+    return DERIVATIONS[sample["name"]](**parameters, **tables)
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
@@ -114,6 +224,14 @@ def test_expect_block_matches_an_independent_derivation(path):
     assert sample["expect"].get("solution", {}).keys() == solution.keys()
     for name, value in solution.items():
         assert sample["expect"]["solution"][name] == pytest.approx(value, abs=1e-6)
+
+
+def test_the_modelling_guide_quotes_the_samples():
+    guide = (SAMPLES.parent / "docs" / "modelling.md").read_text(encoding="utf-8")
+    excerpts = re.findall(r"sample_problems/([-\w]+\.yaml)\)\n\n```yaml\n(.*?)```", guide, re.DOTALL)
+    assert len(excerpts) == guide.count("```yaml") == 7
+    for name, excerpt in excerpts:
+        assert set(excerpt.splitlines()) <= set((SAMPLES / name).read_text().splitlines())
 
 
 def test_the_formula_for_experiment_1_agrees_with_a_direct_search():

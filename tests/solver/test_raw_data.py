@@ -190,3 +190,16 @@ def test_many_samples():
     target = 3 + 1e-3 * hours + random.normal(size=len(hours))
     best = np.linalg.lstsq(np.vander(hours / 2e4, 3), target)[1][0]
     assert_solved_at(fit(np.vander(2**20 + hours, 3), target), best)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_objective_can_be_checked_in_plain_doubles(seed):
+    """An arbitrary point this near the optimum is off by about 2e-7 of it."""
+    matrix = np.vander(np.arange(2019.0, 2025), 4, increasing=True)
+    target = 30 + np.random.default_rng(seed).normal(size=6).cumsum()
+    result = fit(matrix, target)
+    plain = sum(
+        (sum((row * result.point).tolist()) - value) ** 2 for row, value in zip(matrix, target, strict=True)
+    )
+    assert result.objective == pytest.approx(float(least_squares(matrix, target)[0]), rel=1e-8)
+    assert plain == pytest.approx(result.objective, rel=6e-8)

@@ -9,7 +9,7 @@ from admm4pop_cli.suite.baseline import Record, baseline_text, match_records, re
 from admm4pop_cli.suite.compare import against_expectation, against_record, slowdown
 from admm4pop_cli.suite.runner import Answer
 
-SOLUTION = {"x": 1.0, "y": [1.0, 2.0], "lost": None}
+SOLUTION = {"y[2]": 2.0, "x": 1.0, "y": [1.0, 2.0], "lost": None}
 
 
 def answer(objective=100.0, status="solved", **more):

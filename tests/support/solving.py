@@ -36,6 +36,10 @@ def solved(*parts, **settings):
     return result
 
 
+def solve_document(document, **settings):
+    return solve(problem_from_text(json.dumps(document)), Settings(**settings))
+
+
 def local_solver(*parts, **keys):
     return LocalSolver(prepare(problem(*parts, **keys)), feasibility_tol=1e-6)
 

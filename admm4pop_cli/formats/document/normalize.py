@@ -12,7 +12,7 @@ from .entries import EntryError, Inside, fold_key
 
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _BOUND_KEYS = ("lower", "upper", "start")
-_VARIABLE_KEYS = frozenset({"size", "type", *_BOUND_KEYS})
+_VARIABLE_KEYS = frozenset({"size", "over", "type", *_BOUND_KEYS})
 
 
 def normalize(data: Any) -> Any:
@@ -21,7 +21,13 @@ def normalize(data: Any) -> Any:
     document = _fold_keys(data)
     if "version" in document:
         document["version"] = _number(document["version"])
-    sections = {"parameters": _sources, "variables": _variables, "solver": _solver, "expect": _expect}
+    sections = {
+        "parameters": _sources,
+        "tables": _tables,
+        "variables": _variables,
+        "solver": _solver,
+        "expect": _expect,
+    }
     for key, normalize_section in sections.items():
         if isinstance(document.get(key), dict):
             with Inside(key):
@@ -39,12 +45,21 @@ def _fold_keys(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def _sources(values: dict[str, Any]) -> dict[str, Any]:
-    """Values by name, of which a map says where to find CSV data."""
+    """Values by name. A map says where to find CSV data, or else has the user's own keys."""
     normal = dict(values)
     for name, value in values.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and "csv" in map(fold_key, value):
             with Inside(name):
                 normal[name] = _fold_keys(value)
+    return normal
+
+
+def _tables(tables: dict[str, Any]) -> dict[str, Any]:
+    normal = dict(tables)
+    for name, table in tables.items():
+        if isinstance(table, dict):
+            with Inside(name):
+                normal[name] = _fold_keys(table)
     return normal
 
 
@@ -63,7 +78,7 @@ def _is_normal(properties: dict[str, Any]) -> bool:
     return (
         properties.keys() <= _VARIABLE_KEYS
         and dict not in map(type, properties.values())
-        and properties.get("type", "binary") in ("continuous", "integer", "binary")
+        and properties.get("type", "binary") in ("continuous", "integer", "binary", "spin")
     )
 
 

@@ -31,6 +31,9 @@ _SYNONYMS = {
     **dict.fromkeys(("shape", "length"), "size"),
     **dict.fromkeys(("options", "settings"), "solver"),
     **dict.fromkeys(("file", "path"), "csv"),
+    **dict.fromkeys(("definitions", "let", "expressions"), "define"),
+    **dict.fromkeys(("in", "index", "indices", "for"), "over"),
+    "data": "tables",
     "objective": "minimize",
     "vars": "variables",
 }
@@ -125,6 +128,10 @@ def _remedy(keyword: str | int, schema: dict[str, Any], path: Path, value: Any) 
         return "Put each constraint on a line of its own, after '- ' or 'name: '."
     if path[0] == "variables" and len(path) <= 2:
         return "Write 'variables' as a list of names, or as a map with entries like x: {lower: 0, upper: 1}."
+    if path[0] == "tables" and len(path) == 2:
+        return "Write {csv: FILE.csv}, or {rows: [...]} with a map or a list for each row."
+    if path[0] == "define":
+        return "Write 'name: expression' on a line of its own, with a 'for' after it for a family."
     kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
     *others, last = (_TYPE_WORDS[kind] for kind in kinds if kind != "null")
     return f"Give {', '.join(others)} or {last}." if others else f"Give {last}."

@@ -32,6 +32,8 @@ _REMEDIES = {
     "sequence entries are not allowed": "A leading '- ' starts a list. Write -x without the space.",
     "mapping values are not allowed": "Check the indentation, and put text that holds ': ' in quotes.",
     "expected ',' or": "Close the bracket, and put an expression that holds brackets or commas in quotes.",
+    "expected key": "Check the indentation, and quote an expression that begins with a bracket or a quote.",
+    "cannot start any token": "Inside [...] or {...}, put an expression with brackets or commas in quotes.",
     "expected node content": "Close the bracket, or give the missing value.",
     "end of stream": "Close the quote.",
     "escape": "Use single quotes or forward slashes: in double quotes a backslash is an escape.",

@@ -9,7 +9,7 @@ import re
 
 from .. import limits
 from ..numerals import PLAIN_NUMBER
-from .scope import Namespace
+from .namespace import Namespace
 from .terms import Term, Value
 
 _SIGN = re.compile(r"([-+])(?<![0-9.][eE].)")
@@ -52,7 +52,7 @@ class FlatReader:
         if not (match := _FACTOR.fullmatch(piece)) or not (variable := self._variables.get(match[1])):
             return None
         indices, power = match[2].split(",") if match[2] else (), int(match[3] or 1)
-        if len(indices) != len(variable.shape) or power > limits.MAX_DEGREE:
+        if len(indices) != len(variable.shape) or variable.labels or power > limits.MAX_DEGREE:
             return None
         position = 0
         for index, extent in zip(map(int, indices), variable.shape, strict=True):

@@ -1,37 +1,39 @@
 """What to say about a token that does not belong, and how to spell what was probably meant."""
 
 from ..wording import quote
-from .syntax import AGGREGATES, FUNCTIONS, RELATIONS
+from .syntax import CONNECTIVES, FUNCTIONS, RELATIONS
 from .tokens import END, SUPERSCRIPTS, ExpressionError, is_name, number_value
 
 OPERAND = "a number, a name or '('"
 RELATION = "'<=', '>=' or '=='"
 INDEX = "the name of an index"
-OTHER_FUNCTIONS = ("abs", "min", "max", "tan", "tanh", "atan", "ln", "log10", "norm", "pow", "sqr", "sign")
-FUNCTIONS_REMEDY = f"The functions are {', '.join(FUNCTIONS)} (of constants), sum and prod."
+HEADING = "the heading of a column"
+OTHER_FUNCTIONS = ("tan", "tanh", "atan", "ln", "log10", "pow", "sqr", "sign", "mean", "round", "mod", "card")
+FUNCTIONS_REMEDY = f"The functions are {', '.join(FUNCTIONS)}."
+LOOP_FORM = "Write a range as: for i in 1..n"
+TRANSPOSE_FORM = "Write x @ Q @ x, c @ x or transpose(A) @ x."
 
-_LOOP_FORM = "Write a range as: for i in 1..n"
 _SUM_FORM = "Write a sum as: sum(x[i] for i in 1..n)"
 _BY_TOKEN = {
     "<": ("a strict inequality is not supported", "Write '<=', with a small margin if you need one."),
     ">": ("a strict inequality is not supported", "Write '>=', with a small margin if you need one."),
     "=<": ("'=<' is not a relation", "Write '<='."),
     "=>": ("'=>' is not a relation", "Write '>='."),
-    "!=": ("'!=' is not supported", "Write (a - b)^2 >= margin."),
-    "≠": ("'≠' is not supported", "Write (a - b)^2 >= margin."),
-    "if": ("a range takes no condition", "Narrow the range, as in: for i in 1..n, j in i+1..n"),
-    "|": ("an absolute value is not a polynomial", "For |a| <= b, write -b <= a <= b."),
-    "{": ("braces do not group", "Use parentheses."),
-    "√": ("'√' is not supported", "Write sqrt(...) of a constant."),
-    "%": ("'%' is not supported", "Write a percentage as a fraction, such as 0.05."),
+    "!=": ("'!=' is not supported in a constraint", "Write abs(a - b) >= margin."),
+    "≠": ("'≠' is not supported in a constraint", "Write abs(a - b) >= margin."),
+    "|": ("bars are not supported", "Write abs(x) or norm(x), and 'or' in a condition."),
+    "‖": ("bars are not supported", "Write norm(x)."),
+    "&": ("'&' is not supported", "Write 'and' in a condition, and give each constraint its own entry."),
+    "!": ("'!' is not supported", "Write 'not' in a condition."),
+    ":": ("a colon stands alone, for a whole row or column", "Write a range as 2..n, with both ends."),
+    "{": ("braces do not group", "Use parentheses, or square brackets for a list."),
+    "√": ("'√' is not supported", "Write sqrt(...)."),
     ";": ("';' does not separate anything here", "Give each constraint its own entry."),
-    **dict.fromkeys("\"'“”‘’", ("a quote cannot stand in an expression", "Remove it.")),
 }
 _BY_WANTED = {
-    "in": _LOOP_FORM,
-    "..": _LOOP_FORM,
-    INDEX: _LOOP_FORM,
-    "for": _SUM_FORM,
+    "in": LOOP_FORM,
+    INDEX: LOOP_FORM,
+    HEADING: 'Write row.cost, or row."cost in $". Operators work entry by entry without a dot.',
     RELATION: "A constraint compares two sides, as in x + y <= 1.",
     OPERAND: "Complete the expression.",
 }
@@ -42,11 +44,19 @@ def unexpected(tokens: list[str], position: int, wanted: str) -> ExpressionError
     token = tokens[position]
     if token in _BY_TOKEN:
         return ExpressionError(*_BY_TOKEN[token], position)
+    if token in ("'", "’", "′") and wanted != OPERAND:
+        return ExpressionError("a prime does not transpose", TRANSPOSE_FORM, position)
+    if token and token in "\"'“”‘’":
+        return ExpressionError("this quote is never closed", 'Write a key as "north".', position)
+    if wanted == OPERAND and tokens[position - 1] == "%":
+        return ExpressionError(
+            "'%' gives a remainder", "Write a percentage as a fraction, such as 0.05.", position - 1
+        )
     if token in (",", "for") and wanted == ")":
         name = _unclosed(tokens[:position]) - 1
-        if is_name(tokens[name]) and tokens[name] not in (*FUNCTIONS, *AGGREGATES):
+        if is_name(tokens[name]) and tokens[name] not in (*FUNCTIONS, *CONNECTIVES):
             return not_a_function(tokens[name], "...", name)
-    if wanted in (END, RELATION, ")", "]", "for") and (hint := _after_operand(tokens, position, wanted)):
+    if wanted in (END, RELATION, ")", "]") and (hint := _after_operand(tokens, position, wanted)):
         return ExpressionError(*hint, position)
     if token == END and wanted in (")", "]"):
         opening = _unclosed(tokens)
@@ -61,11 +71,20 @@ def not_a_function(name: str, inner: str, token: int) -> ExpressionError:
     remedy = f"Write {name}[{inner}] for an entry, or {name}*({inner}) for a product."
     if name.lower() in OTHER_FUNCTIONS or len(remedy) > 200:
         remedy = FUNCTIONS_REMEDY
-    elif name.lower() in (*FUNCTIONS, *AGGREGATES):
+    elif name in FUNCTIONS:
+        remedy = f"Your {quote(name)} hides the function. Rename it, or write {name}*({inner})."
+    elif name.lower() in FUNCTIONS:
         remedy = f"Write {name.lower()}(...)."
     elif name == "range":
-        remedy = _LOOP_FORM
+        remedy = LOOP_FORM
     return ExpressionError(f"{quote(name)} is not a function", remedy, token)
+
+
+def missing_else(tokens: list[str], if_token: int, position: int) -> ExpressionError:
+    if tokens[position] in ("&", "|", "!"):
+        return unexpected(tokens, position, END)
+    remedy = "Write A if CONDITION else B. To leave terms or rows out, put the 'if' after the 'for'."
+    return ExpressionError("this 'if' has no 'else'", remedy, if_token)
 
 
 def product_after_division(tokens: list[str], first: int, slash: int, position: int) -> ExpressionError:
@@ -73,7 +92,8 @@ def product_after_division(tokens: list[str], first: int, slash: int, position: 
     factor = "(...)" if tokens[position] == "(" else tokens[position]
     if len(top + bottom + factor) > 60:
         top, bottom, factor = "a", "b", "x"
-    remedy = f"Write ({top}/{bottom})*{factor}, or {top}/({bottom}*{factor}) to divide by both."
+    sign = tokens[slash]
+    remedy = f"Write ({top}{sign}{bottom})*{factor}, or {top}{sign}({bottom}*{factor}) to divide by both."
     return ExpressionError("it is unclear whether this factor multiplies or divides", remedy, position)
 
 
@@ -89,8 +109,14 @@ def _after_operand(tokens: list[str], position: int, wanted: str) -> tuple[str, 
             "a relation takes one expression on each side",
             "Give each its own constraint: x >= 0, then y >= 0.",
         )
+    if token == "," and wanted == ")":
+        return "parentheses hold one expression", "Write a vector as [a, b]."
+    if token == "=" and before == "axis":
+        return "there is no 'axis'", "Sum a slice, as in: sum(X[:, j]) for j in 1..n"
     if token == "[" and before == "]":
         return "an entry takes one pair of brackets", "Write A[i, j]."
+    if token == "..":
+        return "a range cannot stand here", "It belongs after 'in', or in a slice such as x[2..n]."
     if token == "for":
         return "'for' cannot stand here", f"{_SUM_FORM}. A family's 'for' follows the whole constraint."
     if token in RELATIONS and wanted == END:

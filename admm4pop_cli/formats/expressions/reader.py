@@ -2,25 +2,35 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.errors import InputError
+from ...model.problem import NamedDefinition
 from .. import limits
 from ..numerals import PLAIN_NUMBER
 from ..wording import quote
 from . import terms
-from .evaluator import Evaluator
+from .arrays import Array, Layout
+from .conditions import as_source
+from .context import Context, without_variables
+from .evaluator import RULES
+from .families import EntryNames, entry_labels, tabulate
 from .flat import FlatReader
-from .parser import parse_constraint, parse_expression
-from .scope import ROOT, Namespace, Scope
-from .syntax import RELATIONS
+from .keys import Cells
+from .loops import Label, enter
+from .namespace import Namespace, Stored
+from .parser import parse_expression, parse_family, parse_members
+from .scope import ROOT, Entry, Scope, pick_entry
+from .syntax import RELATIONS, Family
 from .terms import Constant, Term, Value
 from .tokens import ExpressionError, number_value, tokenize
 
 _RELATION = re.compile(r"(<=|>=|==?)")
 _INFINITY = re.compile(r"([-+]?)\.?inf(?:inity)?", re.IGNORECASE)
 _NAN = re.compile(r"[-+]?\.?nan", re.IGNORECASE)
+_ONLY_CONSTANTS = "Use numbers and data. A limit that depends on variables is a constraint."
 
 
 @dataclass(slots=True)
@@ -32,61 +42,131 @@ class Row:
     upper: Constant
 
 
+class _Evaluated(NamedTuple):
+    """An expression that may have a `for`, with a lane for each of its entries."""
+
+    entry: Entry
+    scope: Scope
+    labels: list[Label]
+    layout: Layout | None  # of an array without a `for`
+
+
 class ExpressionReader:
     """Reads the expressions of one problem, and gathers the definitions that they need."""
 
     def __init__(self, names: Namespace) -> None:
         self.names = names
-        self.evaluator = Evaluator(names)
+        self._context = Context(names, RULES)
+        self._arithmetic = self._context.arithmetic
+        self.usage, self.definitions = self._context.usage, self._arithmetic.definitions
         self._flat = FlatReader(names)
 
-    def constant(self, text: str) -> Constant:
-        """A constant. Array parameters without an index act entry by entry, and give an array."""
+    def constant(self, text: str, name: str = "this value") -> Stored:
+        """Numbers, or keys."""
         if PLAIN_NUMBER.fullmatch(text):
-            return float(text)
+            return Stored(float(text))
         if _NAN.fullmatch(text):
             raise InputError("NaN is not a number that can be used", "Give a finite number.")
         if (infinity := _INFINITY.fullmatch(text)) and text.lstrip("+-") not in self.names:
-            return float(infinity[1] + "inf")
+            return Stored(float(infinity[1] + "inf"))
         self._screen(text)
-        node, arrays = parse_expression(text), self._whole_arrays(text)
-        if not arrays:
-            return float(self.evaluator.constant(node, ROOT, "this value"))
-        sample = next(iter(arrays.values()))
-        self.evaluator.usage.spend_operands(sample.size * len(tokenize(text)))
-        scope = Scope(sample.size, {name: values.ravel() for name, values in arrays.items()})
-        return np.full(sample.size, self.evaluator.constant(node, scope, "this value")).reshape(sample.shape)
+        family = parse_family(text, self.names.sections, is_constraint=False)
+        try:
+            evaluated = self._evaluated(family)
+        except ExpressionError:
+            if (stored := self._for_each_entry(text, family)) is None:
+                raise
+            return stored
+        without_variables(evaluated.entry, "this value", family.sides[0].token, _ONLY_CONSTANTS)
+        return _stored(name, evaluated)
+
+    def definition(self, name: str, text: str) -> tuple[Stored, NamedDefinition | None]:
+        """An expression without variables is only a constant."""
+        self._screen(text)
+        evaluated = self._evaluated(parse_family(text, self.names.sections, is_constraint=False))
+        entry, scope, labels, _ = evaluated
+        if not isinstance(entry, list):
+            return _stored(name, evaluated), None
+        symbols, names = self._arithmetic.define(entry, scope.lanes), EntryNames()
+        names.extend(name, labels, scope.count)
+        stored = _stored(name, evaluated._replace(entry=[Term(1.0, ((symbols, 1),))]))
+        return stored, NamedDefinition(names, np.broadcast_to(symbols, scope.count))
+
+    def members(self, text: str) -> list[tuple[Constant | Cells, int]]:
+        """The sources of a set, each with its length."""
+        family = parse_members(text, self.names.sections)
+        if family.loop is not None:
+            entry, scope, *_ = self._evaluated(family)
+            return [(without_variables(entry, "a set", 0), scope.count)]
+        arrays = [(as_source(self._context, node, ROOT), node.token) for node in family.sides]
+        return [
+            (without_variables(array.entry, "a set", token), array.layout.scope.count)
+            for array, token in arrays
+        ]
 
     def objective(self, text: str) -> list[Term]:
         self._screen(text)
         value = self._flat.read(text)
         if value is None:
-            value = self.evaluator.value(parse_expression(text), ROOT)
-        return self.evaluator.as_terms(value, ROOT, 0)
+            node = parse_expression(text, self.names.sections)
+            value = ROOT.numeric(self._context.scalar(node, ROOT, "the objective"), node.token)
+        return self._arithmetic.as_terms(value, ROOT, 0)
 
-    def constraint(self, text: str) -> tuple[list[Row], Scope]:
-        """The rows of a constraint, and the lanes that each stands for."""
+    def constraint(self, text: str) -> tuple[list[Row], Scope, list[Label]]:
+        """The rows of a constraint, the lanes that each stands for, and what those are called."""
         self._screen(text)
         pieces = _RELATION.split(text)
         sides = [side for piece in pieces[::2] if (side := self._flat.read(piece)) is not None]
         if len(pieces) > 1 and len(sides) == len(pieces[::2]):
             relations = [RELATIONS[relation] for relation in pieces[1::2]]
-            return self._rows(sides, relations, ROOT), ROOT
-        tree = parse_constraint(text)
-        scope = self.evaluator.enter(tree.loop, ROOT)[0] if tree.loop else ROOT
-        sides = [self.evaluator.value(side, scope) for side in tree.sides]
-        return self._rows(sides, tree.relations, scope), scope
+            return self._rows(sides, relations, ROOT), ROOT, []
+        family = parse_family(text, self.names.sections, is_constraint=True)
+        lanes = enter(self._context, family.loop, ROOT)
+        quantities = [self._context.evaluate(side, lanes.scope) for side in family.sides]
+        sides, scope, layout = self._context.entrywise(quantities, family.sides, lanes.scope)
+        return self._rows(sides, family.relations, scope), scope, entry_labels(lanes.labels, layout)
+
+    def _evaluated(self, family: Family) -> _Evaluated:
+        lanes = enter(self._context, family.loop, ROOT)
+        quantity = self._context.evaluate(family.sides[0], lanes.scope)
+        if not isinstance(quantity, Array):
+            return _Evaluated(quantity, lanes.scope, lanes.labels, None)
+        layout = quantity.layout
+        return _Evaluated(
+            quantity.entry, layout.scope, entry_labels(lanes.labels, layout), None if family.loop else layout
+        )
+
+    def _for_each_entry(self, text: str, family: Family) -> Stored | None:
+        """Whole arrays of one size may stand wherever a number can, even at the end of a range."""
+        tokens = tokenize(text)
+        whole = (name for name, after in zip(tokens, tokens[1:], strict=False) if after != "[")
+        arrays = {
+            name: stored for name in whole if (stored := self.names.values.get(name)) and stored.dimensions
+        }
+        are_plain = all(
+            isinstance(each.entries, np.ndarray) and each.filled is None for each in arrays.values()
+        )
+        if family.loop or not are_plain or len({each.shape for each in arrays.values()}) != 1:
+            return None
+        sample = next(iter(arrays.values()))
+        self.usage.spend_operands(sample.count * len(tokens))
+        scope = Scope(sample.count, {name: each.entries for name, each in arrays.items()})
+        try:
+            value = self._context.constant(family.sides[0], scope, "this value")
+        except ExpressionError:
+            return None
+        return Stored(np.full(sample.count, value), sample.dimensions)
 
     def _rows(self, sides: list[Value], relations: list[str], scope: Scope) -> list[Row]:
         first, last = sides[0], sides[-1]
         is_range = relations in (["<=", "<="], [">=", ">="])
         if is_range and not isinstance(first, list) and not isinstance(last, list):
-            body = self.evaluator.as_terms(sides[1], scope, 0)
+            body = self._arithmetic.as_terms(sides[1], scope, 0)
             return [Row(body, first, last) if relations[0] == "<=" else Row(body, last, first)]
         return [self._row(*triple, scope) for triple in zip(sides, relations, sides[1:], strict=False)]
 
     def _row(self, left: Value, relation: str, right: Value, scope: Scope) -> Row:
-        body = self.evaluator.as_terms(left, scope, 0)
+        body = self._arithmetic.as_terms(left, scope, 0)
         if isinstance(right, list):
             body, right = body + terms.negate(right), 0.0
         return Row(body, -np.inf if relation == "<=" else right, np.inf if relation == ">=" else right)
@@ -95,7 +175,7 @@ class ExpressionReader:
         """Refuse what can be seen without parsing: too many terms, and `2e1` beside a name `e1`."""
         if len(text) > limits.MAX_TERMS:
             signs = text.count("+") + text.count("-") - text.count("e-") - text.count("e+")
-            limits.check_limit(self.evaluator.usage.terms + signs, limits.MAX_TERMS, "terms")
+            limits.check_limit(self.usage.terms + signs, limits.MAX_TERMS, "terms")
         if not self.names.exponent_like:
             return
         for position, token in enumerate(tokenize(text)):
@@ -105,13 +185,17 @@ class ExpressionReader:
                 remedy = f"Write {digits}*{name} for the product, or {digits}e+{name[1:]} for the number."
                 raise ExpressionError(f"{quote(token)} may be a number or a product", remedy, position)
 
-    def _whole_arrays(self, text: str) -> dict[str, np.ndarray]:
-        tokens = tokenize(text)
-        arrays: dict[str, np.ndarray] = {}
-        for position, name in enumerate(tokens):
-            values = self.names.parameters.get(name)
-            if isinstance(values, np.ndarray) and tokens[position + 1] != "[":
-                if values.shape != next(iter(arrays.values()), values).shape:
-                    raise ExpressionError("these arrays differ in size", "Use arrays of one size.", position)
-                arrays[name] = values
-        return arrays
+
+def _stored(name: str, evaluated: _Evaluated) -> Stored:
+    entry, scope, labels, layout = evaluated
+    if not labels:
+        return Stored(entry if isinstance(entry, list | Cells) else float(np.ravel(entry)[0]))
+    if not isinstance(entry, list | Cells):
+        entry = np.array(np.broadcast_to(entry, scope.count))
+    if layout is not None:
+        return Stored(entry, layout.fixed_dimensions)
+    dimensions, places = tabulate(name, labels, scope.count)
+    order = np.argsort(places)
+    stored = Stored(pick_entry(entry, order), dimensions)
+    stored.filled = None if stored.count == scope.count else places[order]
+    return stored

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import starts_of
+from ...core.arrays import Flags, starts_of
+from ...core.operations import Operation, Operations
 from ...core.polynomials import Polynomials
 from .. import limits
-from .terms import Term
+from .terms import Term, Whole
 
 OPERANDS = "numbers and names when written out"
 
@@ -51,10 +52,50 @@ class RowBuilder:
             self._runs.append((terms, count))
         return first
 
-    def build(self) -> Polynomials:
+    def build(self, first_kept_symbol: int | None = None) -> Polynomials:
+        """Terms that are zero are dropped, unless they hold a symbol from `first_kept_symbol` on."""
+        rows = self._all_terms()
+        return rows if rows.coefficient.all() else rows.keep_terms(_matters(rows, first_kept_symbol))
+
+    def _all_terms(self) -> Polynomials:
         parts = [_plain_rows(run) if isinstance(run, list) else _lane_rows(*run) for run in self._runs]
-        rows = parts[0] if len(parts) == 1 else Polynomials.stack(parts)
-        return rows if rows.coefficient.all() else rows.keep_terms(rows.coefficient != 0)
+        return parts[0] if len(parts) == 1 else Polynomials.stack(parts)
+
+
+class DefinitionBuilder(RowBuilder):
+    def __init__(self, usage: Usage) -> None:
+        super().__init__(usage)
+        self._operations: list[tuple[slice, int, Whole]] = []
+
+    def define(self, terms: list[Term], lanes: int | None, kind: int, degree: Whole) -> int:
+        first = self.add(terms, lanes)
+        if kind != Operation.SUM and self.count > first:
+            self._operations.append((slice(first, self.count), kind, degree))
+        return first
+
+    def operations(self) -> Operations | None:
+        if not self._operations:
+            return None
+        operations = Operations(np.full(self.count, Operation.SUM), np.zeros(self.count, dtype=np.int64))
+        for span, kind, degree in self._operations:
+            operations.kind[span], operations.degree[span] = kind, degree
+        return operations
+
+    def build(self, first_kept_symbol: int | None = None) -> Polynomials:
+        """An operand stays even if it is zero."""
+        if (operations := self.operations()) is None:
+            return super().build(first_kept_symbol)
+        rows = self._all_terms()
+        return rows.keep_terms(
+            _matters(rows, first_kept_symbol) | (operations.kind != Operation.SUM)[rows.term_row]
+        )
+
+
+def _matters(rows: Polynomials, first_kept_symbol: int | None) -> Flags:
+    matters = rows.coefficient != 0
+    if first_kept_symbol is not None:
+        matters[rows.factor_term[rows.symbol >= first_kept_symbol]] = True
+    return matters
 
 
 def _plain_rows(rows: list[list[Term]]) -> Polynomials:

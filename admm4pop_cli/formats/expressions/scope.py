@@ -1,108 +1,92 @@
-"""What names mean where an expression is evaluated."""
+"""Where an expression is evaluated: the lanes, and the value of each index in them."""
 
 from __future__ import annotations
 
 import math
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats
-from ...model.errors import InputError
-from ...model.problem import Variable
+from ...core.arrays import Flags, Ints
 from .. import limits
-from ..wording import nearest, quote
-from .hints import FUNCTIONS_REMEDY, OTHER_FUNCTIONS
-from .syntax import AGGREGATES, FUNCTIONS, Name
-from .terms import Constant, Term, Whole, symbol_degree
-from .tokens import ExpressionError, is_name, normal_name
+from .keys import Cells
+from .terms import Constant, Term, Value, Whole, pick, symbol_degree, take_lanes
+from .tokens import ExpressionError
 
-BUILT_IN = {"pi": math.pi, "π": math.pi, "inf": math.inf}
 NOT_FINITE = "Coefficients must be finite, which means below about 1e308."
 
-_EXPONENT_LIKE = re.compile(r"[eE][0-9]+")
 _WHOLE_TOLERANCE = 1e-9  # so that 0.1*30 counts as 3
 _LARGEST_WHOLE = 2.0**53
 
+Entry = Value | Cells
+"""One thing in each lane."""
 
-@dataclass
-class Namespace:
-    """The declared names, by their normal spelling."""
 
-    parameters: dict[str, Constant] = field(default_factory=dict)
-    variables: dict[str, Variable] = field(default_factory=dict)
-    size: int = 0  # entries of all variables
-    exponent_like: set[str] = field(default_factory=set)  # names such as e1, which make `2e1` ambiguous
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.variables or name in self.parameters
-
-    def admit(self, name: str) -> str:
-        """The key under which a new name may be declared."""
-        key = normal_name(name)
-        if not is_name(name):
-            remedy = (
-                "Use letters, digits and '_', not starting with a digit; 'for', 'in' and 'if' are reserved."
-            )
-            if "[" in name:
-                remedy = "Declare an array by its size, as in x: {size: 3}."
-            raise InputError(f"{quote(name)} cannot be a name", remedy)
-        if key in self:
-            raise InputError(f"{quote(name)} is declared twice", "Rename or remove one of the two.")
-        if key[0] in "eE" and _EXPONENT_LIKE.fullmatch(key):
-            self.exponent_like.add(key)
-        return key
-
-    def undeclared(self, node: Name, scope: Scope) -> ExpressionError:
-        name, known = node.name, [*scope.indices, *self.parameters, *self.variables]
-        stem = name.rstrip("0123456789")
-        if name.lower() == "nan":
-            return ExpressionError(
-                "NaN is not a number that can be used", "Give a finite number.", node.token
-            )
-        if name in FUNCTIONS or name in AGGREGATES:
-            remedy = f"Write {name}(...)."
-        elif name in OTHER_FUNCTIONS:
-            remedy = FUNCTIONS_REMEDY
-        elif not name.strip("_0123456789"):
-            remedy = "Write a number without '_'."
-        elif stem != name and (array := self.variables.get(stem.rstrip("_"))) and array.shape:
-            remedy = f"Did you mean {array.name}[{name[len(stem) :]}]?"
-        elif 1 < len(name) <= 4 and all(letter in self for letter in name):
-            remedy = f"Did you mean {'*'.join(name)}?"
-        elif match := nearest(name, [*known, *BUILT_IN, *FUNCTIONS, *AGGREGATES]):
-            remedy = f"Did you mean {quote(match)}?"
-        else:
-            remedy = "Declare it under 'variables' or 'parameters', or give it a range with 'for'."
-        return ExpressionError(f"{quote(name)} is not declared", remedy, node.token)
+def pick_entry(entry: Entry, lanes: Whole) -> Any:
+    """An entry of the same type. Terms must have no lanes of their own."""
+    if isinstance(entry, Cells):
+        return Cells(entry.column, pick(entry.position, lanes), entry.table)
+    return [take_lanes(term, lanes) for term in entry] if isinstance(entry, list) else pick(entry, lanes)
 
 
 @dataclass(frozen=True, slots=True)
 class Scope:
-    """The value of each index in each lane. `lanes` is None outside every sum and family."""
+    """`lanes` is None outside every sum and family.
+
+    The lanes of a vector's entries have no indices. They know their `outer` scope, and its lane for each.
+    """
 
     lanes: int | None
-    indices: dict[str, Floats]
+    indices: dict[str, Entry]
+    outer: tuple[Scope, Ints] | None = None
 
     @property
     def count(self) -> int:
         return 1 if self.lanes is None else self.lanes
 
+    def select(self, lanes: Ints) -> Scope:
+        return Scope(len(lanes), {name: pick_entry(entry, lanes) for name, entry in self.indices.items()})
+
+    def is_constant_in(self, words: frozenset[str]) -> bool:
+        """Whether text with these words means the same in all lanes, of which there are some."""
+        return self.lanes != 0 and words.isdisjoint(self.indices)
+
     def find_fault(self, faulty: bool | np.bool_ | Flags) -> int | None:
         """The first lane with the fault. What an empty range would compute is never a fault."""
-        if not isinstance(faulty, np.ndarray):
+        if not isinstance(faulty, np.ndarray) or not faulty.ndim:
             return 0 if faulty and self.lanes != 0 else None
         return int(faulty.argmax()) if faulty.any() else None
 
     def error(self, lane: int, cause: str, remedy: str, token: int) -> ExpressionError:
-        where = ", ".join(f"{name} = {values[lane]:.15g}" for name, values in self.indices.items())
+        if self.outer is not None:
+            scope, owner = self.outer
+            entry = lane - np.searchsorted(owner, owner[lane]) + 1
+            return scope.error(int(owner[lane]), f"{cause}, in entry {entry}", remedy, token)
+        known = ((name, entry) for name, entry in self.indices.items() if not isinstance(entry, list))
+        where = ", ".join(f"{name} = {describe(entry, lane)}" for name, entry in known)
         return ExpressionError(f"{cause} (at {where})" if where else cause, remedy, token)
+
+    def numeric(self, entry: Entry, token: int) -> Value:
+        if not isinstance(entry, Cells):
+            return entry
+        if self.lanes == 0:
+            return np.zeros(0)
+        numbers = entry.column.numbers[entry.position]
+        if (lane := self.find_fault(np.isnan(numbers))) is not None:
+            raise entry.column.not_a_number(entry.cell_at(lane), token)
+        return numbers
 
     def require_finite(self, value: Constant, cause: str, remedy: str, token: int) -> None:
         faulty = ~np.isfinite(value) if isinstance(value, np.ndarray) else not math.isfinite(value)
         if (lane := self.find_fault(faulty)) is not None:
             raise self.error(lane, cause, remedy, token)
+
+    def require_defined(self, value: Constant, token: int) -> Constant:
+        """A constant may be infinite, as a bound is, but not NaN."""
+        if (lane := self.find_fault(value != value)) is not None:
+            raise self.error(lane, "this has no value (NaN)", "Look for inf - inf or 0*inf.", token)
+        return value
 
     def require_usable(self, term: Term, token: int) -> Term:
         """The term, if its coefficient is finite and its degree within the limit."""
@@ -128,3 +112,15 @@ ROOT = Scope(None, {})
 
 def at_lane(quantity: Constant | Whole, lane: int) -> float:
     return quantity[lane] if isinstance(quantity, np.ndarray) else quantity
+
+
+def describe(entry: Constant | Cells, lane: int) -> str:
+    if not isinstance(entry, Cells):
+        return f"{at_lane(entry, lane):.15g}"
+    text = entry.text_at(lane)
+    return text if text.isdigit() else repr(text[:60])
+
+
+def check_limit(count: float, limit: int, what: str, token: int) -> None:
+    if count > limit:
+        raise ExpressionError(*limits.describe_excess(count, limit, what), token)

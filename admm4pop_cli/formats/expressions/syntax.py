@@ -1,4 +1,7 @@
-"""The syntax tree. `token` numbers the token that an error about a node points at."""
+"""The syntax tree. `token` numbers the token that an error about a node points at.
+
+`words` are the names in a part's text, to tell which indices it depends on.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +15,48 @@ class Number:
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Text:
+    token: int
+    text: str
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Span:
+    """`first..last`"""
+
+    token: int
+    first: Node
+    last: Node
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Colon:
+    token: int
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Name:
     token: int
     name: str
-    indices: tuple[Node, ...] = ()
+    indices: tuple[Node | Colon, ...] = ()
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Field:
+    """`rows.heading`, or `table.heading[indices]`"""
+
+    token: int
+    rows: Name
+    heading: str
+    indices: tuple[Node | Colon, ...]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Listing:
+    """`[a, b, c]`"""
+
+    token: int
+    items: list[Node]
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -33,6 +74,16 @@ class Product:
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Infix:
+    """`@`, `%` or `//`"""
+
+    token: int
+    operator: str
+    left: Node
+    right: Node
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Power:
     token: int
     base: Node
@@ -41,9 +92,13 @@ class Power:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Call:
+    """With a `loop`, the one argument is what it repeats."""
+
     token: int
     function: str
-    argument: Node
+    arguments: list[Node]
+    loop: Loop | None
+    words: frozenset[str]
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -56,11 +111,58 @@ class BracketAfterName:
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class Range:
+class Choice:
+    """`chosen if condition else otherwise`"""
+
     token: int
-    index: str
-    first: Node
-    last: Node
+    chosen: Node
+    condition: Condition
+    otherwise: Node
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Side:
+    node: Node
+    words: frozenset[str]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Comparison:
+    token: int
+    operator: str
+    left: Side
+    right: Side
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Membership:
+    """`a in source`, or `(a, b) in source`"""
+
+    token: int
+    items: list[Node]
+    source: Side
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Negation:
+    inner: Condition
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Junction:
+    word: str  # "and" or "or"
+    parts: list[Condition]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Range:
+    """`index in source if condition`. With several indices, each takes a column of the source."""
+
+    token: int
+    indices: list[str]
+    source: Side
+    condition: Condition | None
+    condition_operands: int
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -72,27 +174,35 @@ class Loop:
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class Aggregate:
-    """`sum(...)` or `prod(...)`. `words` are all its tokens, to tell what it depends on."""
-
-    token: int
-    function: str
-    body: Node
-    loop: Loop
-    words: frozenset[str]
-
-
-@dataclass(slots=True, eq=False, repr=False)
-class Constraint:
-    """sides[0] relations[0] sides[1] ..., where a relation is "<=", ">=" or "=="."""
+class Family:
+    """sides[0] relations[0] sides[1] ..., where a relation is "<=", ">=" or "==". A value has one side."""
 
     sides: list[Node]
     relations: list[str]
     loop: Loop | None
 
 
-Node = Number | Name | Sum | Product | Power | Call | BracketAfterName | Aggregate
+Node = (
+    Number
+    | Text
+    | Span
+    | Name
+    | Field
+    | Listing
+    | Sum
+    | Product
+    | Infix
+    | Power
+    | Call
+    | BracketAfterName
+    | Choice
+)
+Condition = Comparison | Membership | Negation | Junction
 
-FUNCTIONS = ("sqrt", "sin", "cos", "exp", "log")
-AGGREGATES = ("sum", "prod")
+# Before a bracket, these are functions whatever is declared. The others give way to a declared name.
+FIXED_FUNCTIONS = ("sqrt", "sin", "cos", "exp", "log", "sum", "prod")
+FUNCTIONS = (*FIXED_FUNCTIONS, "abs", "min", "max", "norm", "dot", "transpose", "len", "floor", "ceil")
+AGGREGATES = ("sum", "prod", "min", "max", "norm")
+CONNECTIVES = frozenset({"and", "or", "not", "else"})  # these give way too
 RELATIONS = {"<=": "<=", ">=": ">=", "==": "==", "=": "=="}
+COMPARISONS = {**RELATIONS, "<": "<", ">": ">", "!=": "!=", "≠": "!="}

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints, reduce_segments, starts_of
+from ...core.arrays import Floats, Ints, gather_segments, owners_of, reduce_segments, starts_of
 
 Constant = float | Floats
 Whole = int | Ints
@@ -47,8 +47,20 @@ class Term:
 Value = Constant | list[Term]
 
 
-def pick(quantity: Any, lanes: Ints) -> Any:
+def pick(quantity: Any, lanes: Whole) -> Any:
     return quantity[lanes] if isinstance(quantity, np.ndarray) else quantity
+
+
+def take_lanes(term: Term, lanes: Any) -> Term:
+    """The term in these lanes, or in one. It must have no lanes of its own."""
+    ragged = []
+    for each in term.ragged:
+        chosen = np.atleast_1d(lanes)
+        counts = np.bincount(each.owner, minlength=chosen.max(initial=0) + 1)
+        starts, factors = gather_segments(starts_of(counts), chosen)
+        ragged.append(RaggedFactors(pick(each.symbol, factors), pick(each.power, factors), owners_of(starts)))
+    picked = tuple((pick(symbol, lanes), pick(power, lanes)) for symbol, power in term.factors)
+    return Term(pick(term.coefficient, lanes), picked, tuple(ragged))
 
 
 def negate(terms: list[Term]) -> list[Term]:

@@ -14,7 +14,10 @@ FRACTIONS = "½⅓⅔¼¾⅕⅙⅛"
 
 _NAME = rf"[^\W\d{SUPERSCRIPTS}{FRACTIONS}](?:[^\W{SUPERSCRIPTS}{FRACTIONS}]|[\u0300-\u036f])*+"
 _NUMBER = r"(?:[0-9]++(?:\.(?!\.)[0-9]*+)?+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+"
-_TOKEN = re.compile(rf"{_NAME}|\.\.|{_NUMBER}|\*\*|[<>=!]=|=[<>]|[{SUPERSCRIPTS}]++|\S")
+# A quote is doubled inside its own kind. One that follows an operand directly is a prime.
+_TEXT = r""""(?:[^"]|"")*+"|(?<![\w)\]'])'(?:[^']|'')*+'|[“„][^“”]*+[“”]|(?<![\w)\]])‘[^‘’]*+’"""
+_TOKEN = re.compile(rf"{_NAME}|\.\.|{_NUMBER}|\*\*|//|[<>=!]=|=[<>]|[{SUPERSCRIPTS}]++|{_TEXT}|\S")
+_QUOTES = "\"'“„‘"
 _WHOLE_NAME = re.compile(_NAME)
 
 # One character for one, so that an offset means the same before and after.
@@ -44,10 +47,22 @@ def tokenize(text: str) -> list[str]:
     if text.isascii():
         tokens = _TOKEN.findall(text)
     else:
-        found = _TOKEN.findall(text.translate(_TYPOGRAPHY))
-        tokens = [normal_name(token) if is_name(token) else _SPELLINGS.get(token, token) for token in found]
+        tokens = [_plain_token(match, text) for match in _TOKEN.finditer(text.translate(_TYPOGRAPHY))]
     tokens.append(END)
     return tokens
+
+
+def _plain_token(match: re.Match[str], text: str) -> str:
+    token = match[0]
+    if text_value(token) is not None:  # a key keeps its own dashes and spaces
+        return token[0] + text[match.start() + 1 : match.end() - 1] + token[-1]
+    return normal_name(token) if is_name(token) else _SPELLINGS.get(token, token)
+
+
+def words_of(text: str) -> list[str]:
+    """The tokens that may be declared names. A heading after a dot is none."""
+    tokens = tokenize(text)
+    return [token for before, token in zip([END, *tokens], tokens, strict=False) if before != "."]
 
 
 def token_offset(text: str, token: int) -> int:
@@ -73,6 +88,12 @@ def number_value(token: str) -> float | None:
     if "0" <= first <= "9" or (first == "." and token[1:2].isdigit()):
         return float(token)
     return unicodedata.numeric(token) if token and token in FRACTIONS else None
+
+
+def text_value(token: str) -> str | None:
+    if len(token) < 2 or token[0] not in _QUOTES:
+        return None
+    return token[1:-1].replace(2 * token[0], token[0]).strip()
 
 
 def superscript_value(token: str) -> float | None:

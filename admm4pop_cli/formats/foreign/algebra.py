@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
+from ...core.operations import Operation
 from ...core.polynomials import Monomial, Term
 from ...model.errors import InputError
 from .. import limits
+from ..powers import exponent_remedy, split_power
 
 Value = float | list[Term]
 """A constant, or terms of which at least one is not constant. Operations may reuse their operands' lists."""
 
-NOT_POLYNOMIAL = "Only sums, products, whole powers and division by a constant are polynomial."
+NOT_POLYNOMIAL = "Sums, products, ratios, sqrt, abs, min, max and powers such as x^0.6 can be solved."
 
 _MAX_DEFINITION_DEPTH = 1_000
 _SPARE_MOVES = 1_000_000
@@ -31,11 +34,20 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
 }
 
 
+_EXTREMES = {"max": Operation.MAX, "min": Operation.MIN}
+
+
+class Definition(NamedTuple):
+    terms: tuple[Term, ...]
+    kind: int = Operation.SUM
+    degree: int = 0
+
+
 class Algebra:
     """Variables are the symbols from 0 up. Definition d is the symbol ~d until their number is known."""
 
     def __init__(self) -> None:
-        self.definitions: dict[tuple[Term, ...], int] = {}
+        self.definitions: dict[Definition, int] = {}
         self._degrees: list[int] = []
         self._depths: list[int] = []
         self._moves_left = _SPARE_MOVES
@@ -71,7 +83,9 @@ class Algebra:
 
     def divide(self, left: Value, right: Value) -> Value:
         if isinstance(right, list):
-            raise InputError("division by a variable is not polynomial", "Multiply the row by the divisor.")
+            reciprocal = [self._define(Definition((self.as_term(right),), Operation.ROOT, -1))]
+            # Even 0/x needs its divisor not to be zero.
+            return self.multiply([self.as_term(left)] if isinstance(left, list) else [(left, ())], reciprocal)
         if right == 0:
             raise InputError("division by zero")
         if not isinstance(left, list):
@@ -84,23 +98,47 @@ class Algebra:
             raise InputError("a variable in an exponent is not polynomial", NOT_POLYNOMIAL)
         if not isinstance(base, list):
             return _evaluate("a power", math.pow, (base, exponent))
-        whole = whole_exponent(exponent)
-        if whole < 2:
-            return base if whole else 1.0
-        coefficient, monomial = self.as_term(base)
-        check_degree(self._degree(monomial) * whole)
-        raised = tuple((symbol, power * whole) for symbol, power in monomial)
-        return [(_evaluate("a power", math.pow, (coefficient, whole)), raised)]
+        check_degree(abs(exponent))
+        if (split := split_power(check_finite(exponent))) is None:
+            raise InputError(
+                f"a variable to the power {exponent:g} has no polynomial form", exponent_remedy(exponent)
+            )
+        if split.whole < 2 and not split.of_root:
+            return base if split.whole else 1.0
+        term = coefficient, monomial = self.as_term(base)
+        check_degree(self._degree(monomial) * split.whole)
+        raised = tuple((symbol, power * split.whole) for symbol, power in monomial if split.whole)
+        if split.of_root:
+            root = self._define(Definition((term,), Operation.ROOT, split.degree))[1][0][0]
+            raised += ((root, split.of_root),)
+        return [(_evaluate("a power", math.pow, (coefficient, split.whole)), raised)]
+
+    def call(self, name: str, arguments: Sequence[Value]) -> Value:
+        """Functions without a polynomial form are allowed of constants only."""
+        if not any(isinstance(argument, list) for argument in arguments):
+            return _evaluate(name, _FUNCTIONS[name], arguments)
+        if name not in ("sqrt", "abs", *_EXTREMES):
+            raise InputError(f"{name} of a variable is not polynomial", NOT_POLYNOMIAL)
+        if name not in _EXTREMES and len(arguments) != 1:
+            raise InputError(f"{name} cannot take {len(arguments)} arguments")
+        if name == "sqrt":
+            return self.power(arguments[0], 0.5)
+        operands = tuple(
+            self.as_term(each) if isinstance(each, list) else (check_finite(each), ()) for each in arguments
+        )
+        return [self._define(Definition(operands, _EXTREMES.get(name, Operation.ABS)))]
 
     def as_term(self, terms: list[Term]) -> Term:
         """The only term, or else a definition that stands for them all."""
-        if len(terms) == 1:
-            return terms[0]
-        index = self.definitions.setdefault(tuple(terms), len(self.definitions))
+        return terms[0] if len(terms) == 1 else self._define(Definition(tuple(terms)))
+
+    def _define(self, definition: Definition) -> Term:
+        index, terms = self.definitions.setdefault(definition, len(self.definitions)), definition.terms
         if index == len(self._degrees):
             inner = [self._depths[~symbol] for _, monomial in terms for symbol, _ in monomial if symbol < 0]
             self._depths.append(1 + max(inner, default=0))
-            self._degrees.append(max(self._degree(monomial) for _, monomial in terms))
+            degree = max(self._degree(monomial) for _, monomial in terms)
+            self._degrees.append(degree if definition.kind == Operation.SUM else 1)
             limits.check_limit(self._depths[-1], _MAX_DEFINITION_DEPTH, "levels of nested expressions")
         return 1.0, ((~index, 1),)
 
@@ -131,7 +169,9 @@ def terms_of(value: Value) -> list[Term]:
 
 def whole_exponent(exponent: float) -> int:
     if not (0 <= exponent < math.inf and exponent == int(exponent)):
-        raise InputError(f"a variable to the power {exponent:g} is not polynomial", NOT_POLYNOMIAL)
+        raise InputError(
+            f"a variable to the power {exponent:g} is not polynomial", "Give a whole power, 0 or more."
+        )
     check_degree(exponent)
     return int(exponent)
 
@@ -149,13 +189,6 @@ def check_finite(number: float) -> float:
 
 def is_function(name: str) -> bool:
     return name in _FUNCTIONS
-
-
-def call(name: str, arguments: Sequence[Value]) -> float:
-    """A function that is not polynomial, which is therefore allowed of constants only."""
-    if any(isinstance(argument, list) for argument in arguments):
-        raise InputError(f"{name} of a variable is not polynomial", NOT_POLYNOMIAL)
-    return _evaluate(name, _FUNCTIONS[name], arguments)
 
 
 def _evaluate(name: str, function: Callable[..., float], arguments: Sequence[Value]) -> float:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...core.operations import Operation, Operations
 from ...core.polynomials import Polynomials, Term
 from ...model.errors import InputError
-from ...model.problem import Problem, Sense, Variable
+from ...model.problem import Problem, Sense
+from ...model.variable import Variable
 from .. import limits
 from .algebra import Algebra
 from .names import distinct
@@ -58,11 +60,18 @@ class Draft:
             sense=self.sense,
             objective=self._pack([self.objective]),
             constraints=self._pack(row.terms for row in rows),
-            definitions=self._pack(self.algebra.definitions),
+            definitions=self._pack(definition.terms for definition in self.algebra.definitions),
+            operations=self._operations(),
             constraint_lower=np.array([row.lower for row in rows], dtype=np.float64),
             constraint_upper=np.array([row.upper for row in rows], dtype=np.float64),
             constraint_names=distinct([row.name or f"c{number}" for number, row in enumerate(rows, 1)]),
         )
+
+    def _operations(self) -> Operations | None:
+        pairs = [(definition.kind, definition.degree) for definition in self.algebra.definitions]
+        if all(kind == Operation.SUM for kind, _ in pairs):
+            return None
+        return Operations(*np.array(pairs, dtype=np.int64).T.copy())
 
     def _pack(self, rows: Iterable[Iterable[Term]]) -> Polynomials:
         packed = Polynomials.from_rows(rows)

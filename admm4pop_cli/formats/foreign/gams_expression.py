@@ -7,7 +7,7 @@ from copy import copy
 from ...model.errors import InputError
 from .. import limits
 from ..wording import quote
-from .algebra import NOT_POLYNOMIAL, Algebra, Value, call, check_finite, is_function
+from .algebra import NOT_POLYNOMIAL, Algebra, Value, check_finite, is_function
 from .gams_source import CONVERT_FIRST
 
 _TOKEN = re.compile(
@@ -146,7 +146,7 @@ class ExpressionParser:
     def _apply(self, name: str, arguments: list[Value]) -> Value:
         algebra = self._algebra
         if is_function(name):
-            return call(name, arguments)
+            return algebra.call(name, arguments)
         if name == "sqr" and len(arguments) == 1:
             return algebra.power(arguments[0], 2.0)
         if name in _POWERS and len(arguments) == 2:

@@ -2,22 +2,37 @@
 
 import json
 import math
-from dataclasses import asdict
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 import yaml
 
 from ...core.arrays import Floats
+from ...core.operations import Operation
 from ...core.polynomials import Term
 from ...model.errors import InputError
-from ...model.problem import Expectation, Problem, Variable
+from ...model.problem import Expectation, Problem
+from ...model.variable import Variable
 from .. import limits
 from ..expressions.tokens import is_name, normal_name
 from .names import distinct
-from .spelling import number, plain_name, power, renaming_notes, signed_terms
+from .spelling import (
+    brackets,
+    inner_terms,
+    number,
+    operation_of,
+    plain_name,
+    power,
+    renaming_notes,
+    signed_terms,
+)
 
 _USE_PIP = "Convert to .pip, which can give a shared sum a variable of its own."
+# A variable of such a name would hide the function.
+_FUNCTIONS = {Operation.ABS: "abs", Operation.MAX: "max", Operation.MIN: "min"}
 
 
 class _Inline(dict[str, Any]):
@@ -55,8 +70,11 @@ def _json_lines(value: Any, indent: str) -> str:
 
 def _document(problem: Problem) -> tuple[dict[str, Any], list[str]]:
     old_names = [variable.name for variable in problem.variables]
-    names = _valid_names(old_names)
-    variables = [Variable(name, v.shape, v.offset) for name, v in zip(names, problem.variables, strict=True)]
+    kinds = () if problem.operations is None else problem.operations.kind
+    names = _valid_names(old_names, [name for kind, name in _FUNCTIONS.items() if kind in kinds])
+    variables = [
+        replace(variable, name=name) for name, variable in zip(names, problem.variables, strict=True)
+    ]
     expressions = _Expressions(problem, variables)
     limits_of_rows = zip(problem.constraint_lower.tolist(), problem.constraint_upper.tolist(), strict=True)
     document = {
@@ -76,9 +94,9 @@ def _document(problem: Problem) -> tuple[dict[str, Any], list[str]]:
     return kept, renaming_notes("variable", old_names, names)
 
 
-def _valid_names(names: list[str]) -> list[str]:
+def _valid_names(names: list[str], taken: list[str]) -> list[str]:
     """Names that look alike, such as x₁ and x1, are one name in a problem file."""
-    keys = distinct(names, _respell)
+    keys = distinct([*taken, *names], _respell)[len(taken) :]
     return [
         name if is_name(name) and normal_name(name) == key else key
         for name, key in zip(names, keys, strict=True)
@@ -96,22 +114,45 @@ class _Expressions:
     """Spells sums, with each definition in brackets wherever it is used."""
 
     def __init__(self, problem: Problem, variables: list[Variable]) -> None:
-        self._symbols = [name for variable in variables for name in variable.entry_names()]
+        self._problem = problem
+        self._symbols = [name for variable in variables for name in _entry_spellings(variable)]
         self._length = 0
         depths = [0] * problem.size
         for index in range(len(problem.definitions)):
-            terms = problem.definitions.row(index)
-            depths.append(1 + max((depths[s] for _, monomial in terms for s, _ in monomial), default=0))
+            terms, kind = inner_terms(problem, index), operation_of(problem, index)[0]
+            inner = max((depths[s] for _, monomial in terms for s, _ in monomial), default=0)
+            depths.append(inner + 1 + (kind == Operation.ROOT))
             if depths[-1] >= limits.MAX_NESTING:
                 raise InputError("the brackets would be nested deeper than a problem file allows", _USE_PIP)
-            self._symbols.append(f"({self.spell(terms)})")
+            is_list = kind in (Operation.MAX, Operation.MIN)
+            self._symbols.append(
+                ", ".join(self.spell([term]) for term in terms) if is_list else self.spell(terms)
+            )
 
     def spell(self, terms: list[Term]) -> str:
         self._length += sum(len(self._symbols[symbol]) for _, monomial in terms for symbol, _ in monomial)
         if self._length > limits.MAX_FILE_BYTES:
             raise InputError("written out, the expressions would be too long for a problem file", _USE_PIP)
-        spelled = ((c, [power(self._symbols[s], p) for s, p in monomial]) for c, monomial in terms)
+        spelled = ((c, [self._factor(*factor) for factor in monomial]) for c, monomial in terms)
         return " ".join(signed_terms(spelled, "*")) or "0"
+
+    def _factor(self, symbol: int, exponent: int) -> str:
+        if symbol < self._problem.size:
+            return power(self._symbols[symbol], exponent)
+        return self._symbols[symbol].join(
+            brackets(*operation_of(self._problem, symbol - self._problem.size), exponent)
+        )
+
+
+def _entry_spellings(variable: Variable) -> Iterator[str]:
+    if not variable.labels:
+        return variable.entry_names()
+    keys = [[_quoted(key) for key in variable.keys(dimension)] for dimension in range(len(variable.shape))]
+    return (f"{variable.name}[{','.join(index)}]" for index in product(*keys))
+
+
+def _quoted(key: str | int) -> str:
+    return '"' + key.replace('"', '""') + '"' if isinstance(key, str) else str(key)
 
 
 def _constraint(body: str, lower: float, upper: float) -> str:
@@ -125,12 +166,17 @@ def _constraint(body: str, lower: float, upper: float) -> str:
 
 
 def _properties(problem: Problem, variable: Variable) -> _Inline:
-    span = slice(variable.offset, variable.offset + variable.size)
+    span = variable.span
     arrays = {"lower": problem.lower[span], "upper": problem.upper[span], "start": problem.start[span]}
     properties = _Inline()
-    if variable.shape:
+    if variable.labels:
+        pairs = zip(variable.labels, variable.shape, strict=True)
+        properties["over"] = [f"1..{extent}" if keys is None else list(keys) for keys, extent in pairs]
+    elif variable.shape:
         properties["size"] = list(variable.shape) if variable.shape[1:] else variable.size
-    if problem.integer[variable.offset]:
+    if problem.spin is not None and problem.spin[variable.offset]:
+        properties["type"] = "spin"
+    elif problem.integer[variable.offset]:
         binary = (arrays["lower"] == 0).all() and (arrays["upper"] == 1).all()
         properties["type"] = "binary" if binary else "integer"
         if binary:

@@ -3,7 +3,7 @@
 from ...core.polynomials import Term
 from ...model.errors import InputError
 from ..wording import quote
-from .algebra import NOT_POLYNOMIAL, Algebra, Value, call, check_finite
+from .algebra import NOT_POLYNOMIAL, Algebra, Value, check_finite
 from .nl_stream import Stream
 
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _NEGATE, _SUM, _SQUARE = 0, 1, 2, 3, 16, 54, 77
@@ -103,4 +103,4 @@ class ExpressionReader:
             return algebra.subtract(*operands)
         if code == _DIVIDE:
             return algebra.divide(*operands)
-        return call(_FUNCTIONS[code], operands)
+        return algebra.call(_FUNCTIONS[code], operands)

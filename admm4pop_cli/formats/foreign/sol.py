@@ -75,12 +75,13 @@ def _reduced_costs(result: Result) -> Floats:
     values = problem.symbol_values(result.point)
     gradient = _gradient(problem.objective, np.ones(1), values)
     gradient -= _gradient(problem.constraints, result.multipliers, values)
-    for _ in range(len(problem.definitions)):
+    definitions = problem.tangent_definitions(values)
+    for _ in range(len(definitions)):
         weights = gradient[problem.size :].copy()
         if not weights.any():
             break
         gradient[problem.size :] = 0
-        gradient += _gradient(problem.definitions, weights, values)
+        gradient += _gradient(definitions, weights, values)
     return gradient[: problem.size]
 
 

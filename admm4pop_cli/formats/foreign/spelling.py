@@ -1,12 +1,17 @@
 """What the writers share: how numbers, sums and changed names are put."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
+from ...core.operations import Operation
+from ...core.polynomials import Term
+from ...model.problem import Problem
 from ..wording import quote
 
 _GREEK = re.compile("[α-ωΑ-ΡΣ-Ω]")
+_OPENINGS = {Operation.SUM: "(", Operation.ABS: "abs(", Operation.MAX: "max(", Operation.MIN: "min("}
 
 
 def number(value: float) -> str:
@@ -16,6 +21,36 @@ def number(value: float) -> str:
 
 def power(base: str, exponent: int) -> str:
     return base if exponent == 1 else f"{base}^{exponent}"
+
+
+def operation_of(problem: Problem, definition: int) -> tuple[int, int]:
+    """Its kind and degree."""
+    if problem.operations is None:
+        return Operation.SUM, 0
+    return int(problem.operations.kind[definition]), int(problem.operations.degree[definition])
+
+
+def inner_terms(problem: Problem, definition: int) -> list[Term]:
+    """What stands in a definition's brackets. A sum under a root needs none of its own."""
+    terms = problem.definitions.row(definition)
+    if operation_of(problem, definition)[0] in (Operation.ROOT, Operation.ABS):
+        match terms:
+            case [(1.0, ((symbol, 1),))] if symbol >= problem.size:
+                if operation_of(problem, symbol - problem.size)[0] == Operation.SUM:
+                    return problem.definitions.row(symbol - problem.size)
+    return terms
+
+
+def brackets(kind: int, degree: int, exponent: int) -> tuple[str, str]:
+    """The text around a definition's terms, when it is raised to this power."""
+    if kind != Operation.ROOT or degree == 2:
+        return _OPENINGS.get(kind, "sqrt("), power(")", exponent)
+    if degree == -1:
+        return "(", f")^-{exponent}"
+    sign = "-" * (degree < 0)
+    if math.gcd(exponent, degree) == 1:
+        return "(", f")^({sign}{exponent}/{abs(degree)})"
+    return "((", f")^({sign}1/{abs(degree)}))^{exponent}"  # reduced, the fraction could admit a negative base
 
 
 def signed_terms(terms: Iterable[tuple[float, list[str]]], times: str) -> Iterator[str]:

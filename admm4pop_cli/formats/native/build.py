@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from ...model.problem import Expectation, Problem, Sense
+from ...model.problem import Expectation, NamedDefinition, Problem, Sense
 from ...model.settings import RULES
 from ..checks import PartError, check_problem
 from ..document.entries import EntryError, Inside, Path
 from ..document.normalize import normalize
 from ..document.validate import check_nesting, validate
+from ..expressions.namespace import Namespace
 from ..expressions.reader import ExpressionReader
 from ..expressions.rows import RowBuilder
-from ..expressions.scope import Namespace
+from ..expressions.tokens import normal_name
 from .constraints import Constraints
+from .data import DATA_SECTIONS, DataReader
 from .expectation import read_expectation
-from .parameters import read_overrides, read_parameters
+from .order import in_order_of_use
+from .overrides import read_overrides
 from .values import ValueReader
 from .variables import read_variables
 
@@ -28,24 +31,29 @@ def build_problem(data: Any, name: str, folder: str, given: Mapping[str, Any]) -
     check_nesting(data)
     document = normalize(data)
     validate(document)
-    names = Namespace()
+    names = Namespace(_sections_of_names(document))
     expressions = ExpressionReader(names)
     values = ValueReader(expressions, folder)
-    solver, declared = document.get("solver") or {}, document.get("parameters") or {}
+    solver = document.get("solver") or {}
+    settable = {name: section for section in DATA_SECTIONS for name in document.get(section) or ()}
 
     with Inside("solver", "set"):
-        overrides = read_overrides(solver.get("set") or {}, declared)
+        overrides = read_overrides(solver.get("set") or {}, settable)
     with Inside("parameters"):
-        overrides |= read_overrides(given, declared)
-        read_parameters(declared, overrides, names, values)
+        overrides |= read_overrides(given, settable)
+    DataReader(document, overrides, expressions, values).read()
     with Inside("variables"):
-        domain = read_variables(document["variables"], names, values)
+        domain = read_variables(document["variables"], expressions, values)
     values.forget_tables()
+    named_definitions = _read_definitions(document.get("define") or {}, expressions)
     sense, objective = _read_objective(document, expressions)
     with Inside("constraints"):
         constraints = Constraints(document.get("constraints") or [], expressions)
     expect = _read_expectation(document, names, values, bool(overrides))
 
+    # A ratio with a coefficient of zero still needs its divisor not to be zero.
+    operations = expressions.definitions.operations()
+    first_kept_symbol = None if operations is None else names.size
     constraint_lower, constraint_upper = constraints.limits()
     problem = Problem(
         name=document.get("name") or name,
@@ -55,16 +63,19 @@ def build_problem(data: Any, name: str, folder: str, given: Mapping[str, Any]) -
         upper=domain.upper,
         start=domain.start,
         integer=domain.integer,
-        definitions=expressions.evaluator.definitions.build(),
+        definitions=expressions.definitions.build(first_kept_symbol),
+        operations=operations,
+        spin=domain.spin,
+        named_definitions=named_definitions,
         sense=sense,
-        objective=objective.build(),
-        constraints=constraints.rows.build(),
+        objective=objective.build(first_kept_symbol),
+        constraints=constraints.rows.build(first_kept_symbol),
         constraint_lower=constraint_lower,
         constraint_upper=constraint_upper,
         constraint_names=constraints.names,
         solver=_read_solver(solver, folder),
         expect=expect,
-        parameter_names=tuple(declared),
+        parameter_names=tuple(settable),
         overrides=overrides,
         input_files=tuple(map(os.path.abspath, values.files)),
     )
@@ -77,10 +88,28 @@ def build_problem(data: Any, name: str, folder: str, given: Mapping[str, Any]) -
     return problem
 
 
+def _sections_of_names(document: dict[str, Any]) -> dict[str, str]:
+    sections = (*DATA_SECTIONS, "variables", "define")
+    return {
+        normal_name(name): section for section in reversed(sections) for name in document.get(section) or ()
+    }
+
+
+def _read_definitions(section: dict[str, Any], expressions: ExpressionReader) -> dict[str, NamedDefinition]:
+    names, named = expressions.names, {}
+    for _, name in in_order_of_use({("define", name): text for name, text in section.items()}):
+        with Inside("define", name):
+            key = names.admit(str(name))
+            names.values[key], definition = expressions.definition(str(name), str(section[str(name)]))
+        if definition is not None:
+            named[str(name)] = definition
+    return named
+
+
 def _read_objective(
     document: dict[str, Any], expressions: ExpressionReader
 ) -> tuple[Sense | None, RowBuilder]:
-    rows = RowBuilder(expressions.evaluator.usage)
+    rows = RowBuilder(expressions.usage)
     senses: tuple[Sense, ...] = ("minimize", "maximize")
     for sense in senses:
         if sense in document:
@@ -119,5 +148,5 @@ def _path_of(error: PartError, problem: Problem, constraints: Constraints) -> Pa
     if error.part == "constraint":
         return "constraints", constraints.key_of(error.number)
     if error.part == "variable":
-        return "variables", next(v.name for v in reversed(problem.variables) if v.offset <= error.number)
+        return "variables", problem.variable_of(error.number).name
     return (str(problem.sense),)

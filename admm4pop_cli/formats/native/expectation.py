@@ -1,7 +1,7 @@
 """The `expect` section."""
 
 import math
-import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,12 @@ import numpy as np
 from ...model.errors import InputError
 from ...model.problem import Expectation
 from ..document.entries import Inside
-from ..expressions.scope import Namespace
+from ..entry_names import VariableEntries, find_entry, split_entry_name
+from ..expressions.namespace import Namespace, Stored
 from ..expressions.tokens import normal_name
 from ..wording import quote, suggest
-from .values import ValueReader, describe_shape, fit_shape
-
-_ENTRY = re.compile(r"(.+)\[([0-9]{1,9}(?:, *[0-9]{1,9})*)\]")
+from .shapes import fitted
+from .values import ValueReader
 
 
 def read_expectation(section: dict[str, Any], names: Namespace, values: ValueReader) -> Expectation:
@@ -26,30 +26,30 @@ def read_expectation(section: dict[str, Any], names: Namespace, values: ValueRea
             fields["objective"] = values.number(section["objective"])
             if not math.isfinite(fields["objective"]):
                 raise InputError("this is infinite", "Write 'status: unbounded' instead.")
-    fields["solution"] = {}
+    fields["solution"], entries = {}, VariableEntries()
     for name, value in section.get("solution", {}).items():
         with Inside("solution", name):
-            spelled, shape = _find_part(name, names)
-            entries = np.full(math.prod(shape), fit_shape(values.read(value), shape))
-            if not np.isfinite(entries).all():
-                raise InputError("this is infinite", "Give finite numbers.")
-            fields["solution"][spelled] = entries.reshape(shape).tolist()
+            fields["solution"].update(_parts(name, values.read(value, name), names, entries))
     return Expectation(**fields)
 
 
-def _find_part(name: str, names: Namespace) -> tuple[str, tuple[int, ...]]:
-    """A variable or one entry such as `y[3]`: its name as results spell it, and its shape."""
-    entry = _ENTRY.fullmatch(name)
-    declared = entry[1] if entry else name
-    if not (variable := names.variables.get(normal_name(declared))):
+def _parts(name: str, value: Stored, names: Namespace, entries: VariableEntries) -> Iterator[tuple[str, Any]]:
+    """Names as results spell them, with their values. What has keys or gaps goes entry by entry."""
+    declared, subscript = split_entry_name(name)
+    if not (variable := names.variables.get(key := normal_name(declared))):
         raise InputError(
             f"{quote(declared)} is not a variable", suggest(declared, names.variables, "variables")
         )
-    if not entry:
-        return variable.name, variable.shape
-    index = [int(text) for text in entry[2].split(",")]
-    if len(index) != len(variable.shape) or not all(
-        1 <= i <= n for i, n in zip(index, variable.shape, strict=True)
-    ):
-        raise InputError("there is no such entry", f"The variable is {describe_shape(variable.shape)}.")
-    return f"{variable.name}[{','.join(map(str, index))}]", ()
+    dimensions = () if subscript is not None else names.keyed_variables.get(key, variable.shape)
+    numbers = np.full(
+        1 if subscript is not None else variable.size, fitted(value, dimensions, "the variable")
+    )
+    if np.isinf(numbers).any():
+        raise InputError("this is infinite", "Give finite numbers.")
+    if subscript is not None:
+        yield variable.entry_name(find_entry(variable, subscript, entries)), float(numbers[0])
+    elif variable.labels or np.isnan(numbers).any():
+        pairs = zip(variable.entry_names(), numbers.tolist(), strict=True)
+        yield from ((entry, number) for entry, number in pairs if not math.isnan(number))
+    else:
+        yield variable.name, numbers.reshape(variable.shape).tolist()

@@ -9,6 +9,7 @@ from ...core.arrays import Floats
 from ...execution.monitor import Monitor
 from ...model.result import Result
 from ..local.candidate import Attempt, Candidate, Origin
+from ..local.kinks import past_kinks
 from ..local.options import STAY_CLOSE, LocalOptions
 from ..local.outcome import outcome_of
 from ..local.runaway import is_trustworthy
@@ -56,6 +57,7 @@ class BestPoint:
             if self._is_better(attempt, attempt.objective) and is_trustworthy(
                 self._local.flat, attempt.point
             ):
+                attempt = past_kinks(self._local, attempt, self._monitor.observer)
                 outcome = self._outcome_of(attempt)
                 result = self._judge(outcome)
                 if is_feasible(result) and self._is_better(

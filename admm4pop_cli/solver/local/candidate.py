@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +24,7 @@ class Origin:
     admm_converged: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Candidate:
+class Candidate(NamedTuple):
     """With both `multipliers` and `mu`, the local solver starts warm."""
 
     point: Floats
@@ -38,7 +38,7 @@ class Candidate:
     is_cut_short: bool = False  # its proposer was still improving it, so it cannot count as a minimum
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Attempt:
     """Where one candidate ended."""
 

@@ -51,6 +51,19 @@ class LocalLimits:
     most_blur: float = 2e-4
     zero_share_of_one: float = 1e-4
     zero_share_of_scale: float = 1e-11
+    # Of so many points within this share of a minimum, the one is returned whose objective in plain doubles
+    # is nearest to the true one. It may be worse by the last share, within which there is no need to look
+    # either.
+    replays: int = 24
+    replay_step: float = 1e-12
+    replay_agreement: float = 1e-9
+    most_replayed_terms: int = 50_000  # with more, the roundings average out
+    # With hidden variables, the objective as written may differ from theirs by this share, and no more.
+    written_agreement: float = 5e-5
+    most_kinks_passed: int = 20  # on the way down from one supposed minimum
+    kink_gain: float = 1e-7  # a minimum beside a kink that is lower by this share takes its place
+    kink_step: float = 1e-2  # far enough that the barrier does not pull the point back at once
+    kink_step_pairs: int = 4
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ... import core
+from ...core.arrays import Floats
 from ...model.result import Termination
+from ...reformulate.flat import FlatProblem
 from ...reformulate.prepare import Prepared
 from ..outcome import Claim, Outcome
 from .candidate import Attempt
-from .precision import imprecise_variables
+from .options import LIMITS
+from .precision import imprecise_variables, reproducible
 
 
 def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> Outcome:
@@ -16,10 +21,13 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
     trace["objective"] *= prepared.objective_scale
     trace["mu"] *= abs(prepared.objective_scale)
     stages = prepared.stages(attempt.point)
+    point, claim = prepared.original.restore(stages[0]), _claim(attempt)
+    if claim in ("minimum", "unbounded") and not _holds_as_written(attempt, prepared, point):
+        claim = "nothing"
     outcome = Outcome(
-        point=stages[0][: prepared.original.problem.size],
+        point=point,
         termination=_termination(attempt),
-        claim=_claim(attempt),
+        claim=claim,
         polish_history=trace,
         count=max(attempt.count, 1),
         **further_fields,
@@ -27,11 +35,37 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
     if not attempt.is_minimum or attempt.multipliers is None:
         return outcome
     multipliers = prepared.flattened_multipliers(stages, attempt.multipliers)
-    if outcome.claim == "minimum" and len(
-        imprecise := imprecise_variables(prepared, stages, multipliers, attempt.objective)
-    ):
-        return replace(outcome, claim="nothing", imprecise=imprecise.tolist(), other_minima=())
-    return replace(outcome, multipliers=prepared.users_multipliers(multipliers))
+    if outcome.claim == "minimum":
+        imprecise = imprecise_variables(prepared, stages, multipliers, attempt.objective)
+        if len(imprecise):
+            return replace(outcome, claim="nothing", imprecise=imprecise.tolist(), other_minima=())
+    if not prepared.has_hidden_variables:
+        return replace(
+            outcome,
+            point=reproducible(prepared, attempt.point, point),
+            multipliers=prepared.users_multipliers(multipliers),
+        )
+    if np.isnan(multipliers[1 + len(prepared.original.problem.constraints) :]).any():
+        multipliers = multipliers * np.nan  # at the foot of a root, the optimum can move infinitely fast
+    stationarity = _stationarity(prepared.original, stages[0], multipliers)
+    return replace(outcome, multipliers=prepared.users_multipliers(multipliers), stationarity=stationarity)
+
+
+def _holds_as_written(attempt: Attempt, prepared: Prepared, point: Floats) -> bool:
+    """Next to a pole, or the foot of a root, rows that hold within the tolerance may still be far off."""
+    if not prepared.has_hidden_variables:
+        return True
+    loss = prepared.original.problem.evaluate(point)[0] / prepared.objective_scale - attempt.objective
+    size = max(abs(attempt.objective), min(float(prepared.row_scale[0]), 1.0))
+    return (loss if attempt.unbounded else abs(loss)) <= LIMITS.written_agreement * size
+
+
+def _stationarity(flat: FlatProblem, point: Floats, multipliers: Floats) -> float:
+    """Of the polynomial form, since the problem as written has no gradient at a kink."""
+    gradient, weights = np.zeros(flat.size), -np.nan_to_num(multipliers)
+    weights[0] = 1
+    core.add_gradients(flat.rows, point, weights, gradient)
+    return core.projected_gradient(gradient, point, *flat.bounds, flat.integer)
 
 
 def _claim(attempt: Attempt) -> Claim:

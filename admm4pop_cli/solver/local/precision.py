@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from ... import core
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Floats, Ints, sum_by
 from ...execution.monitor import Observer
+from ...model.problem import Problem
 from ...reformulate.prepare import Prepared
 from ...reformulate.presolve import Centring, NewBasis
 from .candidate import Attempt, Candidate
@@ -24,13 +25,13 @@ def imprecise_variables(
     prepared: Prepared, stages: list[Floats], multipliers: Floats, objective: float
 ) -> Ints:
     """The user's variables whose rounding blurs the minimum, if it does. `objective` is the scaled one."""
-    if not any(isinstance(step, NewBasis | Centring) for step in prepared.reductions):
+    if not _has_changed_variables(prepared):
         return np.zeros(0, dtype=int)
     suspects = _suspects(prepared)
     if not len(suspects) or prepared.is_unresolved:
         return suspects
     original, unit = prepared.original, 1 / float(prepared.row_scale[0])
-    point = original.extend(stages[0][: original.problem.size])
+    point = original.extend(original.restore(stages[0]))
     values, largest = core.evaluate(original.rows, point)
     # Each row's terms are rounded when it is evaluated, and its multiplier says what that is worth.
     weights = np.abs(np.nan_to_num(multipliers))
@@ -60,14 +61,50 @@ def _suspects(prepared: Prepared) -> Ints:
     return found[found < prepared.original.problem.size]
 
 
+def reproducible(prepared: Prepared, minimum: Floats, point: Floats) -> Floats:
+    """Of the user's points that are as good as this one, the one whose objective is easiest to check.
+
+    We add up terms exactly. Anyone else uses plain doubles, and where large terms cancel, gets other digits.
+    `minimum` is the same point in the prepared problem.
+    """
+    problem, flat = prepared.original.problem, prepared.flat
+    is_small = len(problem.definitions.coefficient) <= LIMITS.most_replayed_terms
+    if not (is_small and _has_changed_variables(prepared)):
+        return point
+    objective = problem.evaluate(point)[0]
+    allowed = LIMITS.replay_agreement * abs(objective)
+    best, least_gap = point, abs(_in_plain_doubles(problem, point) - objective)
+    for replay in range(LIMITS.replays):
+        if not least_gap > allowed:
+            break
+        step = LIMITS.replay_step * np.random.default_rng(replay).standard_normal(flat.size) * ~flat.integer
+        nearby = np.clip(prepared.restore_point(minimum * (1 + step)), problem.lower, problem.upper)
+        exact = problem.evaluate(nearby)[0]
+        gap = abs(_in_plain_doubles(problem, nearby) - exact)
+        if abs(exact - objective) <= allowed and gap < least_gap:
+            best, least_gap = nearby, gap
+    return best
+
+
+def _in_plain_doubles(problem: Problem, point: Floats) -> float:
+    """The objective, with the innermost sums added up from left to right."""
+    values, rows = problem.symbol_values(point), problem.definitions
+    values[problem.size :] = sum_by(rows.term_row, rows.term_values(values), len(rows))
+    return float(problem.objective.term_values(values).sum())
+
+
+def _has_changed_variables(prepared: Prepared) -> bool:
+    return any(isinstance(step, NewBasis | Centring) for step in prepared.reductions)
+
+
 def refined(local: LocalSolver, minimum: Attempt, observer: Observer) -> Attempt:
     """The minimum after a few more Newton steps, if its objective differs in the user's problem.
 
-    An expression in parentheses equals its variable only within the tolerance. Where it is a small
-    difference of large terms, that is not enough.
+    An expression in parentheses, or under a root, equals its variable only within the tolerance. Where it is
+    a small difference of large terms, that is not enough.
     """
     prepared = local.prepared
-    if not (minimum.is_minimum and local.flat.defined.any()):
+    if not (minimum.is_minimum and (local.flat.defined.any() or prepared.has_hidden_variables)):
         return minimum
     problem = prepared.original.problem
 

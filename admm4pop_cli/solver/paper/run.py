@@ -39,7 +39,7 @@ def run_paper(qop: QOP, problem: Problem, settings: Settings, monitor: Monitor) 
         required = required_rho(qop, _gamma(settings))
         rho = _choose_rho(settings, required)
         z, u = _start(qop, problem, settings.seed)
-        trace = _Trace(z[: problem.size].copy())
+        trace = _Trace(z.copy())
         try:
             termination = _iterate(qop, rho, z, u, settings, monitor, trace)
         except XUpdateFailed:
@@ -48,7 +48,7 @@ def run_paper(qop: QOP, problem: Problem, settings: Settings, monitor: Monitor) 
     monitor.observer.write(f"start 1: proposer paper, cost {cost}, end {termination.replace('_', ' ')}")
     condition = {"rho": _finite(rho), "required": _finite(required), "met": rho > required}
     return Outcome(
-        point=_within_domain(trace.point, problem),
+        point=qop.flat.restore(_within_domain(trace.point, qop.flat.rewriting.polynomial)),
         termination=termination,
         history=np.array(trace.history).reshape(-1, len(HISTORY_COLUMNS)),
         multipliers=trace.multipliers,
@@ -58,6 +58,7 @@ def run_paper(qop: QOP, problem: Problem, settings: Settings, monitor: Monitor) 
 
 def _within_domain(point: Floats, problem: Problem) -> Floats:
     """x keeps the bounds only to OSQP's tolerance, and only z has whole integers."""
+    point = point[: problem.size]
     whole = point.round().clip(np.ceil(problem.lower), np.floor(problem.upper))
     return np.where(problem.integer, whole, point.clip(problem.lower, problem.upper))
 
@@ -96,14 +97,14 @@ def _x_update(qop: QOP, rho: float, settings: Settings, monitor: Monitor) -> XUp
 def _iterate(
     qop: QOP, rho: float, z: Floats, u: Floats, settings: Settings, monitor: Monitor, trace: _Trace
 ) -> Termination:
-    problem = qop.flat.problem
+    problem = qop.flat.rewriting.polynomial
     x_update = _x_update(qop, rho, settings, monitor)
     iterates = islice(admm4pop(qop, x_update, rho, z, u), settings.max_iter or DEFAULT_ITERATIONS)
     for iteration, (x, primal, dual) in enumerate(iterates, 1):
         if not primal + dual / rho < DIVERGED_RESIDUAL:
             return "diverged"
-        trace.point = x[: problem.size]
-        trace.history.append((iteration, primal, dual, objective_at(problem, trace.point), rho))
+        trace.point = x
+        trace.history.append((iteration, primal, dual, objective_at(problem, x[: problem.size]), rho))
         if max(primal, dual) <= settings.tol and x_update.is_accurate():
             trace.multipliers = qop.constraint_multipliers(*x_update.multipliers())
             return "converged"

@@ -55,7 +55,12 @@ class Batch:
         is_to_be_kept = keeps_given and self.index == 0 and sampler.is_given
         points = np.vstack(parts) if len(parts) > 1 else parts[0].reshape(self.count, -1)
         return Starts(
-            points, self.nearby, self.centre, self.centre_multipliers, is_to_be_kept, lambda: self.random
+            sampler.completed(points),
+            self.nearby,
+            self.centre,
+            self.centre_multipliers,
+            is_to_be_kept,
+            lambda: self.random,
         )
 
 

@@ -9,6 +9,7 @@ from ...execution.workers import Workers, available_cores
 from ...reformulate.prepare import Prepared
 from ..discrete.growth import check_integer_growth
 from ..local.candidate import Attempt, Origin
+from ..local.kinks import past_kinks
 from ..local.outcome import outcome_of
 from ..local.precision import refined
 from ..local.runaway import has_run_away
@@ -55,6 +56,7 @@ def _outcome(
     engine: Engine, monitor: Monitor, chosen: Attempt, others: list[Attempt], starts: int
 ) -> Outcome:
     local, prepared = engine.local, engine.local.prepared
+    chosen = past_kinks(local, chosen, monitor.observer)
     if engine.settings.polishes and not (chosen.unbounded or monitor.should_stop()):
         chosen = check_integer_growth(local, refined(local, chosen, monitor.observer), monitor.observer)
     listed = others[: POOL.most_listed_entries // prepared.original.size]

@@ -118,7 +118,7 @@ class _Finisher:
 
     def _finish(self, row: int, candidate: Candidate) -> Attempt:
         if not self._polishes:
-            return self._local.finish(replace(candidate, options=None), self._observer)
+            return self._local.finish(candidate._replace(options=None), self._observer)
         if self._local.has_integers:
             return self._by_integer_moves(row, candidate)
         return self._by_linear_steps(candidate) if self._takes_linear_steps else self._by_barrier(candidate)
@@ -136,14 +136,14 @@ class _Finisher:
         options = BEFORE_LINEAR_STEPS if candidate.origin.proposer == "raw" else None
         is_first = self._record == math.inf and not any(attempt.feasible for attempt in self.attempts)
         return finish_by_linear_steps(
-            self._local, replace(candidate, options=options), self._observer, is_first
+            self._local, candidate._replace(options=options), self._observer, is_first
         )
 
     def _by_barrier(self, candidate: Candidate) -> Attempt:
         """Starts that were asked for by number are all seen through, so that `minima` lists their ends."""
         local, least = self._local, self._least_minimum
         if least < math.inf and self._batch.allowance < math.inf:
-            candidate = replace(candidate, crawl_cutoff=least - local.least_gain(least))
+            candidate = candidate._replace(crawl_cutoff=least - local.least_gain(least))
         attempt = local.finish(candidate, self._observer)
         if attempt.is_minimum:
             self._least_minimum = min(least, attempt.objective)

@@ -147,7 +147,7 @@ class Pool:
 
 
 def _is_same_point(attempt: Attempt, other: Attempt) -> bool:
-    distance = np.abs(attempt.point - other.point)
-    if distance.max() <= POOL.same_point:
+    offset = attempt.point - other.point
+    if offset @ offset <= POOL.same_point**2:  # the usual case, and quicker to see
         return True
-    return bool((distance <= POOL.same_point * np.maximum(np.abs(other.point), 1)).all())
+    return bool((np.abs(offset) <= POOL.same_point * np.maximum(np.abs(other.point), 1)).all())

@@ -64,6 +64,11 @@ class StartSampler:
                 points[row] = np.clip(self.objects.moved(random, centre), self._lower, self._upper)
         return points
 
+    def completed(self, points: Floats) -> Floats:
+        """Hidden variables are not drawn: they take the values that the user's variables give them."""
+        prepared = self._prepared
+        return np.array(list(map(prepared.completed, points))) if prepared.has_hidden_variables else points
+
     @cached_property
     def objects(self) -> Objects | None:
         return Objects.find(self._prepared)

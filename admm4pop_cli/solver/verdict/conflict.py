@@ -33,7 +33,10 @@ def by_linear_relaxation(tolerance: float, monitor: Monitor) -> Proof:
 
 
 def without_objective(problem: Problem) -> Problem:
-    return replace(problem, sense=None, objective=Polynomials.from_rows([[]]))
+    """Its divisors and roots still limit the feasible points."""
+    keeps_domain = problem.operations is not None
+    objective = problem.objective.scale_rows(np.zeros(1)) if keeps_domain else Polynomials.from_rows([[]])
+    return replace(problem, sense=None, objective=objective)
 
 
 def find_conflict(
@@ -60,6 +63,8 @@ class _ConflictSearch:
         self.rows = len(problem.constraints)
         # A binary's bounds are part of its type.
         self._is_binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
+        if problem.spin is not None:
+            self._is_binary = np.where(problem.spin, problem.upper - problem.lower == 2, self._is_binary)
         is_declared = np.isfinite([problem.lower, problem.upper]) & ~self._is_binary
         self.bounds: list[int] = (self.rows + np.flatnonzero(is_declared.T)).tolist()
 
@@ -76,11 +81,9 @@ class _ConflictSearch:
     def bounds_that_matter(self, rows: list[int]) -> list[int]:
         """Those of variables in these rows, and those that leave an integer no value."""
         problem = self._problem
-        is_used = np.zeros(problem.size + len(problem.definitions), dtype=bool)
-        symbols = problem.constraints.take(np.array(rows, dtype=np.int64)).symbol
-        while len(symbols := np.unique(symbols[~is_used[symbols]])):
-            is_used[symbols] = True
-            symbols = problem.definitions.take(symbols[symbols >= problem.size] - problem.size).symbol
+        is_used = problem.symbols_in(
+            problem.objective, problem.constraints.take(np.array(rows, dtype=np.int64))
+        )
         matters = is_used[: problem.size] | np.greater(*whole_bounds(problem))
         return [bound for bound in self.bounds if matters[(bound - self.rows) // 2]]
 
@@ -108,10 +111,11 @@ class _ConflictSearch:
             np.flatnonzero(chosen[: self.rows]),
             chosen[self.rows :].reshape(-1, 2).T | self._is_binary,
         )
+        reach = np.inf if problem.spin is None else np.where(problem.spin, 1.0, np.inf)
         part = replace(
             problem,
-            lower=np.where(has_bound[0], problem.lower, -np.inf),
-            upper=np.where(has_bound[1], problem.upper, np.inf),
+            lower=np.where(has_bound[0], problem.lower, -reach),
+            upper=np.where(has_bound[1], problem.upper, reach),
             constraints=problem.constraints.take(rows),
             constraint_lower=problem.constraint_lower[rows],
             constraint_upper=problem.constraint_upper[rows],
@@ -120,6 +124,8 @@ class _ConflictSearch:
         if np.greater(*whole_bounds(part)).any():
             return True
         try:
-            return len(rows) > 0 and self._proof(prepare(part, self._tolerance))
+            return (len(rows) > 0 or problem.operations is not None) and self._proof(
+                prepare(part, self._tolerance)
+            )
         except Infeasible:
             return True

@@ -41,7 +41,9 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
         conflict=outcome.conflict if status == "infeasible" else None,
         point=point,
         max_violation=measures.max_violation,
-        stationarity=stationarity(problem, measures, multipliers),
+        stationarity=stationarity(problem, measures, multipliers)
+        if outcome.stationarity is None
+        else outcome.stationarity,
         constraint_values=measures.values,
         constraint_violations=measures.violations,
         multipliers=multipliers,

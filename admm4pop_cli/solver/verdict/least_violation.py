@@ -24,14 +24,17 @@ RESISTING_SHARE = 1e-2  # of the largest multiplier, in the scaled problem
 
 def least_violating(outcome: Outcome, problem: Problem, tolerance: float, observer: Observer) -> Outcome:
     """The outcome with that point in place of its own, if it is found."""
-    if not len(problem.constraints) or not np.isfinite(outcome.point).all() or observer.should_stop():
+    has_rows = len(problem.constraints) or problem.operations is not None
+    if not has_rows or not np.isfinite(outcome.point).all() or observer.should_stop():
         return outcome
     # Presolve is left out, since it refuses an infeasible problem and merges the rows that are to be named.
     prepared = scaled(flatten(without_objective(problem)), [])
     start = np.clip(prepared.reduce_point(outcome.point), *prepared.flat.bounds)
-    found = LocalSolver(prepared, tolerance).finish(
-        Candidate(start, Origin("the least violation"), _ELASTIC), observer
-    )
+    local, origin = LocalSolver(prepared, tolerance), Origin("the least violation")
+    if local.has_integers and outcome.claim == "infeasible":  # no search has chosen them
+        relaxed = local.finish(Candidate(start, origin, _ELASTIC, bounds=prepared.flat.bounds), observer)
+        start = relaxed.point if np.isfinite(relaxed.point).all() else start
+    found = local.finish(Candidate(start, origin, _ELASTIC), observer)
     point = prepared.restore_point(found.point)
     if found.multipliers is None or not is_trustworthy(prepared.flat, found.point):
         return outcome
@@ -41,6 +44,6 @@ def least_violating(outcome: Outcome, problem: Problem, tolerance: float, observ
         return outcome
     strength = np.abs(found.multipliers[1 : 1 + len(problem.constraints)])
     resisting = np.argsort(-strength, kind="stable")[
-        : np.count_nonzero(strength > RESISTING_SHARE * strength.max())
+        : np.count_nonzero(strength > RESISTING_SHARE * strength.max(initial=0))
     ]
     return replace(outcome, point=point, resisting=resisting.tolist())

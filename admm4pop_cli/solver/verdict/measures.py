@@ -22,11 +22,11 @@ class Measures(NamedTuple):
 
 
 def objective_at(problem: Problem, point: Floats) -> float:
-    return float(core.evaluate(problem.objective, core.define(problem.definitions, point))[0][0])
+    return float(core.evaluate(problem.objective, problem.symbol_values(point))[0][0])
 
 
 def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
-    symbol_values = core.define(problem.definitions, point)
+    symbol_values = problem.symbol_values(point)
     objective = float(core.evaluate(problem.objective, symbol_values)[0][0])
     limits = problem.constraint_lower, problem.constraint_upper
     has_integers = bool(np.count_nonzero(problem.integer))
@@ -36,6 +36,8 @@ def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
     farthest = float(outside.max()) if np.count_nonzero(outside) else 0.0
     within_bounds = not farthest or (outside <= tolerance * np.maximum(np.abs(point), 1)).all()
     fraction = float(np.abs(point - np.rint(point))[problem.integer].max()) if has_integers else 0.0
+    if problem.spin is not None:
+        fraction = max(fraction, float(np.abs(np.abs(point) - 1)[problem.spin].max()))
     feasible = bool(
         within_bounds and max(rows.worst_relative, fraction) <= tolerance and math.isfinite(objective)
     )
@@ -63,7 +65,7 @@ def stationarity(problem: Problem, measures: Measures, multipliers: Floats) -> f
     weights[np.isnan(weights)] = 0
     core.add_gradients(problem.objective, values, np.array([sign]), gradient)
     core.add_gradients(problem.constraints, values, weights, gradient)
-    core.add_gradients(problem.definitions, values, gradient[size:], gradient)
+    core.add_gradients(problem.tangent_definitions(values), values, gradient[size:], gradient)
     return core.projected_gradient(
         gradient[:size], values[:size], problem.lower, problem.upper, problem.integer
     )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.operations import Operation
 from ...model.problem import Problem
 from ...model.result import Status
 from ...model.settings import Settings
@@ -21,10 +22,15 @@ def explain(
     if status == "solved":
         return _success(outcome, problem)
     if status == "infeasible":
-        return _refutation(outcome)
+        return _refutation(outcome, problem)
     if status == "unbounded":
         return "The objective improves without limit; bound the variables or add a constraint."
     remedy = _remedy(outcome, settings)
+    if status == "feasible" and outcome.termination == "diverged" and _has_divisors(problem):
+        return (
+            "The point is feasible, but the objective keeps improving as variables grow or a divisor "
+            "nears zero; give the variables bounds that keep them from it."
+        )
     if status == "feasible" and outcome.termination == "diverged":
         return "The point is feasible, but the objective keeps improving as variables grow; give them bounds."
     if status == "feasible" and outcome.imprecise:
@@ -41,6 +47,8 @@ def explain(
         return (
             "The constraints were only approached by running off to huge values; give the variables bounds."
         )
+    if problem.operations is not None and np.isnan([measures.objective, *measures.values]).any():
+        return f"No point was found at which all divisors are nonzero and all roots have a value; {remedy}."
     violated = _most_violated(measures, problem, settings.feasibility_tol)
     if status == "inaccurate":
         return f"ADMM converged, but not to the feasibility tolerance{violated}; {remedy}."
@@ -50,18 +58,24 @@ def explain(
     return f"No feasible point was found{violated}; {remedy}."
 
 
+def _has_divisors(problem: Problem) -> bool:
+    return problem.operations is not None and bool((problem.operations.degree < 0).any())
+
+
 def _listed(names: Sequence[str]) -> str:
     shown = [*names[:MOST_NAMES], *["more"] * (len(names) > MOST_NAMES)]
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
-def _refutation(outcome: Outcome) -> str:
+def _refutation(outcome: Outcome, problem: Problem) -> str:
     conflict = outcome.conflict or ()
+    has_domain = problem.operations is not None and (problem.operations.kind == Operation.ROOT).any()
+    where = " where every ratio and root has a value" if has_domain else ""
     if len(conflict) < 2 or outcome.reason.startswith("no whole number"):
-        cause = f"{conflict[0]} cannot hold" if len(conflict) == 1 else outcome.reason
+        cause = f"{conflict[0]} cannot hold{where}" if len(conflict) == 1 else outcome.reason
         return f"No feasible point exists: {cause}; relax it or check its data."
     remedy = "relax one of them or check its data"
-    return f"No feasible point exists: {_listed(conflict)} cannot hold together; {remedy}."
+    return f"No feasible point exists: {_listed(conflict)} cannot hold together{where}; {remedy}."
 
 
 def _success(outcome: Outcome, problem: Problem) -> str:

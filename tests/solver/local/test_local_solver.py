@@ -4,7 +4,6 @@ import pickle
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -33,9 +32,8 @@ def projection(seed, size=12):
 
 
 def continued(attempt, **changes):
-    return replace(
-        Candidate(attempt.point, attempt.origin, multipliers=attempt.multipliers, mu=attempt.mu), **changes
-    )
+    candidate = Candidate(attempt.point, attempt.origin, multipliers=attempt.multipliers, mu=attempt.mu)
+    return candidate._replace(**changes)
 
 
 @settings(max_examples=15)
@@ -145,3 +143,22 @@ def test_a_level_valley_does_not_hide_an_inflection(z):
     local = local_solver({"x": (0, 1), "y": (0, 1), "z": (-1, 2)}, "min (x - y)^2 - z^3")
     end = finish(local, [0.5, 0.5, z], multipliers=np.zeros(len(local.flat.rows)), mu=1e-12)
     assert end.is_minimum and end.objective * local.prepared.objective_scale == pytest.approx(-8)
+
+
+def test_a_free_variable_without_a_cost_is_not_pushed_away_by_its_rows():
+    local = local_solver("x d e", "min (x - 1)^4 + x", "d >= x", "d >= -x", "e >= d + x^2", "e >= 2 - d")
+    end = finish(local, [3, 5, 20])
+    assert end.is_minimum and np.abs(end.point).max() < 1e6
+
+
+def test_mu_follows_an_objective_that_is_small_only_at_the_start():
+    """Held at its first value, mu leaves the steps crawling along the bounds."""
+    local = local_solver(
+        {"x": {"size": 400, "lower": 0.1, "upper": 10}},
+        "min -sum(i*(x[i] + x[2i % 400 + 1] + x[3i % 400 + 1])^2 for i in 1..400)",
+        "x[i] + 2x[4i % 400 + 1] + 3x[5i % 400 + 1] == 6 for i in 1..100",
+    )
+    start = np.full(400, 0.1)
+    followed = finish(local, start)
+    held = finish(local, start, options=LocalOptions(overrides={"least_mu_rise": np.inf}))
+    assert followed.is_minimum and len(followed.trace) < 0.8 * len(held.trace)

@@ -79,3 +79,9 @@ def test_without_a_proof_the_rows_that_resist_are_named():
     resisting = result.message.partition("least violating point")[2]
     assert (result.status, result.conflict) == ("unsolved", None)
     assert [name in resisting for name in ("c1", "c2", "c3", "c4")] == [False, True, False, True]
+
+
+def test_the_least_violating_point_switches_on_what_helps():
+    variables = {"x": (0, None), "y": (0, None), "a": {"type": "binary"}, "b": {"type": "binary"}}
+    result = solve(problem(variables, "min a + b", "x <= 10a", "y <= 10b", "x + y >= 25"))
+    assert result.status == "infeasible" and result.constraint_violations.sum() == pytest.approx(5, abs=1e-4)

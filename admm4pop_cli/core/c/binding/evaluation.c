@@ -7,7 +7,11 @@ FUNCTION(define) {
     double *values = get_output(a, "values", ANY_LENGTH);
     Polynomials definitions = get_polynomials(a, "definitions", a->length);
     if (!require(a, definitions.rows <= definitions.symbols, "more definitions than symbols")) return NULL;
-    evaluate_definitions(&definitions, values);
+    bool has_operations = is_given(a, "kind");
+    const int64_t *kind = has_operations ? get_indices(a, "kind", definitions.rows, OPERATION_COUNT) : NULL;
+    const int64_t *degree = has_operations ? get_int_output(a, "degree", definitions.rows) : NULL;
+    if (a->failed) return NULL;
+    evaluate_definitions(&definitions, kind, degree, values);
     Py_RETURN_NONE;
 }
 

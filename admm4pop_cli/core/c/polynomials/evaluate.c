@@ -54,9 +54,35 @@ static double row_sum(const Polynomials *p, int r, const double *values, double 
     return rounded(total);
 }
 
-void evaluate_definitions(const Polynomials *definitions, double *values) {
-    double largest, *defined = values + definitions->symbols - definitions->rows;
-    for (int d = 0; d < definitions->rows; d++) defined[d] = row_sum(definitions, d, values, &largest);
+static double root(double base, int64_t degree) {
+    if (degree < 0 && base == 0) return NAN;
+    if (degree == -1) return 1 / base;
+    return degree == 2 ? sqrt(base) : pow(base, 1.0 / (double)degree);
+}
+
+/* The largest of the row's terms times `side`. A term without a value leaves the row without one. */
+static double row_extreme(const Polynomials *p, int r, const double *values, double side) {
+    double extreme = -INFINITY;
+    for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
+        double term = side * term_value(p, t, values).high;
+        if (isnan(term)) return NAN;
+        extreme = larger(extreme, term);
+    }
+    return side * extreme;
+}
+
+static double operate(const Polynomials *p, int r, int64_t kind, int64_t degree, const double *values) {
+    if (kind == OPERATION_MAX || kind == OPERATION_MIN)
+        return row_extreme(p, r, values, kind == OPERATION_MAX ? 1 : -1);
+    double largest, sum = row_sum(p, r, values, &largest);
+    return kind == OPERATION_ROOT ? root(sum, degree) : kind == OPERATION_ABS ? fabs(sum) : sum;
+}
+
+void evaluate_definitions(const Polynomials *definitions, const int64_t *kind, const int64_t *degree,
+                          double *values) {
+    double *defined = values + definitions->symbols - definitions->rows;
+    for (int d = 0; d < definitions->rows; d++)
+        defined[d] = operate(definitions, d, kind ? kind[d] : OPERATION_SUM, kind ? degree[d] : 0, values);
 }
 
 void evaluate_rows(const Polynomials *rows, const double *values, double *sums, double *largest) {

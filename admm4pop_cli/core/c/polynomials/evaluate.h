@@ -5,8 +5,14 @@
 
 #include "support/common.h"
 
-/* Row d of `definitions` gives the symbol `symbols - rows + d`, in order. */
-void evaluate_definitions(const Polynomials *definitions, double *values);
+/* What a definition makes of its terms. core/operations.py explains them. */
+#define OPERATIONS(X) X(SUM) X(ROOT) X(ABS) X(MAX) X(MIN)
+#define AS_OPERATION(name) OPERATION_##name,
+enum { OPERATIONS(AS_OPERATION) OPERATION_COUNT };
+
+/* Row d of `definitions` gives the symbol `symbols - rows + d`, in order. Without `kind`, all are sums. */
+void evaluate_definitions(const Polynomials *definitions, const int64_t *kind, const int64_t *degree,
+                          double *values);
 
 /* Each row's sum, and the size of its largest term. */
 void evaluate_rows(const Polynomials *rows, const double *values, double *sums, double *largest);

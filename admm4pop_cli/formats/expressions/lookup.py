@@ -1,0 +1,175 @@
+"""Names with their indices, slices, and the cells of tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Ints
+from ..wording import quote
+from .arrays import Array, LaneDimension, Layout, Quantity, extent, wrap
+from .context import Context
+from .keys import Axis, Cells, Column, Rows
+from .matrices import transposed
+from .namespace import Dimension, Stored
+from .places import find_places
+from .scope import Entry, Scope
+from .syntax import Colon, Field, Name, Node, Span
+from .terms import Whole, pick
+from .tokens import ExpressionError
+
+Indices = Sequence[Node | Colon]
+
+
+def name(context: Context, node: Name, scope: Scope) -> Quantity:
+    if (entry := scope.indices.get(node.name)) is not None:
+        if node.indices:
+            remedy = f"Write {node.name}.column for a cell." if _table_of(entry) else f"Write {node.name}."
+            raise ExpressionError(f"{quote(node.name)} takes no index", remedy, node.token)
+        return entry
+    stored = context.names.find(node.name)
+    if stored is None:
+        raise context.names.undeclared(node, scope)
+    if not node.indices and not stored.dimensions:
+        return stored.take(0)
+    if (
+        len(node.indices) == 2
+        and (table := _table_of(stored.entries))
+        and context.names.is_collection(node.name)
+    ):
+        stored = _as_matrix(stored, *table.body())
+    return _indexed(context, node.name, stored, node.indices, scope, node.token)
+
+
+def field(context: Context, node: Field, scope: Scope) -> Quantity:
+    base = node.rows
+    stored = None if base.indices or base.name in scope.indices else context.names.find(base.name)
+    if stored and stored.dimensions and _table_of(stored.entries):
+        column = Stored(_cells(stored.entries, node), stored.dimensions, stored.filled)
+        return _indexed(context, f"{base.name}.{node.heading}", column, node.indices, scope, node.token)
+    rows = name(context, base, scope)
+    if node.indices:
+        raise ExpressionError("a cell takes no index", "Write table.column[key], or row.column.", node.token)
+    if not isinstance(rows, Array):
+        return _cells(rows, node)
+    if node.heading == "T" and not _table_of(rows.entry):
+        return transposed(context, rows, node.token)
+    return Array(_cells(rows.entry, node), rows.layout)
+
+
+def span(context: Context, node: Span, scope: Scope) -> Array:
+    first, last = (context.whole(end, scope, "a range's end") for end in (node.first, node.last))
+    length = np.maximum(last - first + 1, 0)
+    layout = Layout.of((length if np.ndim(length) else int(length),), scope, node.token, "index values")
+    numbers = layout.places().astype(np.float64)
+    numbers += pick(first, layout.owner)
+    return Array(numbers, layout)
+
+
+def _table_of(entry: Entry) -> Rows | None:
+    return entry.table if isinstance(entry, Cells) else None
+
+
+def _cells(rows: Entry, node: Field) -> Cells:
+    if not isinstance(rows, Cells) or rows.table is None:
+        remedy = f"To look a key up in a table, write table[key].{node.heading}."
+        raise ExpressionError(
+            f"{quote(node.rows.name)} is not a table or a row of one", remedy, node.rows.token
+        )
+    return Cells(rows.table.column(node.heading, node.token), rows.position)
+
+
+def _as_matrix(rows: Stored, body: Column, headings: Axis) -> Stored:
+    assert isinstance(rows.entries, Cells)
+    position = np.add.outer(rows.entries.position * len(headings), np.arange(len(headings)))
+    return Stored(Cells(body, position.ravel()), (*rows.dimensions, headings))
+
+
+def _indexed(
+    context: Context, owner: str, stored: Stored, indices: Indices, scope: Scope, token: int
+) -> Quantity:
+    dimensions = stored.dimensions
+    if not indices:
+        whole = context.lay_out(dimensions if stored.filled is None else (stored.count,), scope, token)
+        return Array(stored.take(whole.places()), whole)
+    if len(indices) == 1 < len(dimensions) and not stored.has_variables and stored.count == max(stored.shape):
+        dimensions = (dimensions[int(np.argmax(stored.shape))],)  # a single row or column
+    if len(indices) != len(dimensions):
+        form = f"{owner}[{', '.join('ijklmnop'[: len(dimensions)])}]" if dimensions else owner
+        takes = ("no index", "one index", f"{len(dimensions)} indices")[min(len(dimensions), 2)]
+        remedy = f"Write {form}." + f" A row is {owner}[i, :]." * (len(dimensions) == 2)
+        raise ExpressionError(f"{quote(owner)} takes {takes}", remedy, token)
+    places, layout = _select(context, owner, dimensions, indices, scope)
+    inner = scope if layout is None else layout.scope
+    position: Whole = 0
+    for place, dimension in zip(places, dimensions, strict=True):
+        position = position * extent(dimension) + place
+    if inner.lanes == 0:
+        position = np.zeros(0, dtype=np.int64)
+    elif stored.filled is not None:
+        position = _among_filled(position, stored.filled, owner, inner, token)
+    return wrap(stored.take(position), layout)
+
+
+def _select(
+    context: Context, owner: str, dimensions: tuple[Dimension, ...], indices: Indices, scope: Scope
+) -> tuple[list[Whole], Layout | None]:
+    """The places along each dimension, in each lane of the result, and its layout if it is an array."""
+    keys = [None if isinstance(index, Colon) else context.evaluate(index, scope) for index in indices]
+    added, spans = _result_dimensions(context, dimensions, indices, keys, scope)
+    layout = context.lay_out(added, scope, indices[0].token) if added else None
+    coordinates = layout.coordinates() if layout else []
+    places: list[Whole] = []
+    for key, index, dimension, part in zip(keys, indices, dimensions, spans, strict=True):
+        if key is None:
+            places.append(coordinates[part.start])
+        elif not isinstance(key, Array):
+            found = find_places(key, dimension, owner, scope, index.token)
+            places.append(pick(found, layout.owner) if layout else found)
+        elif layout:
+            found = find_places(key.entry, dimension, owner, key.layout.scope, index.token)
+            places.append(pick(found, key.layout.lanes_at(layout.owner, coordinates[part])))
+    return places, layout
+
+
+def _result_dimensions(
+    context: Context,
+    dimensions: tuple[Dimension, ...],
+    indices: Indices,
+    keys: list[Quantity | None],
+    scope: Scope,
+) -> tuple[tuple[LaneDimension, ...], list[slice]]:
+    """These, and which of them belong to each index.
+
+    A `:`, a range, a set and a table each add one. Other arrays, as in `A[edges.from, edges.to]`, go together
+    entry by entry, and are put in one order in `keys`.
+    """
+    paired = {
+        number: (key, index)
+        for number, (key, index) in enumerate(zip(keys, indices, strict=True))
+        if isinstance(key, Array)
+        and not isinstance(index, Colon | Span)
+        and not context.names_collection(index)
+    }
+    entries, shared = context.aligned(
+        [key for key, _ in paired.values()], [index for _, index in paired.values()], scope
+    )
+    for number, entry in zip(paired, entries, strict=True):
+        keys[number] = wrap(entry, shared)
+    added: list[LaneDimension] = []
+    spans: list[slice] = []
+    for number, (key, dimension) in enumerate(zip(keys, dimensions, strict=True)):
+        if number in paired and number > min(paired):
+            spans.append(spans[min(paired)])
+            continue
+        own = (dimension,) if key is None else key.dimensions if isinstance(key, Array) else ()
+        spans.append(slice(len(added), len(added) + len(own)))
+        added += own
+    return tuple(added), spans
+
+
+def _among_filled(position: Whole, filled: Ints, owner: str, scope: Scope, token: int) -> Whole:
+    found = np.minimum(np.searchsorted(filled, position), len(filled) - 1)
+    if (lane := scope.find_fault(filled[found] != position)) is not None:
+        remedy = "Leave it out with 'if', or give it a value."
+        raise scope.error(lane, f"{quote(owner)} has no such entry", remedy, token)
+    return found if np.ndim(found) else int(found)

@@ -1,0 +1,154 @@
+"""Parameters, sets, tables and single entries that are set from outside the file."""
+
+import math
+import numbers
+import os
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.errors import InputError
+from ...model.variable import Variable
+from .. import limits
+from ..document.entries import EntryError
+from ..document.locate import place_error
+from ..document.normalize import normalize
+from ..document.validate import check_nesting, validate
+from ..document.yaml_reader import read_yaml
+from ..entry_names import find_entry, split_entry_name
+from ..expressions.keys import Cells
+from ..expressions.namespace import Stored
+from ..numerals import PLAIN_NUMBER
+from ..wording import quote, suggest
+from .shapes import dense_numbers, without_gaps
+from .tables import TableRows, cell_text
+from .values import ValueReader
+
+_CELL_AFTER_ROW = re.compile(r"([^\[.]+)(\[.*\])\.(.+)", re.DOTALL)
+
+
+class Target(NamedTuple):
+    """`price`, `price[light]`, or a cell: `plants.capacity[north]` or `plants[north].capacity`."""
+
+    name: str
+    heading: str
+    subscript: str | None
+
+    @staticmethod
+    def of(text: str) -> "Target":
+        if cell := _CELL_AFTER_ROW.fullmatch(text):
+            text = f"{cell[1]}.{cell[3]}{cell[2]}"
+        stem, subscript = split_entry_name(text)
+        name, _, heading = stem.partition(".") if subscript is not None else (stem, "", "")
+        return Target(name, heading.strip("\"'"), subscript)
+
+
+def read_overrides(given: Mapping[str, Any], sections: Mapping[str, str]) -> dict[str, Any]:
+    """Values from the command line or from Python, in the form that the file would give them."""
+    overrides = {}
+    for text, value in given.items():
+        name, _, subscript = Target.of(text)
+        if sections.get(name.partition(".")[0]) == "tables" and name not in sections:
+            raise EntryError(
+                f"cannot set the whole column {quote(text)}",
+                f"Set a cell, as in {text}[KEY]=1, or the table.",
+            )
+        if name not in sections:
+            raise EntryError(
+                f"cannot set {quote(text)}: no such parameter", suggest(name, sections, "parameters")
+            )
+        section, plain = sections[name] if subscript is None else "parameters", _plain(text, value)
+        if section == "tables" and isinstance(plain, str | list):
+            plain = {"csv" if isinstance(plain, str) else "rows": plain}
+        try:
+            check_nesting(plain)
+            document = normalize({"variables": ["x"], section: {text: plain}})
+            validate(document)
+        except EntryError as error:
+            error.path = error.path[1:]
+            raise override_error(error, text, plain) from None
+        overrides[text] = document[section][text]
+    return overrides
+
+
+def replaced(own: Any, given: Any, section: str) -> Any:
+    """A path was typed where the user stands, not in the file. A table keeps its key and columns."""
+    if isinstance(given, dict) and "csv" in given:
+        given = {**given, "csv": os.path.join(os.getcwd(), given["csv"])}
+    return {"key": own.get("key"), "columns": own.get("columns"), **given} if section == "tables" else given
+
+
+def with_entry(stored: Stored, target: Target, value: Any, values: ValueReader) -> Stored:
+    subscript = str(target.subscript)
+    table = stored.entries.table if isinstance(stored.entries, Cells) else None
+    if isinstance(table, TableRows) and table.name == target.name:
+        table.replaced[_cell_of(stored, table, target)] = cell_text(value)
+        return stored
+    if target.heading:
+        raise InputError(f"{quote(target.name)} is not a table", f"Write {target.name}[{subscript}].")
+    is_line = len(stored.shape) == 2 and 1 in stored.shape and "," not in subscript  # one row or column
+    place = find_entry(
+        Variable(target.name, (stored.count,) if is_line else stored.shape, 0, stored.labels), subscript
+    )
+    changed = dense_numbers(stored).flatten()
+    changed[place] = values.number(value)
+    return without_gaps(Stored(changed, stored.dimensions))
+
+
+def _cell_of(rows: Stored, table: TableRows, target: Target) -> tuple[int, int]:
+    """By its column's heading, or as an entry of the table laid out as a matrix."""
+    subscript = str(target.subscript)
+    if target.heading:
+        if (column := table.find_column(target.heading, 0)) == table.key:
+            raise InputError("a key cannot be set", "Replace the whole table.")
+        cells = Variable(f"{target.name}.{target.heading}", rows.shape, 0, rows.labels)
+        return find_entry(cells, subscript), column
+    matrix = Stored([], (*rows.dimensions, table.headings))
+    cells = Variable(target.name, matrix.shape, 0, matrix.labels)
+    row, column = divmod(find_entry(cells, subscript), len(table.headings))
+    return row, table.data_columns[column]
+
+
+def override_error(error: EntryError, name: str, value: Any) -> InputError:
+    return place_error(error, {name: value}, None, "--set")
+
+
+def _plain(name: str, value: Any, depth: int = 0) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, str):
+        text = value.strip()
+        if text.startswith(("[", "{")) and depth == 0:
+            return _plain(name, read_yaml(text, f"--set {name}"), 1)
+        if not PLAIN_NUMBER.fullmatch(text):
+            return text
+        return _plain_number(int(text) if text.lstrip("+-").isdigit() and len(text) < 16 else float(text))
+    if isinstance(value, Mapping) and depth <= limits.MAX_NESTING:
+        return {str(key): _in_map(name, item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple | range) and depth <= limits.MAX_NESTING:
+        return [_plain(name, item, depth + 1) for item in value]
+    if value is None or isinstance(value, bool):
+        return value  # The reader of parameters explains what is wrong with these.
+    if isinstance(value, numbers.Real):
+        return _plain_number(value)
+    raise InputError(
+        f"{name} cannot be a {type(value).__name__}", "Give a number, a list or text.", file="--set"
+    )
+
+
+def _in_map(name: str, value: Any, depth: int) -> Any:
+    """Text stays as it is, since it may be a path, a heading or a key."""
+    return os.fspath(value) if isinstance(value, str | os.PathLike) else _plain(name, value, depth)
+
+
+def _plain_number(value: Any) -> Any:
+    """JSON has no infinity, and a result records these values."""
+    if isinstance(value, int) and abs(value) < 2**53:
+        return value
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf if value > 0 else -math.inf
+    return number if math.isfinite(number) else str(number)

@@ -1,0 +1,203 @@
+"""The `tables` section."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...model.errors import InputError
+from .. import limits
+from ..document.entries import EntryError, Inside
+from ..expressions.keys import EMPTY_KEY, Axis, Cells, Column, KeyCodes, NumberColumn, Rows, all_cells
+from ..expressions.namespace import Stored
+from ..expressions.tokens import ExpressionError
+from ..numerals import PLAIN_NUMBER, is_numeral
+from ..table import Table, read_table_with_text
+from ..wording import quote, suggest
+from .values import ValueReader
+
+
+def read_rows(name: str, entry: dict[str, Any], values: ValueReader, headings: Collection[str]) -> Stored:
+    """The rows, each known by its key or its number. `headings` are those that the problem seems to use."""
+    if ("csv" in entry) == ("rows" in entry):
+        raise InputError("a table takes either 'csv' or 'rows'", "Give a file, or list the rows.")
+    has_key, key = entry.get("key") is not None, cell_text(entry.get("key"))
+    columns = [cell_text(heading) for heading in entry.get("columns") or ()]
+    if "rows" in entry:
+        table = _written_table(name, entry["rows"], columns)
+    else:
+        table = read_table_with_text(values.find_file(entry["csv"]), key, columns, headings)
+        _require_header(table, has_key or bool(columns))
+    rows = TableRows(name, table, values.codes, is_file="csv" in entry)
+    if not has_key:
+        return Stored(
+            all_cells(NumberColumn(np.arange(1.0, len(table.lines) + 1)), rows), (len(table.lines),)
+        )
+    with Inside("key"):
+        is_place = key.isdecimal() and key not in table.header and 1 <= int(key[:9]) <= len(table.header)
+        rows.key = int(key) - 1 if is_place else rows.find_column(key, 0)
+        return _keyed(name, all_cells(rows.column_at(rows.key), rows))
+
+
+def cell_text(value: Any) -> str:
+    """Of a cell or a key in the problem file, which JSON may give as a number."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
+
+
+def _keyed(name: str, keys: Cells) -> Stored:
+    axis = Axis(name, keys)
+    if (is_empty := axis.codes == EMPTY_KEY).any():
+        raise keys.column.fault(
+            int(is_empty.argmax()), "is not a key", "Fill in the key, or delete the row.", 0
+        )
+    if (repeat := axis.first_repeat()) is not None:
+        remedy = "Give each row its own key, or leave 'key' out to number the rows."
+        raise keys.column.fault(repeat, "is the key of an earlier row too", remedy, 0)
+    return Stored(keys, (axis,))
+
+
+def _require_header(table: Table, is_named: bool) -> None:
+    if not is_named and any(map(is_numeral, table.header)):
+        remedy = "Add a row of headings, or name the columns, as in columns: [from, to, weight]."
+        raise InputError(
+            "the first row holds numbers, and is no header", remedy, file=table.file, line=table.header_line
+        )
+
+
+def _written_table(name: str, rows: list[Any], columns: list[str]) -> Table:
+    header = columns or list(
+        dict.fromkeys(heading for row in rows if isinstance(row, dict) for heading in row)
+    )
+    header = header or [""] * len(rows[0])
+    limits.check_limit(len(rows) * len(header), limits.MAX_FILE_ENTRIES, "cells")
+    cells: list[str] = []
+    for number, row in enumerate(rows):
+        if isinstance(row, dict):
+            if unknown := [heading for heading in row if heading not in header]:
+                cause, remedy = (
+                    f"no column is named {quote(unknown[0])}",
+                    suggest(unknown[0], header, "columns"),
+                )
+                raise EntryError(cause, remedy, ("rows", number, unknown[0]), in_key=True)
+            row = [row.get(heading) for heading in header]
+        if len(row) != len(header) or not row:
+            cause = f"this row has {len(row)} cells, but the table has {len(header)} columns"
+            raise EntryError(cause, "Give every row a cell for each column.", ("rows", number))
+        cells += map(cell_text, row)
+    return Table(name, header, 0, ",", range(1, len(rows) + 1), cells)
+
+
+class TableRows(Rows):
+    def __init__(self, name: str, table: Table, codes: KeyCodes, is_file: bool) -> None:
+        self.name, self.table, self.codes, self.is_file = name, table, codes, is_file
+        self.key: int | None = None
+        self.replaced: dict[tuple[int, int], str] = {}  # by row and column; set before any is read
+        self._columns: dict[int, Column] = {}
+
+    def find_column(self, heading: str, token: int) -> int:
+        try:
+            return self.table.find_column(heading)
+        except InputError as error:
+            remedy = error.remedy if any(self.table.header) else "Name its columns with 'columns'."
+            if any(self.table.header) and not self.table.header[0]:
+                remedy = f"{remedy} As a 'key', the first column is 1."
+            where = self.table.file if self.is_file else self.name
+            raise ExpressionError(f"{error.cause} in {quote(where)}", remedy, token) from None
+
+    def column(self, heading: str, token: int) -> Column:
+        return self.column_at(self.find_column(heading, token))
+
+    def columns(self) -> list[Column]:
+        return [self.column_at(number) for number in range(len(self.table.header))]
+
+    def body(self) -> tuple[Column, Axis]:
+        return self._body, self.headings
+
+    @cached_property
+    def headings(self) -> Axis:
+        """Those of `data_columns`."""
+        texts = [self.table.header[number] for number in self.data_columns]
+        return Axis(f"{self.name}[row, :]", all_cells(Column(texts, self.codes)))
+
+    @property
+    def data_columns(self) -> list[int]:
+        return [number for number in range(len(self.table.header)) if number != self.key]
+
+    @cached_property
+    def _body(self) -> Column:
+        return _TableCells(self, self.data_columns)
+
+    def column_at(self, number: int) -> Column:
+        if number not in self._columns:
+            self._columns[number] = _TableCells(self, [number])
+        return self._columns[number]
+
+
+class _TableCells(Column):
+    """The cells of some columns, row after row."""
+
+    def __init__(self, rows: TableRows, columns: list[int]) -> None:
+        self._rows, self._table, self._columns = rows, rows.table, columns
+        width, texts = len(rows.table.header), [""] * (len(rows.table.lines) * len(columns))
+        for place, column in enumerate(columns):
+            texts[place :: len(columns)] = rows.table.cells[column::width]
+        self._replaced = {
+            row * len(columns) + columns.index(column): text
+            for (row, column), text in rows.replaced.items()
+            if column in columns
+        }
+        for cell, text in self._replaced.items():
+            texts[cell] = text
+        super().__init__(texts, rows.codes)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        numbers = np.array([self._numbers_in(column) for column in self._columns]).T.ravel()
+        for cell, text in self._replaced.items():
+            numbers[cell] = float(text) if PLAIN_NUMBER.fullmatch(text) else np.nan
+        return numbers
+
+    def _numbers_in(self, column: int) -> Floats:
+        """A faulty cell is an error only if it is used."""
+        table = self._table
+        with contextlib.suppress(InputError):
+            return table.numbers(column)
+        numbers = np.full(len(table.lines), np.nan)
+        for row, text in enumerate(table.cells[column :: len(table.header)]):
+            if text and not text[0].isalpha():
+                with contextlib.suppress(InputError):
+                    numbers[row] = table.number(row, column)
+        return numbers
+
+    def fault(self, cell: int, predicate: str, remedy: str, token: int) -> InputError:
+        row, column = self._place(cell)
+        text = self.text(cell)
+        content = f"holds {quote(text)}, which {predicate}" if text else "is empty"
+        return self._placed(self._table.fault(row, column, content, remedy), token)
+
+    def not_a_number(self, cell: int, token: int) -> InputError:
+        row, column = self._place(cell)
+        if column == self._rows.key:
+            return Column([self.text(cell)], self._rows.codes).not_a_number(0, token)
+        try:
+            self._table.number(row, column)
+        except InputError as error:
+            return self._placed(error, token)
+        return self.fault(cell, "is not a number", "Give a plain number.", token)
+
+    def _place(self, cell: int) -> tuple[int, int]:
+        row, place = divmod(cell, len(self._columns))
+        return row, self._columns[place]
+
+    def _placed(self, error: InputError, token: int) -> InputError:
+        """A table in the problem file has no file of its own to point at."""
+        if self._rows.is_file:
+            return error
+        return ExpressionError(f"in the table {quote(self._rows.name)}, {error.cause}", error.remedy, token)

@@ -1,0 +1,34 @@
+"""The powers of a variable that have an exact polynomial form."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+MOST_ROOT = 10
+_TOLERANCE = 1e-10  # so that 0.333333333333333 is a third
+_WHOLE_TOLERANCE = 1e-9
+
+
+class SplitPower(NamedTuple):
+    """base^whole * root^of_root, where the root is base^(1/degree). The degree has the power's sign."""
+
+    whole: int
+    of_root: int
+    degree: int
+
+
+def split_power(exponent: float) -> SplitPower | None:
+    """None if the exponent, which must be finite, is no simple fraction."""
+    for degree in range(1, MOST_ROOT + 1):
+        numerator = round(exponent * degree)
+        if abs(exponent - numerator / degree) <= (_WHOLE_TOLERANCE if degree == 1 else _TOLERANCE):
+            return (
+                SplitPower(0, -numerator, -degree)
+                if numerator < 0
+                else SplitPower(*divmod(numerator, degree), degree)
+            )
+    return None
+
+
+def exponent_remedy(exponent: float) -> str:
+    close = Fraction(exponent).limit_denominator(MOST_ROOT)
+    return f"Give a fraction p/q with q up to {MOST_ROOT}. The nearest is {close} = {float(close):.4g}."

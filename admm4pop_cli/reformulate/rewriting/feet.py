@@ -1,0 +1,71 @@
+"""At the foot of a root, the tolerance on its row is not good enough.
+
+A base of -1e-10 has no root, and one of 1e-10 has a tenth root of 0.1. So the user's variables are moved, by
+no more than that tolerance, until each such base is what its hidden variable says.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Flags, Floats
+from ...core.polynomials import Polynomials
+from ...model.problem import Problem
+from ..algebra import canonical, factor_slopes, linear_rows, substitute
+from ..least_squares import least_squares
+from .forms import Forms, opened
+
+FOOT_WIDTH = 1e-7  # of the base's largest term, or of 1; the local solver's rows hold this well
+MOST_STEPS = 8
+# Each of Newton's steps aims this share of its length short of zero, since it must not overshoot. From below
+# it aims past the rounding of the base's terms.
+SHORT_SHARE, ROUNDING_SHARE = 1e-12, 2 * np.finfo(float).eps
+
+
+@np.errstate(all="ignore")
+def settle_feet(forms: Forms, user_point: Floats, point: Floats) -> Floats:
+    """`point` has the hidden variables too."""
+    problem, bases = forms.problem, forms.bases.of(forms.degree > 0)
+    if not len(bases.owner):
+        return user_point
+    rows = opened(problem, bases.rows)
+    wanted = np.maximum(point[forms.value_symbol[bases.owner]], 0) ** forms.degree[bases.owner]
+    moving, settled, is_free = user_point, user_point, ~problem.integer
+    for _ in range(MOST_STEPS):
+        values = problem.symbol_values(moving)
+        base, largest = core.evaluate(rows, values)
+        if (base >= 0).all():
+            settled = moving
+        feet = np.flatnonzero(np.maximum(np.abs(base), wanted) <= FOOT_WIDTH * np.maximum(largest, 1))
+        if not len(feet):
+            break
+        target = np.maximum(wanted, SHORT_SHARE * np.abs(base) + ROUNDING_SHARE * largest * (base < 0))
+        slopes = _jacobian(problem, rows.take(feet), values, is_free)
+        aimed = moving + least_squares(slopes, (target - base)[feet], problem.size)
+        earlier, moving = (
+            moving,
+            np.where(aimed != moving, np.clip(aimed, problem.lower, problem.upper), moving),
+        )
+        is_free = is_free & (aimed == moving)
+        if np.array_equal(earlier, moving) and settled is earlier:
+            break
+    return settled
+
+
+def _jacobian(problem: Problem, rows: Polynomials, values: Floats, is_free: Flags) -> Polynomials:
+    """Linear rows in the free variables, by the chain rule."""
+
+    def slopes_of(table: Polynomials) -> Polynomials:
+        slopes = np.nan_to_num(factor_slopes(table, values), posinf=0, neginf=0)
+        return linear_rows(table.term_start[table.row_start], table.symbol, slopes)
+
+    symbols, inner = len(values), slopes_of(problem.tangent_definitions(values))
+    inner = replace(inner, symbol=inner.symbol + symbols)  # so that one level goes at a time, and is merged
+    table_row = np.full(2 * symbols, -1)
+    table_row[problem.size : symbols] = np.arange(len(inner))
+    slopes = slopes_of(rows)
+    while (slopes.symbol >= problem.size).any():
+        slopes = substitute(slopes, inner, table_row)
+        slopes = canonical(replace(slopes, symbol=slopes.symbol % symbols))
+    return slopes.keep_terms(is_free[slopes.symbol])

@@ -1,0 +1,240 @@
+"""The hidden variables and rows that stand for a problem's operations."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ...core.operations import Operation
+from ...core.polynomials import Polynomials
+from ...model.problem import Problem
+from ..algebra import add_rows, collect, multiply_rows, sort_factors, unit_rows
+from .intervals import symbol_ranges
+from .pressure import ObjectiveVariables, symbol_pressure
+
+KINK_WIDTH = 1e-4  # relative, or absolute below 1; a barrier ends about this far from a degenerate kink
+MOST_TIES_TRIED = 4
+
+
+class Pieces(NamedTuple):
+    """Single terms, one to a row. `owner`, in rising order, gives the operation of each."""
+
+    rows: Polynomials
+    owner: Ints
+
+    def of(self, chosen: Flags) -> "Pieces":
+        kept = np.flatnonzero(chosen[self.owner])
+        return Pieces(self.rows.take(kept), self.owner[kept])
+
+    def summed(self, rows: Polynomials) -> Polynomials:
+        """For each owner in turn, the sum of the rows that go with its pieces."""
+        owners, place = np.unique(self.owner, return_inverse=True)
+        return collect(rows, place[rows.term_row], len(owners))
+
+
+class _Block(NamedTuple):
+    rows: Polynomials
+    lower: Floats | float
+    upper: Floats | float
+
+
+class Forms:
+    """The hidden variables are each operation's value, then the selectors, then the directions.
+
+    A *selector* is an operand's weight in a maximum or minimum that is pressed away from its operands.
+    A norm that can reach zero is a length times a *direction*, since its square has no gradient there.
+    """
+
+    def __init__(self, problem: Problem, objective_variables: ObjectiveVariables) -> None:
+        assert problem.operations is not None
+        self.problem, operations = problem, problem.operations
+        self.definition = np.flatnonzero(operations.kind != Operation.SUM)
+        kind, self.degree = operations.kind[self.definition], operations.degree[self.definition]
+        symbol = problem.size + self.definition
+        ranges = symbol_ranges(problem, operations)
+        down, up = (
+            flags[symbol] for flags in symbol_pressure(problem, operations, ranges, objective_variables)
+        )
+        self._bounds = ranges[0][symbol], ranges[1][symbol]
+        self._side = np.where(kind == Operation.MIN, -1.0, 1.0)
+        inwards, outwards = np.where(kind == Operation.MIN, [up, down], [down, up])
+        self._is_epigraph = inwards & ~outwards
+
+        is_root = kind == Operation.ROOT
+        operands = _operands(problem.definitions.take(self.definition), kind == Operation.ABS)
+        self._fences = operands.of(~is_root & inwards)
+        self._selected = operands.of(~is_root & ~self._is_epigraph)
+        may_rest_at_zero = is_root & (self.degree == 2) & down & (self._bounds[0] == 0)
+        self._legs, self._leg_weight = _legs(problem, operands.of(may_rest_at_zero))
+        is_plain_root = is_root & (np.bincount(self._legs.owner, minlength=len(kind)) == 0)
+        self.bases = operands.of(is_plain_root)
+
+        self.value_symbol = problem.size + np.arange(len(kind))
+        self._selector_symbol = problem.size + len(kind) + np.arange(len(self._selected.owner))
+        first_direction = problem.size + len(kind) + len(self._selected.owner)
+        self._direction_symbol = first_direction + np.arange(len(self._legs.owner))
+        self.hidden_count = len(kind) + len(self._selected.owner) + len(self._legs.owner)
+        self._new_symbol = np.arange(problem.size + len(problem.definitions))
+        self._new_symbol[problem.size :] += self.hidden_count
+        self._new_symbol[symbol] = self.value_symbol
+
+    def polynomial_problem(self) -> Problem:
+        problem, selectors = self.problem, len(self._selector_symbol)
+        own = _Block(
+            self._renumbered(problem.constraints), problem.constraint_lower, problem.constraint_upper
+        )
+        blocks = [own, *self._norm_rows(), *self._root_rows(), *self._extreme_rows()]
+        is_plain = np.ones(len(problem.definitions), dtype=bool)
+        is_plain[self.definition] = False
+        # Twice what the direction's own row allows, so that these bounds do not bind.
+        reach = 2 / np.sqrt(self._leg_weight)
+        no = np.zeros(self.hidden_count, dtype=bool)
+        return replace(
+            problem,
+            operations=None,
+            lower=np.concatenate([problem.lower, self._bounds[0], np.zeros(selectors), -reach]),
+            upper=np.concatenate([problem.upper, self._bounds[1], np.full(selectors, np.inf), reach]),
+            start=np.concatenate([problem.start, np.full(self.hidden_count, np.nan)]),
+            integer=np.concatenate([problem.integer, no]),
+            spin=None if problem.spin is None else np.concatenate([problem.spin, no]),
+            definitions=self._renumbered(
+                problem.definitions.keep_terms(is_plain[problem.definitions.term_row])
+            ),
+            objective=self._renumbered(problem.objective),
+            constraints=Polynomials.stack([block.rows for block in blocks]),
+            constraint_lower=np.concatenate([np.broadcast_to(b.lower, len(b.rows)) for b in blocks]),
+            constraint_upper=np.concatenate([np.broadcast_to(b.upper, len(b.rows)) for b in blocks]),
+        )
+
+    def roles(self) -> Iterator[tuple[str, int]]:
+        """For each hidden variable, what it is, and the definition that it serves."""
+        owners = {
+            "hidden": np.arange(len(self.definition)),
+            "selector": self._selected.owner,
+            "direction": self._legs.owner,
+        }
+        for role, owner in owners.items():
+            yield from ((role, definition) for definition in self.definition[owner].tolist())
+
+    def hidden_values(self, point: Floats) -> Floats:
+        values = self.problem.symbol_values(point)
+        own = values[self.problem.size + self.definition]
+        selectors = self._rank_of_operands(values)[0] == 0
+        legs, length = core.evaluate(self._legs.rows, values)[0], own[self._legs.owner]
+        directions = self._normalized(np.where(length > 0, legs, 1.0))
+        return np.nan_to_num(np.concatenate([own, selectors, directions]), posinf=0, neginf=0)
+
+    def turns(self, user_point: Floats, point: Floats, multipliers: Floats) -> Iterator[Floats]:
+        """Points that differ from this one only in how they would leave the kinks that it lies on.
+
+        Selectors and directions cost nothing to change there, so a local solver may leave them pointing the
+        wrong way. `multipliers` begin with the objective's.
+        """
+        values = self.problem.symbol_values(user_point)
+        at_apex = point[self.value_symbol[self._legs.owner]] <= KINK_WIDTH
+        if at_apex.any():
+            prices = multipliers[1 + len(self.problem.constraints) :][: len(at_apex)]
+            steepest = self._normalized(-prices / self._leg_weight)
+            held = point[self._direction_symbol]
+            turned = point.copy()
+            turned[self._direction_symbol] = np.select(
+                [~at_apex, np.isfinite(steepest)], [held, steepest], -held
+            )
+            yield turned
+        rank, ties = self._rank_of_operands(values)
+        most_ties = int(ties.max(initial=0))
+        for choice in range(min(most_ties, MOST_TIES_TRIED) if most_ties > 1 else 0):
+            turned = point.copy()
+            turned[self._selector_symbol] = rank == choice % np.maximum(ties, 1)
+            yield turned
+
+    def _rank_of_operands(self, values: Floats) -> tuple[Ints, Ints]:
+        """For each selector, its operand's rank by distance from the extreme, and how many tie for it."""
+        owner = self._selected.owner
+        extreme = values[self.problem.size + self.definition[owner]]
+        distance = np.abs(core.evaluate(self._selected.rows, values)[0] - extreme)
+        rank = np.argsort(np.lexsort((distance, owner))) - np.searchsorted(owner, owner)
+        is_level = distance <= KINK_WIDTH * np.maximum(np.abs(extreme), 1)
+        return rank, np.bincount(owner[is_level], minlength=len(self.definition))[owner]
+
+    def _normalized(self, directions: Floats) -> Floats:
+        owner = self._legs.owner
+        return (
+            directions / np.sqrt(sum_by(owner, self._leg_weight * directions**2, len(self.definition)))[owner]
+        )
+
+    def _renumbered(self, rows: Polynomials) -> Polynomials:
+        return replace(rows, symbol=self._new_symbol[rows.symbol])
+
+    def _values(self, operations: Ints) -> Polynomials:
+        return unit_rows(self.value_symbol[operations])
+
+    def _norm_rows(self) -> Iterator[_Block]:
+        legs, directions = self._legs, unit_rows(self._direction_symbol)
+        spans = multiply_rows(self._values(legs.owner), directions)
+        yield _Block(_difference(self._renumbered(legs.rows), spans), 0.0, 0.0)
+        squares = replace(directions, power=2 * directions.power, coefficient=self._leg_weight)
+        yield _Block(
+            legs.summed(squares), np.where(self._is_epigraph[np.unique(legs.owner)], -np.inf, 1.0), 1.0
+        )
+
+    def _root_rows(self) -> Iterator[_Block]:
+        """value^q == base, or value^q * base == 1. The second keeps any divisor from zero."""
+        for is_inverse in (False, True):
+            bases = self.bases.of((self.degree < 0) == is_inverse)
+            powers = replace(self._values(bases.owner), power=np.abs(self.degree[bases.owner]))
+            rows = self._renumbered(bases.rows)
+            if is_inverse:
+                yield _Block(multiply_rows(powers, rows), 1.0, 1.0)
+            else:
+                yield _Block(_difference(powers, rows), 0.0, 0.0)
+
+    def _extreme_rows(self) -> Iterator[_Block]:
+        fences, selected, selectors = self._fences, self._selected, unit_rows(self._selector_symbol)
+        margins = _difference(self._values(fences.owner), self._renumbered(fences.rows))
+        yield _Block(margins.scale_rows(self._side[fences.owner]), 0.0, np.inf)
+        mean = selected.summed(multiply_rows(selectors, self._renumbered(selected.rows)))
+        yield _Block(_difference(self._values(np.unique(selected.owner)), mean), 0.0, 0.0)
+        yield _Block(selected.summed(selectors), 1.0, 1.0)
+
+
+def _difference(left: Polynomials, right: Polynomials) -> Polynomials:
+    return add_rows(left, right.scale_rows(-np.ones(len(right))), np.arange(len(right)))
+
+
+def _single_terms(rows: Polynomials) -> Polynomials:
+    return replace(rows, row_start=np.arange(len(rows.coefficient) + 1))
+
+
+def _operands(rows: Polynomials, is_abs: Flags) -> Pieces:
+    """An absolute value is the larger of its operand and the negative."""
+    absolute = np.flatnonzero(is_abs)
+    both = add_rows(rows, rows.take(absolute).scale_rows(-np.ones(len(absolute))), absolute)
+    return Pieces(_single_terms(both), both.term_row)
+
+
+def opened(problem: Problem, terms: Polynomials) -> Polynomials:
+    """Rows of one term each, where one that is just a sum in parentheses gives way to that sum."""
+    assert problem.operations is not None
+    definition = np.append(terms.symbol, 0)[terms.term_start[:-1]] - problem.size
+    is_sum = (terms.term_degree == 1) & (terms.coefficient == 1) & (definition >= 0)
+    is_sum[is_sum] = problem.operations.kind[definition[is_sum]] == Operation.SUM
+    both = Polynomials.stack([terms, problem.definitions])
+    return both.take(np.where(is_sum, len(terms) + definition, np.arange(len(terms))))
+
+
+def _legs(problem: Problem, bases: Pieces) -> tuple[Pieces, Floats]:
+    """Of the bases that are weighted sums of squares: what is squared, and the weights."""
+    sums = sort_factors(opened(problem, bases.rows))
+    is_square = (sums.coefficient > 0) & (
+        sum_by(sums.factor_term, sums.power % 2, len(sums.coefficient)) == 0
+    )
+    is_norm = sum_by(sums.term_row, is_square, len(sums)) == lengths_of(sums.row_start)
+    squares = sums.keep_terms(is_norm[sums.term_row])
+    legs = replace(
+        _single_terms(squares), coefficient=np.ones(len(squares.coefficient)), power=squares.power // 2
+    )
+    return Pieces(legs, bases.owner[squares.term_row]), squares.coefficient

@@ -1,0 +1,121 @@
+"""Which way the objective and the constraints press each symbol.
+
+A maximum that is only ever pressed down may be replaced by anything at least as large, which is a smooth
+form.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Bounds, Flags, Floats, Ints, sum_by
+from ...core.operations import Operation, Operations
+from ...core.polynomials import Polynomials
+from ...model.problem import Problem
+
+
+class Pressure(NamedTuple):
+    down: Flags  # somewhere, a smaller value could serve better
+    up: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectiveVariables:
+    """Each is free, is linear in the objective, and is defined by one equality, as in `z == max(x, y)`."""
+
+    variable: Ints
+    row: Ints
+    slope: Floats
+    cost: Floats  # in the objective to minimize
+
+    @staticmethod
+    def find(problem: Problem) -> ObjectiveVariables:
+        objective, rows, symbols = (
+            problem.objective,
+            problem.constraints,
+            problem.size + len(problem.definitions),
+        )
+        is_lone = np.bincount(rows.symbol, minlength=symbols) == 1
+        is_lone[problem.size :] = False
+        is_lone[: problem.size] &= np.isinf(problem.lower) & np.isinf(problem.upper) & ~problem.integer
+        is_lone[problem.definitions.symbol] = False
+        for table in (objective, rows):
+            is_lone[table.symbol[table.term_degree[table.factor_term] > 1]] = False
+        cost = problem.sign * sum_by(objective.symbol, objective.coefficient[objective.factor_term], symbols)
+        is_equality = problem.constraint_lower == problem.constraint_upper
+        slope = rows.coefficient[rows.factor_term]
+        found = np.flatnonzero(
+            (is_lone & (cost != 0))[rows.symbol] & is_equality[rows.factor_row] & (slope != 0)
+        )
+        row, first = np.unique(rows.factor_row[found], return_index=True)
+        variable = rows.symbol[found[first]]
+        return ObjectiveVariables(variable, row, slope[found[first]], cost[variable])
+
+    def recomputed(self, problem: Problem, point: Floats) -> Floats:
+        """The point with these variables from their rows as written, free of any hidden slack."""
+        if not len(self.row):
+            return point
+        values = core.evaluate(problem.constraints.take(self.row), problem.symbol_values(point))[0]
+        moved = point.copy()
+        moved[self.variable] -= np.nan_to_num((values - problem.constraint_lower[self.row]) / self.slope)
+        return moved
+
+
+def symbol_pressure(
+    problem: Problem, operations: Operations, ranges: Bounds, objective_variables: ObjectiveVariables
+) -> Pressure:
+    down, up = np.isfinite(problem.constraint_upper), np.isfinite(problem.constraint_lower)
+    raises_cost = objective_variables.cost * objective_variables.slope < 0
+    down[objective_variables.row], up[objective_variables.row] = raises_cost, ~raises_cost
+    on_rows = np.concatenate([[[problem.sign > 0], [problem.sign < 0]], [down, up]], axis=1)
+    rows = Polynomials.stack([problem.objective, problem.constraints, problem.definitions])
+    may_rise, may_fall = _slope_signs(rows, ranges)
+    passes, flips, of_domain = _through_operations(problem, operations, ranges)
+    pressure = np.zeros((2, len(ranges[0])), dtype=bool)
+    while True:  # each pass reaches one more level of nesting
+        on_values = pressure[:, problem.size :]
+        on_operands = on_values & passes | on_values[::-1] & flips | of_domain
+        on_factors = np.concatenate([on_rows, on_operands], axis=1)[:, rows.factor_row]
+        reached = np.zeros_like(pressure)
+        for side, is_pressed in enumerate(on_factors & may_rise | on_factors[::-1] & may_fall):
+            reached[side, rows.symbol[is_pressed]] = True
+        if np.array_equal(reached, pressure):
+            return Pressure(*pressure)
+        pressure = reached
+
+
+def _slope_signs(rows: Polynomials, ranges: Bounds) -> tuple[Flags, Flags]:
+    """For each factor, whether its term can rise with its symbol, and whether it can fall."""
+    term, count = rows.factor_term, len(rows.coefficient)
+    is_negative, is_either = (ranges[0] < 0)[rows.symbol], ((ranges[0] < 0) & (ranges[1] > 0))[rows.symbol]
+    is_odd = rows.power % 2 == 1
+
+    def count_in_slope(flags: Flags) -> Floats:
+        """Among the factors of odd power, where the derivative has lowered this factor's power by one."""
+        return sum_by(term, flags & is_odd, count)[term] + np.where(is_odd, -1, 1) * flags
+
+    sign = np.sign(rows.coefficient)[term] * (-1) ** count_in_slope(is_negative)
+    is_unknown = (count_in_slope(is_either) > 0) & (sign != 0)
+    return is_unknown | (sign > 0), is_unknown | (sign < 0)
+
+
+def _through_operations(
+    problem: Problem, operations: Operations, ranges: Bounds
+) -> tuple[Flags, Flags, Flags]:
+    """Whether each definition can rise and fall with its operands, and how its domain presses them."""
+    rows, kind, degree = problem.definitions, operations.kind, operations.degree
+    least, most = (sum_by(rows.term_row, end, len(rows)) for end in core.term_ranges(rows, ranges))
+    is_abs, is_root = kind == Operation.ABS, kind == Operation.ROOT
+    is_inverse = is_root & (degree < 0)
+    has_pole = is_inverse & (least <= 0) & (most >= 0)
+    passes = ~is_inverse & ~(is_abs & (most <= 0))
+    flips = is_inverse | is_abs & (least < 0)
+    return (
+        passes,
+        flips,
+        np.array([has_pole & (least < 0), has_pole | is_root & (degree != -1) & (least < 0)]),
+    )
