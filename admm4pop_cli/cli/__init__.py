@@ -13,7 +13,7 @@ from .. import __version__
 from ..execution.libraries import single_threaded_libraries
 from .exits import run_guarded
 
-_COMMANDS = ("solve", "validate", "reformulate", "check", "sweep", "convert", "schema")
+_COMMANDS = ("solve", "validate", "reformulate", "check", "sweep", "range", "convert", "schema")
 
 
 class _Commands(click.Group):

@@ -27,6 +27,7 @@ FLAGS = {
     "check": f"{SOLVER_FLAGS} --baseline --save-baseline --junit --require-certified --strict"
     " --max-slowdown --timeout",
     "sweep": f"{SOLVER_FLAGS} --warm-start --set --table --restart --timeout",
+    "range": f"{SOLVER_FLAGS} --warm-start --set --timeout",
     "validate": "--set -q --quiet",
     "reformulate": "--set -o --output",
     "convert": "",

@@ -1,0 +1,67 @@
+"""What `range` writes and shows."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..suite.ranges import End, Range
+from .encode import csv_chunks, json_chunks
+from .text import number
+
+RANGES_VERSION = 1
+_DIGITS = 8
+
+
+def _record(found: Range) -> dict[str, Any]:
+    least, greatest = found.least, found.greatest
+    return {
+        "name": found.name,
+        "least": least.value,
+        "greatest": greatest.value,
+        "lower_bound": least.bound,
+        "upper_bound": greatest.bound,
+        "certified": least.certified and greatest.certified,
+        "least_status": least.status,
+        "greatest_status": greatest.status,
+    }
+
+
+def ranges_json(name: str, ranges: Sequence[Range]) -> Iterator[str]:
+    return json_chunks({"version": RANGES_VERSION, "name": name, "ranges": map(_record, ranges)})
+
+
+def ranges_csv(ranges: Sequence[Range]) -> Iterator[str]:
+    header = list(_record(Range("", *[End(None, None, "", False, "")] * 2)))
+    return csv_chunks(header, (_record(found).values() for found in ranges))
+
+
+def print_ranges(ranges: Sequence[Range], certifies: bool) -> None:
+    from .terminal import columns_table, make_console, plain
+
+    figures = ("lower bound", "least", "greatest", "upper bound") if certifies else ("least", "greatest")
+    table = columns_table("name", *figures, "", numeric=figures)
+    for found in ranges:
+        least, greatest = found.least, found.greatest
+        values = (
+            [least.bound, least.value, greatest.value, greatest.bound]
+            if certifies
+            else [least.value, greatest.value]
+        )
+        table.add_row(
+            plain(found.name, longest=40), *(number(value, _DIGITS) for value in values), _remark(found)
+        )
+    console = make_console()
+    console.print(table)
+    if not certifies:
+        console.print(
+            "These values are attained. Only --certify shows that there are none beyond them.", style="dim"
+        )
+
+
+def _remark(found: Range) -> str:
+    least, greatest = found.least, found.greatest
+    if least.certified and greatest.certified:
+        return "certified"
+    if least.status == greatest.status != "solved":
+        return least.status
+    ends = (("below", least), ("above", greatest))
+    return ", ".join(f"{end.status} {side}" for side, end in ends if end.status != "solved")

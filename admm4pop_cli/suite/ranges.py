@@ -1,0 +1,137 @@
+"""The least and the greatest feasible value of entries and definitions: two solves for each."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.polynomials import Polynomials
+from ..formats.entry_names import EntryFinder, VariableEntries, find_entry, split_entry_name
+from ..formats.expressions.tokens import normal_name
+from ..formats.wording import quote, suggest
+from ..model.errors import InputError
+from ..model.problem import Problem, Sense
+from ..model.settings import Settings
+from .runner import Answer, Job, Runner
+
+SENSES: tuple[Sense, Sense] = ("minimize", "maximize")
+_FEASIBLE = ("solved", "feasible")
+
+
+@dataclass(frozen=True)
+class End:
+    """`value` is attained at a feasible point, and no feasible point goes beyond `bound`."""
+
+    value: float | None
+    bound: float | None
+    status: str
+    certified: bool
+    message: str  # empty if all is well
+
+
+@dataclass(frozen=True)
+class Range:
+    name: str
+    least: End
+    greatest: End
+
+
+class Ranges:
+    """Whatever has ended is in `found`, however `run` stops."""
+
+    def __init__(self, problem: Problem, settings: Settings, names: Sequence[str]) -> None:
+        self._problem, self._settings = replace(problem, expect=None), settings
+        entries = VariableEntries()
+        chosen = dict(pair for name in names for pair in _entries_named(problem, name, entries))
+        self.names, self._symbols = list(chosen), np.array(list(chosen.values()), dtype=np.int64)
+        self._answers: dict[tuple[int, Sense], Answer] = {}
+        self._attained = {sense: np.full(len(chosen), math.nan) for sense in SENSES}
+
+    def run(self, runner: Runner, on_answer: Callable[[Answer], None]) -> None:
+        tasks = [(entry, sense) for entry in range(len(self.names)) for sense in SENSES]
+        with closing(runner.run(tasks, self._job)) as answers:
+            for task, answer in answers:
+                self._note_point(answer)
+                self._answers[task] = replace(answer, point=None)
+                on_answer(answer)
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self._answers)
+
+    @property
+    def found(self) -> list[Range]:
+        return [
+            Range(name, *(self._end(entry, sense) for sense in SENSES))
+            for entry, name in enumerate(self.names)
+        ]
+
+    def _job(self, task: tuple[int, Sense]) -> Job:
+        entry, sense = task
+        objective = Polynomials.from_rows([[(1.0, ((int(self._symbols[entry]), 1),))]])
+        return Job(
+            replace(self._problem, sense=sense, objective=objective),
+            self._settings,
+            frozenset(),
+            wants_point=True,
+        )
+
+    def _note_point(self, answer: Answer) -> None:
+        """A feasible point counts for every entry, whichever it was sought for."""
+        if answer.status in _FEASIBLE and answer.point is not None:
+            values = self._problem.symbol_values(answer.point)[self._symbols]
+            for sense, extreme in zip(SENSES, (np.fmin, np.fmax), strict=True):
+                self._attained[sense] = extreme(self._attained[sense], values)
+
+    def _end(self, entry: int, sense: Sense) -> End:
+        answer = self._answers.get((entry, sense)) or Answer.error("stopped before this solve ended")
+        value, bound = float(self._attained[sense][entry]), answer.bound if answer.is_rigorous else None
+        message = self._message(answer, self.names[entry], "lower" if sense == "minimize" else "upper")
+        if answer.status == "unbounded" or not math.isfinite(value):
+            return End(None, bound, answer.status, False, message)
+        if bound is None:
+            return End(value, None, answer.status, False, message)
+        # Another solve's point may use the feasibility tolerance to pass the bound.
+        bound = min(bound, value) if sense == "minimize" else max(bound, value)
+        return End(value, bound, answer.status, answer.certified, message)
+
+    def _message(self, answer: Answer, name: str, side: str) -> str:
+        if answer.status == "unbounded":
+            return f"{name} has no {side} limit."
+        if answer.status != "solved":
+            return answer.message
+        is_unproved = self._settings.certify and not answer.is_rigorous
+        return f"no {side} bound on {name} is proved: {answer.bound_reason}." if is_unproved else ""
+
+
+def _entries_named(problem: Problem, name: str, entries: VariableEntries) -> Iterator[tuple[str, int]]:
+    """Each entry's name as results spell it, and its symbol."""
+    variables = {normal_name(variable.name): variable for variable in problem.variables}
+    definitions = {normal_name(key): definition for key, definition in problem.named_definitions.items()}
+    # Other formats have scalars with names such as x[1].
+    declared, subscript = (name, None) if normal_name(name) in variables else split_entry_name(name)
+    file = next(iter(problem.input_files), None)
+    if variable := variables.get(normal_name(declared)):
+        if subscript is None:
+            yield from zip(
+                variable.entry_names(), range(variable.offset, variable.offset + variable.size), strict=True
+            )
+        else:
+            entry = find_entry(variable, subscript, entries)
+            yield variable.entry_name(entry), variable.offset + entry
+    elif definition := definitions.get(normal_name(declared)):
+        if subscript is None:
+            yield from zip(definition.entry_names, definition.symbols.tolist(), strict=True)
+        elif (place := EntryFinder(definition.entry_names).find(subscript)) is not None:
+            yield definition.entry_names[place], int(definition.symbols[place])
+        else:
+            raise InputError(
+                f"there is no entry {quote(name)}",
+                suggest(name, definition.entry_names, "entries"),
+                file=file,
+            )
+    else:
+        cause = f"{quote(declared)} is not a variable, or a definition that holds one"
+        raise InputError(cause, suggest(declared, [*variables, *definitions], "names"), file=file)
