@@ -4,19 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "Problem", "Result", "Settings", "load", "solve"]
+__all__ = ["InputError", "Problem", "Result", "Settings", "Solver", "load", "solve"]
 
 _HOMES = {
     "InputError": "model.errors",
     "Problem": "model.problem",
     "Result": "model.result",
     "Settings": "model.settings",
+    "Solver": "api",
     "load": "api",
     "solve": "api",
 }
 
 if TYPE_CHECKING:
-    from .api import load, solve
+    from .api import Solver, load, solve
     from .model.errors import InputError
     from .model.problem import Problem
     from .model.result import Result

@@ -6,26 +6,40 @@ import os
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .execution.monitor import LogWriter, Monitor
-from .formats.load import load_problem
+from .formats.load import load_problem, problem_from_mapping
+from .formats.warm_start import read_warm_start, with_warm_start
+from .model.brevity import described
 from .model.errors import InputError
 from .model.problem import Problem
 from .model.result import ProgressListener, Result
-from .model.settings import Settings
+from .model.settings import Settings, WarmStartSource, require_warm_start
+
+if TYPE_CHECKING:
+    from .execution.cluster import DaskWorkers
+
+ProblemSource = str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load(source: str | os.PathLike[str], parameters: Mapping[str, Any] | None = None) -> Problem:
-    """Read a problem file in any supported format; "-" is standard input.
+def load(source: ProblemSource, parameters: Mapping[str, Any] | None = None) -> Problem:
+    """Read a problem file in any supported format, "-" for standard input, or a mapping with a file's keys.
 
-    `parameters` replace those of the file. Bad input raises InputError.
+    `parameters` replace those of the source. Bad input raises InputError.
     """
+    if parameters is not None:
+        _check_parameters(parameters)
+    if isinstance(source, Mapping):
+        return problem_from_mapping(source, parameters)
+    if not isinstance(source, str | os.PathLike):
+        remedy = "Give the path of a problem file, or a dictionary with its keys."
+        raise InputError(f"a problem cannot be read from {described(source)}", remedy)
     return load_problem(source, parameters)
 
 
 def solve(
-    problem: Problem | str | os.PathLike[str],
+    problem: Problem | ProblemSource,
     settings: Settings | None = None,
     *,
     progress: ProgressListener | None = None,
@@ -35,9 +49,73 @@ def solve(
     Settings that the caller named win over the file's `solver` block, which wins over the defaults.
     A failure to solve is told by `Result.status`; only bad input raises, with InputError.
     """
-    if not isinstance(problem, Problem):
-        problem = load(problem)
-    return solve_settled(*settle(problem, settings or Settings()), progress)
+    _check_listener(progress)
+    return solve_settled(*settle(*_checked(problem, settings)), progress)
+
+
+class Solver:
+    """A problem that is set up once, to be solved for many values of its parameters. Threads may share it."""
+
+    def __init__(self, problem: Problem | ProblemSource, settings: Settings | None = None) -> None:
+        from .formats.native.template import ParametricProblem
+        from .solver.setup import Setup
+
+        self._problem, settings = _checked(problem, settings)
+        self._settings = settle(self._problem, settings)[1]
+        earlier = self._settings.warm_start
+        self._earlier = None if earlier is None else read_warm_start(earlier)
+        self._parametric = ParametricProblem(self._problem)
+        self._setup = Setup(self._problem, self._settings)
+        self._setup.complete(for_other_numbers=bool(self._problem.parameter_names))
+
+    def solve(
+        self,
+        parameters: Mapping[str, Any] | None = None,
+        start: WarmStartSource | None = None,
+        *,
+        progress: ProgressListener | None = None,
+    ) -> Result:
+        """`parameters` replace the problem's for this call alone. `start` is a warm start."""
+        _check_listener(progress)
+        settings, problem = self._settings, self._problem
+        monitor = Monitor(settings.time_limit, progress)
+        if parameters is not None:
+            _check_parameters(parameters)
+        if parameters:
+            problem = self._parametric.with_parameters(parameters)
+        if start is not None:
+            require_warm_start("start", start)
+        if (earlier := self._earlier if start is None else read_warm_start(start)) is not None:
+            problem = with_warm_start(problem, earlier)
+        if settings.scheduler is None:
+            result, self._setup = self._setup.solve(problem, monitor, None)
+            return result
+        with closing(_cluster(settings.scheduler)) as workers:
+            result, self._setup = self._setup.solve(problem, monitor, workers)
+        return result
+
+    def __repr__(self) -> str:
+        return f"Solver of {self._problem!r}"
+
+
+def _checked(problem: Problem | ProblemSource, settings: Settings | None) -> tuple[Problem, Settings]:
+    if settings is not None and not isinstance(settings, Settings):
+        raise InputError(f"settings cannot be {described(settings)}", "Give Settings(...), with keywords.")
+    return problem if isinstance(problem, Problem) else load(problem), settings or Settings()
+
+
+def _check_parameters(parameters: object) -> None:
+    remedy = 'Give a dictionary of names and values, such as {"K": 100}.'
+    if not isinstance(parameters, dict | Mapping):
+        raise InputError(f"parameters cannot be {described(parameters)}", remedy)
+    for name in parameters:
+        if not isinstance(name, str):
+            raise InputError(f"a parameter's name cannot be {described(name)}", remedy)
+
+
+def _check_listener(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress cannot be {described(progress)}", "Give a function of one argument.")
 
 
 def settle(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
@@ -50,13 +128,11 @@ def settle(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
             "Remove `scheduler` from its `solver` block and give --scheduler ADDRESS.",
             file=next(iter(problem.input_files), None),
         )
-    path = settled.warm_start
-    if path is not None:
-        from .formats.warm_start import read_warm_start
-
-        start = read_warm_start(path, problem)
-        problem = replace(problem, start=start, input_files=(*problem.input_files, path))
-    return problem, settled
+    if settled.warm_start is None:
+        return problem, settled
+    earlier = read_warm_start(settled.warm_start)
+    # An earlier result would hold the one before it in its own settings, and so on through a whole loop.
+    return with_warm_start(problem, earlier), replace(settled, warm_start=earlier.path or earlier)
 
 
 def solve_settled(
@@ -69,8 +145,11 @@ def solve_settled(
 
     if settings.scheduler is None:
         return run_solver(problem, settings, Monitor(settings.time_limit, progress, log))
+    with closing(_cluster(settings.scheduler)) as workers:
+        return run_solver(problem, settings, Monitor(settings.time_limit, progress, log), workers)
 
+
+def _cluster(scheduler: str) -> DaskWorkers:
     from .execution.cluster import DaskWorkers
 
-    with closing(DaskWorkers(settings.scheduler)) as workers:
-        return run_solver(problem, settings, Monitor(settings.time_limit, progress, log), workers)
+    return DaskWorkers(scheduler)

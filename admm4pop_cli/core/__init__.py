@@ -3,7 +3,7 @@
 The long loops release the GIL. Every array crosses by name, and is checked at the boundary.
 """
 
-from .admm import ADMM_COLUMNS, LANES, AdmmRun, AdmmSystem, project
+from .admm import ADMM_COLUMNS, LANES, AdmmRows, AdmmRun, AdmmSystem, project
 from .evaluation import (
     Propagated,
     add_gradients,
@@ -23,6 +23,7 @@ __all__ = [
     "ADMM_COLUMNS",
     "INTERIOR_COLUMNS",
     "LANES",
+    "AdmmRows",
     "AdmmRun",
     "AdmmSystem",
     "Derivatives",

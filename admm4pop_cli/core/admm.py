@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,6 +28,18 @@ def project(
     return z_i, z_j, z_k
 
 
+class AdmmRows(NamedTuple):
+    """Row r of M x is held to lower[r]..upper[r] and costs curvature[r] / 2 * (it - centre[r])^2."""
+
+    matrix: Polynomials
+    weight: Floats
+    lower: Floats
+    upper: Floats
+    curvature: Floats
+    centre: Floats
+    is_whole: Floats
+
+
 class AdmmRun(NamedTuple):
     points: Floats  # one row for each start
     duals: Floats  # likewise, with an entry for each row of the matrix
@@ -37,25 +50,33 @@ class AdmmRun(NamedTuple):
 
 @dataclass(frozen=True)
 class AdmmSystem:
-    """The x-update's factor, made once and shared by every start, rho and thread."""
+    """The x-update's factor. It depends on the rows' matrix and weights alone, and threads may share it."""
 
     handle: object
+    analysed: AdmmSystem | None  # kept alive, since the handle may borrow from it
 
     @staticmethod
     def factor(
-        cost: Floats, triples: int, poll: Poll, *, matrix: Polynomials, **by_row: Floats
+        rows: AdmmRows, size: int, triples: int, poll: Poll, analysed: AdmmSystem | None = None
     ) -> AdmmSystem | None:
         """None after a stop. Raises FloatingPointError where the numbers allow no factor.
 
-        `by_row` is `weight`, `lower`, `upper`, `curvature`, `centre` and `is_whole`.
+        The symbolic analysis of another system is used again if its matrix has the same entries.
         """
         handle = native.admm_factor(
-            size=len(cost), cost=cost, triples=triples, matrix=matrix, poll=poll, **by_row
+            size=size,
+            triples=triples,
+            matrix=rows.matrix,
+            weight=rows.weight,
+            system=analysed and analysed.handle,
+            poll=poll,
         )
-        return None if handle is None else AdmmSystem(handle)
+        return None if handle is None else AdmmSystem(handle, analysed)
 
     def run(
         self,
+        cost: Floats,
+        rows: AdmmRows,
         starts: Floats,
         first_duals: Floats,
         first_rho: Floats,
@@ -66,6 +87,7 @@ class AdmmSystem:
         review_interval: int,
         tolerance: float,
         threads: int = 1,
+        seconds: float = math.inf,
     ) -> AdmmRun:
         """Up to LANES starts at once. `schedule` has the attributes that c/admm/run.h lists."""
         points, duals = starts.copy(), first_duals.copy()
@@ -73,6 +95,12 @@ class AdmmSystem:
         history = np.empty((len(starts), most_iterations, len(ADMM_COLUMNS)))
         work = native.admm_run(
             system=self.handle,
+            cost=cost,
+            lower=rows.lower,
+            upper=rows.upper,
+            curvature=rows.curvature,
+            centre=rows.centre,
+            is_whole=rows.is_whole,
             points=points,
             duals=duals,
             first_rho=first_rho,
@@ -84,5 +112,6 @@ class AdmmSystem:
             history=history,
             iterations=iterations,
             poll=poll,
+            seconds=seconds,
         )
         return AdmmRun(points, duals, history, iterations, work)

@@ -35,7 +35,7 @@ def gather_segments(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
 
 def reduce_segments(operation: np.ufunc, values: Floats, starts: Ints, empty: float) -> Floats:
     """`operation` folded over each segment; `empty` stands for a segment with no element."""
-    reduced = np.full(len(starts) - 1, empty)
+    reduced = np.full(len(starts) - 1, empty, dtype=np.promote_types(values.dtype, np.float64))
     filled = starts[1:] > starts[:-1]
     if len(values):
         reduced[filled] = operation.reduceat(values, starts[:-1][filled])

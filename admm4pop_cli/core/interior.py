@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -23,21 +23,44 @@ class Derivatives:
 
     handle: object
     flops: float  # of one factorization
+    coefficient: Floats  # any others will do, even zeros: the analysis depends on the terms alone
 
     @staticmethod
     def analyse(rows: Polynomials, size: int, poll: Poll) -> Derivatives | None:
         """None after a stop."""
         handle = native.derivatives(rows=rows, size=size, poll=poll)
-        return None if handle is None else Derivatives(**handle)
+        return None if handle is None else Derivatives(**handle, coefficient=rows.coefficient)
 
     def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """For checking: the rows' values, their dense Jacobian, and the Hessian of their weighted sum."""
         size, nodes = len(point), len(point) + len(weights)
         values, gradient, matrix = np.zeros(len(weights)), np.zeros(size), np.zeros((nodes, nodes))
         native.derivatives_at(
-            model=self.handle, point=point, weights=weights, values=values, gradient=gradient, matrix=matrix
+            model=self.handle,
+            coefficient=self.coefficient,
+            point=point,
+            weights=weights,
+            values=values,
+            gradient=gradient,
+            matrix=matrix,
         )
         return values, np.vstack([gradient, matrix[size + 1 :, :size]]), matrix[:size, :size]
+
+
+class Iterates(Mapping[str, Floats]):
+    """The columns of a trace, by name."""
+
+    def __init__(self, trace: Floats) -> None:
+        self._trace = trace
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._trace[:, INTERIOR_COLUMNS[name]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(INTERIOR_COLUMNS)
+
+    def __len__(self) -> int:
+        return len(INTERIOR_COLUMNS)
 
 
 class InteriorRun(NamedTuple):
@@ -70,11 +93,13 @@ def interior_point(
     most_work: float,
     overrides: Mapping[str, float],
     trace: Floats,
+    seconds: float,
 ) -> InteriorRun:
     """Each iterate goes into a row of `trace` at once, so `poll` can read it. A full trace ends the run."""
     point, multipliers = start.copy(), np.zeros(len(row_unit))
     figures = native.interior_point(
         model=model.handle,
+        coefficient=model.coefficient,
         point=point,
         multipliers=multipliers,
         lower=bounds[0],
@@ -95,5 +120,6 @@ def interior_point(
         overrides=overrides,
         trace=trace,
         poll=poll,
+        seconds=seconds,
     )
     return InteriorRun(point, multipliers, **figures)

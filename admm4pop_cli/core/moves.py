@@ -1,5 +1,6 @@
 """Steps of one among whole numbers. c/moves/tabu.h explains the arguments."""
 
+import math
 from typing import NamedTuple
 
 from .arrays import Bounds, Floats
@@ -24,6 +25,7 @@ def tabu_search(
     seed: int,
     patience: int,
     most_work: float,
+    seconds: float = math.inf,
 ) -> TabuRun:
     point = start.copy()
     figures = native.tabu_search(
@@ -38,5 +40,6 @@ def tabu_search(
         patience=patience,
         most_work=most_work,
         poll=poll,
+        seconds=seconds,
     )
     return TabuRun(point, **figures)

@@ -6,7 +6,10 @@ from importlib import import_module
 native = import_module("._native", __package__)
 
 Poll = Callable[[int, float, float], bool]
-"""Called about fifty times a second with the iteration and both residuals. True stops the loop."""
+"""Called about fifty times a second with the iteration and both residuals. True stops the loop.
+
+A function that also takes `seconds` calls it as soon as those have passed.
+"""
 
 
 def never_stop(iteration: int, primal_residual: float, dual_residual: float) -> bool:

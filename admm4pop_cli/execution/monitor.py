@@ -22,6 +22,10 @@ class Observer(NamedTuple):
 
     poll: Poll
     log: LogWriter | None = None
+    deadline: float = math.inf
+
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
 
     def should_stop(self) -> bool:
         return self.poll(0, math.inf, math.inf)
@@ -52,7 +56,7 @@ class Monitor:
 
     @property
     def observer(self) -> Observer:
-        return Observer(self.poll, self._log)
+        return Observer(self.poll, self._log, self.deadline)
 
     def seconds_left(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)

@@ -14,8 +14,9 @@ from .checks import check_problem
 from .document.entries import EntryError
 from .document.json_reader import JsonSyntaxError, read_json
 from .document.locate import place_error
+from .document.mapping import read_mapping
 from .document.yaml_reader import read_yaml
-from .native.build import build_problem
+from .native.source import Source
 from .text import STANDARD_INPUT, check_code_page, check_entry_count, decode, read_bytes, source_label
 from .wording import quote
 
@@ -62,6 +63,18 @@ def problem_from_text(
     return replace(problem, parse_seconds=time.perf_counter() - began)
 
 
+def problem_from_mapping(mapping: Mapping[str, Any], parameters: Mapping[str, Any] | None = None) -> Problem:
+    """It has the keys of a problem file. CSV paths start from the working folder."""
+    began = time.perf_counter()
+    with _collector_paused():
+        try:
+            data = read_mapping(mapping)
+        except EntryError as error:
+            raise place_error(error, dict(mapping), None, None) from None
+        problem = Source(data, "problem", "").build(parameters or {})
+    return replace(problem, parse_seconds=time.perf_counter() - began)
+
+
 def _split_name(path: str | os.PathLike[str]) -> tuple[str, str]:
     stem, extension = os.path.splitext(os.path.basename(path))
     if extension.lower() == ".gz":
@@ -83,10 +96,7 @@ def _read_document(
     if _is_poema(data):
         del data  # The POEMA reader parses the text itself; do not hold two trees.
         return _read_foreign("poema", text.encode(), file, parameters)
-    try:
-        return build_problem(data, name, folder, parameters or {})
-    except EntryError as error:
-        raise place_error(error, data, text, file) from None
+    return Source(data, name, folder, text, file).build(parameters or {})
 
 
 def _parse(text: str, kind: str, file: str) -> Any:

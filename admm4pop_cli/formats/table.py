@@ -132,14 +132,15 @@ def read_table(path: str | os.PathLike[str], names: Collection[str] = (), *, hea
     return table_from_text(decode(read_bytes(path), file), file, names, headed=headed)
 
 
-def read_table_with_text(path: str, key: str, columns: Sequence[str], used: Collection[str]) -> Table:
+def read_table_with_text(
+    file: str, content: bytes, key: str, columns: Sequence[str], used: Collection[str]
+) -> Table:
     """As `read_table`, where cells may be names with spaces and commas.
 
     `key` is a heading that must be there, if any, and `used` are some that may. `columns` stand in for a
     header.
     """
-    file = source_label(path)
-    text = decode(read_bytes(path), file)
+    text = decode(content, file)
     # Any other word could be a cell too, and would make its row pass for the header.
     certain = [heading for heading in (key, *columns) if heading and not is_numeral(heading)]
     delimiter = layout.find_delimiter_among_text(text, file, [*certain, *used])

@@ -13,6 +13,7 @@ from .. import core
 from ..core.arrays import Flags, Floats, Ints
 from ..core.operations import Operations
 from ..core.polynomials import Polynomials
+from .brevity import clipped, counted, listed
 from .variable import Variable
 
 Sense = Literal["minimize", "maximize"]
@@ -35,6 +36,14 @@ class Expectation:
     rtol: float = 1e-4
     atol: float = 1e-4
     certified: bool = False
+
+
+class WarmStart(NamedTuple):
+    """What an earlier solve knew beside its point."""
+
+    cold_start: Floats  # the problem's own
+    multipliers: Floats | None = None  # one for each constraint, NaN where none is known
+    inner_multipliers: Floats | None = None  # see Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +82,21 @@ class Problem:
     overrides: Mapping[str, Any] = field(default_factory=dict)  # parameters set from outside the file
     input_files: tuple[str, ...] = ()  # every file that was read, so that no output overwrites one
     parse_seconds: float = 0.0
+    source: object = None  # what the reader needs to set parameters, if there are any
+    warm_start: WarmStart | None = None  # its point is in `start`
+
+    def __repr__(self) -> str:
+        goal = self.sense or "find a feasible point"
+        integers = int(np.count_nonzero(self.integer))
+        sizes = counted(self.size, "variable") + f" ({integers:,} integer)" * bool(integers)
+        rows = counted(len(self.constraints), "constraint")
+        lines = [
+            f"Problem {clipped(self.name)!r}: {goal}, {sizes}, {rows}",
+            f"  variables: {listed(variable.declaration for variable in self.variables)}",
+        ]
+        return "\n".join(
+            lines + [f"  parameters: {listed(self.parameter_names)}"] * bool(self.parameter_names)
+        )
 
     @property
     def size(self) -> int:

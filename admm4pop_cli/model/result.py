@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
@@ -10,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..core.arrays import Floats
+from .brevity import clipped, counted, listed
 from .problem import Problem
 from .settings import Settings
 
@@ -21,6 +23,7 @@ Termination = Literal["converged", "iteration_limit", "time_limit", "interrupted
 HISTORY_COLUMNS = ("iteration", "primal_residual", "dual_residual", "objective", "rho")
 THINNED_HISTORY_LENGTH = 200
 _ROWS_AT_ONCE = 10_000
+_LONGEST_SHOWN_MESSAGE = 200
 
 
 @dataclass(frozen=True)
@@ -75,11 +78,22 @@ class Result:
     history: Floats  # one row per iteration, with HISTORY_COLUMNS
     timings: Timings
     polish_history: Mapping[str, Floats] | None = None  # the interior-point iterates, for the plot
+    inner_multipliers: Floats | None = None  # also of the rows that the solver adds, for a warm start
     conflict: Sequence[str] | None = None
     bound: float | None = None
     gap: float | None = None
     certified: bool = False
     details: Mapping[str, Any] = field(default_factory=dict)  # further result keys, ready for JSON
+
+    def __repr__(self) -> str:
+        values = (f"{self.problem.entry_name(entry)} = {value:.6g}" for entry, value in enumerate(self.point))
+        return (
+            f"Result of {clipped(self.problem.name)!r}: {self.status}, objective {self.objective:.9g}\n"
+            f"  {textwrap.shorten(self.message, _LONGEST_SHOWN_MESSAGE, placeholder=' ...')}\n"
+            f"  {listed(values)}\n"
+            f"  max_violation {self.max_violation:.2g}, {counted(self.iterations, 'iteration')}, "
+            f"{self.timings.total:.3g} s"
+        )
 
     @property
     def solution(self) -> dict[str, Any]:
@@ -129,7 +143,7 @@ class Result:
             "iterations": self.iterations,
             "history": iter(self.history_rows(full_history)),
             "timings": asdict(self.timings),
-            "settings": {**asdict(self.settings), "set": dict(self.problem.overrides)},
+            "settings": {**self.settings.to_dict(), "set": dict(self.problem.overrides)},
         }
 
     def _constraint_rows(self) -> Iterator[dict[str, Any]]:

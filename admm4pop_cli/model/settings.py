@@ -5,12 +5,29 @@ The command line imports this module for `--help`, so it must not import NumPy.
 
 from __future__ import annotations
 
+import difflib
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
+from .brevity import described
 from .errors import InputError
+
+
+class HasSolution(Protocol):
+    """Such as a Result, whose class cannot be imported here."""
+
+    @property
+    def solution(self) -> Mapping[str, Any]: ...
+
+
+WarmStartSource = HasSolution | Mapping[str, Any] | str | os.PathLike[str]
+
+
+class UnknownSetting(InputError, TypeError):
+    """Python itself would raise TypeError for a wrong keyword, and callers may expect that."""
 
 
 @dataclass(frozen=True)
@@ -74,12 +91,18 @@ class Settings:
     seed: int = _setting(0, int, "Seed of the random starts.", minimum=0)
     jobs: int | None = _setting(None, int, "Cores to use; by default all. The answer does not depend on it.")
     no_polish: bool = _setting(False, bool, "Return ADMM's point without the second-order polish.")
-    warm_start: str | None = _setting(None, str, "A JSON result whose solution is the first start.")
+    warm_start: WarmStartSource | None = _setting(
+        None, str, "A JSON result whose solution is the first start."
+    )
     certify: bool = _setting(False, bool, "Bound the global optimum with the moment relaxation.")
     order: int | None = _setting(None, int, "Order of the moment relaxation; by default raised as needed.")
     scheduler: str | None = _setting(None, str, "Address of a Dask scheduler to run on.")
 
     def __new__(cls, **named: Any) -> Settings:
+        if unknown := sorted(named.keys() - RULES.keys()):
+            alike = difflib.get_close_matches(unknown[0], RULES, 1)
+            remedy = f"Did you mean {alike[0]!r}?" if alike else f"The settings are {', '.join(RULES)}."
+            raise UnknownSetting(f"there is no setting {described(unknown[0])}", remedy)
         settings = super().__new__(cls)
         vars(settings)["_named"] = tuple(named)
         return settings
@@ -87,6 +110,11 @@ class Settings:
     @property
     def polishes(self) -> bool:
         return self.algorithm == "tuned" and not self.no_polish
+
+    def to_dict(self) -> dict[str, Any]:
+        """For JSON, which has no place for a warm start that is not a file."""
+        values = {name: getattr(self, name) for name in RULES}
+        return values | {"warm_start": self.warm_start if isinstance(self.warm_start, str) else None}
 
     def over(self, others: Mapping[str, Any]) -> Settings:
         """The settings that were named here, then `others`, then the defaults. All count as named."""
@@ -96,8 +124,27 @@ class Settings:
     def __post_init__(self) -> None:
         for setting in fields(self):
             value, rule = getattr(self, setting.name), setting.metadata["rule"]
-            if not (rule.accepts(value) or (value is None and setting.default is None)):
-                raise InputError(f"{setting.name} cannot be {value!r}", f"Give {rule.describe()}.")
+            if rule.accepts(value) or (value is None and setting.default is None):
+                continue
+            if setting.name == "warm_start" and not isinstance(value, os.PathLike):
+                require_warm_start("warm_start", value)
+            elif rule.accepts(plain := _plain(value)):
+                vars(self)[setting.name] = plain
+            else:
+                raise InputError(f"{setting.name} cannot be {described(value)}", f"Give {rule.describe()}.")
+
+
+def require_warm_start(name: str, value: object) -> None:
+    if not isinstance(value, str | os.PathLike | Mapping) and not hasattr(type(value), "solution"):
+        remedy = "Give a Result, a dictionary like its `solution`, or the path of a JSON result."
+        raise InputError(f"{name} cannot be {described(value)}", remedy)
+
+
+def _plain(value: Any) -> Any:
+    """A path as text, and one of NumPy's numbers as Python's."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if getattr(value, "shape", None) == () else value
 
 
 RULES: dict[str, Rule] = {setting.name: setting.metadata["rule"] for setting in fields(Settings)}

@@ -31,6 +31,10 @@ class Variable:
     def span(self) -> slice:
         return slice(self.offset, self.offset + self.size)
 
+    @property
+    def declaration(self) -> str:
+        return f"{self.name}[{','.join(map(str, self.shape))}]" if self.shape else self.name
+
     def keys(self, dimension: int) -> Sequence[str] | range:
         return (self.labels and self.labels[dimension]) or range(1, self.shape[dimension] + 1)
 

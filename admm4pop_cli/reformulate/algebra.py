@@ -142,6 +142,24 @@ def multiply_rows(first: Polynomials, second: Polynomials) -> Polynomials:
     return _multiply_terms(first, second.take(first.term_row))
 
 
+def zeros_as_ones(rows: Polynomials) -> Polynomials:
+    """A stand-in from which to decide for all values of the coefficients."""
+    return replace(rows, coefficient=np.where(rows.coefficient == 0, 1.0, rows.coefficient))
+
+
+def has_same_terms(first: Polynomials, second: Polynomials) -> bool:
+    """Whether they differ in nothing but their coefficients."""
+    if (
+        first.symbol is second.symbol
+        and first.power is second.power
+        and first.term_start is second.term_start
+        and first.row_start is second.row_start
+    ):
+        return True
+    arrays = ("row_start", "term_start", "symbol", "power")
+    return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in arrays)
+
+
 def renumber(rows: Polynomials, kept: Flags) -> Polynomials:
     """Symbols counted among the kept ones, which are the only ones in use."""
     return replace(rows, symbol=(np.cumsum(kept) - 1)[rows.symbol])

@@ -17,6 +17,7 @@ from .rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 # Expanding (x - c)^2 costs c^2 times the rounding unit in the objective.
 LARGEST_EXPANDED_SHIFT = 1e3
 MOST_COPIED_TERMS = 64
+MOST_NESTING_PASSES = 4  # deeper definitions start with a multiplier of 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +38,36 @@ class Flattened(FlatProblem):
     def extend(self, point: Floats) -> Floats:
         """The user's point with the other variables' values after it."""
         point = self.rewriting.extend(point)
+        if not len(self.kept_definitions):
+            return point
         defined = core.define(self.rewriting.polynomial.definitions, point)[len(point) :]
         return np.concatenate([point, defined[self.kept_definitions]])
+
+    def warm_multipliers(self, problem: Problem) -> Floats | None:
+        """One for each row, from the problem's warm start. None where some are unknown.
+
+        It may have other numbers, as a warm start has.
+        """
+        _, users, multipliers = problem.warm_start or (None, None, None)
+        if multipliers is None or len(multipliers) != len(self.row_lower):
+            multipliers = None if users is None else self._extend_multipliers(users, problem.start)
+        return multipliers if multipliers is not None and multipliers @ multipliers < np.inf else None
+
+    def _extend_multipliers(self, users: Floats, start: Floats) -> Floats:
+        """A hidden variable's row has none: NaN."""
+        problem, definitions = self.problem, len(self.kept_definitions)
+        multipliers = np.full(len(self.rows), np.nan)
+        multipliers[0], multipliers[1 : 1 + len(users)] = 0, problem.sign * users
+        if definitions and 1 + len(users) + definitions == len(multipliers):
+            # A definition's variable is stationary. Each pass settles one more level of nesting.
+            point, own = self.extend(start), multipliers[-definitions:]
+            own[:] = 0
+            for _ in range(MOST_NESTING_PASSES):
+                gradient, weights = np.zeros(self.size), -multipliers
+                weights[0] = 1
+                core.add_gradients(self.rows, point, weights, gradient)
+                own -= gradient[-definitions:]
+        return multipliers
 
     def restore(self, point: Floats) -> Floats:
         return self.rewriting.restore(point)
@@ -48,8 +77,8 @@ class Flattened(FlatProblem):
         definitions = problem.definitions
 
         def expanded(rewrite: Callable[[Polynomials], Polynomials]) -> Polynomials:
-            rows = rewrite(_users_rows(problem))
-            return _remove_definitions(rows, rewrite(definitions), self.kept_definitions, problem.size)
+            rows = rewrite(users_rows(problem))
+            return remove_definitions(rows, rewrite(definitions), self.kept_definitions, problem.size)
 
         # With 2 for each coefficient that can round a product, a term's logarithm counts those in it.
         rows, marked = expanded(lambda part: part), expanded(_with_twos)
@@ -58,8 +87,8 @@ class Flattened(FlatProblem):
         # Flattening merges a definition's like terms first, which rounds them in another order.
         if len(canonical(definitions).coefficient) < np.count_nonzero(definitions.coefficient):
             term_error += CANCELLED * np.abs(rows.coefficient)
-        unmerged = _unmerged(problem, sort_factors(rows), len(self.kept_definitions))
-        return after_merging(rows, term_error, no_error(self), unmerged)
+        before = unmerged(problem, sort_factors(rows), len(self.kept_definitions))
+        return after_merging(rows, term_error, no_error(self), before)
 
 
 def _with_twos(rows: Polynomials) -> Polynomials:
@@ -79,21 +108,25 @@ def whole_bounds(problem: Problem) -> tuple[Floats, Floats]:
 def flatten(users_problem: Problem) -> Flattened:
     rewriting = rewrite(users_problem)
     problem = rewriting.polynomial
-    rows, kept = _users_rows(problem), np.zeros(0, dtype=np.int64)
+    rows, kept = users_rows(problem), np.zeros(0, dtype=np.int64)
     if len(problem.definitions):
         definitions = canonical(problem.definitions)
         kept = np.flatnonzero(~_worth_expanding(rows, definitions, problem))
-        rows = _remove_definitions(rows, definitions, kept, problem.size)
-    flat = _unmerged(problem, rows, len(kept)).with_rows(rows)
+        rows = remove_definitions(rows, definitions, kept, problem.size)
+    flat = unmerged(problem, rows, len(kept)).with_rows(rows)
     return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, flat.defined, rewriting, kept)
 
 
-def _users_rows(problem: Problem) -> Polynomials:
+def definitions_to_keep(problem: Problem) -> Ints:
+    return np.flatnonzero(~_worth_expanding(users_rows(problem), canonical(problem.definitions), problem))
+
+
+def users_rows(problem: Problem) -> Polynomials:
     objective = problem.objective.scale_rows(np.array([-1.0])) if problem.sign < 0 else problem.objective
     return Polynomials.stack([objective, problem.constraints])
 
 
-def _unmerged(problem: Problem, rows: Polynomials, kept_definitions: int) -> FlatProblem:
+def unmerged(problem: Problem, rows: Polynomials, kept_definitions: int) -> FlatProblem:
     zeros, free = np.zeros(kept_definitions), np.full(kept_definitions, np.inf)
     lower, upper = whole_bounds(problem)
     return FlatProblem(
@@ -107,7 +140,7 @@ def _unmerged(problem: Problem, rows: Polynomials, kept_definitions: int) -> Fla
     )
 
 
-def _remove_definitions(rows: Polynomials, definitions: Polynomials, kept: Ints, size: int) -> Polynomials:
+def remove_definitions(rows: Polynomials, definitions: Polynomials, kept: Ints, size: int) -> Polynomials:
     defining = add_rows(
         definitions.take(kept), unit_rows(size + kept).scale_rows(-np.ones(len(kept))), np.arange(len(kept))
     )

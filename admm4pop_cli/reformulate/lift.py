@@ -1,19 +1,22 @@
 """Lifting: any polynomial problem as a convex quadratic one, plus products of linear forms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import core
 from ..core.arrays import Flags, Floats, Ints, lengths_of, owners_of, starts_of, sum_by
 from ..core.polynomials import Polynomials
-from .algebra import canonical, collect, linear_rows, multiply_rows, unit_rows
+from ..core.records import amended
+from .algebra import add_rows, collect, first_symbols, linear_rows, multiply_rows, sort_factors, unit_rows
 from .differences import Differences, squared_differences
 from .flat import FlatProblem
 from .quadratic import as_squares
 
 _PAIR = 1 << 31  # a pair of symbols is first * _PAIR + second
+_NO_SOURCE = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,31 @@ class Lifted:
     rows: Polynomials
     left: Polynomials
     right: Polynomials
+    # The flat problem's term that each term of `rows` and of `right` is a multiple of, or _NO_SOURCE.
+    row_source: Ints
+    right_source: Ints
+    differences: Ints  # the flat problem's terms that were found to make a square
+
+    def refilled(self, flat: FlatProblem, coefficient: Floats) -> "Lifted | None":
+        """For other coefficients of the same terms, even zeros. None where they call for another lifting."""
+        ratio = np.append(coefficient / self.flat.rows.coefficient, 1.0)
+        rows = amended(self.rows, coefficient=self.rows.coefficient * ratio[self.row_source])
+        if (ratio[self.differences] != 1).any() or not _has_convex_objective(rows):
+            return None
+        right = amended(self.right, coefficient=self.right.coefficient * ratio[self.right_source])
+        return replace(self, flat=flat, rows=rows, right=right)
+
+    def with_costs(self, flat: FlatProblem, coefficient: Floats) -> "Lifted":
+        """As `refilled`, where no coefficient differs but those of the objective's linear terms."""
+        terms, sources = self._copied_terms
+        own = self.rows.coefficient.copy()
+        own[terms] = coefficient[sources]
+        return amended(self, flat=flat, rows=amended(self.rows, coefficient=own))
+
+    @cached_property
+    def _copied_terms(self) -> tuple[Ints, Ints]:
+        terms = np.flatnonzero(self.row_source[: self.rows.row_start[1]] != _NO_SOURCE)
+        return terms, self.row_source[terms]
 
     @property
     def size(self) -> int:
@@ -36,6 +64,13 @@ class Lifted:
     @cached_property
     def products(self) -> Polynomials:
         return multiply_rows(self.left, self.right)
+
+    @cached_property
+    def defining_rows(self) -> Polynomials:
+        """Each product less its variable."""
+        products = np.arange(len(self.left))
+        variables = unit_rows(self.flat.size + products).scale_rows(-np.ones(len(products)))
+        return sort_factors(add_rows(self.products, variables, products))
 
     def extend(self, point: Floats) -> Floats:
         """A point of the flat problem with the products' values after it."""
@@ -47,6 +82,15 @@ class Lifted:
             values[len(point) :] = products
 
 
+class _NewTerms(NamedTuple):
+    """Linear terms that stand for quadratic ones."""
+
+    row: Ints
+    symbol: Ints
+    coefficient: Floats
+    source: Ints
+
+
 class _Products:
     """The products made so far. A pair of symbols is multiplied once, wherever it occurs."""
 
@@ -54,9 +98,11 @@ class _Products:
         self.size = size
         self.left: list[Polynomials] = []
         self.right: list[Polynomials] = []
+        self.right_source = [np.zeros(0, dtype=np.int64)]
         self.pairs = self._symbols = np.zeros(0, dtype=np.int64)
 
-    def of_forms(self, left: Polynomials, right: Polynomials) -> Ints:
+    def of_forms(self, left: Polynomials, right: Polynomials, source: Ints | None = None) -> Ints:
+        self.right_source.append(np.full(len(right.coefficient), _NO_SOURCE) if source is None else source)
         self.left.append(left)
         self.right.append(right)
         self.size += len(left)
@@ -70,7 +116,8 @@ class _Products:
         new = first >= known
         symbols = np.empty(len(first), dtype=np.int64)
         symbols[~new] = self._symbols
-        symbols[new] = self.of_forms(*map(unit_rows, np.divmod(self.pairs[new], _PAIR)))
+        left, right = np.divmod(self.pairs[new], _PAIR)
+        symbols[new] = self.of_forms(unit_rows(left), unit_rows(right))
         self._symbols = symbols
         return symbols[place[known:]]
 
@@ -93,18 +140,33 @@ def lift(flat: FlatProblem) -> Lifted:
         rows.row_start, rows.coefficient, starts, symbols, np.ones_like(symbols)
     ).keep_terms(kept)
     row, pairs, coefficient = row[lifted], pairs[lifted], coefficient[lifted]
+    terms = quadratic[lifted]
     differences = squared_differences(row, *np.divmod(pairs, _PAIR), coefficient)
     other = ~differences.is_part
     parts = (
         _lift_differences(differences, products),
-        _lift_pairs(row[other], pairs[other], coefficient[other], products),
+        _lift_pairs(row[other], pairs[other], coefficient[other], terms[other], products),
     )
-    new_row, symbol, weight = (np.concatenate(halves) for halves in zip(*parts, strict=True))
-    terms = Polynomials.stack([reduced, linear_rows(np.array([0, len(symbol)]), symbol, weight)])
-    merged = collect(terms, np.concatenate([reduced.term_row, new_row]), len(rows))
+    new = _NewTerms._make(map(np.concatenate, zip(*parts, strict=True)))
+    added = linear_rows(np.array([0, len(new.symbol)]), new.symbol, new.coefficient)
+    term_row = np.concatenate([reduced.term_row, new.row])
     return Lifted(
-        flat, canonical(merged), Polynomials.stack(products.left), Polynomials.stack(products.right)
+        flat,
+        sort_factors(collect(Polynomials.stack([reduced, added]), term_row, len(rows))),
+        Polynomials.stack(products.left),
+        Polynomials.stack(products.right),
+        row_source=np.concatenate([np.flatnonzero(kept), new.source])[np.argsort(term_row, kind="stable")],
+        right_source=np.concatenate(products.right_source),
+        differences=terms[differences.is_part],
     )
+
+
+def _has_convex_objective(rows: Polynomials) -> bool:
+    terms = np.flatnonzero((rows.term_row == 0) & (rows.term_degree == 2) & (rows.coefficient != 0))
+    first, second = first_symbols(rows, terms), rows.symbol[rows.term_start[terms + 1] - 1]
+    if (first == second).all():
+        return bool((rows.coefficient[terms] > 0).all())
+    return as_squares(first, second, rows.coefficient[terms]) is not None
 
 
 def _reduce_to_quadratic(rows: Polynomials, products: _Products) -> tuple[Ints, Ints]:
@@ -142,7 +204,7 @@ def _stays_convex(row: Ints, pairs: Ints, coefficient: Floats, products: _Produc
     return squares
 
 
-def _lift_differences(found: Differences, products: _Products) -> tuple[Ints, Ints, Floats]:
+def _lift_differences(found: Differences, products: _Products) -> _NewTerms:
     """Each becomes one square. As three products, small errors in them would add up to a whole distance."""
     norm = np.hypot(1, found.ratio)
     forms = linear_rows(
@@ -150,7 +212,9 @@ def _lift_differences(found: Differences, products: _Products) -> tuple[Ints, In
         np.column_stack([found.first, found.second]).ravel(),
         np.column_stack([1 / norm, -found.ratio / norm]).ravel(),
     )
-    return found.row, products.of_forms(forms, forms), found.weight * norm**2
+    return _NewTerms(
+        found.row, products.of_forms(forms, forms), found.weight * norm**2, np.full(len(norm), _NO_SOURCE)
+    )
 
 
 def _occurrences(keys: Ints) -> Ints:
@@ -158,12 +222,8 @@ def _occurrences(keys: Ints) -> Ints:
     return count[group]
 
 
-def _lift_pairs(
-    row: Ints, pairs: Ints, coefficient: Floats, products: _Products
-) -> tuple[Ints, Ints, Floats]:
-    """Linear terms (row, symbol, coefficient) that stand for these quadratic ones.
-
-    A pair that many rows use gets one product for all of them. Otherwise a row's terms with a common
+def _lift_pairs(row: Ints, pairs: Ints, coefficient: Floats, source: Ints, products: _Products) -> _NewTerms:
+    """A pair that many rows use gets one product for all of them. Otherwise a row's terms with a common
     factor become that factor times one linear form.
     """
     first, second = np.divmod(pairs, _PAIR)
@@ -181,9 +241,10 @@ def _lift_pairs(
     owner = owners_of(starts)
     norm = np.sqrt(sum_by(owner, coefficient[members] ** 2, len(groups)))
     forms = linear_rows(starts, (first + second - common)[members], coefficient[members] / norm[owner])
-    grouped = products.of_forms(unit_rows(groups % _PAIR), forms)
-    return (
+    grouped = products.of_forms(unit_rows(groups % _PAIR), forms, source[members])
+    return _NewTerms(
         np.concatenate([row[shared], groups // _PAIR]),
         np.concatenate([symbol, grouped]),
         np.concatenate([coefficient[shared], norm]),
+        np.concatenate([source[shared], np.full(len(groups), _NO_SOURCE)]),
     )

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import core
-from ..core.arrays import Floats
+from ..core.arrays import Bounds, Floats
+from ..core.polynomials import Polynomials
+from ..core.records import amended
 from ..model.problem import Problem
 from .flat import FlatProblem
 from .flatten import Flattened, flatten
@@ -28,6 +30,14 @@ class Prepared:
     flat: FlatProblem
     implied_lower: Floats  # every feasible point of `flat` lies between these two, up to rounding
     implied_upper: Floats
+    # From refill.py: the rows with the terms that are zero at present, and what differs from the anchor.
+    all_terms: Polynomials | None = None
+    change: int = 0
+
+    def with_problem(self, problem: Problem) -> "Prepared":
+        """It may differ from its own only in the start."""
+        rewriting = amended(self.original.rewriting, problem=problem)
+        return amended(self, original=amended(self.original, rewriting=rewriting))
 
     @property
     def objective_scale(self) -> float:
@@ -55,6 +65,11 @@ class Prepared:
         for reduction in self.reductions:
             point = reduction.reduce_point(point)
         return point / self.variable_scale
+
+    def reduce_multipliers(self, flattened: Floats) -> Floats:
+        for reduction in self.reductions:
+            flattened = reduction.reduce_multipliers(flattened)
+        return flattened * (self.row_scale[0] / self.row_scale)
 
     def restore_point(self, point: Floats) -> Floats:
         return self.original.restore(self.stages(point)[0])
@@ -108,11 +123,17 @@ def prepare(problem: Problem, tolerance: float = 1e-6) -> Prepared:
     return scaled(original, presolve(original, tolerance))
 
 
-def scaled(original: Flattened, reductions: list[Reduction]) -> Prepared:
-    flat = reductions[-1].after if reductions else original
+def implied_bounds(flat: FlatProblem) -> Bounds | None:
+    """None if the rows conflict."""
     implied = core.propagate(flat.rows, flat.row_limits, flat.bounds, flat.integer)
-    lower, upper = flat.bounds if implied.conflict is not None else (implied.lower, implied.upper)
-    variable_scale = variable_scales(flat, lower, upper)
+    return (implied.lower, implied.upper) if implied.conflict is None else None
+
+
+def scaled(original: Flattened, reductions: list[Reduction], extent: Bounds | None = None) -> Prepared:
+    """The variables are expected to range over `extent`, by default their implied bounds."""
+    flat = reductions[-1].after if reductions else original
+    lower, upper = implied_bounds(flat) or flat.bounds
+    variable_scale = variable_scales(flat, *(extent or (lower, upper)))
     rescaled, row_scale = scale(flat, variable_scale)
     return Prepared(
         original,

@@ -7,14 +7,16 @@ depend on rho.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from .. import core
+from ..core import AdmmRows
 from ..core.arrays import Floats, Ints, sum_by
 from ..core.polynomials import Polynomials
-from .algebra import add_rows, first_symbols, sort_factors, unit_rows
+from ..core.records import amended
+from .algebra import first_symbols, unit_rows
+from .flat import FlatProblem
 from .lift import Lifted
 from .quadratic import as_squares
 
@@ -22,23 +24,11 @@ EXACT_WEIGHT = 1e5  # against 1 for the other rows: the x-update all but satisfi
 IDLE_WEIGHT = 1e-4  # for a variable that the z-update never moves; it only keeps the system definite
 
 
-class Rows(NamedTuple):
-    """Row r of M x is held to lower[r]..upper[r] and costs curvature[r] / 2 * (it - centre[r])^2."""
-
-    matrix: Polynomials
-    weight: Floats
-    lower: Floats
-    upper: Floats
-    curvature: Floats
-    centre: Floats
-    is_whole: Floats
-
-
 @dataclass(frozen=True, eq=False)
 class Splitting:
     cost: Floats
     triples: int
-    rows: Rows
+    rows: AdmmRows
     lifted: Lifted
     constraint_norm: Floats  # what each constraint was divided by
 
@@ -46,6 +36,39 @@ class Splitting:
     def _constraints(self) -> slice:
         first = 3 * self.triples + self.lifted.size
         return slice(first, first + len(self.constraint_norm))
+
+    @cached_property
+    def _costly(self) -> tuple[Ints, Ints]:
+        """The objective's linear terms, and their symbols."""
+        rows = self.lifted.rows
+        terms = np.flatnonzero(rows.term_degree[: rows.row_start[1]] == 1)
+        return terms, first_symbols(rows, terms)
+
+    @property
+    def cost_source(self) -> Ints:
+        """The flat problem's term that each cost is, or -1."""
+        (terms, symbols), source = self._costly, np.full(len(self.cost), -1)
+        source[symbols] = self.lifted.row_source[terms]
+        return source
+
+    def with_costs(self, lifted: Lifted) -> "Splitting":
+        """`lifted` may differ from its own in the objective's linear terms, and in limits and bounds."""
+        (terms, symbols), cost = self._costly, np.zeros(len(self.cost))
+        cost[symbols] = lifted.rows.coefficient[terms]
+        return amended(self, cost=cost, lifted=lifted)
+
+    def with_limits(self, lower: Floats, upper: Floats, gamma: float | None) -> "Splitting":
+        """With these bounds, and the limits of its lifted problem."""
+        matrix, *columns = self.rows
+        variables = slice(3 * self.triples, self._constraints.start)
+        parts = (
+            (variables, _variable_rows(matrix, self.lifted, lower, upper, self.rows.curvature[variables])),
+            (self._constraints, _constraint_rows(matrix, self.lifted.flat, self.constraint_norm, gamma)),
+        )
+        table = np.array(columns)
+        for span, part in parts:
+            table[:, span] = part[1:]
+        return amended(self, rows=AdmmRows(matrix, *table))
 
     def multipliers(self, duals: Floats) -> Floats:
         """Those of the flat problem's rows, from the duals of z = M x."""
@@ -73,29 +96,29 @@ def split(lifted: Lifted, lower: Floats, upper: Floats, gamma: float | None) -> 
     """With `gamma`, each equality costs that times its squared violation instead: relaxed mode."""
     rows, size, triples = lifted.rows, lifted.size, len(lifted.left)
     degree, coefficient = rows.term_degree[: rows.row_start[1]], rows.coefficient[: rows.row_start[1]]
-    linear, quadratic = np.flatnonzero(degree == 1), np.flatnonzero(degree == 2)
+    linear, quadratic = np.flatnonzero(degree == 1), np.flatnonzero((degree == 2) & (coefficient != 0))
     diagonal, squares = _curvature(rows, quadratic, size)
-    constraints, norm = _constraint_rows(lifted, gamma)
+    constraints, norm = _normalized(rows.take(np.arange(1, len(rows))))
     parts = [
         _rows(Polynomials.stack([lifted.left, lifted.right, unit_rows(np.arange(size - triples, size))])),
-        _variable_rows(lifted, lower, upper, diagonal),
-        constraints,
+        _variable_rows(unit_rows(np.arange(size)), lifted, lower, upper, diagonal),
+        _constraint_rows(constraints, lifted.flat, norm, gamma),
         *squares,
     ]
     matrices, *columns = zip(*parts, strict=True)
     return Splitting(
         sum_by(first_symbols(rows, linear), coefficient[linear], size),
         triples,
-        Rows(Polynomials.stack(matrices), *map(np.concatenate, columns)),
+        AdmmRows(Polynomials.stack(matrices), *map(np.concatenate, columns)),
         lifted,
         norm,
     )
 
 
-def _rows(matrix: Polynomials) -> Rows:
+def _rows(matrix: Polynomials) -> AdmmRows:
     count = len(matrix)
     free = np.full(count, np.inf)
-    return Rows(matrix, np.ones(count), -free, free, *np.zeros((3, count)))
+    return AdmmRows(matrix, np.ones(count), -free, free, *np.zeros((3, count)))
 
 
 def _normalized(matrix: Polynomials) -> tuple[Polynomials, Floats]:
@@ -104,7 +127,7 @@ def _normalized(matrix: Polynomials) -> tuple[Polynomials, Floats]:
     return matrix.scale_rows(1 / norm), norm
 
 
-def _curvature(rows: Polynomials, terms: Ints, size: int) -> tuple[Floats, list[Rows]]:
+def _curvature(rows: Polynomials, terms: Ints, size: int) -> tuple[Floats, list[AdmmRows]]:
     """The objective's quadratic part: on the variables' rows if it is diagonal, else on its own."""
     first, second = first_symbols(rows, terms), rows.symbol[rows.term_start[terms + 1] - 1]
     coefficient = rows.coefficient[terms]
@@ -116,12 +139,14 @@ def _curvature(rows: Polynomials, terms: Ints, size: int) -> tuple[Floats, list[
     return np.zeros(size), [_rows(matrix)._replace(curvature=2 * squares[0] * norm**2)]
 
 
-def _variable_rows(lifted: Lifted, lower: Floats, upper: Floats, curvature: Floats) -> Rows:
+def _variable_rows(
+    matrix: Polynomials, lifted: Lifted, lower: Floats, upper: Floats, curvature: Floats
+) -> AdmmRows:
     lower, upper = _with_product_bounds(lifted, lower, upper)
     is_whole: Floats = np.concatenate([lifted.flat.integer, np.zeros(len(lifted.left))])
     idle = np.isinf(lower) & np.isinf(upper) & (curvature == 0) & (is_whole == 0)
     weight, centre = np.where(idle, IDLE_WEIGHT, 1.0), np.zeros(lifted.size)
-    return Rows(unit_rows(np.arange(lifted.size)), weight, lower, upper, curvature, centre, is_whole)
+    return AdmmRows(matrix, weight, lower, upper, curvature, centre, is_whole)
 
 
 def _with_product_bounds(lifted: Lifted, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -131,23 +156,18 @@ def _with_product_bounds(lifted: Lifted, lower: Floats, upper: Floats) -> tuple[
     bounds = np.concatenate([lower, -free]), np.concatenate([upper, free])
     if not count or np.isinf(upper - lower).all():
         return bounds
-    products = np.arange(count)
-    defining = add_rows(
-        lifted.products, unit_rows(len(lower) + products).scale_rows(-np.ones(count)), products
-    )
     found = core.propagate(
-        sort_factors(defining), (np.zeros(count), np.zeros(count)), bounds, np.zeros(lifted.size, dtype=bool)
+        lifted.defining_rows, (np.zeros(count), np.zeros(count)), bounds, np.zeros(lifted.size, dtype=bool)
     )
     return bounds if found.conflict is not None else (found.lower, found.upper)
 
 
-def _constraint_rows(lifted: Lifted, gamma: float | None) -> tuple[Rows, Floats]:
-    matrix, norm = _normalized(lifted.rows.take(np.arange(1, len(lifted.rows))))
-    lower, upper = lifted.flat.row_lower[1:] / norm, lifted.flat.row_upper[1:] / norm
-    rows = _rows(matrix)._replace(lower=lower, upper=upper)
+def _constraint_rows(matrix: Polynomials, flat: FlatProblem, norm: Floats, gamma: float | None) -> AdmmRows:
+    lower, upper = flat.row_lower[1:] / norm, flat.row_upper[1:] / norm
+    rows = AdmmRows(matrix, np.ones(len(norm)), lower, upper, *np.zeros((3, len(norm))))
     equal = lower == upper
     rows.weight[equal] = EXACT_WEIGHT if gamma is None else np.sqrt(2 * gamma)
     if gamma is not None:
         rows.curvature[equal], rows.centre[equal] = 2 * gamma, lower[equal]
         lower[equal], upper[equal] = -np.inf, np.inf
-    return rows, norm
+    return rows

@@ -7,8 +7,9 @@ from ..model.settings import Settings
 from .clock import Clock
 from .outcome import Outcome
 from .preparation import Preparation
-from .search.conclusion import run_search
+from .search.conclusion import conclude, run_search
 from .search.engine import Engine
+from .search.warm import finish_warm_start
 from .verdict.confirm import confirm
 
 
@@ -19,6 +20,7 @@ def run_algorithm(
     clock: Clock,
     workers: Workers | None,
     proposer: str | None,
+    anchor: Engine | None,
 ) -> Outcome:
     problem, local = preparation.problem, preparation.local
     if settings.algorithm == "paper" and not preparation.has_no_domain:
@@ -29,9 +31,12 @@ def run_algorithm(
         monitor.observer.write(
             f"presolved: {local.flat.size} variables, {len(local.flat.rows) - 1} constraints"
         )
+        warm = finish_warm_start(local, settings, monitor.observer)
+        if warm is not None and settings.starts == 1:
+            return conclude(local, settings, monitor, warm)
         with clock.reformulating():
-            engine = Engine(local, settings, monitor, proposer)
-        outcome = run_search(engine, monitor, workers)
+            engine = Engine(local, settings, monitor, proposer, anchor)
+        outcome = run_search(engine, monitor, workers, warm)
     return outcome if settings.polishes else confirm(outcome, problem, settings, local, monitor.observer)
 
 

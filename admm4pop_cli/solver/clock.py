@@ -8,11 +8,11 @@ from ..model.result import Timings
 
 
 class Clock:
-    """Solving is all that follows the last reformulation."""
+    """Solving is all the time that is not spent in reformulating."""
 
-    def __init__(self, parse_seconds: float) -> None:
+    def __init__(self, parse_seconds: float, began: float | None = None) -> None:
         self._parse, self._reformulate = parse_seconds, 0.0
-        self._began = self._reformulated = time.perf_counter()
+        self._began = time.perf_counter() if began is None else began
 
     @contextmanager
     def reformulating(self) -> Iterator[None]:
@@ -20,11 +20,12 @@ class Clock:
         try:
             yield
         finally:
-            self._reformulated = time.perf_counter()
-            self._reformulate += self._reformulated - began
+            self._reformulate += time.perf_counter() - began
+
+    def note_reformulated(self) -> None:
+        """All the time so far went into that."""
+        self._reformulate = time.perf_counter() - self._began
 
     def timings(self) -> Timings:
-        now = time.perf_counter()
-        return Timings(
-            self._parse, self._reformulate, now - self._reformulated, self._parse + now - self._began
-        )
+        elapsed = time.perf_counter() - self._began
+        return Timings(self._parse, self._reformulate, elapsed - self._reformulate, self._parse + elapsed)

@@ -22,6 +22,7 @@ class Outcome:
     history: Floats = field(default_factory=lambda: np.zeros((0, len(HISTORY_COLUMNS))))
     polish_history: Mapping[str, Floats] | None = None
     multipliers: Floats | None = None  # one per constraint, NaN where none exists
+    inner_multipliers: Floats | None = None  # one per row of the flattened problem
     stationarity: float | None = None  # where the verdict cannot measure it on the user's problem
     claim: Claim = "nothing"
     reason: str = ""  # the proof of "infeasible", as a clause

@@ -41,7 +41,7 @@ class Preparation:
 
 def prepare_once(problem: Problem, settings: Settings) -> Preparation:
     if (crossed := np.greater(*whole_bounds(problem))).any():
-        name = problem.entry_names()[crossed.argmax()]
+        name = problem.entry_name(int(crossed.argmax()))
         return Preparation(
             problem, refutation=f"no whole number lies within the bounds of {name}", has_no_domain=True
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from admm4pop_cli import core
+from admm4pop_cli.core.native import native
 from admm4pop_cli.core.polynomials import Polynomials
 
 ROWS = Polynomials.from_rows([[(2.0, ((0, 2),)), (1.0, ((0, 1), (1, 1)))]])
@@ -54,9 +55,7 @@ def test_a_wrong_array_is_named():
 
 def test_a_missing_array_is_named():
     with pytest.raises(ValueError, match="weight: missing"):
-        core.AdmmSystem.factor(
-            np.ones(1), 0, core.never_stop, matrix=Polynomials.from_rows([[(1.0, ((0, 1),))]])
-        )
+        native.admm_factor(size=1, triples=0, matrix=Polynomials.from_rows([[(1.0, ((0, 1),))]]))
 
 
 def test_a_start_of_the_wrong_length():
@@ -66,4 +65,4 @@ def test_a_start_of_the_wrong_length():
 
 def test_a_matrix_that_is_not_linear():
     with pytest.raises(ValueError, match="splitting"):
-        core.AdmmSystem.factor(np.ones(2), 0, core.never_stop, matrix=ROWS)
+        core.AdmmSystem.factor(core.AdmmRows(ROWS, *np.ones((6, 1))), 2, 0, core.never_stop)

@@ -22,7 +22,7 @@ LAYERS = [
 ]
 SOLVER_LAYERS = [
     *("clock", "outcome", "local", "preparation", "verdict", "paper", "admm", "discrete", "search"),
-    *("certification", "algorithms", "solve"),
+    *("certification", "algorithms", "solve", "step", "setup"),
 ]
 
 

@@ -12,13 +12,15 @@ from ...core.arrays import Ints, reduce_segments, starts_of
 from ...core.operations import Operation
 from .. import limits
 from ..powers import exponent_remedy, split_power
+from ..tracing import function_for
 from . import terms
 from .namespace import Namespace
 from .rows import DefinitionBuilder, Usage
 from .scope import NOT_FINITE, Scope, at_lane
 from .terms import Constant, Term, Value, Whole
 
-_EXTREMES = {"max": (np.maximum, Operation.MAX), "min": (np.minimum, Operation.MIN)}
+_EXTREMES = {"max": Operation.MAX, "min": Operation.MIN}
+_FOLDS = {"sum": "add", "prod": "multiply", "max": "maximum", "min": "minimum"}
 
 
 class Arithmetic:
@@ -113,15 +115,14 @@ class Arithmetic:
 
     def extreme(self, function: str, values: Sequence[Value], scope: Scope, token: int) -> Value:
         """The largest or the least of these, in each lane."""
-        fold, kind = _EXTREMES[function]
         constants = [value for value in values if not isinstance(value, list)]
         operands = [self.single(value, scope) for value in values if isinstance(value, list)]
         if constants:
-            constant = fold.reduce(np.broadcast_arrays(*constants))
+            constant = function_for(_FOLDS[function], *constants).reduce(np.broadcast_arrays(*constants))
             if not operands:
                 return constant
             operands += self.as_terms(constant, scope, token)
-        return [_symbol(self.define(operands, scope.lanes, kind))]
+        return [_symbol(self.define(operands, scope.lanes, _EXTREMES[function]))]
 
     def fold(self, function: str, body: Value, scope: Scope, owner: Ints, outer: Scope, token: int) -> Value:
         """`sum`, `prod`, `min` or `max` over the lanes that each outer lane owns."""
@@ -130,7 +131,7 @@ class Arithmetic:
         if function in _EXTREMES and (lane := outer.find_fault(starts[1:] == starts[:-1])) is not None:
             raise outer.error(lane, f"{function}() has nothing to choose from", "Check its range.", token)
         if not isinstance(body, list):
-            operation = {"sum": np.add, "prod": np.multiply, "max": np.maximum, "min": np.minimum}[function]
+            operation = function_for(_FOLDS[function], body)
             folded = reduce_segments(
                 operation, np.broadcast_to(body, len(owner)), starts, float(function == "prod")
             )
@@ -139,7 +140,7 @@ class Arithmetic:
             return terms.sum_lanes(body, owner)
         if function in _EXTREMES:
             operands = terms.sum_lanes([self.single(body, scope)], owner)
-            return [_symbol(self.define(operands, outer.lanes, _EXTREMES[function][1]))]
+            return [_symbol(self.define(operands, outer.lanes, _EXTREMES[function]))]
         term = terms.multiply_lanes(self.single(body, scope), owner, count)
         if outer.lanes is None:
             term.coefficient = at_lane(term.coefficient, 0)

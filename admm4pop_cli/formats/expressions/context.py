@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import Ints
 from .. import limits
+from ..tracing import pinned
 from .arithmetic import Arithmetic
 from .arrays import Array, LaneDimension, Layout, Quantity, extent, reordering
 from .keys import TABLE_AS_NUMBERS, Axis, Cells
@@ -118,9 +119,14 @@ class Context:
 
 
 def without_variables(value: Any, what: str, token: int, remedy: str = USE_CONSTANTS) -> Any:
+    """A constant that shapes the problem."""
+    require_constant(value, what, token, remedy)
+    return pinned(value)
+
+
+def require_constant(value: Any, what: str, token: int, remedy: str) -> None:
     if isinstance(value, list):
         raise ExpressionError(f"{what} cannot hold a variable", remedy, token)
-    return value
 
 
 def _common_layout(arrays: list[tuple[Array, Node]]) -> Layout:

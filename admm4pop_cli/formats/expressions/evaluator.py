@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Ints
+from ..tracing import pinned
 from . import functions, hints, lookup, terms
 from .arrays import Array, Quantity, extent, wrap
 from .conditions import holds
@@ -80,7 +81,7 @@ def _product(context: Context, node: Product, scope: Scope) -> Quantity:
 
 
 def _power(context: Context, node: Power, scope: Scope) -> Quantity:
-    base, exponent = node.base, context.evaluate(node.exponent, scope)
+    base, exponent = node.base, pinned(context.evaluate(node.exponent, scope))
     # The square of a norm or of an absolute value is a polynomial as it stands.
     is_even = isinstance(exponent, float) and exponent > 0 and exponent % 2 == 0
     if is_even and isinstance(base, Call) and base.function == "norm":

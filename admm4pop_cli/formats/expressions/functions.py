@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...core.arrays import Ints
+from ..tracing import function_for, pinned
 from .arrays import Array, Layout, Quantity, extent, wrap
-from .context import Context, without_variables
+from .context import Context, require_constant
 from .loops import Lanes, enter
 from .matrices import matrix_product, transposed
 from .scope import ROOT, Entry, Scope
@@ -67,7 +68,9 @@ def _applied(context: Context, node: Call, value: Value, scope: Scope) -> Value:
         return context.arithmetic.absolute(value, scope)
     if function == "sqrt" and isinstance(value, list):
         return context.arithmetic.power(value, 0.5, scope, node.token, node.token)
-    result = getattr(np, function)(without_variables(value, f"{function}()", token, _OF_VARIABLES))
+    require_constant(value, f"{function}()", token, _OF_VARIABLES)
+    number = pinned(value) if function in ("floor", "ceil") else value
+    result = function_for(function, number)(number)
     scope.require_finite(result, f"{function}() has no finite value here", "Check its argument.", node.token)
     return result
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.arrays import Floats, Ints
 from ...model.errors import InputError
 from .. import limits
+from ..tracing import pinned
 from ..wording import quote
 from .conditions import as_source, columns_of, holds
 from .context import Context
@@ -109,7 +110,11 @@ def _items(context: Context, part: Range, scope: Scope) -> Lanes:
         isinstance(node, Name) and context.names.is_collection(node.name) and len(node.indices) < 2
     )
     if (is_collection or isinstance(node, Span | Listing)) and not isinstance(source.entry, list):
-        label = source.entry if isinstance(source.entry, Cells) else np.broadcast_to(source.entry, len(owner))
+        label = (
+            source.entry
+            if isinstance(source.entry, Cells)
+            else np.broadcast_to(pinned(source.entry), len(owner))
+        )
     else:
         label = np.arange(1.0, len(owner) + 1) - np.searchsorted(owner, owner)
     return Lanes(Scope(len(owner), dict(zip(part.indices, entries, strict=True))), owner, [label])

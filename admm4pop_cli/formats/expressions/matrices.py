@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.arrays import Ints
+from ...core.arrays import Floats, Ints
+from ..tracing import number_type, pinned
 from . import terms
 from .arrays import Array, Layout, Quantity, extent, reordering
 from .context import Context
@@ -82,7 +83,9 @@ def merged(context: Context, parts: Sequence[tuple[Entry, Scope, Ints]], count: 
         texts = [""] * count
         for entry, _, lanes in parts:
             for lane, place in enumerate(lanes.tolist()):
-                texts[place] = entry.text_at(lane) if isinstance(entry, Cells) else describe(entry, lane)  # type: ignore[arg-type]
+                texts[place] = (
+                    entry.text_at(lane) if isinstance(entry, Cells) else describe(pinned(entry), lane)
+                )  # type: ignore[arg-type]
         return all_cells(Column(texts, context.names.codes))
     values = [(scope.numeric(entry, token), scope, lanes) for entry, scope, lanes in parts]
     if has_terms:
@@ -92,7 +95,7 @@ def merged(context: Context, parts: Sequence[tuple[Entry, Scope, Ints]], count: 
             for value, scope, lanes in values
             for term in terms.sum_lanes(as_terms(value, scope, token), lanes)
         ]
-    numbers = np.empty(count)
+    numbers: Floats = np.empty(count, dtype=number_type(*(value for value, _, _ in values)))
     for value, _, lanes in values:
         numbers[lanes] = np.asarray(value)
     return numbers

@@ -10,11 +10,12 @@ from ...model.errors import InputError
 from ...model.problem import NamedDefinition
 from .. import limits
 from ..numerals import PLAIN_NUMBER
+from ..tracing import is_traced
 from ..wording import quote
 from . import terms
 from .arrays import Array, Layout
 from .conditions import as_source
-from .context import Context, without_variables
+from .context import Context, require_constant, without_variables
 from .evaluator import RULES
 from .families import EntryNames, entry_labels, tabulate
 from .flat import FlatReader
@@ -77,7 +78,7 @@ class ExpressionReader:
             if (stored := self._for_each_entry(text, family)) is None:
                 raise
             return stored
-        without_variables(evaluated.entry, "this value", family.sides[0].token, _ONLY_CONSTANTS)
+        require_constant(evaluated.entry, "this value", family.sides[0].token, _ONLY_CONSTANTS)
         return _stored(name, evaluated)
 
     def definition(self, name: str, text: str) -> tuple[Stored, NamedDefinition | None]:
@@ -189,7 +190,10 @@ class ExpressionReader:
 def _stored(name: str, evaluated: _Evaluated) -> Stored:
     entry, scope, labels, layout = evaluated
     if not labels:
-        return Stored(entry if isinstance(entry, list | Cells) else float(np.ravel(entry)[0]))
+        if not isinstance(entry, list | Cells):
+            number = np.ravel(entry)[0]
+            entry = number if is_traced(number) else float(number)
+        return Stored(entry)
     if not isinstance(entry, list | Cells):
         entry = np.array(np.broadcast_to(entry, scope.count))
     if layout is not None:

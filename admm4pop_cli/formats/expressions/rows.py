@@ -1,13 +1,15 @@
 """Collecting evaluated terms into `Polynomials`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Flags, starts_of
+from ...core.arrays import Flags, Floats, starts_of
 from ...core.operations import Operation, Operations
 from ...core.polynomials import Polynomials
 from .. import limits
+from ..tracing import is_traced, number_type
 from .terms import Term, Whole
 
 OPERANDS = "numbers and names when written out"
@@ -53,8 +55,13 @@ class RowBuilder:
         return first
 
     def build(self, first_kept_symbol: int | None = None) -> Polynomials:
-        """Terms that are zero are dropped, unless they hold a symbol from `first_kept_symbol` on."""
+        """Terms that are zero are dropped, unless they hold a symbol from `first_kept_symbol` on.
+
+        In a polynomial problem, traced ones stay too, so that a parameter can pass through zero.
+        """
         rows = self._all_terms()
+        if first_kept_symbol is None and is_traced(rows.coefficient):
+            return rows.keep_terms(np.array([is_traced(c) or c != 0 for c in rows.coefficient], dtype=bool))
         return rows if rows.coefficient.all() else rows.keep_terms(_matters(rows, first_kept_symbol))
 
     def _all_terms(self) -> Polynomials:
@@ -99,7 +106,13 @@ def _matters(rows: Polynomials, first_kept_symbol: int | None) -> Flags:
 
 
 def _plain_rows(rows: list[list[Term]]) -> Polynomials:
-    return Polynomials.from_rows(((term.coefficient, term.factors) for term in row) for row in rows)  # type: ignore[misc]
+    shape = Polynomials.from_rows(((0.0, term.factors) for term in row) for row in rows)  # type: ignore[misc]
+    return replace(shape, coefficient=_as_numbers([term.coefficient for row in rows for term in row]))
+
+
+def _as_numbers(values: Any) -> Floats:
+    numbers = np.array(values)
+    return numbers.astype(number_type(numbers), copy=False)
 
 
 def _lane_rows(terms: list[Term], count: int) -> Polynomials:
@@ -135,7 +148,7 @@ def _term_rows(term: Term, count: int) -> Polynomials:
         order = order[powers[order] != 0]
     return Polynomials(
         np.arange(count + 1) if term.owner is None else starts_of(np.bincount(term.owner, minlength=count)),
-        np.full(len(lanes), term.coefficient, dtype=np.float64),
+        np.full(len(lanes), term.coefficient, dtype=number_type(term.coefficient)),
         starts_of(np.bincount(owners[order], minlength=len(lanes))),
         symbols[order],
         powers[order],

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.arrays import Flags, Ints
 from .. import limits
+from ..tracing import pinned, unpinned
 from .keys import Cells
 from .terms import Constant, Term, Value, Whole, pick, symbol_degree, take_lanes
 from .tokens import ExpressionError
@@ -78,6 +79,7 @@ class Scope:
         return numbers
 
     def require_finite(self, value: Constant, cause: str, remedy: str, token: int) -> None:
+        value = unpinned(value)
         faulty = ~np.isfinite(value) if isinstance(value, np.ndarray) else not math.isfinite(value)
         if (lane := self.find_fault(faulty)) is not None:
             raise self.error(lane, cause, remedy, token)
@@ -97,6 +99,7 @@ class Scope:
         return term
 
     def whole(self, value: Constant, what: str, token: int) -> Whole:
+        value = pinned(value)
         if isinstance(value, float) and value.is_integer() and abs(value) <= _LARGEST_WHOLE:
             return int(value)
         # Clipped so that the conversion is exact; a later check refuses anything this large.

@@ -19,21 +19,27 @@ from ..expressions.tokens import normal_name
 from .constraints import Constraints
 from .data import DATA_SECTIONS, DataReader
 from .expectation import read_expectation
+from .files import DataFiles
 from .order import in_order_of_use
-from .overrides import read_overrides
+from .overrides import read_overrides, with_traced
 from .values import ValueReader
 from .variables import read_variables
 
 
 @np.errstate(all="ignore")  # Every result is checked, and the error points at its cause.
-def build_problem(data: Any, name: str, folder: str, given: Mapping[str, Any]) -> Problem:
-    """`name` is the default name, `folder` is where relative paths start, and `given` sets parameters."""
+def build_problem(
+    data: Any, name: str, files: DataFiles, given: Mapping[str, Any], traced: Mapping[str, Any]
+) -> Problem:
+    """`name` is the default name, and `given` sets parameters.
+
+    With `traced`, their values as traced numbers, the problem holds such numbers and is not yet checked.
+    """
     check_nesting(data)
     document = normalize(data)
     validate(document)
     names = Namespace(_sections_of_names(document))
     expressions = ExpressionReader(names)
-    values = ValueReader(expressions, folder)
+    values = ValueReader(expressions, files)
     solver = document.get("solver") or {}
     settable = {name: section for section in DATA_SECTIONS for name in document.get(section) or ()}
 
@@ -41,7 +47,7 @@ def build_problem(data: Any, name: str, folder: str, given: Mapping[str, Any]) -
         overrides = read_overrides(solver.get("set") or {}, settable)
     with Inside("parameters"):
         overrides |= read_overrides(given, settable)
-    DataReader(document, overrides, expressions, values).read()
+    DataReader(document, with_traced(overrides, traced, settable), expressions, values).read()
     with Inside("variables"):
         domain = read_variables(document["variables"], expressions, values)
     values.forget_tables()
@@ -49,7 +55,7 @@ def build_problem(data: Any, name: str, folder: str, given: Mapping[str, Any]) -
     sense, objective = _read_objective(document, expressions)
     with Inside("constraints"):
         constraints = Constraints(document.get("constraints") or [], expressions)
-    expect = _read_expectation(document, names, values, bool(overrides))
+    expect = None if traced else _read_expectation(document, names, values, bool(overrides))
 
     # A ratio with a coefficient of zero still needs its divisor not to be zero.
     operations = expressions.definitions.operations()
@@ -73,12 +79,14 @@ def build_problem(data: Any, name: str, folder: str, given: Mapping[str, Any]) -
         constraint_lower=constraint_lower,
         constraint_upper=constraint_upper,
         constraint_names=constraints.names,
-        solver=_read_solver(solver, folder),
+        solver=_read_solver(solver, files.folder),
         expect=expect,
         parameter_names=tuple(settable),
         overrides=overrides,
-        input_files=tuple(map(os.path.abspath, values.files)),
+        input_files=tuple(os.path.abspath(file.path) for file in files.known.values()),
     )
+    if traced:
+        return problem
     try:
         check_problem(problem)
     except PartError as error:

@@ -11,6 +11,7 @@ from ..expressions.families import EntryNames
 from ..expressions.reader import ExpressionReader
 from ..expressions.rows import RowBuilder
 from ..expressions.terms import Constant
+from ..tracing import number_type
 
 
 class Constraints:
@@ -31,7 +32,9 @@ class Constraints:
         return self._keys[self.names.group_of(row)]
 
     def limits(self) -> tuple[Floats, Floats]:
-        lower, upper = np.empty(self.rows.count), np.empty(self.rows.count)
+        kind = number_type(*(limit for _, *pair in self._spans for limit in pair))
+        both: Floats = np.empty((2, self.rows.count), dtype=kind)
+        lower, upper = both
         for span, low, high in self._spans:
             lower[span], upper[span] = low, high
         return lower, upper

@@ -1,6 +1,5 @@
 """Parameters, sets, tables and single entries that are set from outside the file."""
 
-import math
 import numbers
 import os
 import re
@@ -14,6 +13,7 @@ from ...model.variable import Variable
 from .. import limits
 from ..document.entries import EntryError
 from ..document.locate import place_error
+from ..document.mapping import plain_number
 from ..document.normalize import normalize
 from ..document.validate import check_nesting, validate
 from ..document.yaml_reader import read_yaml
@@ -21,6 +21,7 @@ from ..entry_names import find_entry, split_entry_name
 from ..expressions.keys import Cells
 from ..expressions.namespace import Stored
 from ..numerals import PLAIN_NUMBER
+from ..tracing import number_type, pinned
 from ..wording import quote, suggest
 from .shapes import dense_numbers, without_gaps
 from .tables import TableRows, cell_text
@@ -73,6 +74,27 @@ def read_overrides(given: Mapping[str, Any], sections: Mapping[str, str]) -> dic
     return overrides
 
 
+def with_traced(
+    overrides: Mapping[str, Any], traced: Mapping[str, Any], sections: Mapping[str, str]
+) -> dict[str, Any]:
+    """Parameters take their traced values. Sets and tables hold text, so theirs are pinned."""
+    merged = dict(overrides)
+    for text, value in traced.items():
+        if sections[Target.of(text).name] == "parameters":
+            merged[text] = value
+        else:
+            _pin(value)
+    return merged
+
+
+def _pin(value: Any) -> None:
+    if not isinstance(value, list | dict):
+        pinned(value)
+        return
+    for item in value.values() if isinstance(value, dict) else value:
+        _pin(item)
+
+
 def replaced(own: Any, given: Any, section: str) -> Any:
     """A path was typed where the user stands, not in the file. A table keeps its key and columns."""
     if isinstance(given, dict) and "csv" in given:
@@ -92,8 +114,9 @@ def with_entry(stored: Stored, target: Target, value: Any, values: ValueReader) 
     place = find_entry(
         Variable(target.name, (stored.count,) if is_line else stored.shape, 0, stored.labels), subscript
     )
-    changed = dense_numbers(stored).flatten()
-    changed[place] = values.number(value)
+    numbers, number = dense_numbers(stored).ravel(), values.number(value)
+    changed: np.ndarray = numbers.astype(number_type(numbers, number))
+    changed[place] = number
     return without_gaps(Stored(changed, stored.dimensions))
 
 
@@ -116,15 +139,17 @@ def override_error(error: EntryError, name: str, value: Any) -> InputError:
 
 
 def _plain(name: str, value: Any, depth: int = 0) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "__array__"):
+        value = np.asanyarray(value).tolist()
     if isinstance(value, str):
         text = value.strip()
         if text.startswith(("[", "{")) and depth == 0:
             return _plain(name, read_yaml(text, f"--set {name}"), 1)
         if not PLAIN_NUMBER.fullmatch(text):
             return text
-        return _plain_number(int(text) if text.lstrip("+-").isdigit() and len(text) < 16 else float(text))
+        return plain_number(int(text) if text.lstrip("+-").isdigit() and len(text) < 16 else float(text))
     if isinstance(value, Mapping) and depth <= limits.MAX_NESTING:
         return {str(key): _in_map(name, item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range) and depth <= limits.MAX_NESTING:
@@ -132,7 +157,7 @@ def _plain(name: str, value: Any, depth: int = 0) -> Any:
     if value is None or isinstance(value, bool):
         return value  # The reader of parameters explains what is wrong with these.
     if isinstance(value, numbers.Real):
-        return _plain_number(value)
+        return plain_number(value)
     raise InputError(
         f"{name} cannot be a {type(value).__name__}", "Give a number, a list or text.", file="--set"
     )
@@ -141,14 +166,3 @@ def _plain(name: str, value: Any, depth: int = 0) -> Any:
 def _in_map(name: str, value: Any, depth: int) -> Any:
     """Text stays as it is, since it may be a path, a heading or a key."""
     return os.fspath(value) if isinstance(value, str | os.PathLike) else _plain(name, value, depth)
-
-
-def _plain_number(value: Any) -> Any:
-    """JSON has no infinity, and a result records these values."""
-    if isinstance(value, int) and abs(value) < 2**53:
-        return value
-    try:
-        number = float(value)
-    except OverflowError:
-        number = math.inf if value > 0 else -math.inf
-    return number if math.isfinite(number) else str(number)

@@ -11,6 +11,7 @@ from ..expressions.keys import Axis, Column, KeyCodes, all_cells, codes_of_numbe
 from ..expressions.namespace import Dimension, Stored
 from ..expressions.scope import ROOT
 from ..expressions.terms import Constant
+from ..tracing import number_type, unpinned
 from ..wording import quote, suggest
 
 
@@ -21,20 +22,21 @@ def describe_shape(shape: tuple[int, ...]) -> str:
 
 
 def dense_numbers(stored: Stored) -> Floats:
-    numbers = np.asarray(ROOT.numeric(stored.entries, 0), dtype=np.float64)
+    entries = ROOT.numeric(stored.entries, 0)
+    numbers: Floats = np.asarray(entries, dtype=number_type(entries))
     if stored.filled is None:
         return numbers.reshape(stored.shape)
     limits.check_limit(math.prod(stored.shape), limits.MAX_ARRAY_SIZE, "entries")
-    dense = np.full(stored.shape, np.nan)
+    dense = np.full(stored.shape, np.nan, dtype=numbers.dtype)
     dense.flat[stored.filled] = numbers
     return dense
 
 
 def without_gaps(stored: Stored) -> Stored:
     """The entries that are not given become errors to look up."""
-    if not isinstance(stored.entries, np.ndarray) or not np.isnan(stored.entries).any():
+    if not isinstance(stored.entries, np.ndarray) or not (is_gap := np.isnan(unpinned(stored.entries))).any():
         return stored
-    filled = np.flatnonzero(~np.isnan(stored.entries))
+    filled = np.flatnonzero(~is_gap)
     return Stored(stored.entries[filled], stored.dimensions, filled)
 
 
@@ -54,7 +56,8 @@ def stacked(outer: Dimension, parts: list[Stored], codes: KeyCodes) -> Stored:
     )
     stored = Stored(0.0, (outer, *inner))
     limits.check_limit(stored.count, limits.MAX_ARRAY_SIZE, "entries")
-    values = np.empty((len(parts), stored.count // len(parts)))
+    kind = number_type(*(part.entries for part in parts))
+    values: Floats = np.empty((len(parts), stored.count // len(parts)), dtype=kind)
     for row, part in zip(values, parts, strict=True):
         row[:] = fitted(part, inner, "this array")
     stored.entries = values.ravel()
@@ -65,7 +68,7 @@ def fitted(value: Stored, dimensions: tuple[Dimension, ...], owner: str) -> Cons
     """One number for all entries, or one for each in row-major order. Where both have keys, these decide."""
     numbers, shape = dense_numbers(value), Stored(0.0, dimensions).shape
     if not value.dimensions:
-        return float(numbers)
+        return numbers.item()
     if len(value.dimensions) == len(dimensions):
         for number, (given, wanted) in enumerate(zip(value.dimensions, dimensions, strict=True)):
             if (

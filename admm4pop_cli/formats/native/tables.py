@@ -31,7 +31,7 @@ def read_rows(name: str, entry: dict[str, Any], values: ValueReader, headings: C
     if "rows" in entry:
         table = _written_table(name, entry["rows"], columns)
     else:
-        table = read_table_with_text(values.find_file(entry["csv"]), key, columns, headings)
+        table = read_table_with_text(*values.files.read(entry["csv"]), key, columns, headings)
         _require_header(table, has_key or bool(columns))
     rows = TableRows(name, table, values.codes, is_file="csv" in entry)
     if not has_key:

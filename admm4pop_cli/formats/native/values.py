@@ -1,7 +1,6 @@
 """Constant data: a number, a constant expression, nested lists and maps, or the content of a CSV file."""
 
 import math
-import os
 from typing import Any
 
 import numpy as np
@@ -14,19 +13,21 @@ from ..expressions.keys import Axis, Column, all_cells
 from ..expressions.namespace import Dimension, Stored, stored_numbers
 from ..expressions.reader import ExpressionReader
 from ..numerals import PLAIN_NUMBER
-from ..table import Table, read_table
+from ..table import Table, table_from_text
+from ..text import decode
+from ..tracing import is_traced
 from ..wording import quote
+from .files import DataFiles
 from .shapes import dense_numbers, require_alike, stacked
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".csv.gz")
 
 
 class ValueReader:
-    def __init__(self, expressions: ExpressionReader, folder: str) -> None:
+    def __init__(self, expressions: ExpressionReader, files: DataFiles) -> None:
         self._expressions, self.codes = expressions, expressions.names.codes
-        self._folder = folder
+        self.files = files
         self._tables: dict[tuple[str, bool], Table] = {}
-        self.files: dict[str, None] = {}  # in the order read
 
     def read(self, value: Any, name: str, blank: float | None = None) -> Stored:
         """`blank` stands for an entry that is left empty; without it, that is an error."""
@@ -42,7 +43,7 @@ class ValueReader:
                 else self._map(value, name, blank)
             )
         if value is not None:
-            return Stored(float(value))
+            return Stored(value if is_traced(value) else float(value))
         if blank is None:
             raise InputError("the value is missing", "Give a number.")
         return Stored(blank)
@@ -51,7 +52,7 @@ class ValueReader:
         stored = self.read(value, "this value")
         if stored.dimensions:
             raise InputError("this is a list", "Give one number.")
-        return float(dense_numbers(stored))
+        return dense_numbers(stored).item()
 
     def forget_tables(self) -> None:
         """Free the text of the tables, which is far larger than their numbers."""
@@ -60,7 +61,12 @@ class ValueReader:
     def _list(self, items: list[Any], name: str, blank: float | None) -> Stored:
         if not items:
             raise InputError("the list is empty", "Give at least one entry.")
-        if all(type(item) is float or (type(item) is str and PLAIN_NUMBER.fullmatch(item)) for item in items):
+        if is_traced(items[0]):  # and then all are
+            return stored_numbers(np.array(items, dtype=object))
+        if all(
+            type(item) in (float, int) or (type(item) is str and PLAIN_NUMBER.fullmatch(item))
+            for item in items
+        ):
             return stored_numbers(np.fromiter(map(float, items), np.float64, len(items)))
         return self._stack(len(items), dict(enumerate(items)), name, blank)
 
@@ -92,25 +98,11 @@ class ValueReader:
         return stacked(outer, parts, self.codes)
 
     def _csv(self, name: str, column: str | None) -> Floats:
-        path, headed = self.find_file(name), column is not None
+        (path, content), headed = self.files.read(name), column is not None
         if (path, headed) not in self._tables:
-            self._tables[path, headed] = read_table(path, [column or ""], headed=headed)
+            text = decode(content, path)
+            self._tables[path, headed] = table_from_text(text, path, [column or ""], headed=headed)
         table = self._tables[path, headed]
         if column is not None:
             return table.numbers(table.find_column(column))
         return np.column_stack([table.numbers(position) for position in range(len(table.header))])
-
-    def find_file(self, name: str) -> str:
-        """The file, also when its path was typed on Windows, which ignores case and uses backslashes."""
-        path = os.path.join(self._folder or os.curdir, name)
-        if not os.path.exists(path):
-            path = os.path.join(self._folder or os.curdir, name.replace("\\", "/"))
-            folder, base = os.path.split(path)
-            if not os.path.exists(path) and os.path.isdir(folder) and os.access(folder, os.R_OK):
-                alike = [entry for entry in os.listdir(folder) if entry.casefold() == base.casefold()]
-                path = os.path.join(folder, alike[0]) if len(alike) == 1 else path
-        if not os.path.isfile(path):  # A device or a pipe could block for ever.
-            remedy = f"A relative path starts from {os.path.abspath(self._folder)!r}."
-            raise EntryError(f"there is no file {quote(name)}", remedy, ("csv",))
-        self.files[path] = None
-        return path

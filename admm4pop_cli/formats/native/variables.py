@@ -15,6 +15,7 @@ from ..expressions.namespace import Dimension, Stored
 from ..expressions.reader import ExpressionReader
 from ..expressions.scope import ROOT
 from ..expressions.tokens import normal_name
+from ..tracing import is_traced, unpinned
 from ..wording import quote
 from .sets import read_set
 from .shapes import dense_numbers, fitted
@@ -56,9 +57,12 @@ def read_variables(
                 with Inside(variable.name, key):
                     given = values.read(value, variable.name, _DEFAULTS[key])
                     dimensions = names.keyed_variables.get(name, variable.shape)
-                    columns[key][variable.span] = fitted(given, dimensions, "the variable")
+                    numbers = fitted(given, dimensions, "the variable")
                     if given.dimensions:  # A map may leave entries out.
-                        np.nan_to_num(columns[key][variable.span], False, _DEFAULTS[key], math.inf, -math.inf)
+                        numbers = np.where(np.isnan(unpinned(numbers)), _DEFAULTS[key], numbers)
+                    if is_traced(numbers):
+                        columns[key] = columns[key].astype(object, copy=False)
+                    columns[key][variable.span] = numbers
     lower, upper, binary, spin = columns["lower"], columns["upper"], kinds["binary"], kinds["spin"]
     np.maximum(lower, np.where(spin, -1, 0), out=lower, where=binary | spin)
     np.minimum(upper, 1, out=upper, where=binary | spin)

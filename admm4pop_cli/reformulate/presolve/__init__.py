@@ -14,7 +14,7 @@ from .reduction import Infeasible, Reduction
 from .redundancy import drop_dependent_rows, merge_duplicate_rows
 from .singletons import turn_rows_into_bounds
 
-__all__ = ["Centring", "Infeasible", "NewBasis", "Reduction", "presolve"]
+__all__ = ["Centring", "Infeasible", "NewBasis", "Reduction", "centre_variables", "change_basis", "presolve"]
 
 Step = Callable[[FlatProblem, float], Reduction | None]
 

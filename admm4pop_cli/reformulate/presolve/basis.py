@@ -62,6 +62,9 @@ class NewBasis(Reduction):
             core.evaluate(self.links.take(links), point)[0] / self.diagonal[links]
         )
 
+    def reduce_multipliers(self, multipliers: Floats) -> Floats:
+        return np.concatenate([multipliers, np.zeros(len(self.links))])
+
     def restore_multipliers(self, point: Floats, multipliers: Floats) -> Floats:
         return multipliers[: len(self.before.rows)]
 

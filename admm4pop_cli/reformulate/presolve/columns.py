@@ -34,6 +34,11 @@ class DefinedVariables(Reduction):
         )
         return restored
 
+    def reduce_multipliers(self, multipliers: Floats) -> Floats:
+        multipliers = multipliers.copy()
+        multipliers[self.row] -= self.cost / self.slope
+        return multipliers[self.kept_rows]
+
     def restore_multipliers(self, point: Floats, multipliers: Floats) -> Floats:
         restored = super().restore_multipliers(point, multipliers)
         restored[self.row] += self.cost / self.slope

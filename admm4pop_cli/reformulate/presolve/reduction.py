@@ -31,6 +31,10 @@ class Reduction:
     def reduce_point(self, point: Floats) -> Floats:
         return point[self.kept_variables]
 
+    def reduce_multipliers(self, multipliers: Floats) -> Floats:
+        """Near enough for a start."""
+        return multipliers[self.kept_rows]
+
     def restore_sizes(self, sizes: Floats) -> Floats:
         """The size to expect of each variable; 1 for those that the step took out."""
         restored = np.ones(self.before.size)

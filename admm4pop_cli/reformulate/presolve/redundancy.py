@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats, Ints, lengths_of
+from ...core.arrays import Flags, Floats, Ints, lengths_of, sum_by
 from ..algebra import hash_segments, monomial_keys, scramble
 from ..flat import FlatProblem
 from ..rounding import UNIT_ROUNDOFF, RoundingError
@@ -22,6 +22,9 @@ class MergedRows(Reduction):
     source: Ints  # 2 x rows: for a kept row, the row that gave its lower and its upper limit
     ratio: Floats  # each row as a multiple of the one that was kept
     leader: Ints  # the one that was kept for each row
+
+    def reduce_multipliers(self, multipliers: Floats) -> Floats:
+        return sum_by(self.leader, multipliers * self.ratio, len(multipliers))[self.kept_rows]
 
     def restore_multipliers(self, point: Floats, multipliers: Floats) -> Floats:
         row = np.where(multipliers > 0, self.source[0, self.kept_rows], self.source[1, self.kept_rows])

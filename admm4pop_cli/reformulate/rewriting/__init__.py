@@ -51,10 +51,14 @@ class Rewriting:
         return self.objective_variables.recomputed(self.problem, settle_feet(self.forms, own, point))
 
 
-@np.errstate(all="ignore")
 def rewrite(problem: Problem) -> Rewriting:
     if problem.operations is None and problem.spin is None and not problem.named_definitions:
         return Rewriting(problem, problem)
+    return _rewritten(problem)
+
+
+@np.errstate(all="ignore")
+def _rewritten(problem: Problem) -> Rewriting:
     shared = share_definitions(problem)
     if shared.operations is None:
         return Rewriting(problem, with_binaries(shared))

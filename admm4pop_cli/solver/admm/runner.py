@@ -1,18 +1,23 @@
 """ADMM, bound to one prepared problem."""
 
+from __future__ import annotations
+
 import math
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ... import core
 from ...core.arrays import Floats
-from ...execution.monitor import Observer
+from ...execution.monitor import Monitor, Observer
 from ...execution.once import Once
 from ...model.result import HISTORY_COLUMNS
 from ...model.settings import Settings
-from ...reformulate.lift import lift
+from ...reformulate.algebra import zeros_as_ones
+from ...reformulate.lift import Lifted, lift
 from ...reformulate.prepare import Prepared
+from ...reformulate.refill import Change
 from ...reformulate.splitting import Splitting, split
 from .options import MOST_RECORDED_ITERATIONS, AdmmOptions
 
@@ -47,20 +52,28 @@ class Lane(NamedTuple):
 class AdmmRunner:
     """Threads may share it, and it can be sent to a worker."""
 
-    def __init__(self, prepared: Prepared, settings: Settings) -> None:
-        self._prepared, self._settings = prepared, settings
+    def __init__(self, prepared: Prepared, settings: Settings, anchor: AdmmRunner | None = None) -> None:
+        """If the problem was refilled, it takes from its `anchor`'s runner whatever still holds."""
+        self._prepared, self._settings, self._anchor = prepared, settings, anchor
+        self._gamma = settings.gamma if settings.mode == "relaxed" else None
+        self._template: Once[Lifted] = Once()
         self._splitting: Once[Splitting] = Once()
         self._system: Once[core.AdmmSystem] = Once()
-        self._has_no_factor = False
-        rows = prepared.flat.rows
-        terms = slice(rows.row_start[1])
-        self._objective_constant = float(rows.coefficient[terms][rows.term_degree[terms] == 0].sum())
+        self._has_no_factor = self._is_refilled = False
+        rows = prepared.all_terms or prepared.flat.rows
+        self._constant_terms: list[int] = (
+            anchor._constant_terms if anchor else np.flatnonzero(rows.term_degree == 0).tolist()
+        )
+        self._objective_constant = sum(float(rows.coefficient[term]) for term in self._constant_terms)
 
     def lift(self) -> Splitting:
         """It is done once, and not before it is asked for, since a search may end without ADMM."""
         splitting = self._splitting.get(self._split)
         assert splitting is not None
         return splitting
+
+    def factor(self, observer: Observer) -> core.AdmmSystem | None:
+        return self._system.get(lambda: self._factor(observer))
 
     def run(
         self,
@@ -72,31 +85,47 @@ class AdmmRunner:
         first_duals: Floats | None = None,
     ) -> tuple[list[Lane], float]:
         """A lane for each start, and the work done. There is none after a stop, or without a factor."""
-        system = self._system.get(lambda: self._factor(observer))
+        system = self.factor(observer)
         if system is None:
             observer.write(
                 "ADMM is left out: " + ("its matrix has no factor" if self._has_no_factor else "stopped")
             )
             return [], 0.0
-        rows = len(self.lift().rows.matrix)
-        tolerance = max(self._settings.tol, options.residual_per_row * math.sqrt(rows))
+        splitting = self.lift()
+        rows = len(splitting.rows.weight)
+        limits = self._limits(options)
         run = system.run(
+            splitting.cost,
+            splitting.rows,
             starts,
             np.zeros((len(starts), rows)) if first_duals is None else first_duals,
             self._with_named_rho(first_rho),
             observer.poll,
-            schedule=options.schedule,
-            most_iterations=min(self._settings.max_iter or options.most_iterations, MOST_RECORDED_ITERATIONS),
-            review_interval=options.review_interval,
-            tolerance=tolerance,
+            **limits,
             threads=threads,
+            seconds=observer.seconds_left(),
         )
         lanes = []
         for lane, iterations in enumerate(run.iterations.tolist()):
             last = run.history[lane, iterations - 1].tolist()
-            converged = max(last[_PRIMAL], last[_DUAL]) <= tolerance
+            converged = max(last[_PRIMAL], last[_DUAL]) <= limits["tolerance"]
             lanes.append(Lane(run, lane, last[_OBJECTIVE], last[_PRIMAL], converged))
         return lanes, run.work
+
+    def screening(self, first_rho: Floats, options: AdmmOptions) -> dict[str, Any] | None:
+        """What the core needs to anneal a start by itself, with other costs. None if it cannot."""
+        splitting = self.lift()
+        if not (options.anneals and self._is_refilled and self.factor(Monitor().observer)):
+            return None
+        return {
+            **splitting.rows._asdict(),
+            **self._limits(options),
+            "cost": splitting.cost,
+            "cost_source": splitting.cost_source + 1,
+            "constraint_norm": splitting.constraint_norm,
+            "first_rho": self._with_named_rho(first_rho),
+            "threads": 1,
+        }
 
     def history_table(self, history: Floats) -> Floats:
         """The rows of a result's history, with the objective in the user's units."""
@@ -108,6 +137,15 @@ class AdmmRunner:
         objective *= self._prepared.objective_scale
         return table
 
+    def _limits(self, options: AdmmOptions) -> dict[str, Any]:
+        settings, rows = self._settings, len(self.lift().rows.weight)
+        return {
+            "schedule": options.schedule,
+            "most_iterations": min(settings.max_iter or options.most_iterations, MOST_RECORDED_ITERATIONS),
+            "review_interval": options.review_interval,
+            "tolerance": max(settings.tol, options.residual_per_row * math.sqrt(rows)),
+        }
+
     def _with_named_rho(self, first_rho: Floats) -> Floats:
         named = self._settings.rho
         if named == "safe":
@@ -115,18 +153,39 @@ class AdmmRunner:
         return first_rho if named is None else np.full(len(first_rho), float(named))
 
     def _split(self) -> Splitting:
-        prepared, settings = self._prepared, self._settings
-        gamma = settings.gamma if settings.mode == "relaxed" else None
-        return split(lift(prepared.flat), prepared.implied_lower, prepared.implied_upper, gamma)
+        prepared, gamma = self._prepared, self._gamma
+        bounds = prepared.implied_lower, prepared.implied_upper
+        if prepared.all_terms is None:
+            return self._anchor.lift() if self._anchor else split(lift(prepared.flat), *bounds, gamma)
+        coefficient = prepared.all_terms.coefficient
+        if self._anchor and not prepared.change & Change.IN_TERMS:
+            known = self._anchor.lift()
+            if self._anchor._is_refilled:
+                splitting = known.with_costs(known.lifted.with_costs(prepared.flat, coefficient))
+                return splitting.with_limits(*bounds, gamma) if prepared.change > Change.COSTS else splitting
+        lifted = (self._anchor or self)._lifted_terms().refilled(prepared.flat, coefficient)
+        self._is_refilled = lifted is not None
+        return split(lifted or lift(prepared.flat), *bounds, gamma)
+
+    def _lifted_terms(self) -> Lifted:
+        """With a place for every term, also for those that are zero here."""
+        flat, rows = self._prepared.flat, self._prepared.all_terms
+        assert rows is not None
+        lifted = self._template.get(lambda: lift(replace(flat, rows=zeros_as_ones(rows))))
+        assert lifted is not None
+        return lifted
 
     def _factor(self, observer: Observer) -> core.AdmmSystem | None:
         splitting = self.lift()
         if self._has_no_factor:
             return None
+        rows, known = splitting.rows, self._anchor.factor(observer) if self._anchor else None
+        if self._anchor and known:
+            own = self._anchor.lift().rows
+            if rows is own or (rows.matrix is own.matrix and np.array_equal(rows.weight, own.weight)):
+                return known
         try:
-            return core.AdmmSystem.factor(
-                splitting.cost, splitting.triples, observer.poll, **splitting.rows._asdict()
-            )
+            return core.AdmmSystem.factor(rows, len(splitting.cost), splitting.triples, observer.poll, known)
         except FloatingPointError:
             self._has_no_factor = True
             return None

@@ -87,6 +87,7 @@ class IntegerMoves:
             seed=int(self._random.integers(_SEEDS)),
             patience=TABU.patience + TABU.patience_per_variable * flat.size,
             most_work=DIVE.work_per_start,
+            seconds=self._observer.seconds_left(),
         )
         self._work += run.work
         return Candidate(run.point, origin, is_cut_short=not run.is_local_minimum)

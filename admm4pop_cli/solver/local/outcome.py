@@ -44,11 +44,17 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
             outcome,
             point=reproducible(prepared, attempt.point, point),
             multipliers=prepared.users_multipliers(multipliers),
+            inner_multipliers=multipliers,
         )
     if np.isnan(multipliers[1 + len(prepared.original.problem.constraints) :]).any():
         multipliers = multipliers * np.nan  # at the foot of a root, the optimum can move infinitely fast
     stationarity = _stationarity(prepared.original, stages[0], multipliers)
-    return replace(outcome, multipliers=prepared.users_multipliers(multipliers), stationarity=stationarity)
+    return replace(
+        outcome,
+        multipliers=prepared.users_multipliers(multipliers),
+        inner_multipliers=multipliers,
+        stationarity=stationarity,
+    )
 
 
 def _holds_as_written(attempt: Attempt, prepared: Prepared, point: Floats) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Bounds, Floats
+from ...core.records import amended
 from ...execution.monitor import Observer
 from ...execution.once import Once
 from ...reformulate.prepare import Prepared
@@ -19,10 +20,13 @@ class LocalSolver:
         self.prepared, self.flat, self.feasibility_tol = prepared, prepared.flat, feasibility_tol
         self.has_integers = bool(self.flat.integer.any())
         wanted = LIMITS.share_of_feasibility_tol * feasibility_tol
-        self._tolerance = max(min(wanted, LIMITS.loosest_tolerance), LIMITS.tightest_tolerance)
-        self._most_work = LIMITS.most_work + LIMITS.most_work_per_term * len(self.flat.rows.coefficient)
+        self.tolerance = max(min(wanted, LIMITS.loosest_tolerance), LIMITS.tightest_tolerance)
         self._objective_unit = min(float(prepared.row_scale[0]), 1.0)
         self._derivatives: Once[core.Derivatives] = Once()
+
+    def refilled(self, prepared: Prepared) -> "LocalSolver":
+        """For a problem with the same terms and scaling. The two share one analysis."""
+        return amended(self, prepared=prepared, flat=prepared.flat)
 
     def finish(self, candidate: Candidate, observer: Observer) -> Attempt:
         bounds = candidate.bounds or self.with_integers_fixed(candidate.point)
@@ -38,7 +42,14 @@ class LocalSolver:
 
     def derivatives(self, poll: core.Poll) -> core.Derivatives | None:
         """None after a stop."""
-        return self._derivatives.get(lambda: core.Derivatives.analyse(self.flat.rows, self.flat.size, poll))
+        rows = self.prepared.all_terms or self.flat.rows
+        analysed = self._derivatives.get(lambda: core.Derivatives.analyse(rows, self.flat.size, poll))
+        return analysed and core.Derivatives(analysed.handle, analysed.flops, rows.coefficient)
+
+    def most_work(self, flops: float) -> float:
+        """Of one run, whose factorizations each take `flops`."""
+        terms = len(self.flat.rows.coefficient)
+        return LIMITS.most_work + LIMITS.most_work_per_term * terms + LIMITS.most_work_per_flop * flops
 
     def judge(self, point: Floats, origin: Origin) -> Attempt:
         """The point as it stands."""
@@ -90,13 +101,14 @@ class LocalSolver:
             first_multipliers=None if warm_mu is None else candidate.multipliers,
             first_mu=options.first_mu if warm_mu is None else warm_mu,
             first_penalty=options.first_penalty,
-            tolerance=options.tolerance or self._tolerance,
+            tolerance=options.tolerance or self.tolerance,
             stationarity=options.stationarity,
             cutoff=candidate.cutoff,
             crawl_cutoff=candidate.crawl_cutoff,
-            most_work=self._most_work + LIMITS.most_work_per_flop * derivatives.flops,
+            most_work=self.most_work(derivatives.flops),
             overrides=options.overrides,
             trace=trace,
+            seconds=observer.seconds_left(),
         )
         if log:
             log.close(run.iterations, run.end)

@@ -52,7 +52,7 @@ class Batch:
             parts.append(sampler.fresh(self.random, fresh))
         if self.centre is not None and self.nearby:
             parts.append(sampler.nearby(self.random, self.centre, self.nearby))
-        is_to_be_kept = keeps_given and self.index == 0 and sampler.is_given
+        is_to_be_kept = keeps_given and self.first_start == 0 and sampler.is_given
         points = np.vstack(parts) if len(parts) > 1 else parts[0].reshape(self.count, -1)
         return Starts(
             sampler.completed(points),

@@ -1,11 +1,13 @@
 """From the search's pool to one outcome, in the user's terms."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...execution.monitor import Monitor
 from ...execution.workers import Workers, available_cores
+from ...model.settings import Settings
 from ...reformulate.prepare import Prepared
 from ..discrete.growth import check_integer_growth
 from ..local.candidate import Attempt, Origin
@@ -25,15 +27,16 @@ from .pool import Pool
 from .search import Search
 
 
-def run_search(engine: Engine, monitor: Monitor, workers: Workers | None) -> Outcome:
+def run_search(engine: Engine, monitor: Monitor, workers: Workers | None, warm: Attempt | None) -> Outcome:
+    """`warm` is where a warm start ended, which counts as the first start."""
     lone_start = _run_lone_start(engine, monitor) if engine.settings.starts == 1 else None
     if lone_start is not None and len(lone_start.attempts) == 1:
         # There is nothing to compare, and on a small problem the search's books would take longer than it.
         attempt = lone_start.attempts[0]
         if attempt.is_minimum and not has_run_away(engine.local.flat, attempt):
-            return _outcome(engine, monitor, attempt, others=[], starts=1)
+            return _outcome(engine, monitor, attempt, [], 1)
     search = Search(engine, monitor, workers)
-    search.run(lone_start)
+    search.run(lone_start, warm)
     pool = search.pool
     chosen = pool.unbounded or _choose(engine, pool)
     others = [other for other in pool.minima if other is not chosen and not pool.is_better(other, chosen)]
@@ -55,18 +58,28 @@ def _run_lone_start(engine: Engine, monitor: Monitor) -> BatchResult:
 def _outcome(
     engine: Engine, monitor: Monitor, chosen: Attempt, others: list[Attempt], starts: int
 ) -> Outcome:
-    local, prepared = engine.local, engine.local.prepared
-    chosen = past_kinks(local, chosen, monitor.observer)
-    if engine.settings.polishes and not (chosen.unbounded or monitor.should_stop()):
-        chosen = check_integer_growth(local, refined(local, chosen, monitor.observer), monitor.observer)
+    prepared = engine.local.prepared
     listed = others[: POOL.most_listed_entries // prepared.original.size]
-    outcome = outcome_of(
+    return conclude(
+        engine.local,
+        engine.settings,
+        monitor,
         chosen,
-        prepared,
         history=engine.admm.history_table(chosen.origin.history),
         other_minima=[(prepared.restore_point(other.point), max(other.count, 1)) for other in listed],
         details={"starts": starts},
     )
+
+
+def conclude(
+    local: LocalSolver, settings: Settings, monitor: Monitor, chosen: Attempt, **fields: Any
+) -> Outcome:
+    """The last checks on the chosen point. `fields` are further ones of the outcome."""
+    observer = monitor.observer
+    chosen = past_kinks(local, chosen, observer)
+    if settings.polishes and not (chosen.unbounded or monitor.should_stop()):
+        chosen = check_integer_growth(local, refined(local, chosen, observer), observer)
+    outcome = outcome_of(chosen, local.prepared, **fields)
     return replace(outcome, termination=monitor.stopped) if monitor.stopped else outcome
 
 

@@ -1,10 +1,13 @@
 """What every batch needs. It is made once, and can be sent to a worker."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 from ...execution.monitor import Monitor
 from ...model.settings import Settings
 from ...reformulate.convexity import is_convex
+from ...reformulate.refill import Change
 from ..admm.runner import AdmmRunner
 from ..local.solver import LocalSolver
 from .proposers import AdmmProposer, Proposer, RawProposer
@@ -14,16 +17,26 @@ from .strategy import choose_strategy
 
 class Engine:
     def __init__(
-        self, local: LocalSolver, settings: Settings, monitor: Monitor, proposer: str | None
+        self,
+        local: LocalSolver,
+        settings: Settings,
+        monitor: Monitor,
+        proposer: str | None = None,
+        anchor: Engine | None = None,
     ) -> None:
-        """A `proposer` is then the only one."""
+        """A `proposer` is then the only one. What still holds is taken from the `anchor`'s engine."""
+        prepared, change = local.prepared, local.prepared.change
         self.local, self.settings = local, settings
-        self.is_convex = is_convex(local.flat, monitor.poll)
+        # New limits or bounds can make a problem convex too, but that only saves starts.
+        doubts = Change.IN_TERMS | (Change.IN_RANGES if anchor and anchor.is_convex else 0)
+        self.is_convex: bool = (
+            anchor.is_convex if anchor and not change & doubts else is_convex(local.flat, monitor.poll)
+        )
         self.strategy = choose_strategy(local, settings, monitor, self.is_convex)
         if proposer is not None:
             self.strategy = replace(self.strategy, proposers=(proposer,))
-        self.sampler = StartSampler(local.prepared)
-        self.admm = AdmmRunner(local.prepared, settings)
+        self.sampler: StartSampler = anchor.sampler.refilled(prepared) if anchor else StartSampler(prepared)
+        self.admm: AdmmRunner = AdmmRunner(prepared, settings, anchor.admm if anchor else None)
         if self.strategy.proposers[0] == "admm":
             self.admm.lift()
         self.proposers: dict[str, Proposer] = {
@@ -31,6 +44,13 @@ class Engine:
             "raw": RawProposer(),
         }
         self.monitor: Monitor | None = monitor  # None on a remote worker
+
+    def complete(self) -> None:
+        """Makes the parts that a search would make when it first needs them."""
+        observer = Monitor().observer
+        self.local.derivatives(observer.poll)
+        if "admm" in self.strategy.proposers:
+            self.admm.factor(observer)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"monitor": None}

@@ -22,9 +22,8 @@ from .proposers import Proposal
 def run_on_worker(engine: Engine, batch: Batch) -> BatchResult:
     """Its log waits for its turn, so that the lines of different batches do not mix."""
     lines: list[str] = []
-    observer = Observer(
-        (engine.monitor or Monitor(batch.seconds)).poll, lines.append if batch.is_logged else None
-    )
+    monitor = engine.monitor or Monitor(batch.seconds)
+    observer = monitor.observer._replace(log=lines.append if batch.is_logged else None)
     with np.errstate(all="ignore"):  # a worker does not inherit this from the caller
         return run_batch(engine, batch, observer)._replace(log=lines)
 
@@ -34,7 +33,7 @@ def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
     proposal = engine.proposers[batch.proposer].propose(starts, observer, batch.threads)
     finisher = _Finisher(engine, batch, proposal, observer)
     finisher.take_all()
-    if batch.index == 0 and engine.sampler.is_given:
+    if batch.first_start == 0 and engine.sampler.is_given:
         finisher.take_given(starts.points[0])
     # A start that ADMM has ranked low was tried. A raw one that is dropped was not.
     tried = batch.count - finisher.dropped * (batch.proposer == "raw")

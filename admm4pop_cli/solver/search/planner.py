@@ -31,8 +31,12 @@ class Planner:
         wanted = BATCH.ahead_share_of_wanted * (self._wanted or 0) / self._engine.strategy.lanes
         return min(BATCH.least_ahead + int(max(planned, wanted)), BATCH.most_ahead)
 
+    def skip_first_start(self) -> None:
+        self._starts = 1
+
     def learn(self, result: BatchResult, has_gained: bool) -> None:
-        self._portfolio.record(result, has_gained)
+        if result.proposer in self._engine.proposers:
+            self._portfolio.record(result, has_gained)
         self._walk.note(result.attempts)
 
     def plan(self, starts_since_gain: int, threads: int = 1) -> Batch:

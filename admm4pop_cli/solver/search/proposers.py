@@ -37,6 +37,12 @@ class Proposer(Protocol):
     def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal: ...
 
 
+def spread_rho(strategy: Strategy) -> Floats:
+    """A first rho for each lane."""
+    (least, most), lanes = strategy.admm.fresh_rho, strategy.lanes
+    return np.array([least * (most / least) ** (lane / max(lanes - 1, 1)) for lane in range(lanes)])
+
+
 class RawProposer:
     """Each start as it is."""
 
@@ -51,8 +57,7 @@ class AdmmProposer:
     def __init__(self, runner: AdmmRunner, strategy: Strategy) -> None:
         self._runner, self._options, self._lanes = runner, strategy.admm, strategy.lanes
         self._last_centre: tuple[Floats | None, Floats | None] = None, None  # with its duals
-        least, most = self._options.fresh_rho
-        self._spread_rho = least * (most / least) ** (np.arange(self._lanes) / max(self._lanes - 1, 1))
+        self._spread_rho = spread_rho(strategy)
 
     def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
         # A lone start fills the lanes with different penalties, and the best of them stands for it.

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from ...execution.monitor import Monitor
 from ...execution.workers import Pending, ThreadWorkers, Workers, available_cores
-from ..local.candidate import Candidate
+from ..local.candidate import Attempt, Candidate
 from ..local.chase import chase
 from .batch import Batch, BatchResult
 from .engine import Engine
@@ -35,10 +35,14 @@ class Search:
             wants_many_batches and problem_size(engine.local) >= BATCH.size_worth_threads
         )
 
-    def run(self, lone_start: BatchResult | None) -> None:
+    def run(self, lone_start: BatchResult | None, warm: Attempt | None) -> None:
+        if warm is not None:
+            self._planner.skip_first_start()
+            self._absorb(BatchResult("warm", [warm], [warm], 1, warm.work, []))
         if lone_start is not None:
             self._absorb(lone_start)
-        elif not self._is_parallel_at_once:  # the first batch runs alone, since it is often the only one
+        elif not (self._is_parallel_at_once or (warm and self._is_done())):
+            # The first batch runs alone, since it is often the only one.
             first = self._planner.plan(starts_since_gain=0, threads=self._jobs)
             self._absorb(run_batch(self._engine, first, self._monitor.observer))
         if not self._is_done():

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...core.arrays import Bounds, Floats
+from ...core.records import amended
 from ...reformulate.prepare import Prepared
 from .objects import Objects
 from .options import OBJECTS, STARTS
@@ -20,6 +21,11 @@ class StartSampler:
         lower, upper = self._window(1.0)
         self._middle, self._span = (lower + upper) / 2, upper - lower
         self.is_given = prepared.has_start
+
+    def refilled(self, prepared: Prepared) -> "StartSampler":
+        if prepared.implied_lower is not self._lower:
+            return StartSampler(prepared)
+        return amended(self, _prepared=prepared, is_given=prepared.has_start)
 
     def _window(self, width: Floats | float) -> Bounds:
         """The part of the bounds within `width` of the point that is closest to the origin."""

@@ -47,6 +47,7 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
         constraint_values=measures.values,
         constraint_violations=measures.violations,
         multipliers=multipliers,
+        inner_multipliers=outcome.inner_multipliers,
         minima=minima,
         iterations=len(history),
         history=history,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.operations import Operation
 from ...model.problem import Problem
-from ...model.result import Status
+from ...model.result import Status, Termination
 from ...model.settings import Settings
 from ..outcome import Outcome
 from .measures import Measures
@@ -20,7 +20,7 @@ def explain(
     status: Status, outcome: Outcome, measures: Measures, problem: Problem, settings: Settings
 ) -> str:
     if status == "solved":
-        return _success(outcome, problem)
+        return success(problem, outcome.termination)
     if status == "infeasible":
         return _refutation(outcome, problem)
     if status == "unbounded":
@@ -34,8 +34,7 @@ def explain(
     if status == "feasible" and outcome.termination == "diverged":
         return "The point is feasible, but the objective keeps improving as variables grow; give them bounds."
     if status == "feasible" and outcome.imprecise:
-        entries = problem.entry_names()
-        names = [entries[entry] for entry in outcome.imprecise]
+        names = [problem.entry_name(entry) for entry in outcome.imprecise]
         return (
             "The point is feasible, but double precision cannot hold the optimum: "
             f"{_listed(names)} {_TROUBLE[len(names) > 1]}; "
@@ -78,12 +77,12 @@ def _refutation(outcome: Outcome, problem: Problem) -> str:
     return f"No feasible point exists: {_listed(conflict)} cannot hold together{where}; {remedy}."
 
 
-def _success(outcome: Outcome, problem: Problem) -> str:
+def success(problem: Problem, termination: Termination = "converged") -> str:
     found = "Found a feasible point" if problem.sense is None else "Found a local optimum"
     if problem.sense is not None and problem.integer.any():
         found = "Found a feasible choice of the integers, with the continuous variables at a local optimum"
     cut = {"time_limit": " before the time limit", "interrupted": " before the interrupt"}
-    return f"{found}{cut.get(outcome.termination, '')}."
+    return f"{found}{cut.get(termination, '')}."
 
 
 def _remedy(outcome: Outcome, settings: Settings) -> str:

@@ -42,16 +42,9 @@ def test_a_penalty_that_is_far_too_small_rises():
 
 @pytest.mark.parametrize("weight", [0.0, np.inf, -1.0])
 def test_a_matrix_without_a_factor_is_reported(weight):
-    by_row = dict.fromkeys(["lower", "upper", "curvature", "centre", "is_whole"], np.zeros(1))
+    rows = core.AdmmRows(unit_rows(np.arange(1)), np.array([weight]), *np.zeros((5, 1)))
     with pytest.raises(FloatingPointError):
-        core.AdmmSystem.factor(
-            np.ones(1),
-            0,
-            core.never_stop,
-            matrix=unit_rows(np.arange(1)),
-            weight=np.array([weight]),
-            **by_row,
-        )
+        core.AdmmSystem.factor(rows, 1, 0, core.never_stop)
 
 
 def test_without_a_factor_the_starts_go_straight_to_the_polish(monkeypatch):

@@ -27,6 +27,10 @@ def test_a_far_minimum_is_chased_after_the_routine_chases_are_used_up(monkeypatc
     assert chases and (result.status, result.objective) == ("solved", pytest.approx(-1, abs=1e-4))
 
 
-def test_a_far_point_that_there_is_no_time_to_chase_is_still_feasible():
-    result = solve(problem(*FAR_WELL), Settings(time_limit=1e-9))
+def test_a_far_point_that_there_is_no_time_to_chase_is_still_feasible(monkeypatch):
+    settle = search.Search._settle_runaways
+    monkeypatch.setattr(
+        search.Search, "_settle_runaways", lambda own: own._monitor.interrupt() or settle(own)
+    )
+    result = solve(problem(*FAR_WELL), Settings())
     assert (result.status, result.objective) == ("feasible", pytest.approx(-1, abs=1e-4))

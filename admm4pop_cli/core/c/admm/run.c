@@ -149,6 +149,9 @@ static double work_per_iteration(const AdmmState *s) {
 static void iterate(Lanes *all, Poll *poll) {
     AdmmState *s = &all->state;
     AdmmRun *run = all->run;
+    const Splitting *splitting = &s->system->splitting;
+    for (int j = 0; j < splitting->matrix.symbols; j++)
+        s->cost[s->system->pattern.position[j]] = splitting->cost[j];
     for (int l = 0; l < s->lanes; l++) {
         int start = l < run->starts ? l : 0; /* a spare lane needs numbers too */
         start_lane(all, l, point_of(all, start), run->first_rho[start]);
@@ -180,6 +183,7 @@ bool admm_run(const AdmmSystem *system, AdmmRun *run, Poll *poll) {
                            .threads = run->threads,
                            .relaxation = run->schedule.relaxation,
                            .x = NEW(&arena, double, nodes),
+                           .cost = NEW(&arena, double, system->pattern.size),
                            .z = NEW(&arena, double, rows),
                            .u = NEW(&arena, double, rows),
                            .target = NEW(&arena, double, rows),

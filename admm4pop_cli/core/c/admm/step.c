@@ -47,7 +47,7 @@ INLINE void update_x(int lanes, AdmmState *s) {
     const Splitting *splitting = &system->splitting;
     const Link *link = system->link;
     double *restrict x = s->x, *restrict target = s->target;
-    const double *restrict z = s->z, *restrict u = s->u, *restrict cost = system->cost;
+    const double *restrict z = s->z, *restrict u = s->u, *restrict cost = s->cost;
     double step[LANES], objective[LANES] = {0}, relaxation = s->relaxation;
     EACH_LANE step[l] = s->inverse_rho[l];
     EACH_ENTRY(j, 0, system->pattern.size, AT(x, j)[l] = -cost[j] * step[l]);

@@ -9,7 +9,7 @@ typedef struct {
     const AdmmSystem *system;
     int lanes, threads;
     double relaxation; /* the share of each step that is taken */
-    double *x;         /* in the factor's order */
+    double *x, *cost;  /* in the factor's order */
     double *z, *u;     /* by rows of M */
     double *target;    /* M x + u, which the z-update projects */
     double *projected; /* the triples' part of that, after the projection */

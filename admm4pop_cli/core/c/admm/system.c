@@ -25,7 +25,8 @@ static void link_rows(AdmmSystem *system, Entries *entries) {
     }
 }
 
-static void fill_matrix(const AdmmSystem *system, const int *slot, double *matrix) {
+static void fill_matrix(const AdmmSystem *system, double *matrix) {
+    const int *slot = system->slot;
     const Polynomials *M = &system->splitting.matrix;
     for (int r = 0; r < M->rows; r++) {
         Link link = system->link[r];
@@ -39,24 +40,25 @@ static void fill_matrix(const AdmmSystem *system, const int *slot, double *matri
     }
 }
 
-static bool factor_with(AdmmSystem *system, Arena *scratch, Poll *poll) {
+static bool factor_with(AdmmSystem *system, const AdmmSystem *analysed, Arena *scratch, Poll *poll) {
     const Polynomials *M = &system->splitting.matrix;
     Pattern *pattern = &system->pattern;
     Arena *arena = &system->arena;
     Entries entries = {
         .size = M->symbols, .row = NEW(scratch, int, M->terms), .column = NEW(scratch, int, M->terms)};
-    int *slot = NEW(scratch, int, M->terms);
+    system->slot = analysed ? analysed->slot : NEW(arena, int, M->terms);
     system->link = NEW(arena, Link, M->rows);
     if (scratch->failed || arena->failed) return false;
     link_rows(system, &entries);
-    if (!ldl_analyse(pattern, arena, &entries, slot, poll)) return false;
+    if (analysed)
+        *pattern = analysed->pattern;
+    else if (!ldl_analyse(pattern, arena, &entries, system->slot, poll))
+        return false;
 
     double *matrix = NEW(scratch, double, pattern->a_start[pattern->size]);
     system->factor = ldl_allocate(pattern, arena);
-    system->cost = NEW(arena, double, pattern->size);
     if (scratch->failed || arena->failed) return false;
-    fill_matrix(system, slot, matrix);
-    for (int j = 0; j < M->symbols; j++) system->cost[pattern->position[j]] = system->splitting.cost[j];
+    fill_matrix(system, matrix);
     for (int r = 0; r < M->rows; r++) system->link[r].node = pattern->position[system->link[r].node];
     /* The matrix is quasi-definite, with a negative pivot for each node of a row, unless its numbers
        overflowed or cancelled. */
@@ -65,9 +67,9 @@ static bool factor_with(AdmmSystem *system, Arena *scratch, Poll *poll) {
     return !poll->stopped;
 }
 
-bool admm_factor(AdmmSystem *system, Poll *poll) {
+bool admm_factor(AdmmSystem *system, const AdmmSystem *analysed, Poll *poll) {
     Arena scratch = {0};
-    bool ok = factor_with(system, &scratch, poll);
+    bool ok = factor_with(system, analysed, &scratch, poll);
     arena_free(&scratch);
     return ok;
 }

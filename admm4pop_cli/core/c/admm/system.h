@@ -10,7 +10,9 @@
 typedef struct {
     Polynomials matrix;
     int triples;
-    const double *cost, *weight, *lower, *upper, *curvature, *centre, *is_whole;
+    const double *weight;
+    /* The factor does not depend on these, so each run brings its own. */
+    const double *cost, *lower, *upper, *curvature, *centre, *is_whole;
 } Splitting;
 
 INLINE int original_count(const Splitting *splitting) {
@@ -32,10 +34,11 @@ typedef struct {
     Factor factor;
     bool is_factored;
     Link *link;
-    double *cost; /* in the factor's order */
+    int *slot; /* in the matrix, of each entry off the diagonal */
 } AdmmSystem;
 
-/* False when memory runs out, or on a stop. After true, `is_factored` says whether the numbers allowed it. */
-bool admm_factor(AdmmSystem *system, Poll *poll);
+/* False when memory runs out, or on a stop. After true, `is_factored` says whether the numbers allowed it.
+   `analysed` is NULL, or a system whose M has the same entries. Its pattern is borrowed. */
+bool admm_factor(AdmmSystem *system, const AdmmSystem *analysed, Poll *poll);
 
 #endif

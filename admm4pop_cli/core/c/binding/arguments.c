@@ -151,7 +151,17 @@ static bool ask_python(void *callable, int iteration, double primal, double dual
 Poll get_poll(Arguments *a) {
     PyObject *callable = get_object(a, "poll");
     require(a, callable && PyCallable_Check(callable), "not callable");
-    return (Poll){.wants_stop = ask_python, .context = callable, .primal = INFINITY, .dual = INFINITY};
+    return (Poll){.wants_stop = ask_python,
+                  .context = callable,
+                  .deadline = INFINITY,
+                  .primal = INFINITY,
+                  .dual = INFINITY};
+}
+
+Poll get_timed_poll(Arguments *a) {
+    Poll poll = get_poll(a);
+    poll.deadline = monotonic_seconds() + get_float(a, "seconds");
+    return poll;
 }
 
 void *get_handle(Arguments *a, const char *name) {
@@ -179,6 +189,11 @@ PyObject *new_handle(void *owned, const char *name, bool ok, const Poll *poll) {
 void *copy_into(Arena *arena, const void *source, size_t count, size_t size) {
     void *copy = arena_allocate(arena, count, size);
     return copy && count ? memcpy(copy, source, count * size) : copy;
+}
+
+const double *kept_floats(Arguments *a, Arena *arena, const char *name, Py_ssize_t length) {
+    const double *values = get_floats(a, name, length);
+    return values && arena ? copy_into(arena, values, (size_t)a->length, sizeof(double)) : values;
 }
 
 Polynomials copy_polynomials(Arena *arena, Polynomials p) {

@@ -48,6 +48,8 @@ Polynomials get_polynomials(Arguments *a, const char *name, int symbols);
 /* The callable `poll` is asked (iteration, primal, dual), with the GIL taken again; true or an exception
  * stops. */
 Poll get_poll(Arguments *a);
+/* This one is also asked as soon as `seconds` have passed. */
+Poll get_timed_poll(Arguments *a);
 
 /* A handle owns a struct from calloc whose first member is the arena with the rest of its memory. */
 void *get_handle(Arguments *a, const char *name);
@@ -56,6 +58,8 @@ PyObject *new_handle(void *owned, const char *name, bool ok, const Poll *poll);
 
 /* Copies that outlive the call. */
 void *copy_into(Arena *arena, const void *source, size_t count, size_t size);
+const double *kept_floats(Arguments *a, Arena *arena, const char *name,
+                          Py_ssize_t length); /* NULL: no copy */
 Polynomials copy_polynomials(Arena *arena, Polynomials source);
 
 #endif

@@ -5,14 +5,21 @@
 
 #include "binding/arguments.h"
 
+#include "admm/run.h"
+
 // clang-format off
 #define EACH_FUNCTION(X) \
     X(define) X(evaluate) X(add_gradients) X(measure_rows) X(term_ranges) X(projected_gradient) \
     X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor) X(admm_run) \
-    X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search)
+    X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search) X(replay) \
+    X(refill_plan) X(refill) X(step_plan) X(step)
 // clang-format on
 
 #define DECLARE(name) FUNCTION(name);
 EACH_FUNCTION(DECLARE)
+
+/* Of admm.c, for whatever else runs ADMM. The arrays are copied into the arena, unless that is NULL. */
+void get_costs_and_limits(Arguments *a, Splitting *splitting, Arena *arena);
+void get_admm_options(Arguments *a, AdmmRun *run, Arena *arena);
 
 #endif

@@ -31,6 +31,7 @@ FUNCTION(derivatives_at) {
     const Derivatives *model = get_handle(a, "model");
     if (!model) return NULL;
     const Pattern *pattern = &model->pattern;
+    const double *coefficient = get_floats(a, "coefficient", model->source.terms);
     const double *point = get_floats(a, "point", model->variables),
                  *weights = get_floats(a, "weights", model->rows);
     double *values = get_output(a, "values", model->rows),
@@ -44,7 +45,6 @@ FUNCTION(derivatives_at) {
     int *node_at = NEW(&arena, int, pattern->size);
     bool ok = !a->failed && !arena.failed;
     if (ok) {
-        const double *coefficient = model->source.coefficient;
         copy_doubles(x, point, model->variables);
         x[model->variables] = 1;
         row_values(model, coefficient, x, values, largest);
@@ -74,6 +74,7 @@ FUNCTION(interior_point) {
     if (!model) return NULL;
     int n = model->variables, m = model->rows;
     InteriorRun run = {.options = get_options(a)};
+    run.coefficient = get_floats(a, "coefficient", model->source.terms);
     run.lower = get_floats(a, "lower", n);
     run.upper = get_floats(a, "upper", n);
     run.row_lower = get_floats(a, "row_lower", m);
@@ -93,7 +94,7 @@ FUNCTION(interior_point) {
     run.multipliers = get_output(a, "multipliers", m);
     Py_ssize_t record_width = sizeof(InteriorRecord) / sizeof(double);
     run.trace = (InteriorRecord *)get_output(a, "trace", (run.most_iterations + 1) * record_width);
-    Poll poll = get_poll(a);
+    Poll poll = get_timed_poll(a);
     bool ok = !a->failed;
     if (ok) WITHOUT_GIL(ok = interior_solve(model, &run, &poll));
     if (!ok) return NULL;

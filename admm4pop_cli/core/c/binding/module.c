@@ -4,6 +4,8 @@
 #include "admm/run.h"
 #include "interior/solve.h"
 #include "polynomials/evaluate.h"
+#include "resolve/step.h"
+#include "tape/replay.h"
 
 static PyObject *call_with(PyObject *(*function)(Arguments *), PyObject *named) {
     Arguments a = {.named = named};
@@ -30,6 +32,8 @@ static PyMethodDef functions[] = {EACH_FUNCTION(LIST_ENTRY){NULL, NULL, 0, NULL}
 static int add_constants(PyObject *module) {
     bool failed = PyModule_AddIntConstant(module, "LANES", LANES) ||
                   PyModule_AddStringConstant(module, "OPERATIONS", OPERATIONS(AS_WORD)) ||
+                  PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||
+                  PyModule_AddStringConstant(module, "HISTORY_RECORD", HISTORY_RECORD(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "ADMM_RECORD", ADMM_RECORD(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "INTERIOR_RECORD", INTERIOR_RECORD(AS_WORD));
     return failed ? -1 : 0;

@@ -16,7 +16,7 @@ FUNCTION(tabu_search) {
     run.seed = (uint64_t)get_int(a, "seed", 0, INT_MAX);
     run.patience = get_int(a, "patience", 0, INT_MAX);
     run.most_work = get_float(a, "most_work");
-    Poll poll = get_poll(a);
+    Poll poll = get_timed_poll(a);
     bool ok = !a->failed;
     if (ok) WITHOUT_GIL(ok = tabu_search(&run, &poll));
     if (!ok) return NULL;

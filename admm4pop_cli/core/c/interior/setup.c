@@ -76,7 +76,7 @@ static double split_off_constants(Interior *ip, int r) {
     const Polynomials *p = &ip->model->source;
     double constant = 0, largest = 0;
     for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
-        double scaled = p->coefficient[t], value = p->coefficient[t];
+        double scaled = run->coefficient[t], value = run->coefficient[t];
         bool is_constant = true;
         for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++) {
             int64_t j = p->symbol[f];

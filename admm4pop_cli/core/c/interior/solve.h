@@ -16,6 +16,7 @@ typedef struct {
 
 /* A multiplier is the optimum's rate of change with its row's limit. */
 typedef struct {
+    const double *coefficient; /* of the model's terms, in place of those that it was analysed with */
     const double *lower, *upper, *row_lower, *row_upper;
     const double *scale;    /* the size that each variable is expected to have */
     const double *row_unit; /* what the user calls 1: tolerances never grow past it */

@@ -25,13 +25,17 @@ void arena_free(Arena *arena) {
     }
 }
 
-bool poll_stop(Poll *poll) {
+double monotonic_seconds(void) {
     struct timespec clock;
     clock_gettime(CLOCK_MONOTONIC, &clock);
-    double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
-    if (now >= poll->next_time && !poll->stopped) {
-        if (poll->next_time > 0)
-            poll->stopped = poll->wants_stop(poll->context, poll->iteration, poll->primal, poll->dual);
+    return (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+}
+
+bool poll_stop(Poll *poll) {
+    double now = monotonic_seconds();
+    if (poll->next_time == 0) poll->next_time = now + POLL_SECONDS;
+    if (now >= smaller(poll->next_time, poll->deadline) && !poll->stopped) {
+        poll->stopped = poll->wants_stop(poll->context, poll->iteration, poll->primal, poll->dual);
         poll->next_time = now + POLL_SECONDS;
     }
     return poll->stopped;

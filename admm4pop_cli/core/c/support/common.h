@@ -39,13 +39,15 @@ void arena_free(Arena *arena);
 typedef struct {
     bool (*wants_stop)(void *context, int iteration, double primal, double dual);
     void *context;
-    double next_time;
+    double next_time, deadline;
     bool stopped;
     int iteration; /* the latest figures, for display */
     double primal, dual;
 } Poll;
 
-/* Asks the caller at most fifty times a second. Once true, it stays true. */
+double monotonic_seconds(void);
+
+/* Asks the caller fifty times a second, and at the deadline. Once true, it stays true. */
 bool poll_stop(Poll *poll);
 
 /* For a loop whose steps are quicker than reading the clock. */

@@ -1,0 +1,41 @@
+"""The CSV files that a problem names."""
+
+import os
+from typing import NamedTuple
+
+from ..document.entries import EntryError
+from ..text import read_bytes
+from ..wording import quote
+
+
+class DataFile(NamedTuple):
+    path: str
+    content: bytes
+
+
+class DataFiles:
+    """Each is read once and kept, so that new parameters do not depend on what is on the disk by then."""
+
+    def __init__(self, folder: str, known: dict[str, DataFile] | None = None) -> None:
+        self.folder = folder
+        self.known = dict(known or {})  # by the name that the problem gives, in the order read
+
+    def read(self, name: str) -> DataFile:
+        if name not in self.known:
+            path = self._find(name)
+            self.known[name] = DataFile(path, read_bytes(path))
+        return self.known[name]
+
+    def _find(self, name: str) -> str:
+        """The file, also when its path was typed on Windows, which ignores case and uses backslashes."""
+        path = os.path.join(self.folder or os.curdir, name)
+        if not os.path.exists(path):
+            path = os.path.join(self.folder or os.curdir, name.replace("\\", "/"))
+            folder, base = os.path.split(path)
+            if not os.path.exists(path) and os.path.isdir(folder) and os.access(folder, os.R_OK):
+                alike = [entry for entry in os.listdir(folder) if entry.casefold() == base.casefold()]
+                path = os.path.join(folder, alike[0]) if len(alike) == 1 else path
+        if not os.path.isfile(path):  # A device or a pipe could block for ever.
+            remedy = f"A relative path starts from {os.path.abspath(self.folder)!r}."
+            raise EntryError(f"there is no file {quote(name)}", remedy, ("csv",))
+        return path

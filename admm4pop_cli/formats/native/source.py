@@ -1,0 +1,61 @@
+"""A parsed problem file with its data: all that it takes to build the problem again for other parameters."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ...model.problem import Problem
+from ..document.entries import EntryError
+from ..document.locate import place_error
+from .build import build_problem
+from .files import DataFile, DataFiles
+from .overrides import Target
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`name` is the default name, and `folder` is where relative paths start. A mapping has no `text`."""
+
+    data: Any
+    name: str
+    folder: str
+    text: str | None = None
+    file: str | None = None
+    data_files: dict[str, DataFile] = field(default_factory=dict)
+    override_folder: str = ""  # where the paths in a problem's overrides start
+
+    def build(self, given: Mapping[str, Any], traced: Mapping[str, Any] | None = None) -> Problem:
+        """`traced` has the values of some of `given` as traced numbers, which the problem then holds."""
+        files = DataFiles(self.folder, self.data_files)
+        try:
+            problem = build_problem(self.data, self.name, files, given, traced or {})
+        except EntryError as error:
+            raise place_error(error, self.data, self.text, self.file) from None
+        if not problem.parameter_names:
+            return problem
+        names_files = any(map(_file_named_by, problem.overrides.values()))
+        folder = os.getcwd() if names_files else ""
+        return replace(problem, source=replace(self, data_files=files.known, override_folder=folder))
+
+    def rebuild(
+        self, overrides: Mapping[str, Any], given: Mapping[str, Any], traced: Mapping[str, Any] | None = None
+    ) -> Problem:
+        """`given` wins over a problem's earlier `overrides`. A file that it names is read anew."""
+        earlier = {
+            text: self._with_full_path(value)
+            for text, value in overrides.items()
+            if Target.of(text).name not in given
+        }
+        named = {os.path.abspath(path) for value in given.values() if (path := _file_named_by(value))}
+        kept = {name: file for name, file in self.data_files.items() if os.path.normpath(name) not in named}
+        return replace(self, data_files=kept).build(earlier | dict(given), traced)
+
+    def _with_full_path(self, value: Any) -> Any:
+        is_file = isinstance(value, dict) and "csv" in value
+        return value | {"csv": os.path.join(self.override_folder, value["csv"])} if is_file else value
+
+
+def _file_named_by(value: Any) -> str | None:
+    path = value.get("csv") if isinstance(value, Mapping) else value
+    return os.fspath(path) if isinstance(path, str | os.PathLike) else None

@@ -1,0 +1,144 @@
+"""Flattening, done once for all values of a problem's numbers.
+
+Each number becomes a symbol, and is multiplied out with the rest. What results is a polynomial in those
+symbols for every number of the flat problem. Terms stay even where they come to zero.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import core
+from ..core.arrays import Floats, Ints, starts_of
+from ..core.polynomials import Polynomials
+from ..core.records import amended
+from ..model.problem import Problem
+from .algebra import (
+    CANCELLED,
+    add_rows,
+    collect,
+    constant_rows,
+    has_same_terms,
+    keep_factors,
+    like_terms,
+    multiply_rows,
+    sort_factors,
+    unit_rows,
+    zeros_as_ones,
+)
+from .flatten import definitions_to_keep, remove_definitions, unmerged, users_rows, whole_bounds
+
+
+class FlatMap:
+    """A problem's numbers are one array: coefficients, lower and upper limits, lower and upper bounds."""
+
+    def __init__(self, problem: Problem) -> None:
+        """The problem is polynomial."""
+        self._problem, self._has_integers = problem, bool(problem.integer.any())
+        self.kept_definitions = definitions_to_keep(
+            _with_tables(problem, map(zeros_as_ones, _tables(problem)))
+        )
+        count = sum(len(table.coefficient) for table in _tables(problem))
+        expanded = sort_factors(_expanded(problem, count, self.kept_definitions))
+        is_number = expanded.symbol < count
+        monomials = keep_factors(replace(expanded, symbol=expanded.symbol - count), ~is_number)
+        numbers = keep_factors(expanded, is_number)
+
+        # A constraint's constant goes to its limits. Other terms are summed in the place of their first like.
+        is_shift = (monomials.term_degree == 0) & (monomials.term_row > 0)
+        first, group = like_terms(monomials)
+        is_leader = np.zeros(len(group), dtype=bool)
+        is_leader[first] = ~is_shift[first]
+        place = starts_of(is_leader.astype(np.int64))[first[group]]
+        terms = int(np.count_nonzero(is_leader))
+        coefficients = collect(numbers.keep_terms(~is_shift), place[~is_shift], terms)
+
+        self._shape = unmerged(problem, monomials.keep_terms(is_leader), len(self.kept_definitions))
+        shifts = numbers.keep_terms(is_shift).scale_rows(-np.ones(len(numbers)))
+        self.polynomials = Polynomials.stack([coefficients, *self._limits_and_bounds(count, shifts)])
+        rows, size = len(shifts), self._shape.size
+        cuts = starts_of(np.array([terms, rows, rows, size, size])).tolist()
+        self.parts = [slice(*pair) for pair in zip(cuts, cuts[1:], strict=False)]
+
+    def fits(self, problem: Problem) -> bool:
+        """Whether it differs in nothing but its numbers."""
+        own = self._problem
+        fits = (
+            problem.sense == own.sense
+            and (problem.integer is own.integer or np.array_equal(problem.integer, own.integer))
+            and has_same_terms(problem.constraints, own.constraints)
+            and has_same_terms(problem.objective, own.objective)
+            and has_same_terms(problem.definitions, own.definitions)
+        )
+        if fits:  # The next one is likely to share its arrays, and is then known at a glance.
+            self._problem = problem
+        return fits
+
+    def users_numbers(self, problem: Problem) -> Floats:
+        bounds = whole_bounds(problem) if self._has_integers else (problem.lower, problem.upper)
+        own = (
+            problem.definitions.coefficient,
+            problem.objective.coefficient,
+            problem.constraints.coefficient,
+            problem.constraint_lower,
+            problem.constraint_upper,
+            *bounds,
+        )
+        return np.concatenate(own)
+
+    def flat_numbers(self, users: Floats) -> Floats:
+        numbers, largest = core.evaluate(self.polynomials, users)
+        return np.where(np.abs(numbers) < 2 * CANCELLED * largest, 0.0, numbers)
+
+    def flat_problem(self, numbers: Floats, shape: Any = None) -> Any:
+        """With every term, so not canonical where a coefficient is zero. `shape` gives its other fields."""
+        terms, row_lower, row_upper, lower, upper = self.parts
+        return amended(
+            shape or self._shape,
+            rows=amended(self._shape.rows, coefficient=numbers[terms]),
+            row_lower=numbers[row_lower],
+            row_upper=numbers[row_upper],
+            lower=numbers[lower],
+            upper=numbers[upper],
+        )
+
+    def _limits_and_bounds(self, first_symbol: int, shifts: Polynomials) -> list[Polynomials]:
+        """Those of the objective and of the kept definitions are no numbers of the problem."""
+        shape, rows, size = self._shape, len(self._problem.constraints), self._problem.size
+        symbols = np.split(first_symbol + np.arange(2 * rows + 2 * size), [rows, 2 * rows, 2 * rows + size])
+        limits = [
+            Polynomials.stack([constant_rows(limit[:1]), unit_rows(own), constant_rows(limit[1 + rows :])])
+            for limit, own in zip(shape.row_limits, symbols[:2], strict=True)
+        ]
+        bounds = [
+            Polynomials.stack([unit_rows(own), constant_rows(bound[size:])])
+            for bound, own in zip(shape.bounds, symbols[2:], strict=True)
+        ]
+        return [*(add_rows(limit, shifts, np.arange(len(shifts))) for limit in limits), *bounds]
+
+
+def _tables(problem: Problem) -> tuple[Polynomials, ...]:
+    return problem.definitions, problem.objective, problem.constraints
+
+
+def _with_tables(problem: Problem, tables: Iterable[Polynomials]) -> Problem:
+    definitions, objective, constraints = tables
+    return replace(problem, definitions=definitions, objective=objective, constraints=constraints)
+
+
+def _expanded(problem: Problem, count: int, kept: Ints) -> Polynomials:
+    """The flat rows, in which the first `count` symbols are the coefficients, and the variables follow."""
+    tables, first = [], 0
+    for table in _tables(problem):
+        terms = len(table.coefficient)
+        monomials = Polynomials(
+            np.arange(terms + 1), np.ones(terms), table.term_start, table.symbol + count, table.power
+        )
+        tables.append(
+            replace(multiply_rows(unit_rows(first + np.arange(terms)), monomials), row_start=table.row_start)
+        )
+        first += terms
+    symbolic = _with_tables(problem, tables)
+    return remove_definitions(users_rows(symbolic), symbolic.definitions, kept, count + problem.size)

@@ -1,0 +1,131 @@
+"""A shortcut for one start on a refilled problem, which is a single call of the core.
+
+On a small problem the full solver spends several times as long in Python as in C. This gives the answer that
+it gives, where that is a plain minimum. At anything else it gives up.
+"""
+
+from __future__ import annotations
+
+import time
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from ..core.records import amended
+from ..core.resolve import StepPlan
+from ..execution.monitor import Monitor
+from ..model.problem import Problem, WarmStart
+from ..model.result import Minimum, Result, Timings
+from ..reformulate.multipliers import LARGE_MULTIPLIER
+from ..reformulate.refill import Change, Refill
+from .local.options import LIMITS, RUNAWAY, WARM, LocalOptions
+from .search.engine import Engine
+from .search.options import ADMM_STARTS
+from .search.proposers import spread_rho
+from .verdict.messages import success
+
+
+class Step:
+    """Threads may share it."""
+
+    def __init__(self, engine: Engine) -> None:
+        """`engine` is the anchor's, and `suits` it."""
+        local, settings, observer = engine.local, engine.settings, Monitor().observer
+        prepared, model = local.prepared, local.derivatives(observer.poll)
+        assert model is not None
+        self._original, problem = prepared.original, prepared.original.rewriting.polynomial
+        first, strategy = engine.strategy.proposers[0], engine.strategy
+        screening = engine.admm.screening(spread_rho(strategy), strategy.admm) if first == "admm" else None
+        self._starts_cold = not engine.sampler.is_given and (first == "raw" or screening is not None)
+        self._plan = StepPlan(
+            model,
+            engine.admm.factor(observer) if screening else None,
+            screening or {},
+            options=_options(engine, model.flops),
+            size=problem.size,
+            symbols=problem.size + len(problem.definitions),
+            definitions=problem.definitions,
+            objective=problem.objective,
+            constraints=problem.constraints,
+            kept_definitions=prepared.original.kept_definitions,
+            variable_scale=prepared.variable_scale,
+            row_scale=prepared.row_scale,
+            cold_point=engine.sampler.first(settings.seed),
+            most_local_iterations=WARM.most_iterations,
+        )
+        self._own_start = prepared.original.problem.start
+        self._solved = object.__new__(Result)  # its other fields are those of each run, or have defaults
+        vars(self._solved).update(
+            settings=settings, status="solved", termination="converged", message=success(problem)
+        )
+
+    @staticmethod
+    def suits(engine: Engine) -> bool:
+        local, settings = engine.local, engine.settings
+        is_plain = not (
+            local.has_integers or local.prepared.has_hidden_variables or engine.strategy.takes_linear_steps
+        )
+        return is_plain and settings.starts == 1 and settings.polishes
+
+    def solve(self, problem: Problem, refill: Refill, monitor: Monitor, began: float) -> Result | Problem:
+        """Or else the problem that is left to solve."""
+        start = multipliers = None
+        if (warm := problem.warm_start) is not None:
+            start, multipliers = problem.start, self._original.warm_multipliers(problem)
+        elif refill.change > Change.COSTS or not self._starts_cold or self._is_given(problem):
+            return problem
+        refilled = time.perf_counter()
+        is_solved, point, figures = self._plan.run(
+            refill.users,
+            refill.numbers,
+            start,
+            multipliers,
+            monitor.poll,
+            monitor.deadline - time.monotonic(),
+        )
+        if point is None or not (is_solved or monitor.should_stop()):
+            return problem
+        if not is_solved:  # and no time is left to reach this point again
+            return amended(problem, start=point, warm_start=warm or WarmStart(problem.start))
+        parse, now = problem.parse_seconds, time.perf_counter()
+        return amended(
+            self._solved,
+            **figures,
+            problem=problem,
+            point=point,
+            minima=[Minimum(figures["objective"], 1, point)],
+            timings=Timings(parse, refilled - began, now - refilled, parse + now - began),
+            details={"starts": 1},
+        )
+
+    def _is_given(self, problem: Problem) -> bool:
+        """Whether it has a start of its own. The look at the whole array is saved where it is a known one."""
+        if problem.start is not self._own_start:
+            if not np.isnan(problem.start).all():
+                return True
+            self._own_start = problem.start
+        return False
+
+
+def _options(engine: Engine, flops: float) -> Any:
+    local, cold = engine.local, LocalOptions()
+    return SimpleNamespace(
+        feasibility_tol=local.feasibility_tol,
+        tolerance=local.tolerance,
+        stationarity=cold.stationarity,
+        most_work=local.most_work(flops),
+        least_scale=cold.least_scale,
+        cold_mu=cold.first_mu,
+        warm_mu=WARM.first_mu,
+        residual_price=ADMM_STARTS.residual_price,
+        warm_residual=ADMM_STARTS.warm_residual,
+        mu_per_residual=ADMM_STARTS.mu_per_residual,
+        least_mu=ADMM_STARTS.least_mu,
+        objective_unit=local.objective_size(0.0),
+        same_objective=LIMITS.same_objective,
+        worth_refining=LIMITS.worth_refining,
+        near=RUNAWAY.near,
+        large_multiplier=LARGE_MULTIPLIER,
+        sign=local.prepared.original.problem.sign,
+    )
