@@ -15,6 +15,9 @@ from .. import limits
 from .algebra import Algebra
 from .names import distinct
 
+INFINITY = 1e20
+"""In LP and MPS files, bounds from this size on are infinite, as they are for CPLEX and SCIP."""
+
 _UNMENTIONED = 10_000  # variables and rows beyond one for each byte; a format may have defaults for them
 
 

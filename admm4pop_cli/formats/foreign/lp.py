@@ -9,23 +9,22 @@ from ...model.problem import Problem
 from ..numerals import PLAIN_NUMBER
 from ..text import decode
 from ..wording import quote
+from . import without_gzip_suffix
 from .algebra import check_degree, check_finite, is_function, whole_exponent
-from .draft import Column, Draft, Row
-from .lp_tokens import END, RELATIONS, Section, is_name, is_number, split_sections
+from .draft import INFINITY, Column, Draft, Row
+from .lp_dialects import read_sections
+from .lp_tokens import END, INFINITE_WORDS, RELATIONS, SUBSCRIPT, Section, is_limit, is_name, is_number
 from .places import placed
 
-INFINITY = 1e20
-"""Bounds from this size on are infinite, as they are for CPLEX and SCIP."""
-
 _SIGNS = {"+": 1.0, "-": -1.0}
-_INFINITE_WORDS = ("inf", "infinity")
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
+_SUBSCRIPT = re.compile(SUBSCRIPT)
 _CALL = re.compile(r"(\w+)\((.*)\)")
 
 
 def read(data: bytes, path: str) -> Problem:
     reader = _Reader()
-    sections = split_sections(decode(data, path))
+    sections = read_sections(decode(data, path), without_gzip_suffix(path).lower().endswith(".pip"))
     for section in sections:
         try:
             reader.read_section(section)
@@ -42,7 +41,7 @@ def _refuse_formulas(names: list[str], text: str) -> None:
     for name in names:
         call = _CALL.fullmatch(name)
         is_call = call is not None and is_function(call[1].lower()) and call[2] in known
-        parts = name.split("/")
+        parts = _SUBSCRIPT.sub("[]", name).split("/")
         is_quotient = len(parts) > 1 and (not known.isdisjoint(parts) or PLAIN_NUMBER.fullmatch(parts[-1]))
         if is_call or is_quotient:
             raise placed(_formula_error(name), text, text.find(name))
@@ -83,7 +82,8 @@ class _Reader:
         return self._draft.finish()
 
     def _objective(self, section: Section) -> None:
-        if self._draft.sense is not None or section.peek(1) == "-" and section.peek().lower() == "multi":
+        announced = "".join(section.words[:3]).lower().startswith("multi-objective")
+        if self._draft.sense is not None or announced:
             raise section.place(InputError("several objectives are not supported", "Keep one of them."))
         self._draft.sense = "minimize" if section.kind == "minimize" else "maximize"
         _label(section)
@@ -105,7 +105,7 @@ class _Reader:
 
     def _bound(self, section: Section) -> None:
         word = section.peek()
-        if is_name(word) and word.lower() not in _INFINITE_WORDS:
+        if is_name(word) and word.lower() not in INFINITE_WORDS:
             column = self._column(section)
             if section.peek().lower() == "free":
                 section.take()
@@ -176,9 +176,10 @@ class _Reader:
 def _check_name(section: Section) -> None:
     """Refuse words that the format would take for a name, but that were hardly meant as one."""
     name = section.peek()
-    if name.lower() in (*_INFINITE_WORDS, "nan"):
+    if name.lower() in (*INFINITE_WORDS, "nan"):
         raise section.place(InputError(f"a coefficient is {name}", "Coefficients must be finite numbers."))
-    if name[0] == "(" or name.count("(") != name.count(")"):
+    stem = _SUBSCRIPT.sub("", name)
+    if name[0] == "(" or stem.count("(") != stem.count(")"):
         cause = "parentheses cannot group terms in this format"
         raise section.place(InputError(cause, "Multiply them out, or use a YAML problem file."))
     if is_function(name.lower()) and section.peek(1)[:1] == "(":
@@ -196,16 +197,12 @@ def _label(section: Section) -> str | None:
 def _begins_range(section: Section) -> bool:
     """Whether a row has the form `1 <= x + y <= 2`. The row `1 <= 2` merely has no variables."""
     ahead = int(section.peek() in _SIGNS)
-    if not _is_limit(section.peek(ahead)) or section.peek(ahead + 1) not in RELATIONS:
+    if not is_limit(section.peek(ahead)) or section.peek(ahead + 1) not in RELATIONS:
         return False
     ahead += 2 + (section.peek(ahead + 2) in _SIGNS)
-    if not _is_limit(section.peek(ahead)):
+    if not is_limit(section.peek(ahead)):
         return True
     return section.peek(ahead + 1) != END and not section.begins_line(ahead + 1)
-
-
-def _is_limit(word: str) -> bool:
-    return is_number(word) or word.lower() in _INFINITE_WORDS
 
 
 def _restrict(item: Row | Column, relation: str, limit: float) -> None:
@@ -238,6 +235,6 @@ def _number(section: Section) -> float:
 
 def _signed_number(section: Section) -> float:
     sign = _signs(section)
-    if not _is_limit(section.peek()):
+    if not is_limit(section.peek()):
         raise section.expected("a number", "Variables go on the left of a constraint.")
     return sign * float(section.take())

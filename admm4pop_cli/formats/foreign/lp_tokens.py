@@ -1,4 +1,4 @@
-"""The words of .lp and .pip files, cut into sections."""
+"""The words of .lp and .pip files."""
 
 import itertools
 import re
@@ -14,27 +14,15 @@ RELATIONS = {
     **dict.fromkeys((">=", "=>", ">"), ">="),
     **dict.fromkeys(("=", "=="), "="),
 }
+INFINITE_WORDS = ("inf", "infinity")
 
-_HEADINGS = {
-    "minimize": r"minimi[sz]e|minimum|min",
-    "maximize": r"maximi[sz]e|maximum|max",
-    "constraints": r"subject\s+to:?|such\s+that|s\.t\.?|st\.?|lazy[ \t]+constraints",
-    "unsupported": r"general[ \t]+constraints|user[ \t]+cuts|semi-continuous|semis?|sos[12]?|pwl(?:obj)?",
-    "bounds": r"bounds?",
-    "integers": r"generals?|gen|integers?|int",
-    "binaries": r"binary|binaries|bin",
-    "end": r"end",
-}
-_ANY_HEADING = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _HEADINGS.items())
-# A heading begins a line. The same word before a colon, a relation or `free` is a name.
-_HEADING = re.compile(rf"^[ \t]*+(?:{_ANY_HEADING})(?!\S)(?![ \t]*+(?:[:<>=*^]|free\b))", re.I | re.M)
-_COMMENT = re.compile(r"\\[^\n]*")
+NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+OPERATOR = r"[<>=]=|=[<>]|<?->|\S"
+SUBSCRIPT = r"\[(?:[^\s\[\]]|\[[^\s\[\]]*+\])++\]"
+"""A bracket that touches a name cannot open a sum, so it is part of the name: ship[San-Diego,2]."""
+
 _NAME_PART = r"[^-+*^:<>=\[\]\s]"
-_TOKEN = re.compile(
-    r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
-    rf"|(?![/.]){_NAME_PART}++(?:\[[\w,.#]++\]{_NAME_PART}*+)*+"  # some writers put x[1,2] in a name
-    r"|[<>=]=|=[<>]|<?->|\S"
-)
+TOKEN = re.compile(rf"{NUMBER}|(?![/.]){_NAME_PART}++(?:{SUBSCRIPT}{_NAME_PART}*+)*+|{OPERATOR}")
 _NOT_NAME_START = frozenset("-+*^:<>=[]/.0123456789")
 
 
@@ -46,13 +34,14 @@ class Section:
     text: str
     start: int
     stop: int
+    token: re.Pattern[str]
 
     def __post_init__(self) -> None:
         self.words: list[str] = []
         self._line_starts = set()
         for line in self.text[self.start : self.stop].split("\n"):
             self._line_starts.add(len(self.words))
-            self.words += _TOKEN.findall(line)
+            self.words += self.token.findall(line)
         self.words += [END, END]
         self.at = 0
 
@@ -78,7 +67,7 @@ class Section:
     def place(self, error: InputError, back: int = 0) -> InputError:
         """`error`, pointing at the next word, or at the one `back` words before it."""
         index = max(0, min(self.at - back, len(self.words) - 3))
-        matches = itertools.islice(_TOKEN.finditer(self.text, self.start, self.stop), index, None)
+        matches = itertools.islice(self.token.finditer(self.text, self.start, self.stop), index, None)
         return placed(error, self.text, next((match.start() for match in matches), self.start))
 
 
@@ -90,23 +79,5 @@ def is_number(word: str) -> bool:
     return "0" <= word[:1] <= "9" or (word[:1] == "." and len(word) > 1)
 
 
-def is_heading(word: str) -> bool:
-    return _HEADING.match(word) is not None
-
-
-def split_sections(text: str) -> list[Section]:
-    text = _COMMENT.sub("", text)
-    headings = list(_HEADING.finditer(text))
-    first_word = len(text) - len(text.lstrip())
-    if not headings or headings[0].start() > first_word:
-        remedy = "Begin with 'Minimize' or 'Maximize'. The LP format of lp_solve is another one."
-        raise placed(InputError("expected a section heading", remedy), text, first_word)
-    stops = [heading.start() for heading in headings[1:]] + [len(text)]
-    for heading, stop in zip(headings, stops, strict=True):
-        if heading.lastgroup == "unsupported" and text[heading.end() : stop].strip():
-            cause = f"the section {quote(heading[0].strip())} is not supported"
-            error = InputError(cause, "State it with polynomial constraints and binary variables.")
-            raise placed(error, text, heading.start("unsupported"))
-    if headings[-1].lastgroup != "end":
-        raise placed(InputError("the file has no 'End'", "It may have been cut short."), text, len(text))
-    return [Section(str(h.lastgroup), text, h.end(), stop) for h, stop in zip(headings, stops, strict=True)]
+def is_limit(word: str) -> bool:
+    return is_number(word) or word.lower() in INFINITE_WORDS

@@ -9,10 +9,9 @@ import numpy as np
 from ...core.polynomials import Term
 from ...model.errors import InputError
 from ...model.problem import Problem
-from .draft import Column, Row
+from .draft import INFINITY, Column, Row
 from .flatten import Flattener
-from .lp import INFINITY
-from .lp_tokens import is_heading
+from .lp_headings import is_heading
 from .names import distinct
 from .spelling import number, plain_name, power, renaming_notes, signed_terms
 

@@ -1,0 +1,97 @@
+"""How the writer of an .lp file separates its words.
+
+For CPLEX, `a-b` is a difference. Gurobi, SCIP and HiGHS put spaces around operators, so in their files it
+is one name. Each of them signs its files with a comment.
+"""
+
+import re
+
+from ...model.errors import InputError
+from ..wording import quote
+from .lp_headings import split_sections
+from .lp_tokens import NUMBER, OPERATOR, RELATIONS, SUBSCRIPT, TOKEN, Section, is_name, is_number
+from .places import placed
+
+_SIGNATURE = re.compile(
+    r"(?:\\[^\n]*+\n){0,3}?\\ (?:(?P<Gurobi>LP format - for model browsing)|(?P<SCIP>SCIP STATISTICS)"
+    r"|(?P<HiGHS>File written by HiGHS))"
+)
+_COMMENT = re.compile(r"\\[^\n]*")
+_SPACED_COMMENT = re.compile(r"(?<!\S)\\[^\n]*")
+
+_SPACED = r"(?<!\S)[^\s:]++(?=:)|{number}|(?![-+*^\[\]/.])(?:{part}|{subscript}|\[)++|{operator}"
+_NAME_PARTS = {
+    "Gurobi": r"[^\s:<>=\[]++",
+    "HiGHS": r"[^\s:<>=\[]++",
+    "SCIP": r"[^\s:<>=\[^]++|\^(?![0-9]++(?!\S))",  # it writes a power as x^2
+}
+# A word such as 2a or -a, which no name can be here and which none of these programs writes for a term.
+_ODD_START = re.compile(
+    rf"(?<!\S)(?![-+]?(?:{NUMBER}|inf|infinity|\[)(?![^\s<>=])|[^\s:]++:)"  # neither a number nor a label
+    r"(?:[0-9.]|[-+\[][^\s>]|[*^][^\s0-9])\S*+",
+    re.I,
+)
+
+
+def read_sections(text: str, is_pip: bool) -> list[Section]:
+    signature = _SIGNATURE.match(text)
+    if signature is None:
+        return split_sections(_COMMENT.sub("", text), TOKEN)
+    writer, text = str(signature.lastgroup), _SPACED_COMMENT.sub("", text)
+    token = _SPACED.format(number=NUMBER, subscript=SUBSCRIPT, part=_NAME_PARTS[writer], operator=OPERATOR)
+    sections = split_sections(text, re.compile(token))
+    if odd := _ODD_START.search(text):
+        raise placed(_ambiguous(odd[0], writer), text, odd.start())
+    _check_joined_names(sections, writer)
+    for section in sections:
+        if writer == "Gurobi" and section.kind == "constraints":
+            _check_constants(section)
+        elif writer == "SCIP" and not is_pip:
+            _check_powers(section)
+    return sections
+
+
+def _check_joined_names(sections: list[Section], writer: str) -> None:
+    """Beside a variable x, `x-y` may be a difference added by hand, unless it has bounds or a type."""
+    names: dict[str, Section] = {}
+    declared = set()
+    for section in sections:
+        words = [word for word, after in zip(section.words, section.words[1:], strict=False) if after != ":"]
+        names |= dict.fromkeys(words, section)
+        if section.kind in ("bounds", "integers", "binaries"):
+            declared.update(words)
+    for name, section in names.items():
+        if is_name(name) and name not in declared and not TOKEN.fullmatch(name):
+            parts = filter(is_name, TOKEN.findall(name))
+            if any(part in names for part in parts):
+                section.at = section.words.index(name)
+                raise section.place(_ambiguous(name, writer))
+
+
+def _check_constants(section: Section) -> None:
+    """Gurobi writes no constant on the left of a row, so a number there is a variable's name."""
+    words = section.words
+    for index, word in enumerate(words):
+        if is_number(word) and not is_name(words[index + 1]) and words[index + 1] != ":":
+            before = words[index - 2] if words[index - 1] in ("+", "-") else words[index - 1]
+            if before not in (*RELATIONS, "^", "/"):
+                section.at = index
+                raise section.place(_ambiguous(word, "Gurobi"))
+
+
+def _check_powers(section: Section) -> None:
+    """In an .lp file SCIP writes powers in brackets, so x^2 outside them is a variable's name."""
+    bracketed = False
+    for index, word in enumerate(section.words):
+        if word in ("[", "]"):
+            bracketed = word == "["
+        elif word == "^" and not bracketed:
+            section.at = index
+            raise section.place(_ambiguous("".join(section.words[index - 1 : index + 2]), "SCIP"))
+
+
+def _ambiguous(word: str, writer: str) -> InputError:
+    return InputError(
+        f"{quote(word)} may be a variable's name or arithmetic, in a file from {writer}",
+        "Rename the variable, or write an MPS file. If it is arithmetic, remove the comments at the top.",
+    )
