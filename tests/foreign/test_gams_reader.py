@@ -95,6 +95,40 @@ def test_a_relaxed_model_type_drops_integrality(read):
     assert not read("gms", GMS.replace("%MINLP% min", "RMINLP min")).integer.any()
 
 
+@pytest.mark.parametrize("model_type, integer", [("%MINLP%", True), ("%nlp%", True), ("%RMINLP%", False)])
+def test_a_model_type_that_is_never_set_stands_for_itself(read, model_type, integer):
+    text = GMS.replace("$if not set MINLP $set MINLP MINLP", "").replace("%MINLP%", model_type)
+    assert read("gms", text).integer[2] == integer
+
+
+def test_any_other_name_for_the_model_type_must_be_set(refusal):
+    assert "'%TYPE%' is never set" in refusal("gms", GMS.replace("%MINLP%", "%TYPE%")).cause
+
+
+@pytest.mark.parametrize(
+    "statements, lower, upper, integer",
+    [
+        ("Variable x; x.up = 5; Positive Variable x;", 0, 5, False),
+        ("Variable x; x.lo = -2; Positive Variable x;", -2, math.inf, False),
+        ("Variable x; x.fx = 1; Binary Variable x;", 1, 1, True),
+        ("Variable x / up 5 /; Integer Variable x;", 0, 5, True),
+        ("Variable x; x.prior = inf; Binary Variable x;", 0, 1, False),
+        ("Variable x; x.up = x.lo + 3; Positive Variable x;", 0, 3, False),
+        ("Variable x; Scalar k; k = 3; Scalar k; x.up = k;", -math.inf, 3, False),
+        ("Variable x; Scalar k; x.up = k; Scalar k / 4 /;", -math.inf, 4, False),
+    ],
+)
+def test_declarations_come_before_all_assignments(read, statements, lower, upper, integer):
+    problem = read("gms", model_with("x", statements))
+    assert (problem.lower[0], problem.upper[0], problem.integer[0]) == (lower, upper, integer)
+
+
+def test_a_type_declared_after_the_solve_is_not_passed_over(read, refusal):
+    assert read("gms", model_with("x") + "Positive Variable w 'like x, y';").size == 3
+    error = refusal("gms", model_with("x") + "Positive Variables w, Y;")
+    assert "the type of 'Y'" in error.cause and error.line == 7
+
+
 def test_objvar_is_minimized_when_there_is_no_solve_statement(read):
     problem = read("gms", GMS.partition("Model")[0])
     assert (problem.sense, problem.evaluate(np.arange(4.0))[0]) == ("minimize", 3)

@@ -9,6 +9,7 @@ from ..text import decode
 from ..wording import quote, suggest
 from .algebra import terms_of
 from .draft import Draft, Row
+from .gams_ending import check_after_solve
 from .gams_expression import QUOTED, ExpressionParser, Scanner
 from .gams_source import CONVERT_FIRST, preprocess
 from .gams_symbols import BOUNDS, DECLARATIONS, REPORTING, UNSUPPORTED_TYPES, Equation, Symbols, undeclared
@@ -18,7 +19,6 @@ _MODEL_TYPES = ("lp", "qcp", "nlp", "dnlp", "cns", "mip", "miqcp", "minlp", "rmi
 
 _STATEMENT = re.compile(rf"(?:[^;'\"]++|{QUOTED}|['\"])*+")
 _INTEGERS_UP_TO_100 = re.compile(r"[^;]*\bintvarup\s*=\s*1", re.I)
-_SOLVE = re.compile(rf"{QUOTED}|(\bsolve\s+\w+\s+(?:using|min|max))", re.I)
 
 
 def read(data: bytes, path: str) -> Problem:
@@ -31,19 +31,24 @@ def read(data: bytes, path: str) -> Problem:
 
 
 class _Program:
-    """Runs the statements up to `Solve`. Equations are read then, with the values that scalars have then."""
+    """Like GAMS, takes all declarations first, and then runs the assignments up to `Solve`.
+
+    Equations are read last, with the values that scalars have by then.
+    """
 
     def __init__(self, scanner: Scanner) -> None:
         self._scanner = scanner
         self._draft = Draft()
         self._symbols = Symbols(scanner, self._draft)
         self._parser = ExpressionParser(scanner, self._draft.algebra, self._symbols.look_up)
+        self._assignments: list[tuple[str, int]] = []  # to which name, and where the rest is written
 
     def run(self) -> Draft:
         scanner = self._scanner
         while scanner.word not in ("solve", ""):
             if not scanner.accept(";"):
                 self._statement()
+        self._run_assignments()
         if scanner.accept("solve"):
             equations = self._solve()
         elif "objvar" in self._symbols.variables and not self._symbols.models:  # SparsePOP's convention
@@ -71,11 +76,9 @@ class _Program:
             self._skip_statement()
         elif word in symbols.equations and scanner.accept(".."):
             self._define(symbols.equations[word])
-        elif word in symbols.scalars and scanner.accept("="):
-            symbols.scalars[word] = self._constant()
-            self._end_statement()
-        elif (word in symbols.variables or word in symbols.equations) and scanner.accept("."):
-            self._assign_attribute(word)
+        elif self._is_assigned(word):
+            self._assignments.append((word, scanner.start))
+            self._skip_statement()
         elif scanner.word in (".", "..", "="):
             raise undeclared(word, {**symbols.variables, **symbols.scalars, **symbols.equations})
         else:
@@ -87,32 +90,53 @@ class _Program:
         equation.defined_at = self._scanner.start
         self._skip_statement()
 
-    def _assign_attribute(self, owner: str) -> None:
-        attribute = self._symbols.attribute()
-        self._scanner.expect("=")
-        value = self._constant()
-        if owner in self._symbols.variables:
-            self._symbols.set_attribute(owner, attribute, value)
-        self._end_statement()
+    def _is_assigned(self, name: str) -> bool:
+        symbols = self._symbols
+        if name in symbols.scalars:
+            return self._scanner.word == "="
+        return self._scanner.word == "." and (name in symbols.variables or name in symbols.equations)
+
+    def _run_assignments(self) -> None:
+        scanner, symbols = self._scanner, self._symbols
+        resume_at = scanner.start
+        symbols.apply_variable_data()
+        for name, offset in self._assignments:
+            scanner.move_to(offset)
+            attribute = symbols.attribute() if scanner.accept(".") else ""
+            scanner.expect("=")
+            value = self._constant()
+            if name in symbols.scalars:
+                symbols.scalars[name] = value
+            elif name in symbols.variables:
+                symbols.set_attribute(name, attribute, value)
+            self._end_statement()
+        scanner.move_to(resume_at)
 
     def _solve(self) -> list[str]:
-        """The equations of the model to solve. What follows the statement cannot change it."""
+        """The equations of the model to solve."""
         scanner = self._scanner
         model = scanner.name().lower()
         if model not in self._symbols.models:
             raise undeclared(model, self._symbols.models)
         while scanner.word not in (";", ""):
             if scanner.accept("using"):
-                self._set_model_type(scanner.take())
+                self._set_model_type(self._model_type())
             elif scanner.word in ("minimizing", "maximizing", "min", "max"):
                 self._set_objective(scanner.take(), scanner.name().lower())
             else:
                 raise scanner.expected("'using', 'minimizing' or 'maximizing'")
-        for match in _SOLVE.finditer(scanner.text, scanner.start):
-            if match[1]:
-                error = InputError("a second Solve statement is not supported", "Keep one of them.")
-                raise placed(error, scanner.text, match.start())
+        check_after_solve(scanner, self._symbols.variables)
         return self._symbols.models[model]
+
+    def _model_type(self) -> str:
+        """SparsePOP's examples leave out the line that sets %MINLP% to MINLP."""
+        if not self._scanner.accept("%"):
+            return self._scanner.take()
+        name = self._scanner.name()
+        self._scanner.expect("%")
+        if name.lower() not in _MODEL_TYPES:
+            raise InputError(f"{quote(f'%{name}%')} is never set", "Write a model type, such as MINLP.")
+        return name.lower()
 
     def _set_model_type(self, word: str) -> None:
         if word not in _MODEL_TYPES:

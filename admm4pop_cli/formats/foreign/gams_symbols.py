@@ -49,6 +49,7 @@ class Symbols:
         self._scanner = scanner
         self._draft = draft
         self._listed = 0
+        self._variable_data: list[tuple[str, str, float]] = []
         self.variables: dict[str, int] = {}
         self.scalars: dict[str, float] = {}
         self.equations: dict[str, Equation] = {}
@@ -74,7 +75,7 @@ class Symbols:
             elif kind == "model":
                 self.models[name.lower()] = self._model_equations()
             else:
-                self.scalars[name.lower()] = self._scalar_data()
+                self._declare_scalar(name.lower())
             scanner.accept(",")
 
     def _check_free(self, key: str, kind: str) -> None:
@@ -97,15 +98,19 @@ class Symbols:
             columns[index].integer = variable_type in ("binary", "integer")
         if self._scanner.accept("/"):
             while not self._scanner.accept("/"):
-                self.set_attribute(name.lower(), self.attribute(), self._datum())
+                self._variable_data.append((name.lower(), self.attribute(), self._datum()))
                 self._scanner.accept(",")
 
-    def _scalar_data(self) -> float:
-        if not self._scanner.accept("/"):
-            return 0.0
-        value = self._datum()
-        self._scanner.expect("/")
-        return value
+    def apply_variable_data(self) -> None:
+        """Values in slashes win over the default bounds of a type, even of one that is declared later."""
+        for variable, attribute, value in self._variable_data:
+            self.set_attribute(variable, attribute, value)
+
+    def _declare_scalar(self, key: str) -> None:
+        self.scalars.setdefault(key, 0.0)
+        if self._scanner.accept("/"):
+            self.scalars[key] = self._datum()
+            self._scanner.expect("/")
 
     def _datum(self) -> float:
         scanner = self._scanner
