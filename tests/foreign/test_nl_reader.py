@@ -8,7 +8,7 @@ from foreign_models import NL
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from admm4pop_cli import InputError, load
+from admm4pop_cli import load
 
 
 def from_pyomo(model, folder):
@@ -117,10 +117,20 @@ def test_names_come_from_col_and_row_files(write, read):
     np.testing.assert_array_equal(problem.start, [np.nan, 0.5, np.nan])
 
 
-def test_names_of_another_model_are_refused(write, read):
-    write("model.col", "a\nb\n")
-    with pytest.raises(InputError, match="model.col.*2 names.*needs 3"):
-        read("nl", NL)
+@pytest.mark.parametrize("content", [b"", b"a\nb\n", b"a\nb\nc\nd\ne\n", b"a\n\0\1b\nc\n", b"\x1f\x8b cut"])
+def test_names_that_do_not_fit_are_passed_over(tmp_path, read, content):
+    (tmp_path / "model.col").write_bytes(content)
+    (tmp_path / "model.row").write_bytes(b"")
+    problem = read("nl", NL)
+    assert (problem.entry_names(), list(problem.constraint_names)) == (["x1", "x2", "x3"], ["c1", "c2"])
+
+
+def test_scip_names_an_objective_that_is_not_there(tmp_path):
+    model = pyscipopt.Model()
+    model.addCons(model.addVar("x") * model.addVar("y") >= 2, "area")
+    model.writeProblem(str(tmp_path / "model.nl"), verbose=False)
+    problem = load(tmp_path / "model.nl")
+    assert (problem.entry_names(), list(problem.constraint_names)) == (["x", "y"], ["area"])
 
 
 def test_a_factored_power_keeps_its_digits(read):

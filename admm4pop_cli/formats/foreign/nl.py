@@ -23,7 +23,7 @@ def read(data: bytes, path: str) -> Problem:
     header, stream = open_stream(data, path)
     column_file, row_file = (_name_file(path, suffix) for suffix in (".col", ".row"))
     column_names = _read_names(column_file, header.variables, 0) or _numbered("x", header.variables)
-    row_names = _read_names(row_file, header.constraints, header.objectives)
+    row_names = _read_names(row_file, header.constraints, 1)
     draft = Draft(
         [Column(name) for name in column_names],
         [Row(name) for name in row_names or _numbered("c", header.constraints)],
@@ -50,14 +50,16 @@ def _name_file(path: str, suffix: str) -> str | None:
 
 
 def _read_names(file: str | None, count: int, spare: int) -> list[str]:
-    """The first `count` names. A .row file goes on with `spare` names of objectives."""
-    if file is None:
+    """The first `count` names, or none if the file does not fit the model: a solve does not need them.
+
+    A .row file may go on with the objective's name, which SCIP writes even where there is no objective.
+    """
+    try:
+        lines = decode(read_bytes(file), file).split("\n") if file else []
+    except InputError:
         return []
-    names = [line.strip() for line in decode(read_bytes(file), file).split("\n") if line.strip()]
-    if not count <= len(names) <= count + spare:
-        cause = f"this file has {len(names)} names, but the model beside it needs {count}"
-        raise InputError(cause, "It may be left from another model: write it again or remove it.", file=file)
-    return names[:count]
+    names = [line.strip() for line in lines if line.strip()]
+    return names[:count] if count <= len(names) <= count + spare else []
 
 
 class _Segments:
