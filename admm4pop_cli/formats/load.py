@@ -16,11 +16,12 @@ from .document.json_reader import JsonSyntaxError, read_json
 from .document.locate import place_error
 from .document.mapping import read_mapping
 from .document.yaml_reader import read_yaml
+from .foreign.recognition import refuse_other_format
 from .native.source import Source
 from .text import STANDARD_INPUT, check_code_page, check_entry_count, decode, read_bytes, source_label
 from .wording import quote
 
-_FOREIGN_KINDS = ("nl", "gms", "pip", "lp", "qplib")
+_FOREIGN_KINDS = ("nl", "gms", "pip", "lp", "mps", "qps", "qplib")
 _KINDS = ("yaml", "yml", "json", *_FOREIGN_KINDS)
 
 
@@ -84,6 +85,7 @@ def _split_name(path: str | os.PathLike[str]) -> tuple[str, str]:
 
 def _read_text(path: str, file: str) -> str:
     data = read_bytes(path)
+    refuse_other_format(data, file)
     text = decode(data, file)
     check_code_page(data, text, file)
     return text

@@ -45,6 +45,38 @@ general z
 end
 """
 
+MPS = """\
+* a comment
+NAME          small
+ROWS
+ N  cost
+ L  first
+ E  second
+COLUMNS
+    x         second               1
+    y         second               2
+    M1        'MARKER'                 'INTORG'
+    z         cost                 2   first                1
+    z         second              -1
+    M2        'MARKER'                 'INTEND'
+RHS
+    RHS       cost                -5   first                4
+    RHS       second               1
+BOUNDS
+ LO BND       x                   -1
+ UP BND       x                    2
+ UP BND       z                    7
+QUADOBJ
+    x         x                    2
+    x         y                   -3
+QCMATRIX      first
+    x         y                  0.5
+    y         x                  0.5
+ENDATA
+"""
+
+FIXED_MPS = MPS.replace("    x    ", "    x 1  ").replace("first ", "row 1 ").replace("first\n", "row 1\n")
+
 GMS = """\
 $offlisting
 * a comment
@@ -167,6 +199,8 @@ def binary_nl(order):
 FILES = {
     "model.lp": LP.encode(),
     "model.pip": PIP.encode(),
+    "model.mps": MPS.encode(),
+    "fixed.qps": FIXED_MPS.encode(),
     "model.gms": GMS.encode(),
     "model.qplib": QPLIB.encode(),
     "model.json": POEMA.encode(),

@@ -15,15 +15,16 @@ with atheris.instrument_imports(include=["admm4pop_cli"]):
     from admm4pop_cli.cli.convert import write_as_polynomials
     from admm4pop_cli.formats import limits
     from admm4pop_cli.formats.checks import check_problem
-    from admm4pop_cli.formats.foreign import gams, lp, nl, poema, qplib, read_foreign  # noqa: F401
+    from admm4pop_cli.formats.foreign import gams, lp, mps, nl, poema, qplib, read_foreign  # noqa: F401
     from admm4pop_cli.formats.foreign.native_writer import write_yaml
     from admm4pop_cli.formats.load import problem_from_text
     from admm4pop_cli.model.errors import InputError
 
-KINDS = ("nl", "gms", "lp", "pip", "qplib", "poema")
+KINDS = ("nl", "gms", "lp", "pip", "qplib", "poema", "mps", "qps")
 GAMS_PREAMBLE = (
     b"$macro f(a,b) a*b\n$eolcom #\n$oninline\n$goto l\n$label l\nScalar k /2/; k = poly(k,f(1,2));\n"
 )
+GUROBI_SIGNATURE = b"\\ LP format - for model browsing.\n"
 GAMS_OPERATIONS = b"Variables x, y, objvar; Equation e; e.. objvar =e= max(x/y, abs(x)**0.6, -sqrt(y - 1));"
 
 
@@ -50,6 +51,7 @@ def seed(folder):
         kind = name.partition(".")[2].replace("json", "poema")
         preamble = GAMS_PREAMBLE if kind == "gms" else b""
         (folder / name).write_bytes(bytes([KINDS.index(kind)]) + preamble + content)
+    (folder / "gurobi.lp").write_bytes(bytes([KINDS.index("lp")]) + GUROBI_SIGNATURE + FILES["model.lp"])
     (folder / "operations.gms").write_bytes(bytes([KINDS.index("gms")]) + GAMS_OPERATIONS)
 
 

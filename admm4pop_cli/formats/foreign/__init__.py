@@ -8,7 +8,16 @@ from ...model.errors import InputError
 from ...model.problem import Problem
 from .. import limits
 
-_MODULES = {"nl": "nl", "gms": "gams", "pip": "lp", "lp": "lp", "qplib": "qplib", "poema": "poema"}
+_MODULES = {
+    "nl": "nl",
+    "gms": "gams",
+    "pip": "lp",
+    "lp": "lp",
+    "mps": "mps",
+    "qps": "mps",
+    "qplib": "qplib",
+    "poema": "poema",
+}
 
 
 def read_foreign(kind: str, data: bytes, path: str) -> Problem:
