@@ -72,9 +72,15 @@ def _set_up_process() -> None:
         logging.disable()  # Dask logs tracebacks even of faults that it recovers from
 
 
+def _speaks_ampl(arguments: list[str]) -> bool:
+    if "-AMPL" in arguments:
+        return True
+    return not {"-s", "-="}.isdisjoint(arguments) and arguments[0] not in _COMMANDS
+
+
 def main() -> NoReturn:
     _set_up_process()
-    if "-AMPL" in sys.argv[1:]:
+    if _speaks_ampl(sys.argv[1:]):
         from .ampl import run_ampl
 
         sys.exit(run_guarded(lambda: run_ampl(sys.argv[1:])))

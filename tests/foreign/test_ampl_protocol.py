@@ -11,7 +11,7 @@ from foreign_models import NL
 from pyomo.common import Executable
 from pyomo.opt import TerminationCondition
 
-from admm4pop_cli import solve
+from admm4pop_cli import __version__, solve
 from admm4pop_cli.formats.foreign.sol import sol_text
 
 
@@ -88,6 +88,29 @@ def test_options_reach_the_solver_and_a_stopped_run_is_not_optimal(solver):
     assert results.solver.termination_condition == TerminationCondition.maxIterations
 
 
+def test_an_inaccurate_point_is_loaded_and_not_called_optimal(solver):
+    model = disc_model()
+    model.line = pyo.Constraint(expr=model.x == model.y + 1)
+    results = solver.solve(model, options={"mode": "relaxed", "no_polish": True, "starts": 1})
+    assert "inaccurate" in results.solver.message and not pyo.check_optimal_termination(results)
+    assert [model.x.value, model.y.value] == pytest.approx([(1 - 3**0.5) / 2, (-1 - 3**0.5) / 2], abs=1e-2)
+
+
+def test_the_list_of_options(run_cli):
+    process = run_cli("-=")
+    names = [line.split()[0] for line in process.stdout.splitlines()]
+    assert process.returncode == 0 and {"time_limit", "objno", "version"} < set(names)
+
+
+@pytest.mark.parametrize("start", [["-s", "stub.nl"], ["stub", "-s"]])
+def test_the_usual_flags_and_keywords_of_ampl_solvers(run_cli, write, tmp_path, start):
+    write("stub.nl", NL)
+    (tmp_path / "stub.col").touch()
+    process = run_cli(*start, "version", "objno=1", 'algorithm="tuned"', "starts=1")
+    assert process.stdout.splitlines()[0] == f"admm4pop {__version__}"
+    assert "objno 0 0\n" in (tmp_path / "stub.sol").read_text()
+
+
 def test_the_command_line_wins_over_the_variable(run_cli, write, tmp_path):
     write("stub.nl", NL.replace(" 0 1 0 0 0", " 0 0 0 0 0"))
     options = {"admm4pop_options": "algorithm paper  max_iter = 1 outlev=0"}
@@ -107,10 +130,11 @@ def test_the_command_line_wins_over_the_variable(run_cli, write, tmp_path):
     [
         (NL, ["max_itr=3"], "Did you mean 'max_iter'"),
         (NL, ["tol=-1"], "a positive number"),
+        (NL, ["objno=2"], "objno cannot be '2'"),
         (NL, ["seed"], "seed cannot be"),
         (NL.replace("C0\n", "C0\no44\n"), [], "exp of a variable is not polynomial, in constraint 'c1'"),
     ],
-    ids=["name", "value", "no value", "model"],
+    ids=["name", "value", "objective", "no value", "model"],
 )
 def test_bad_input_leaves_no_answer(run_cli, write, tmp_path, text, arguments, cause):
     process = run_cli(write("stub.nl", text), "-AMPL", *arguments)
@@ -128,6 +152,6 @@ def test_the_layout_that_jump_reads_and_the_codes(read):
     assert written("feasible") == "message||Options|3|0|1|0|2|2|3|3|0|-3|1|0.5|2|objno 0 400|"
     assert "|2|0|3|3|1|0.5|2|objno" in written("feasible", multipliers=np.full(2, np.nan))
     assert "Options|5|1|3|0|2|2|3|3|1e-8|" in written("feasible", header=b"b3 1 3 0 1e-8")
-    for status, code in {"infeasible": 200, "unbounded": 300, "unsolved": 500, "inaccurate": 510}.items():
+    for status, code in {"infeasible": 200, "unbounded": 300, "unsolved": 500, "inaccurate": 480}.items():
         assert written(status).endswith(f"objno 0 {code}|")
     assert written("unsolved", "time_limit").endswith("objno 0 470|")

@@ -15,7 +15,7 @@ _CODES = {
     "infeasible": 200,
     "unbounded": 300,
     "feasible": 400,
-    "inaccurate": 510,
+    "inaccurate": 480,  # with the limits, since Pyomo loads no point after a failure and calls 100 optimal
     "unsolved": 500,
 }
 _STOPPED_WITHOUT_A_POINT = 470
