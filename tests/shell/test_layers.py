@@ -19,6 +19,7 @@ LAYERS = [
     "suite",
     "report",
     "cli",
+    "pyomo_plugin",
 ]
 SOLVER_LAYERS = [
     *("clock", "outcome", "local", "preparation", "verdict", "paper", "admm", "discrete", "search"),

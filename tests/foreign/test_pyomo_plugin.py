@@ -1,0 +1,90 @@
+"""`SolverFactory("admm4pop")`, in both of Pyomo's interfaces."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+from pyomo.contrib.solver.common.util import NoOptimalSolutionError
+
+import admm4pop_cli.pyomo_plugin  # noqa: F401
+from admm4pop_cli import InputError
+
+ENDLESS = {"starts": 10**8}
+LENIENT = {"raise_exception_on_nonoptimal_result": False}
+
+
+@pytest.fixture
+def model():
+    """The optimum is at (1, 1, 2). With r for the 2 of the disc, it is worth sqrt(2r) - 3z."""
+    model = pyo.ConcreteModel()
+    model.x, model.y, model.z = pyo.Var(), pyo.Var(), pyo.Var(bounds=(2, 5))
+    model.goal = pyo.Objective(expr=model.x + model.y - 3 * model.z, sense=pyo.maximize)
+    model.disc = pyo.Constraint(expr=model.x**2 + model.y**2 <= 2)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return model
+
+
+@pytest.fixture
+def rugged():
+    """A search among many minima, which the time limit has to end."""
+    model = pyo.ConcreteModel()
+    model.v = pyo.Var(range(20), bounds=(-1, 1))
+    weights = np.random.default_rng(0).normal(size=(20, 20))
+    model.goal = pyo.Objective(expr=sum(w * model.v[i] * model.v[j] for (i, j), w in np.ndenumerate(weights)))
+    return model
+
+
+def point_of(model):
+    return [model.x.value, model.y.value, model.z.value]
+
+
+def test_the_legacy_interface_needs_no_command_on_the_path(model, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    solver = pyo.SolverFactory("admm4pop")
+    assert solver.available() and pyo.check_optimal_termination(solver.solve(model))
+    assert [*point_of(model), model.dual[model.disc]] == pytest.approx([1, 1, 2, 0.5], abs=1e-5)
+
+
+def test_the_legacy_timelimit_ends_the_search_with_a_point(rugged):
+    pyo.SolverFactory("admm4pop").solve(rugged, timelimit=0.3, options=ENDLESS)
+    assert pyo.value(rugged.goal) < 0
+
+
+@pytest.mark.parametrize("labels", [False, True])
+def test_the_new_interface(model, labels):
+    model.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    results = NewSolverFactory("admm4pop").solve(model, symbolic_solver_labels=labels, threads=1)
+    assert results.termination_condition == TerminationCondition.convergenceCriteriaSatisfied
+    found = [*point_of(model), results.incumbent_objective, model.dual[model.disc], model.rc[model.z]]
+    assert found == pytest.approx([1, 1, 2, -4, 0.5, -3], abs=1e-5)
+
+
+def test_the_new_time_limit_ends_the_search_with_a_point(rugged):
+    results = NewSolverFactory("admm4pop").solve(rugged, time_limit=0.2, solver_options=ENDLESS, **LENIENT)
+    assert results.incumbent_objective == pytest.approx(pyo.value(rugged.goal))
+    assert results.incumbent_objective < 0
+
+
+def test_the_new_interface_loads_an_inaccurate_point_if_asked(model):
+    model.line = pyo.Constraint(expr=model.x == model.y + 1)
+    solver = NewSolverFactory("admm4pop", solver_options={"mode": "relaxed", "no_polish": True, "starts": 1})
+    with pytest.raises(NoOptimalSolutionError):
+        solver.solve(model)
+    results = solver.solve(model, **LENIENT)
+    assert "inaccurate" in results.solver_log and results.solution_status == SolutionStatus.unknown
+    assert point_of(model) == pytest.approx([(3**0.5 + 1) / 2, (3**0.5 - 1) / 2, 2], abs=1e-2)
+
+
+def test_the_new_interface_on_an_infeasible_model(model):
+    model.x.setlb(2)
+    results = NewSolverFactory("admm4pop").solve(
+        model, load_solutions=False, solver_options={"starts": 1}, **LENIENT
+    )
+    assert results.termination_condition == TerminationCondition.provenInfeasible
+    assert results.incumbent_objective is None
+
+
+def test_the_new_interface_names_a_wrong_option(model):
+    with pytest.raises(InputError, match="Did you mean 'max_iter'"):
+        NewSolverFactory("admm4pop").solve(model, solver_options={"max_itr": 3})
