@@ -74,7 +74,7 @@ def check(
       admm4pop check problems/ --save-baseline baseline.json
       admm4pop check problems/ --baseline baseline.json --max-slowdown 3
     """
-    from ..execution.cluster import ClusterError
+    from ..execution.connection import ClusterError
     from ..report.live import Tally
     from ..suite.baseline import read_baseline
     from ..suite.check import Check, Policy

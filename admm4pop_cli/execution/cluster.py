@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-import asyncio
 import math
 import pickle
-import pkgutil
 import time
 import warnings
-from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from .. import __version__
 from ..model.errors import InputError
-from ..model.extras import import_extra
+from .connection import SAME_VERSIONS, ClusterError, connect, vet_machines
+from .workers import CallCancelled, cancellable
 
-CONNECT_SECONDS = 3
 WAIT_FOR_WORKERS_SECONDS = 15
 _POLL_SECONDS = 1.0
-
-
-class ClusterError(InputError):
-    """The cluster as a whole cannot be used, whatever the problem."""
 
 
 class DaskWorkers:
@@ -30,14 +24,21 @@ class DaskWorkers:
 
     def __init__(self, address: str) -> None:
         self._address = address
-        self._client = _connect(address)
+        self._client = connect(address)
         self._shared: tuple[Any, Any] | None = None
+        self._threads: dict[str, int] = {}  # of the workers that have been vetted
+        self._next_count = 0.0
         try:
-            self.size = self.wait_for_threads()
-            self._check_versions()
+            self.wait_for_threads()
         except BaseException:
             self.close()
             raise
+
+    @property
+    def size(self) -> int:
+        """It follows the workers as they join and leave."""
+        is_fresh = time.monotonic() < self._next_count
+        return sum(self._threads.values()) if is_fresh else self._count_threads()
 
     def submit(self, function: Callable[[Any, Any], Any], shared: Any, item: Any) -> DaskPending:
         # Arguments go as bytes, because Dask looks inside containers for tasks. `shared` is a task and not
@@ -69,28 +70,31 @@ class DaskWorkers:
     def lost(self) -> ClusterError:
         return ClusterError(f"lost the scheduler at {self._address}", "See its log, and run again.")
 
+    def explain(self, failure: Exception) -> Exception:
+        """What to raise for a call that failed. A worker that has only just joined may be the cause."""
+        with self._asking_scheduler():
+            differences = vet_machines(self._client, self._address)
+        if not differences or isinstance(failure, InputError | MemoryError):
+            return failure
+        cause = f"a worker failed with {failure!r}; the workers have {' and '.join(differences)}"
+        return InputError(cause, SAME_VERSIONS)
+
     def _count_threads(self) -> int:
+        with self._asking_scheduler():
+            threads = self._client.nthreads()
+            if not threads.keys() <= self._threads.keys():
+                vet_machines(self._client, self._address)
+        self._threads, self._next_count = threads, time.monotonic() + _POLL_SECONDS
+        return sum(threads.values())
+
+    @contextmanager
+    def _asking_scheduler(self) -> Iterator[None]:
         if self._client.status != "running":
             raise self.lost()
         try:
-            return sum(self._client.nthreads().values())
+            yield
         except (OSError, RuntimeError, AttributeError) as error:  # by how far the client has shut down
             raise self.lost() from error
-
-    def _check_versions(self) -> None:
-        # A function of the standard library, so that a machine without admm4pop can answer too.
-        question = (pkgutil.resolve_name, "admm4pop_cli:__version__")
-        answers = self._client.run(*question, on_error="return")
-        try:
-            answers[self._address] = self._client.run_on_scheduler(*question)
-        except ImportError as error:
-            answers[self._address] = error
-        for machine, answer in answers.items():
-            # OSError is a worker that has just died, which Dask copes with.
-            if answer != __version__ and not isinstance(answer, OSError):
-                found = f"admm4pop {answer}" if isinstance(answer, str) else "no admm4pop"
-                remedy = f"Install admm4pop {__version__} on the scheduler and on every worker."
-                raise ClusterError(f"{machine} has {found}", remedy)
 
 
 class DaskPending:
@@ -110,11 +114,14 @@ class DaskPending:
         try:
             return self._future.result()
         except KilledWorker:
-            raise InputError(
-                "every worker that tried this died", "See their logs; memory may be short."
-            ) from None
+            died = InputError("every worker that tried this died", "See their logs; memory may be short.")
+            raise self._workers.explain(died) from None
         except (CancelledError, ConnectionError) as error:
             raise self._workers.lost() from error
+        except Exception as error:
+            if (explained := self._workers.explain(error)) is error:
+                raise
+            raise explained from error
 
     def cancel(self) -> None:
         self._future.cancel()
@@ -129,33 +136,23 @@ class DaskPending:
         return True
 
 
-def _connect(address: str) -> Any:
-    distributed = import_extra("distributed", extra="dask", purpose="--scheduler")
-    try:
-        # A client that is given a malformed address hangs as it closes, or starts a cluster of its own.
-        _, port = distributed.comm.get_address_host_port(address)
-    except ValueError:
-        port = 0
-    if not 0 < port < 2**16:
-        raise ClusterError(f"{address!r} is not a scheduler's address", "Give one such as tcp://HOST:8786.")
-    try:
-        with ThreadPoolExecutor(1) as thread:  # the caller's thread may already run an event loop
-            thread.submit(asyncio.run, _greet(distributed, address)).result()
-        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:  # another program on that port may answer with anything
-        raise ClusterError(
-            f"cannot reach a Dask scheduler at {address} ({str(error)[:200] or 'no answer'})",
-            "Start one with `dask scheduler` and give the address that it prints, such as tcp://HOST:8786.",
-        ) from None
-
-
-async def _greet(distributed: Any, address: str) -> None:
-    """A client's own timeout does not cover a port that accepts and stays silent, as the dashboard's does."""
-    security = distributed.Security().get_connection_args("client")
-    connection = await asyncio.wait_for(distributed.comm.connect(address, **security), CONNECT_SECONDS)
-    await connection.close()
-
-
 def _call(shared: Any, pickled: bytes) -> Any:
+    """Dask cannot stop a task that runs. It marks it as cancelled, also when its client is gone."""
+    from distributed import Reschedule, get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    was_cancelled = False
+
+    def is_cancelled() -> bool:
+        nonlocal was_cancelled
+        was_cancelled = was_cancelled or task.state == "cancelled"
+        return was_cancelled
+
     function, item = pickle.loads(pickled)
-    return function(shared, item)
+    with suppress(CallCancelled), cancellable(is_cancelled):
+        value = function(shared, item)
+        if not was_cancelled:
+            return value
+    # Dask may want a cancelled task again, as after a worker's death. Half its work is then no answer.
+    raise Reschedule

@@ -1,8 +1,10 @@
 """Where independent pieces of work run: here, on threads, or on anything else that can `submit`."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, Protocol
 
 
@@ -16,7 +18,7 @@ class Pending(Protocol):
 class Workers(Protocol):
     @property
     def size(self) -> int:
-        """How many calls can run at once."""
+        """How many calls can run at once, for now."""
 
     def submit(self, function: Callable[[Any, Any], Any], shared: Any, item: Any) -> Pending:
         """Start `function(shared, item)`. All can be pickled; `shared` is large and recurs in many calls."""
@@ -34,6 +36,33 @@ class ThreadWorkers:
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
+
+
+class CallCancelled(Exception):
+    """A submitted function may end with this once nobody wants its value."""
+
+
+_IS_CANCELLED: ContextVar[Callable[[], bool]] = ContextVar("is_cancelled", default=lambda: False)
+
+
+@contextmanager
+def cancellable(is_cancelled: Callable[[], bool]) -> Iterator[None]:
+    """Around a submitted function, on workers that its caller cannot reach in another way."""
+    token = _IS_CANCELLED.set(is_cancelled)
+    try:
+        yield
+    finally:
+        _IS_CANCELLED.reset(token)
+
+
+def is_cancelled() -> bool:
+    """Whether the submitted function that runs in this thread should stop. Its value is then thrown away."""
+    return _IS_CANCELLED.get()()
+
+
+def raise_if_cancelled() -> None:
+    if is_cancelled():
+        raise CallCancelled
 
 
 def available_cores() -> int:

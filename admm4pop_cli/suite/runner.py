@@ -6,6 +6,7 @@ is, it hands the solve to a child process.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
@@ -15,13 +16,15 @@ from typing import Any
 from .. import api
 from ..core.arrays import Floats
 from ..execution.children import CallFailed, CallTimedOut, Children
-from ..execution.cluster import ClusterError, DaskWorkers
-from ..execution.workers import ThreadWorkers, available_cores
+from ..execution.cluster import DaskWorkers
+from ..execution.connection import ClusterError
+from ..execution.workers import ThreadWorkers, available_cores, raise_if_cancelled
 from ..model.errors import describe_error
 from ..model.problem import Problem
 from ..model.settings import Settings
 
 _DEFAULT_TIMEOUT = 3600.0
+_RECOUNT_SECONDS = 0.5  # how long a worker that joins may go unnoticed while no solve ends
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,7 @@ class Runner:
         """Each key with its answer, in the order in which they end. Closing this stops the rest."""
         with ExitStack() as stack:
             workers = self._open_workers()
-            # One more than can run keeps every worker fed, and bounds the problems held in memory.
-            window = workers.size + 1
-            waiters = stack.enter_context(ThreadPoolExecutor(window))
+            waiters = stack.enter_context(ThreadPoolExecutor(sys.maxsize))  # it starts threads as needed
             stack.callback(workers.close)
             children = Children(preload="admm4pop_cli.solver.solve")
             stack.callback(children.close)
@@ -85,9 +86,12 @@ class Runner:
                     continue
                 pending = workers.submit(_solve_in_child, children, (job, self._timeout_of(job)))
                 running[waiters.submit(pending.result)] = key
-                yield from _collect(running, block=len(running) >= window)
+                yield from _collect(running, seconds=0)
+                # One more than can run keeps every worker fed, and bounds the problems held in memory.
+                while len(running) > workers.size:
+                    yield from _collect(running, _RECOUNT_SECONDS)
             while running:
-                yield from _collect(running, block=True)
+                yield from _collect(running, seconds=None)
 
     def _open_workers(self) -> ThreadWorkers | DaskWorkers:
         if self.scheduler is not None:
@@ -99,8 +103,8 @@ class Runner:
         return self.timeout or (_DEFAULT_TIMEOUT if limit is None else 2 * limit + 30)
 
 
-def _collect(running: dict[Future[Answer], Any], block: bool) -> Iterator[tuple[Any, Answer]]:
-    for future in wait(running, None if block else 0, FIRST_COMPLETED).done:
+def _collect(running: dict[Future[Answer], Any], seconds: float | None) -> Iterator[tuple[Any, Answer]]:
+    for future in wait(running, seconds, FIRST_COMPLETED).done:
         try:
             answer = future.result()
         except ClusterError:
@@ -112,7 +116,7 @@ def _collect(running: dict[Future[Answer], Any], block: bool) -> Iterator[tuple[
 
 def _solve_in_child(children: Children, request: tuple[Job, float]) -> Answer:
     try:
-        return children.call(_solve, *request)
+        return children.call(_solve, *request, check=raise_if_cancelled)
     except CallTimedOut as failure:
         return Answer.error(f"{failure}; raise --timeout, or give --time-limit")
     except CallFailed as failure:

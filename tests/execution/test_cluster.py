@@ -12,8 +12,9 @@ import pytest
 from small_problems import MEAN, MEAN_DATA, TWO_WELLS
 
 from admm4pop_cli import Settings, load, solve
-from admm4pop_cli.execution import cluster
-from admm4pop_cli.execution.cluster import ClusterError, DaskWorkers
+from admm4pop_cli.execution import cluster, connection
+from admm4pop_cli.execution.cluster import DaskWorkers
+from admm4pop_cli.execution.connection import ClusterError
 from admm4pop_cli.suite.runner import Job, Runner
 
 distributed = pytest.importorskip("distributed")
@@ -118,7 +119,7 @@ def test_losing_every_worker_or_the_scheduler_is_an_error_and_no_hang(running, t
 
 @pytest.mark.parametrize(("name", "listening"), [("solve", False), ("check", False), ("solve", True)])
 def test_an_unreachable_scheduler_is_a_clear_error(invoke, write, monkeypatch, name, listening):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         if listening:

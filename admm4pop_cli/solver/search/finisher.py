@@ -9,6 +9,7 @@ import numpy as np
 from ...core import INTERIOR_COLUMNS
 from ...core.arrays import Floats
 from ...execution.monitor import Monitor, Observer
+from ...execution.workers import is_cancelled
 from ..discrete.moves import IntegerMoves
 from ..local.candidate import Attempt, Candidate, Origin
 from ..local.options import BEFORE_LINEAR_STEPS, STAY_CLOSE, LocalOptions
@@ -23,7 +24,8 @@ def run_on_worker(engine: Engine, batch: Batch) -> BatchResult:
     """Its log waits for its turn, so that the lines of different batches do not mix."""
     lines: list[str] = []
     monitor = engine.monitor or Monitor(batch.seconds)
-    observer = monitor.observer._replace(log=lines.append if batch.is_logged else None)
+    log = lines.append if batch.is_logged else None
+    observer = Observer(lambda *figures: monitor.poll(*figures) or is_cancelled(), log, monitor.deadline)
     with np.errstate(all="ignore"):  # a worker does not inherit this from the caller
         return run_batch(engine, batch, observer)._replace(log=lines)
 
