@@ -46,7 +46,7 @@ def find_bound(
         hierarchy.climb(order)
     except OutOfTime:
         hierarchy.obstacle = "out of time"
-    except (ArithmeticError, MemoryError, OSError, np.linalg.LinAlgError) as error:
+    except (OverflowError, FloatingPointError, MemoryError, OSError, np.linalg.LinAlgError) as error:
         hierarchy.obstacle = f"the relaxation failed ({str(error) or type(error).__name__})"
     return hierarchy.best, hierarchy.obstacle
 

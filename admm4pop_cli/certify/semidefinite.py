@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ..core.arrays import Floats, Ints
-from ..execution.children import CallFailed, Children
+from ..execution.children import CallFailed, CallRaised, Children
 from ..execution.silence import silenced_libraries
 from .budget import Budget
 from .duality import Cone
@@ -76,7 +76,9 @@ def _solve_in_child(task: _Task, budget: Budget) -> SdpSolution | None:
     with closing(Children(preload=__name__, silent=True)) as children:
         try:
             return children.call(_solve, task, check=budget.seconds_left)
-        except CallFailed:
+        except CallRaised:
+            raise
+        except CallFailed:  # the solver took the process down
             return None
 
 
@@ -86,17 +88,26 @@ def _solve(task: _Task) -> SdpSolution | None:
     used = np.flatnonzero(np.diff(columns.indptr)[1:]) + 1
     # Both solvers minimize c . x with b - A x in the cone.
     form = (-columns[:, used], columns[:, 0].toarray().ravel(), cost[used])
+    if not all(np.isfinite(part).all() for part in (columns.data, cost)):
+        return None
     call = _call_clarabel if choice.solver == "clarabel" else _call_scs
     try:
         with silenced_libraries():
             answer = call(cone, form, choice.most_iterations, seconds)
-    except (KeyboardInterrupt, SystemExit):
+    except BaseException as error:  # a Rust panic is no Exception
+        if _is_solver_failure(error):
+            return None
         raise
-    except BaseException:  # a Rust panic is no Exception
-        return None
     moments = np.zeros(len(cost))
     moments[used] = answer.moments
     return replace(answer, moments=moments)
+
+
+def _is_solver_failure(error: BaseException) -> bool:
+    """Anything else is a fault in our call, which must not look like a relaxation that is too hard."""
+    is_panic = type(error).__name__ == "PanicException"  # Clarabel's; the class cannot be imported
+    has_no_factor = isinstance(error, ValueError) and "ScsWork allocation error" in str(error)
+    return is_panic or has_no_factor or isinstance(error, MemoryError)
 
 
 _StandardForm = tuple[sparse.csc_matrix, Floats, Floats]

@@ -15,8 +15,7 @@ def serve(preload: str) -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # some libraries print
     requests: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
-    import_module(preload)
-    reply = pickle.dumps(True)
+    reply = _answer(pickle.dumps((_load, preload)))
     while True:
         replies.write(reply)
         replies.flush()
@@ -31,6 +30,10 @@ def _listen(requests: SimpleQueue[bytes]) -> None:
             requests.put(pickle.load(source))
     finally:
         os._exit(0)
+
+
+def _load(module: str) -> None:
+    import_module(module)
 
 
 def _answer(request: bytes) -> bytes:

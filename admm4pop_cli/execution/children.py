@@ -29,6 +29,10 @@ class CallFailed(Exception):
     """The call raised, crashed or hung; the text says which."""
 
 
+class CallRaised(CallFailed):
+    """An exception in Python, as opposed to the death of the process."""
+
+
 class CallTimedOut(CallFailed):
     pass
 
@@ -113,8 +117,10 @@ class _Child:
     ) -> Any:
         request = pickle.dumps((function, argument))
         try:
-            # The first reply only says that the imports are done; their time is not the call's.
-            self._started = self._started or self._next_reply(math.inf, check)
+            if not self._started:  # the first reply tells of the imports, whose time is not the call's
+                self._started, fault = self._next_reply(math.inf, check)
+                if not self._started:
+                    raise CallRaised(fault)
             pickle.dump(request, self._requests)
             self._requests.flush()
             succeeded, value = self._next_reply(timeout, check)
@@ -124,7 +130,7 @@ class _Child:
             self.close()  # its reply would be taken for that of the next call
             raise
         if not succeeded:
-            raise CallFailed(value)
+            raise CallRaised(value)
         return value
 
     def _next_reply(self, timeout: float, check: Callable[[], object]) -> Any:

@@ -125,7 +125,7 @@ def test_a_problem_feasible_within_tolerance_is_not_called_infeasible(monkeypatc
     assert certify(SPHERE + "-0.5000005", no_polish=True, order=2).status != "infeasible"
 
 
-@pytest.mark.parametrize("failure", [RuntimeError, MemoryError, type("PanicException", (BaseException,), {})])
+@pytest.mark.parametrize("failure", [MemoryError, type("PanicException", (BaseException,), {})])
 def test_a_crash_of_the_sdp_solver_keeps_the_local_answer(monkeypatch, failure):
     def crash(*_):
         raise failure
@@ -134,6 +134,12 @@ def test_a_crash_of_the_sdp_solver_keeps_the_local_answer(monkeypatch, failure):
     result = certify(CAMEL, order=3)
     assert (result.status, result.bound, result.gap, result.certified) == ("solved", None, None, False)
     assert result.objective == pytest.approx(CAMEL_MINIMUM)
+
+
+def test_a_setting_that_the_sdp_solver_lacks_is_not_its_failure(monkeypatch):
+    monkeypatch.setattr("clarabel.DefaultSettings", object)
+    with pytest.raises(AttributeError):
+        certify(CAMEL, order=3)
 
 
 def test_ctrl_c_keeps_the_local_answer(monkeypatch):

@@ -19,6 +19,7 @@ from admm4pop_cli.certify.hierarchy import find_bound
 from admm4pop_cli.certify.monomials import Box
 from admm4pop_cli.certify.plans import Planner, lowest_order
 from admm4pop_cli.certify.semidefinite import SdpSolution, SolverChoice
+from admm4pop_cli.execution.children import CallRaised
 
 pytest.importorskip("clarabel")
 
@@ -120,6 +121,11 @@ def test_a_wrong_answer_of_the_solver_cannot_give_a_false_bound(monkeypatch, noi
     monkeypatch.setattr(relaxation, "solve_semidefinite", spoiled)
     for bounds in [(-2, 2), (-math.inf, math.inf)] * 4:
         assert relax(flat_problem("xxxx + yyyy - 4xy", bounds=bounds), 2).bound <= -2
+
+
+def test_a_faulty_call_in_the_child_is_not_the_solvers_failure():
+    with pytest.raises(CallRaised, match="max_iters"):
+        relax(five_cycle_cut(), 1, SolverChoice("scs", -1, 0.0))
 
 
 def test_stopping_kills_the_child(monkeypatch):

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from admm4pop_cli.execution.children import CallFailed, Children
+from admm4pop_cli.execution.children import CallFailed, CallRaised, Children
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +33,11 @@ def test_a_failure_costs_one_call(children, function, argument, timeout, cause):
     with pytest.raises(CallFailed, match=cause):
         children.call(function, argument, timeout)
     assert children.call(abs, -2, 60) == 2
+
+
+def test_a_failed_import_is_told_and_is_no_crash():
+    with closing(Children(preload="json.absent")) as children, pytest.raises(CallRaised, match="json.absent"):
+        children.call(abs, -2)
 
 
 def test_printing_does_not_damage_the_reply(children):

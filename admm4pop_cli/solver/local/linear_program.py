@@ -36,7 +36,8 @@ class LinearPrograms:
         self._entry_row = entry_row[self._order].astype(np.int32)
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS refuses the option {name} = {value}")
         self._basis: highspy.HighsBasis | None = None
         self.work = 0.0
 

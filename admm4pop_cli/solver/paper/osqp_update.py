@@ -7,7 +7,7 @@ from contextlib import contextmanager, redirect_stdout
 
 import numpy as np
 import osqp
-from osqp import SolverStatus
+from osqp import SolverError, SolverStatus
 from scipy import sparse
 
 from ...core.arrays import Floats
@@ -25,6 +25,12 @@ _HAS_POINT = (
     SolverStatus.OSQP_SOLVED,
     SolverStatus.OSQP_SOLVED_INACCURATE,
     SolverStatus.OSQP_MAX_ITER_REACHED,
+)
+# Overflowed or badly scaled numbers cause these. Any other error is a fault in our call.
+_CAUSED_BY_DATA = (
+    SolverError.OSQP_DATA_VALIDATION_ERROR,
+    SolverError.OSQP_LINSYS_SOLVER_INIT_ERROR,
+    SolverError.OSQP_NONCVX_ERROR,
 )
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -89,4 +95,8 @@ def _calling_osqp() -> Iterator[None]:
         try:
             yield
         except osqp.OSQPException as error:
-            raise XUpdateFailed from error
+            if error in _CAUSED_BY_DATA:  # it compares equal to its code
+                raise XUpdateFailed from error
+            if error == SolverError.OSQP_MEM_ALLOC_ERROR:
+                raise MemoryError from error
+            raise

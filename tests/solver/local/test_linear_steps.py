@@ -50,6 +50,12 @@ def test_a_random_point_of_a_pooling_network_becomes_feasible(seed):
     assert 0 < profit <= network.profit_without_pools() + 1e-3
 
 
+def test_an_option_that_highs_refuses_is_not_passed_over(monkeypatch):
+    monkeypatch.setattr("admm4pop_cli.solver.local.linear_program._OPTIONS", {"output_flag": False, "no": 1})
+    with pytest.raises(RuntimeError, match="refuses the option no"):
+        LinearPrograms(1, 1, np.array([0]), np.array([0]))
+
+
 def test_a_stop_does_not_lose_the_first_feasible_point():
     lines = []
     observer = Observer(lambda *_: sum("radius 2.0e-01" in line for line in lines) >= 1, lines.append)

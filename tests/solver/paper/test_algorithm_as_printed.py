@@ -177,3 +177,9 @@ def test_an_interrupt_that_osqp_swallows_still_stops_the_run_quietly(monkeypatch
     monkeypatch.setattr(osqp.OSQP, "solve", interrupted)
     assert run("variables: {x: {lower: 1}}\nminimize: x^2").termination == "interrupted"
     assert capsys.readouterr().out == ""
+
+
+def test_a_setting_that_osqp_refuses_is_not_called_divergence(monkeypatch):
+    monkeypatch.setattr("admm4pop_cli.solver.paper.osqp_update.MOST_ITERATIONS", -1)
+    with pytest.raises(osqp.OSQPException):
+        run("variables: {x: {lower: 1}}\nminimize: x^2")
