@@ -25,6 +25,7 @@ class _Destinations:
     report: str | None
     report_format: str
     junit: str | None
+    junit_class: str | None
     baseline: str | None
 
     @property
@@ -37,6 +38,9 @@ class _Destinations:
 @click.option("--baseline", type=options.PATH, help="Compare with this earlier run, in place of `expect`.")
 @click.option("--save-baseline", type=options.PATH, help="Save this run as a baseline.")
 @click.option("--junit", type=options.PATH, help="Write JUnit XML here.")
+@click.option(
+    "--junit-class", metavar="NAME", help="The tests' class in it.  [default: by the suite's folder]"
+)
 @options.output_options("the report", _FORMATS)
 @click.option("--strict", is_flag=True, help="Fail an improvement too, and hold `expect` beside a baseline.")
 @click.option("--require-certified", is_flag=True, help="Fail a problem that is not certified optimal.")
@@ -54,6 +58,7 @@ def check(
     baseline: str | None,
     save_baseline: str | None,
     junit: str | None,
+    junit_class: str | None,
     output: str | None,
     format_name: str | None,
     strict: bool,
@@ -83,9 +88,12 @@ def check(
 
     if max_slowdown is not None and baseline is None:
         raise InputError("--max-slowdown has no times to compare with", "Give --baseline too.")
+    if junit_class is not None and junit is None:
+        raise InputError("--junit-class has no JUnit report to go in", "Give --junit too.")
     if STANDARD_OUTPUT not in (junit, save_baseline):
         output = options.default_output(output, format_name)
-    to = _Destinations(output, options.choose_format(output, format_name, _FORMATS), junit, save_baseline)
+    format_name = options.choose_format(output, format_name, _FORMATS)
+    to = _Destinations(output, format_name, junit, junit_class, save_baseline)
     records = {} if baseline is None else read_baseline(baseline)
     policy = Policy(records, save_baseline is not None, require_certified, max_slowdown, strict)
     settings, files = options.settings_from(flags), find_problems(paths)
@@ -111,14 +119,15 @@ def check(
 
 
 def _report(suite: "Check", to: _Destinations, quiet: bool) -> None:
-    from ..report.check import check_csv, check_json, check_junit, print_check
+    from ..report.check import check_csv, check_json, print_check
+    from ..report.junit import check_junit
     from ..report.terminal import make_console
     from ..suite.baseline import baseline_text
 
     if to.baseline is not None:
         write_atomically(to.baseline, baseline_text(suite.new_records()))
     if to.junit is not None:
-        write_atomically(to.junit, check_junit(suite))
+        write_atomically(to.junit, check_junit(suite, to.junit_class))
     if to.report is not None:
         write_atomically(to.report, check_csv(suite) if to.report_format == "csv" else check_json(suite))
     if not quiet or not any(to.paths):

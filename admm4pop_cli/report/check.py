@@ -1,8 +1,7 @@
-"""A check as a table, JSON, CSV and JUnit XML."""
+"""A check as a table, JSON and CSV."""
 
 from collections.abc import Iterator
 from typing import Any
-from xml.etree import ElementTree
 
 from rich.console import Console
 from rich.padding import Padding
@@ -11,12 +10,11 @@ from rich.text import Text
 from ..suite.check import Case, Check
 from .encode import csv_chunks, json_chunks
 from .terminal import columns_table, plain
-from .text import counted, duration, number, one_line, printable
+from .text import counted, duration, number, printable
 
 REPORT_VERSION = 1
 
 _STYLES = {"passed": "green", "improved": "cyan", "recorded": "blue", "failed": "red", "broken": "magenta"}
-_JUNIT_TAGS = {"failed": "failure", "broken": "error", "recorded": "skipped"}
 
 
 def check_json(check: Check) -> Iterator[str]:
@@ -35,22 +33,6 @@ def check_json(check: Check) -> Iterator[str]:
 def check_csv(check: Check) -> Iterator[str]:
     rows = [_row(case) for case in check.cases]
     return csv_chunks(list(rows[0]), (row.values() for row in rows))
-
-
-def check_junit(check: Check) -> bytes:
-    cases, counts = check.cases, check.counts()
-    totals = {
-        "name": "admm4pop check",
-        "tests": str(len(cases)),
-        "failures": str(counts["failed"]),
-        "errors": str(counts["broken"]),
-        "time": f"{sum(case.answer.seconds or 0 for case in cases):.3f}",
-    }
-    root = ElementTree.Element("testsuites", totals)
-    suite = ElementTree.SubElement(root, "testsuite", totals, skipped=str(counts["recorded"]))
-    suite.extend(_junit_case(case) for case in cases)
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
 
 
 def print_check(check: Check, console: Console) -> None:
@@ -100,19 +82,3 @@ def _row(case: Case) -> dict[str, Any]:
         "slowdown": case.slowdown,
         "detail": case.detail,
     }
-
-
-def _junit_case(case: Case) -> ElementTree.Element:
-    element = ElementTree.Element(
-        "testcase",
-        classname="admm4pop",
-        name=one_line(case.name),
-        file=one_line(str(case.file)),
-        time=f"{case.answer.seconds or 0:.3f}",
-    )
-    if tag := _JUNIT_TAGS.get(case.verdict):
-        message = one_line(case.detail.partition("\n")[0] or case.verdict)
-        ElementTree.SubElement(element, tag, message=message).text = printable(case.detail)
-    elif case.detail:
-        ElementTree.SubElement(element, "system-out").text = printable(f"{case.verdict}: {case.detail}")
-    return element

@@ -74,6 +74,31 @@ def test_file_names_stay_text(invoke, write, tmp_path):
     assert next(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))["name"] == f"'{shown}"
 
 
+def junit_tests(invoke, *arguments):
+    report = ElementTree.fromstring(invoke("check", *arguments, "--junit", "-").stdout_bytes)
+    return [(test.get("classname"), test.get("name")) for test in report.iter("testcase")]
+
+
+def test_junit_tells_suites_apart_wherever_they_are_checked_from(invoke, write, tmp_path, monkeypatch):
+    for name in (".git", "a/s/p.yaml", "b/.git", "b/s/p.yaml"):
+        write(name, "?")
+    assert junit_tests(invoke, "a/s") == [("admm4pop.a/s", "p.yaml")]
+    assert junit_tests(invoke, ".") == [("admm4pop", "a/s/p.yaml"), ("admm4pop", "b/s/p.yaml")]
+    monkeypatch.chdir(tmp_path / "b/s")
+    assert junit_tests(invoke, "p.yaml") == [("admm4pop.b/s", "p.yaml")]
+    assert junit_tests(invoke, ".", "--junit-class", "quick") == [("quick", "p.yaml")]
+
+
+def test_junit_tells_apart_names_that_print_alike(invoke, write):
+    for name in ("a b.yaml", "a  b.yaml", "a\tb.yaml"):
+        write(f"s/{name}", "?")
+    assert sorted(name for _, name in junit_tests(invoke, "s")) == [
+        "a b.yaml",
+        "a b.yaml (2)",
+        "a b.yaml (3)",
+    ]
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -82,6 +107,7 @@ def test_file_names_stay_text(invoke, write, tmp_path):
         (["s", "-o", "s/data.csv"], "overwrite the input"),
         (["s", "--junit", "s/p.yaml"], "overwrite the input"),
         (["s", "--max-slowdown", "2"], "--baseline"),
+        (["s", "--junit-class", "mine"], "Give --junit"),
     ],
 )
 def test_bad_usage(invoke, write, arguments, cause):

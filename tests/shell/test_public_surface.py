@@ -25,7 +25,7 @@ SOLVER_FLAGS = (
 FLAGS = {
     "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot --log",
     "check": f"{SOLVER_FLAGS} --baseline --save-baseline --junit --require-certified --strict"
-    " --max-slowdown --timeout",
+    " --max-slowdown --timeout --junit-class",
     "sweep": f"{SOLVER_FLAGS} --warm-start --set --table --restart --timeout",
     "range": f"{SOLVER_FLAGS} --warm-start --set --timeout",
     "validate": "--set -q --quiet",
