@@ -3,6 +3,7 @@
 import click
 
 from .experiments import experiments
+from .loops import control, first_call, redraw, sweep
 from .machine import cores, startup
 from .projection import projection
 from .published import published
@@ -11,5 +12,19 @@ from .suites import ablation, suite
 
 main = click.Group(
     help="Measure admm4pop. Each command prints Markdown tables; run it on an otherwise idle machine.",
-    commands=[experiments, suite, ablation, published, projection, scaling, reading, startup, cores],
+    commands=[
+        experiments,
+        suite,
+        ablation,
+        published,
+        projection,
+        scaling,
+        reading,
+        startup,
+        cores,
+        control,
+        redraw,
+        first_call,
+        sweep,
+    ],
 )

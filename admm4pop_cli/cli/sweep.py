@@ -19,7 +19,10 @@ _FORMATS = ("csv", "json", "jsonl")
 @click.command()
 @click.argument("file", type=options.PATH)
 @click.option(
-    "--table", required=True, type=options.PATH, help="A CSV file with a column for each parameter or entry."
+    "--table",
+    required=True,
+    type=options.PATH,
+    help="A CSV file with a column for each parameter or entry, and any that label the rows.",
 )
 @options.output_options("the rows", _FORMATS)
 @click.option("--restart", is_flag=True, help="Replace the output, in place of resuming it.")
@@ -54,22 +57,26 @@ def sweep(
     from ..suite.sweep import Sweep
 
     if file == "-" or (os.path.exists(file) and not os.path.isfile(file)):
-        raise InputError("a sweep reads its problem once for each row", "Give an ordinary file.", file=file)
+        raise InputError(
+            "a sweep needs a file that it can read again when it resumes", "Give an ordinary file.", file=file
+        )
     output = STANDARD_OUTPUT if output is None else output
     format_name = options.choose_format(output, format_name, _FORMATS)
     settings = options.settings_from(flags)
     plan = Sweep(file, table, parameters, settings)
     check_output(output, plan.inputs)
     options.warn_of_unused_order(settings.order, plan.certifies, quiet)
+    if plan.cases.label_names and not quiet:
+        say(f"not parameters, and copied as labels: {', '.join(plan.cases.label_names)}")
     rows = SweepOutput(plan, output, format_name, restart)
-    remaining = [row for row in plan.rows if row not in rows.statuses]
+    remaining = [row for row in plan.cases.rows if row not in rows.statuses]
     if rows.statuses and not quiet:
-        say(f"resuming: {len(rows.statuses):,} of {len(plan.rows):,} rows are done")
+        say(f"resuming: {len(rows.statuses):,} of {len(plan.cases.rows):,} rows are done")
 
     # Rows that stream to the terminal are their own progress display.
     shown = not quiet and sys.stderr.isatty() and not (output == STANDARD_OUTPUT and sys.stdout.isatty())
     answers = plan.run(Runner(settings.jobs, settings.scheduler, timeout), remaining)
-    with rows, closing(answers), Tally(len(plan.rows), shown, done=len(rows.statuses)) as tally:
+    with rows, closing(answers), Tally(len(plan.cases.rows), shown, done=len(rows.statuses)) as tally:
         for row, answer in answers:
             rows.add(row, answer)
             tally.add(answer.status)

@@ -14,6 +14,13 @@ from .polynomials import Polynomials
 HISTORY_RECORD = columns_of(native.HISTORY_RECORD)
 
 
+def mapped_numbers(number_map: Polynomials, users: Floats, cancelled: float) -> Floats:
+    """To the last bit as a refill has them."""
+    numbers = np.empty(len(number_map))
+    native.map_numbers(users=users, map=number_map, cancelled=cancelled, numbers=numbers)
+    return numbers
+
+
 class RefillPlan:
     def __init__(self, number_map: Polynomials, **arguments: Any) -> None:
         self._handle = native.refill_plan(map=number_map, **arguments)

@@ -51,6 +51,18 @@ def load_problem(source: str | os.PathLike[str], parameters: Mapping[str, Any] |
     return replace(problem, input_files=files, parse_seconds=time.perf_counter() - began)
 
 
+def load_source(path: str) -> Source:
+    """A YAML or JSON file, parsed but not yet evaluated, since its own parameters may be placeholders."""
+    stem, kind = _split_name(path)
+    if kind not in _FOREIGN_KINDS:
+        text = _read_text(path, path)
+        if not _is_poema(data := _parse(text, kind, path)):
+            return Source(data, stem, os.path.dirname(path), text, path)
+    raise InputError(
+        "this format has no parameters", "Only YAML and JSON problem files have them.", file=path
+    )
+
+
 def problem_from_text(
     text: str,
     name: str = "problem",

@@ -10,13 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Floats, Ints, starts_of
+from ..core.arrays import Bounds, Floats, Ints, starts_of
 from ..core.polynomials import Polynomials
 from ..core.records import amended
 from ..model.problem import Problem
 from .algebra import (
-    CANCELLED,
     add_rows,
     collect,
     constant_rows,
@@ -77,20 +75,7 @@ class FlatMap:
         return fits
 
     def users_numbers(self, problem: Problem) -> Floats:
-        bounds = whole_bounds(problem) if self._has_integers else (problem.lower, problem.upper)
-        own = (
-            problem.definitions.coefficient,
-            problem.objective.coefficient,
-            problem.constraints.coefficient,
-            problem.constraint_lower,
-            problem.constraint_upper,
-            *bounds,
-        )
-        return np.concatenate(own)
-
-    def flat_numbers(self, users: Floats) -> Floats:
-        numbers, largest = core.evaluate(self.polynomials, users)
-        return np.where(np.abs(numbers) < 2 * CANCELLED * largest, 0.0, numbers)
+        return users_numbers(problem, whole_bounds(problem) if self._has_integers else None)
 
     def flat_problem(self, numbers: Floats, shape: Any = None) -> Any:
         """With every term, so not canonical where a coefficient is zero. `shape` gives its other fields."""
@@ -117,6 +102,16 @@ class FlatMap:
             for bound, own in zip(shape.bounds, symbols[2:], strict=True)
         ]
         return [*(add_rows(limit, shifts, np.arange(len(shifts))) for limit in limits), *bounds]
+
+
+def users_numbers(problem: Problem, bounds: Bounds | None = None) -> Floats:
+    lower, upper = bounds or (problem.lower, problem.upper)
+    coefficients = (
+        problem.definitions.coefficient,
+        problem.objective.coefficient,
+        problem.constraints.coefficient,
+    )
+    return np.concatenate((*coefficients, problem.constraint_lower, problem.constraint_upper, lower, upper))
 
 
 def _tables(problem: Problem) -> tuple[Polynomials, ...]:

@@ -151,7 +151,7 @@ def remove_definitions(rows: Polynomials, definitions: Polynomials, kept: Ints, 
 
 
 def _worth_expanding(rows: Polynomials, definitions: Polynomials, problem: Problem) -> Flags:
-    """Expansion must cost neither digits nor many terms: scaled sums, simple misfits, and distances."""
+    """Expansion must cost neither digits nor many terms: scaled sums, misfits, short factors, distances."""
     users, size = Polynomials.stack([rows, definitions]), problem.size
     count, length = len(definitions), lengths_of(definitions.row_start)
     uses = np.flatnonzero(users.symbol >= size)
@@ -176,12 +176,19 @@ def _worth_expanding(rows: Polynomials, definitions: Polynomials, problem: Probl
     slope = np.abs(sum_by(definitions.term_row, definitions.coefficient * ~constant, count))
     degrees = sum_by(definitions.term_row, definitions.term_degree, count)
     one_variable = (degrees == 1) & (nested == 0)
-    misfit = squared_in_objective & one_variable & (shift <= LARGEST_EXPANDED_SHIFT * np.minimum(slope, 1))
+    is_near = shift <= LARGEST_EXPANDED_SHIFT * np.minimum(slope, 1)
+    misfit = squared_in_objective & one_variable & is_near
     is_pair = (degrees == 2) & (sum_by(definitions.term_row, ~constant, count) == 2) & (nested == 0)
     distance = is_pair & (count_uses(is_square & (user_row > 0)) == total)
     # They would outnumber the variables, as in a packing.
     distance &= np.count_nonzero(distance) > size and _is_near_origin(problem, shift)
-    return only_scaled | misfit | distance | ((length <= 1) & (nested == 0))
+    # As in (1 - x^2)*y. Multiplied out, it adds one term, where a variable would add itself and a row.
+    is_lone_factor = (users.power[uses] == 1) & (
+        np.bincount(term, minlength=len(users.coefficient))[term] == 1
+    )
+    is_binomial = (length == 2) & (sum_by(definitions.term_row, constant, count) == 1) & (nested == 0)
+    factor = is_binomial & (total == 1) & (count_uses(is_lone_factor) == 1) & (degrees > 1) & is_near
+    return only_scaled | misfit | factor | distance | ((length <= 1) & (nested == 0))
 
 
 def _is_near_origin(problem: Problem, shifts: Floats) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, sum_by
 from ..core.records import amended
-from ..core.resolve import RefillPlan
+from ..core.resolve import RefillPlan, mapped_numbers
 from ..model.problem import Problem
 from .algebra import CANCELLED
 from .flat import FlatProblem
@@ -67,7 +67,7 @@ class Refiller:
         rewriting = rewrite(anchor)
         self._map = FlatMap(rewriting.polynomial)
         users = self._map.users_numbers(rewriting.polynomial)
-        numbers = self._map.flat_numbers(users)
+        numbers = mapped_numbers(self._map.polynomials, users, CANCELLED)
         flat = self._map.flat_problem(numbers)
         self._original = Flattened(
             **vars(flat), rewriting=rewriting, kept_definitions=self._map.kept_definitions
@@ -92,7 +92,7 @@ class Refiller:
             most=most,
             change=_changes(flat),
             least_row_size=1 / MOST_DRIFT,
-            cancelled=2 * CANCELLED,
+            cancelled=CANCELLED,
         )
         self.anchor = self._filled(Refill(rewriting, users, np.array([numbers, numbers * scale]), 0))
 

@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from ..model.errors import InputError
 from ..model.result import Status
-from ..suite.runner import Answer
+from ..suite.jobs import Answer
 from ..suite.sweep import Sweep
 from .encode import csv_lines, to_json
 from .files import STANDARD_OUTPUT, is_regular, reporting_failure, write_atomically, write_to
@@ -31,12 +31,22 @@ class JsonLines:
     def record(self, row: int, answer: Answer) -> Record:
         return {
             "row": row,
-            "parameters": self.sweep.shown_parameters(row),
+            **self.labels(row),
+            "parameters": self.sweep.cases.shown_parameters(row),
             **{name: getattr(answer, name) for name in self.figures},
             "solution": answer.solution,
             "message": answer.message,
             "key": self.sweep.key(row),
         }
+
+    def labels(self, row: int) -> Record:
+        labels = self.sweep.cases.labels(row)
+        return {"labels": labels} if labels else {}
+
+    def reused(self, row: int, earlier: Record) -> Record:
+        """With the number, the labels and the key that the row has now."""
+        answer = {name: value for name, value in earlier.items() if name not in ("row", "labels")}
+        return {"row": row, **self.labels(row), **answer, "key": self.sweep.key(row)}
 
     def opening(self) -> str:
         return ""
@@ -73,15 +83,26 @@ class JsonArray(JsonLines):
 class Csv(JsonLines):
     def __init__(self, sweep: Sweep) -> None:
         super().__init__(sweep)
-        parameters = (_column("parameter", name) for name in sweep.parameter_names)
-        variables = (_column("solution", name) for name in sweep.variable_names)
-        self._header = ["row", *parameters, *self.figures, *variables, "message", "key"]
+        parameters = (_column("parameter", name) for name in sweep.cases.parameter_names)
+        variables = [_column("solution", name) for name in sweep.variable_names]
+        self._labels = [
+            f"label.{name}" if name in _OWN_COLUMNS or name in variables else name
+            for name in sweep.cases.label_names
+        ]
+        self._header = ["row", *self._labels, *parameters, *self.figures, *variables, "message", "key"]
 
     def record(self, row: int, answer: Answer) -> Record:
         record = super().record(row, answer)
         for kind, values in (("parameter", record["parameters"]), ("solution", record["solution"])):
             record |= {_column(kind, name): value for name, value in values.items()}
         return {column: record.get(column) for column in self._header}
+
+    def labels(self, row: int) -> Record:
+        return dict(zip(self._labels, self.sweep.cases.labels(row).values(), strict=True))
+
+    def reused(self, row: int, earlier: Record) -> Record:
+        record = earlier | self.labels(row) | {"row": row, "key": self.sweep.key(row)}
+        return {column: record[column] for column in self._header}
 
     def opening(self) -> str:
         return csv_lines([self._header])
@@ -90,16 +111,20 @@ class Csv(JsonLines):
         return csv_lines([record.values()])
 
     def read(self, lines: list[str]) -> Iterator[Record | None]:
-        if lines and lines[0] != self.opening().rstrip("\n"):
-            yield None
-            return
+        """The table may have gained labels since."""
         usual_limit = csv.field_size_limit(sys.maxsize)  # an array is a single cell
         try:
-            rows = [next(csv.reader([line])) for line in lines[1:] if line]
+            written, *rows = [next(csv.reader([line])) for line in [self.opening(), *lines] if line]
         finally:
             csv.field_size_limit(usual_limit)
-        for cells in rows:
-            yield dict(zip(self._header, cells, strict=True)) if len(cells) == len(self._header) else None
+        if not rows:
+            return
+        pairs = zip(self._header, written, strict=True)
+        kept = {name: heading for name, heading in pairs if name not in self._labels or heading in rows[0]}
+        if rows[0] != list(kept.values()):
+            yield None
+        for cells in rows[1:]:
+            yield dict(zip(kept, cells, strict=True)) if len(cells) == len(kept) else None
 
 
 LAYOUTS = {"csv": Csv, "json": JsonArray, "jsonl": JsonLines}
@@ -175,13 +200,16 @@ class SweepOutput:
         records = list(self._layout.read(lines or [cut_short] * bool(cut_short)))
         finished = {}
         for record in records:
-            if record is None or not str(record.get("key")).startswith(sweep.fingerprint):
+            fingerprint, _, of_row = str((record or {}).get("key")).partition("-")
+            if record is None or (
+                fingerprint != sweep.fingerprint and fingerprint != sweep.fingerprint_of_bytes
+            ):
                 cause = "this is not the output of a sweep with the same problem, data, settings and columns"
                 raise InputError(cause, _RESTART, file=self._path)
             if record.get("status") in get_args(Status):  # rows with an error are tried again
-                finished[record["key"]] = record
-        keys = {row: sweep.key(row) for row in sweep.rows}
-        return {row: finished[key] | {"row": row} for row, key in keys.items() if key in finished}
+                finished[f"{sweep.fingerprint}-{of_row}"] = record
+        keys = {row: sweep.key(row) for row in sweep.cases.rows}
+        return {row: self._layout.reused(row, finished[key]) for row, key in keys.items() if key in finished}
 
 
 def _column(kind: str, name: str) -> str:

@@ -10,9 +10,9 @@ from ..model.result import Timings
 class Clock:
     """Solving is all the time that is not spent in reformulating."""
 
-    def __init__(self, parse_seconds: float, began: float | None = None) -> None:
+    def __init__(self, parse_seconds: float) -> None:
         self._parse, self._reformulate = parse_seconds, 0.0
-        self._began = time.perf_counter() if began is None else began
+        self._began = time.perf_counter()
 
     @contextmanager
     def reformulating(self) -> Iterator[None]:

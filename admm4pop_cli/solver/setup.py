@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,21 +46,20 @@ class Setup:
 
     def solve(self, problem: Problem, monitor: Monitor, workers: Workers | None) -> tuple[Result, Setup]:
         """Also returns the setup that served: this one, or a new one with `problem` as its anchor."""
-        began, refill = time.perf_counter(), None
+        clock, refill = Clock(problem.parse_seconds), None
         is_anchor = (
             problem.overrides is self._anchor.overrides and problem.objective is self._anchor.objective
         )
         if not is_anchor and (reusable := self._reusable):
             refill = reusable.refiller.refill(problem)
             if refill and reusable.step:
-                answer = reusable.step.solve(problem, refill, monitor, began)
+                clock.note_reformulated()
+                answer = reusable.step.solve(problem, refill, monitor, clock)
                 if isinstance(answer, Result):
                     return answer, self
                 problem = answer
         with np.errstate(all="ignore"):
-            return self._solve_in_full(
-                problem, is_anchor, refill, monitor, Clock(problem.parse_seconds, began), workers
-            )
+            return self._solve_in_full(problem, is_anchor, refill, monitor, clock, workers)
 
     def _solve_in_full(
         self,
@@ -73,16 +71,16 @@ class Setup:
         workers: Workers | None,
     ) -> tuple[Result, Setup]:
         setup, settings, engine, prepared = self, self._settings, None, None
-        if is_anchor and (engine := self._own_engine):
-            prepared = engine.local.prepared
-        elif refill and self._reusable:
-            engine, prepared = self._reusable.engine, self._reusable.refiller.prepare(refill)
-        if engine and prepared:
-            preparation = Preparation(problem, engine.local.refilled(prepared.with_problem(problem)))
-        else:
-            setup, engine = Setup(problem, settings), None
-            preparation = setup._presolved
-        clock.note_reformulated()
+        with clock.reformulating():
+            if is_anchor and (engine := self._own_engine):
+                prepared = engine.local.prepared
+            elif refill and self._reusable:
+                engine, prepared = self._reusable.engine, self._reusable.refiller.prepare(refill)
+            if engine and prepared:
+                preparation = Preparation(problem, engine.local.refilled(prepared.with_problem(problem)))
+            else:
+                setup, engine = Setup(problem, settings), None
+                preparation = setup._presolved
         result = run_prepared(preparation, settings, monitor, clock, workers, anchor=engine)
         if preparation.local is None:  # an infeasible problem is a poor anchor
             return result, self
@@ -125,4 +123,6 @@ class Setup:
             return None
         refiller = Refiller(self._anchor)
         engine = Engine(LocalSolver(refiller.anchor, settings.feasibility_tol), settings, Monitor())
-        return _ForOtherNumbers(refiller, engine, Step(engine) if Step.suits(engine) else None)
+        return _ForOtherNumbers(
+            refiller, engine, Step(engine) if Step.suits(engine.local, settings) else None
+        )

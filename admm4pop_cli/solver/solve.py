@@ -11,8 +11,12 @@ from ..model.result import Result
 from ..model.settings import Settings
 from .algorithms import run_algorithm
 from .clock import Clock
+from .local.solver import LocalSolver
 from .preparation import Preparation, prepare_once
 from .search.engine import Engine
+from .search.options import STRATEGY
+from .search.strategy import problem_size
+from .step import Step
 from .verdict.diagnosis import diagnose
 from .verdict.judge import judge
 
@@ -30,7 +34,20 @@ def run_solver(
     with monitor.catching_interrupts(), np.errstate(all="ignore"):
         preparation = prepare_once(problem, settings)
         clock.note_reformulated()
-        return run_prepared(preparation, settings, monitor, clock, workers, proposer=proposer)
+        engine = None
+        if proposer is None and preparation.local and _gains_by_step(preparation.local, settings, monitor):
+            with clock.reformulating():
+                engine = Engine(preparation.local, settings, monitor)
+            if isinstance(answer := Step(engine).solve_own(monitor, clock), Result):
+                return answer
+        return run_prepared(preparation, settings, monitor, clock, workers, proposer=proposer, anchor=engine)
+
+
+def _gains_by_step(local: LocalSolver, settings: Settings, monitor: Monitor) -> bool:
+    """On a larger problem, a step that gives up would cost more than one that succeeds saves."""
+    is_unreduced = not (local.prepared.reductions or local.prepared.has_start)
+    is_tiny = problem_size(local) <= STRATEGY.tiny_size
+    return is_tiny and is_unreduced and Step.suits(local, settings) and monitor.observer.log is None
 
 
 def run_prepared(
@@ -43,7 +60,7 @@ def run_prepared(
     proposer: str | None = None,
     anchor: Engine | None = None,
 ) -> Result:
-    """`anchor` is the engine of the problem that this one was refilled from."""
+    """`anchor` is an engine for the same problem, or for the one that it was refilled from."""
     problem, certifier = preparation.problem, None
     if settings.certify:
         from .certification.certifier import Certifier  # loads SciPy

@@ -1,4 +1,4 @@
-"""A shortcut for one start on a refilled problem, which is a single call of the core.
+"""A shortcut for one start on a problem without presolve, which is a single call of the core.
 
 On a small problem the full solver spends several times as long in Python as in C. This gives the answer that
 it gives, where that is a plain minimum. At anything else it gives up.
@@ -16,10 +16,14 @@ from ..core.records import amended
 from ..core.resolve import StepPlan
 from ..execution.monitor import Monitor
 from ..model.problem import Problem, WarmStart
-from ..model.result import Minimum, Result, Timings
+from ..model.result import Minimum, Result
+from ..model.settings import Settings
+from ..reformulate.flat_map import users_numbers
 from ..reformulate.multipliers import LARGE_MULTIPLIER
 from ..reformulate.refill import Change, Refill
+from .clock import Clock
 from .local.options import LIMITS, RUNAWAY, WARM, LocalOptions
+from .local.solver import LocalSolver
 from .search.engine import Engine
 from .search.options import ADMM_STARTS
 from .search.proposers import spread_rho
@@ -30,13 +34,14 @@ class Step:
     """Threads may share it."""
 
     def __init__(self, engine: Engine) -> None:
-        """`engine` is the anchor's, and `suits` it."""
+        """Only for a problem that it `suits`."""
         local, settings, observer = engine.local, engine.settings, Monitor().observer
         prepared, model = local.prepared, local.derivatives(observer.poll)
         assert model is not None
         self._original, problem = prepared.original, prepared.original.rewriting.polynomial
         first, strategy = engine.strategy.proposers[0], engine.strategy
-        screening = engine.admm.screening(spread_rho(strategy), strategy.admm) if first == "admm" else None
+        is_screened = first == "admm" and not strategy.takes_linear_steps
+        screening = engine.admm.screening(spread_rho(strategy), strategy.admm) if is_screened else None
         self._starts_cold = not engine.sampler.is_given and (first == "raw" or screening is not None)
         self._plan = StepPlan(
             model,
@@ -54,28 +59,31 @@ class Step:
             cold_point=engine.sampler.first(settings.seed),
             most_local_iterations=WARM.most_iterations,
         )
-        self._own_start = prepared.original.problem.start
+        self._flat, self._own_start = prepared.flat, prepared.original.problem.start
         self._solved = object.__new__(Result)  # its other fields are those of each run, or have defaults
         vars(self._solved).update(
             settings=settings, status="solved", termination="converged", message=success(problem)
         )
 
     @staticmethod
-    def suits(engine: Engine) -> bool:
-        local, settings = engine.local, engine.settings
-        is_plain = not (
-            local.has_integers or local.prepared.has_hidden_variables or engine.strategy.takes_linear_steps
-        )
-        return is_plain and settings.starts == 1 and settings.polishes
+    def suits(local: LocalSolver, settings: Settings) -> bool:
+        is_plain = not (local.has_integers or local.prepared.has_hidden_variables)
+        return is_plain and settings.starts == 1 and settings.polishes and not settings.certify
 
-    def solve(self, problem: Problem, refill: Refill, monitor: Monitor, began: float) -> Result | Problem:
+    def solve_own(self, monitor: Monitor, clock: Clock) -> Result | Problem:
+        """For an engine whose problem was prepared without any presolve."""
+        flat, rewriting = self._flat, self._original.rewriting
+        numbers = np.concatenate([flat.rows.coefficient, *flat.row_limits, *flat.bounds] * 2)
+        refill = Refill(rewriting, users_numbers(rewriting.polynomial), numbers, change=0)
+        return self.solve(rewriting.problem, refill, monitor, clock)
+
+    def solve(self, problem: Problem, refill: Refill, monitor: Monitor, clock: Clock) -> Result | Problem:
         """Or else the problem that is left to solve."""
         start = multipliers = None
         if (warm := problem.warm_start) is not None:
             start, multipliers = problem.start, self._original.warm_multipliers(problem)
         elif refill.change > Change.COSTS or not self._starts_cold or self._is_given(problem):
             return problem
-        refilled = time.perf_counter()
         is_solved, point, figures = self._plan.run(
             refill.users,
             refill.numbers,
@@ -88,14 +96,13 @@ class Step:
             return problem
         if not is_solved:  # and no time is left to reach this point again
             return amended(problem, start=point, warm_start=warm or WarmStart(problem.start))
-        parse, now = problem.parse_seconds, time.perf_counter()
         return amended(
             self._solved,
             **figures,
             problem=problem,
             point=point,
             minima=[Minimum(figures["objective"], 1, point)],
-            timings=Timings(parse, refilled - began, now - refilled, parse + now - began),
+            timings=clock.timings(),
             details={"starts": 1},
         )
 

@@ -14,7 +14,8 @@ from ..model.settings import Settings
 from . import compare
 from .baseline import Record, match_records
 from .compare import Finding
-from .runner import Answer, Job, Runner
+from .jobs import Answer, Job
+from .runner import Runner
 
 Verdict = Literal["passed", "improved", "recorded", "failed", "broken"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)

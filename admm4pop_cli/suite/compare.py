@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.problem import Expectation, Sense
 from .baseline import Record
-from .runner import Answer
+from .jobs import Answer
 
 _FEASIBLE = ("solved", "feasible")
 _RANKS = {"unsolved": 0, "inaccurate": 1, "feasible": 2, "solved": 3}

@@ -4,19 +4,23 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..core.polynomials import Polynomials
+from ..core.arrays import Floats, Ints
 from ..formats.entry_names import EntryFinder, VariableEntries, find_entry, split_entry_name
 from ..formats.expressions.tokens import normal_name
 from ..formats.wording import quote, suggest
 from ..model.errors import InputError
 from ..model.problem import Problem, Sense
 from ..model.settings import Settings
-from .runner import Answer, Job, Runner
+from ..reformulate.algebra import linear_rows
+from .jobs import Answer, Job
+from .runner import Runner
 
 SENSES: tuple[Sense, Sense] = ("minimize", "maximize")
+_SIGNS = {"minimize": 1.0, "maximize": -1.0}
 _FEASIBLE = ("solved", "feasible")
 
 
@@ -51,10 +55,11 @@ class Ranges:
 
     def run(self, runner: Runner, on_answer: Callable[[Answer], None]) -> None:
         tasks = [(entry, sense) for entry in range(len(self.names)) for sense in SENSES]
-        with closing(runner.run(tasks, self._job)) as answers:
+        with closing(runner.run(tasks, self._job, self._anchor())) as answers:
             for task, answer in answers:
                 self._note_point(answer)
-                self._answers[task] = replace(answer, point=None)
+                bound = answer.bound and _SIGNS[task[1]] * answer.bound
+                self._answers[task] = replace(answer, point=None, bound=bound)
                 on_answer(answer)
 
     @property
@@ -70,13 +75,24 @@ class Ranges:
 
     def _job(self, task: tuple[int, Sense]) -> Job:
         entry, sense = task
-        objective = Polynomials.from_rows([[(1.0, ((int(self._symbols[entry]), 1),))]])
-        return Job(
-            replace(self._problem, sense=sense, objective=objective),
-            self._settings,
-            frozenset(),
-            wants_point=True,
-        )
+        symbol, shared = self._symbols[entry], self._shared_symbols
+        symbols = shared if symbol in shared else symbol[None]
+        problem = self._minimizing(symbols, _SIGNS[sense] * (symbols == symbol))
+        return Job(problem, self._settings, frozenset(), wants_point=True)
+
+    @cached_property
+    def _shared_symbols(self) -> Ints:
+        """The entries whose solves differ only in their costs. A definition would bring rows of its own."""
+        is_plain = self._problem.operations is None and not self._settings.certify
+        return self._symbols[(self._symbols < self._problem.size) & is_plain]
+
+    def _anchor(self) -> Problem | None:
+        symbols = self._shared_symbols
+        return self._minimizing(symbols, np.ones(len(symbols))) if len(symbols) else None
+
+    def _minimizing(self, symbols: Ints, costs: Floats) -> Problem:
+        objective = linear_rows(np.array([0, len(symbols)]), symbols, costs)
+        return replace(self._problem, sense="minimize", objective=objective)
 
     def _note_point(self, answer: Answer) -> None:
         """A feasible point counts for every entry, whichever it was sought for."""

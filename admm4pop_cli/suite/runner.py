@@ -6,59 +6,28 @@ is, it hands the solve to a child process.
 
 from __future__ import annotations
 
+import math
+import pickle
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any
 
-from .. import api
-from ..core.arrays import Floats
+from ..core.records import amended
 from ..execution.children import CallFailed, CallTimedOut, Children
 from ..execution.cluster import DaskWorkers
 from ..execution.connection import ClusterError
 from ..execution.workers import ThreadWorkers, available_cores, raise_if_cancelled
 from ..model.errors import describe_error
 from ..model.problem import Problem
-from ..model.settings import Settings
+from .jobs import BUNDLE_SECONDS, Answer, Job, solve_jobs
 
 _DEFAULT_TIMEOUT = 3600.0
+_SECONDS_BESIDE_SOLVING = 2e-3  # at most, for a job that is small enough to be bundled
 _RECOUNT_SECONDS = 0.5  # how long a worker that joins may go unnoticed while no solve ends
-
-
-@dataclass(frozen=True)
-class Job:
-    """A problem with its settled settings. Only the variables and entries in `wanted` come back."""
-
-    problem: Problem
-    settings: Settings
-    wanted: frozenset[str]
-    wants_point: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class Answer:
-    """The small part of a result that a suite needs. The status is "error" where there is no result."""
-
-    status: str
-    message: str
-    termination: str | None = None
-    objective: float | None = None
-    max_violation: float | None = None
-    bound: float | None = None
-    gap: float | None = None
-    certified: bool = False
-    is_rigorous: bool = False
-    bound_reason: str = ""
-    iterations: int | None = None
-    seconds: float | None = None
-    solution: dict[str, Any] = field(default_factory=dict)
-    point: Floats | None = None
-
-    @staticmethod
-    def error(message: str) -> Answer:
-        return Answer(status="error", message=message)
 
 
 @dataclass(frozen=True)
@@ -68,30 +37,40 @@ class Runner:
     timeout: float | None = None
 
     def run(
-        self, keys: Iterable[Any], make_job: Callable[[Any], Job]
+        self, keys: Iterable[Any], make_job: Callable[[Any], Job], anchor: Problem | None = None
     ) -> Generator[tuple[Any, Answer], None, None]:
-        """Each key with its answer, in the order in which they end. Closing this stops the rest."""
+        """Each key with its answer, in the order in which they end. Closing this stops the rest.
+
+        Each child sets the `anchor` up once, for the jobs that differ from it only in their numbers.
+        """
+        keys = list(keys)
         with ExitStack() as stack:
             workers = self._open_workers()
             waiters = stack.enter_context(ThreadPoolExecutor(sys.maxsize))  # it starts threads as needed
             stack.callback(workers.close)
-            children = Children(preload="admm4pop_cli.solver.solve")
+            children = Children(preload="admm4pop_cli.suite.jobs")
             stack.callback(children.close)
-            running: dict[Future[Answer], Any] = {}
-            for key in keys:
+            shared = children, anchor and pickle.dumps(_portable(anchor))
+            running, bundle = _Running(), {}
+            for place, key in enumerate(keys, 1):
                 try:
                     job = make_job(key)
+                    bundle[key] = replace(job, problem=_portable(job.problem))
                 except Exception as error:
                     yield key, Answer.error(describe_error(error))
+                # Towards the end, the work is spread over all workers.
+                share = (len(keys) - place) // workers.size
+                if not bundle or len(bundle) < min(running.bundle_size if anchor else 1, share):
                     continue
-                pending = workers.submit(_solve_in_child, children, (job, self._timeout_of(job)))
-                running[waiters.submit(pending.result)] = key
-                yield from _collect(running, seconds=0)
+                jobs = list(bundle.values())
+                pending = workers.submit(_solve_in_child, shared, (jobs, self._timeout_of(jobs[0])))
+                running.bundles[waiters.submit(pending.result)], bundle = list(bundle), {}
+                yield from running.collect(seconds=0)
                 # One more than can run keeps every worker fed, and bounds the problems held in memory.
-                while len(running) > workers.size:
-                    yield from _collect(running, _RECOUNT_SECONDS)
-            while running:
-                yield from _collect(running, seconds=None)
+                while len(running.bundles) > workers.size:
+                    yield from running.collect(_RECOUNT_SECONDS)
+            while running.bundles:
+                yield from running.collect(seconds=None)
 
     def _open_workers(self) -> ThreadWorkers | DaskWorkers:
         if self.scheduler is not None:
@@ -103,47 +82,42 @@ class Runner:
         return self.timeout or (_DEFAULT_TIMEOUT if limit is None else 2 * limit + 30)
 
 
-def _collect(running: dict[Future[Answer], Any], seconds: float | None) -> Iterator[tuple[Any, Answer]]:
-    for future in wait(running, seconds, FIRST_COMPLETED).done:
+class _Running:
+    """The keys of the bundles under way. How long their jobs take decides the size of the next."""
+
+    def __init__(self) -> None:
+        self.bundles: dict[Future[list[Answer]], list[Any]] = {}
+        self.bundle_size = 1
+
+    def collect(self, seconds: float | None) -> Iterator[tuple[Any, Answer]]:
+        for future in wait(self.bundles, seconds, FIRST_COMPLETED).done:
+            keys = self.bundles.pop(future)
+            try:
+                answers = future.result()
+            except ClusterError:
+                raise
+            except Exception as error:
+                answers = [Answer.error(describe_error(error))] * len(keys)
+            usual = fmean(math.inf if answer.seconds is None else answer.seconds for answer in answers)
+            affordable = BUNDLE_SECONDS / (usual + _SECONDS_BESIDE_SOLVING)
+            self.bundle_size = max(min(int(affordable), 2 * self.bundle_size), 1)
+            yield from zip(keys, answers, strict=True)
+
+
+def _portable(problem: Problem) -> Problem:
+    return amended(problem, source=None)
+
+
+def _solve_in_child(shared: tuple[Children, bytes | None], request: tuple[list[Job], float]) -> list[Answer]:
+    (children, anchor), (jobs, timeout) = shared, request
+    answers: list[Answer] = []
+    together = len(jobs)
+    while rest := jobs[len(answers) :][:together]:
         try:
-            answer = future.result()
-        except ClusterError:
-            raise
-        except Exception as error:
-            answer = Answer.error(describe_error(error))
-        yield running.pop(future), answer
-
-
-def _solve_in_child(children: Children, request: tuple[Job, float]) -> Answer:
-    try:
-        return children.call(_solve, *request, check=raise_if_cancelled)
-    except CallTimedOut as failure:
-        return Answer.error(f"{failure}; raise --timeout, or give --time-limit")
-    except CallFailed as failure:
-        return Answer.error(str(failure))
-
-
-def _solve(job: Job) -> Answer:
-    # One core each: the suite is what runs in parallel, and times stay comparable between runs.
-    result = api.solve_settled(job.problem, replace(job.settings, jobs=1, scheduler=None))
-    document, certificate = result.to_lazy_dict(), result.details.get("certificate", {})
-    copied = ("status", "message", "termination", "objective", "max_violation", "bound", "gap", "certified")
-    return Answer(
-        **{key: document[key] for key in copied},
-        iterations=result.iterations,
-        seconds=result.timings.solve,
-        solution={name: value for name, value in document["solution"].items() if name in job.wanted}
-        | _wanted_entries(job, result.point),
-        is_rigorous=certificate.get("rigorous", False),
-        bound_reason=certificate.get("reason", ""),
-        point=result.point if job.wants_point else None,
-    )
-
-
-def _wanted_entries(job: Job, point: Floats) -> dict[str, float]:
-    owners = {name.partition("[")[0] for name in job.wanted if name.endswith("]")}
-    arrays = (variable for variable in job.problem.variables if variable.name in owners)
-    pairs = (
-        pair for each in arrays for pair in zip(each.entry_names(), point[each.span].tolist(), strict=True)
-    )
-    return {name: value for name, value in pairs if name in job.wanted}
+            answers += children.call(solve_jobs, (rest, anchor), timeout, check=raise_if_cancelled)
+        except CallFailed as failure:
+            if len(rest) == 1:
+                advice = "; raise --timeout, or give --time-limit" * isinstance(failure, CallTimedOut)
+                answers.append(Answer.error(f"{failure}{advice}"))
+            together = 1  # to find the job that is to blame
+    return answers

@@ -2,17 +2,21 @@
 
 import hashlib
 from collections.abc import Generator, Iterable, Mapping
-from dataclasses import asdict
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from .. import api
+from ..formats.load import load_source
 from ..formats.native.overrides import Target
-from ..formats.table import fold_heading, read_table
-from ..formats.wording import suggest
+from ..formats.native.template import ParametricProblem
+from ..formats.warm_start import read_warm_start, with_warm_start
 from ..model.errors import InputError
+from ..model.problem import Problem
 from ..model.settings import Settings
-from .runner import Answer, Job, Runner
+from .cases import Cases
+from .jobs import Answer, Job
+from .runner import Runner
 
 _ROWS_TRIED = 50
 
@@ -21,91 +25,62 @@ class Sweep:
     """Rows count from 1. A row's key stands for all that decides its answer, so it can be reused."""
 
     def __init__(self, file: str, table: str, parameters: Mapping[str, Any], settings: Settings) -> None:
-        self._file = file
-        self._fixed = parameters
-        self._settings = settings
-        declared = self._declared_parameters()
-        self._table = read_table(table, declared)
-        self.rows = range(1, len(self._table.lines) + 1)
-        self.parameter_names = self._column_names(declared)
-        first = self._first_job()
-        self.variable_names = [variable.name for variable in first.problem.variables]
-        self.inputs = [*first.problem.input_files, table]
-        self.certifies = first.settings.certify
-        # Where the work runs does not change the answer.
-        decisive = asdict(first.settings) | {"jobs": None, "scheduler": None, "warm_start": None}
-        named = {name: value for name, value in decisive.items() if value != getattr(Settings, name)}
-        contents = [Path(path).read_bytes() for path in first.problem.input_files]
-        self.fingerprint = _digest([*contents, named, sorted(parameters.items()), self.parameter_names])
+        self._file, self._fixed = file, parameters
+        self._source = load_source(file)
+        self.cases = Cases(table, self._source.parameter_names, self._source.variable_names, parameters)
+        self._anchor = self._first_problem()
+        self._parametric = ParametricProblem(self._anchor)
+        started, self._settings = api.settle(self._anchor, settings)
+        warm_start = self._settings.warm_start
+        self._earlier = None if warm_start is None else read_warm_start(warm_start)
+        self._files = list(dict.fromkeys([str(Path(file).absolute()), *started.input_files]))
+        self.variable_names = [variable.name for variable in self._anchor.variables]
+        self.inputs = [*self._files, table]
+        self.certifies = self._settings.certify
+        self.fingerprint = self._digest_with(self._source.meaning())
+
+    @cached_property
+    def fingerprint_of_bytes(self) -> str:
+        """What the first release wrote, for which even a comment was a change."""
+        return self._digest_with(Path(self._file).read_bytes())
 
     def key(self, row: int) -> str:
-        return f"{self.fingerprint}-{_digest(self.shown_parameters(row).values())}"
-
-    def shown_parameters(self, row: int) -> dict[str, Any]:
-        """The row's values, with the text of any cell that cannot be read."""
-        values = {}
-        for column, name in enumerate(self.parameter_names):
-            try:
-                values[name] = self._value(row, column)
-            except InputError:
-                values[name] = self._cell(row, column)
-        return values
+        return f"{self.fingerprint}-{_digest(self.cases.shown_parameters(row).values())}"
 
     def run(self, runner: Runner, rows: Iterable[int]) -> Generator[tuple[int, Answer], None, None]:
-        return runner.run(rows, self._job)
+        return runner.run(rows, self._job, self._anchor)
 
-    def _declared_parameters(self) -> tuple[str, ...]:
-        try:
-            return api.load(self._file, self._fixed).parameter_names
-        except InputError:  # The file's own values may be placeholders. If not, the rows will raise it too.
-            return ()
+    def _digest_with(self, problem_file: bytes) -> str:
+        # Where the work runs does not change the answer.
+        decisive = self._settings.to_dict() | {"jobs": None, "scheduler": None, "warm_start": None}
+        named = {name: value for name, value in decisive.items() if value != getattr(Settings, name)}
+        contents = [Path(path).read_bytes() for path in self._files[1:]]
+        return _digest(
+            [problem_file, *contents, named, sorted(self._fixed.items()), self.cases.parameter_names]
+        )
 
-    def _column_names(self, declared: tuple[str, ...]) -> list[str]:
-        table = self._table
-        names = [_parameter_for(heading, declared) for heading in table.header]
-        for position, heading in enumerate(names):
-            if not heading:
-                cause, remedy = f"column {position + 1} has no heading", "Name the parameter that it sets."
-            elif heading in names[:position]:
-                cause, remedy = f"two columns are named {heading!r}", "Remove one."
-            elif declared and Target.of(heading).name not in declared:
-                cause, remedy = f"no parameter is named {heading!r}", suggest(heading, declared, "parameters")
-            elif heading in self._fixed:
-                cause, remedy = f"{heading!r} is both a column and given by --set", "Remove one."
-            else:
-                continue
-            raise InputError(cause, remedy, file=table.file, line=table.header_line)
-        return names
-
-    def _first_job(self) -> Job:
+    def _first_problem(self) -> Problem:
         """A fault that every row shares is one of the sweep, and is raised before any work."""
         errors = []
-        for row in self.rows[:_ROWS_TRIED]:
+        for row in self.cases.rows[:_ROWS_TRIED]:
             try:
-                return self._job(row)
+                values = self.cases.parameters(row)
+                # Like the rows that follow, it keeps the terms that its own values make zero.
+                first = self._source.build({**self._fixed, **values})
+                return ParametricProblem(first).with_parameters(self._with_fixed_entries(values))
             except InputError as error:
                 errors.append(error)
         raise errors[0]
 
+    def _with_fixed_entries(self, values: dict[str, Any]) -> dict[str, Any]:
+        """An entry from --set also holds where a column replaces its whole array."""
+        return {name: value for name, value in self._fixed.items() if Target.of(name).name in values} | values
+
     def _job(self, row: int) -> Job:
-        values = {name: self._value(row, column) for column, name in enumerate(self.parameter_names)}
-        problem, settings = api.settle(api.load(self._file, {**self._fixed, **values}), self._settings)
-        return Job(problem, settings, frozenset(variable.name for variable in problem.variables))
-
-    def _cell(self, row: int, column: int) -> str:
-        return self._table.cells[(row - 1) * len(self._table.header) + column]
-
-    def _value(self, row: int, column: int) -> float | str:
-        if (cell := self._cell(row, column)).startswith(("[", "{")):
-            return cell  # a list or a map, read as --set reads it
-        value = self._table.number(row - 1, column)
-        return int(value) if value.is_integer() and abs(value) < 2**53 else value
-
-
-def _parameter_for(heading: str, declared: tuple[str, ...]) -> str:
-    """Case and spacing matter only where they tell parameters apart."""
-    alike = [name for name in declared if fold_heading(name) == fold_heading(heading)]
-    return alike[0] if len(alike) == 1 else heading
+        problem = self._parametric.with_parameters(self._with_fixed_entries(self.cases.parameters(row)))
+        if self._earlier is not None:
+            problem = with_warm_start(problem, self._earlier)
+        return Job(problem, self._settings, frozenset(variable.name for variable in problem.variables))
 
 
 def _digest(parts: Iterable[object]) -> str:

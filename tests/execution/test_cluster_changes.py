@@ -13,7 +13,8 @@ from admm4pop_cli.execution import cluster as cluster_module
 from admm4pop_cli.execution.cluster import DaskWorkers
 from admm4pop_cli.execution.connection import ClusterError
 from admm4pop_cli.solver.search import finisher
-from admm4pop_cli.suite.runner import Job, Runner
+from admm4pop_cli.suite.jobs import Job
+from admm4pop_cli.suite.runner import Runner
 
 distributed = pytest.importorskip("distributed")
 

@@ -8,7 +8,8 @@ from small_problems import CIRCLE, ENDLESS, INFEASIBLE, MEAN, MEAN_DATA
 from admm4pop_cli import Settings
 from admm4pop_cli.suite.baseline import Record
 from admm4pop_cli.suite.check import Check, Policy
-from admm4pop_cli.suite.runner import Answer, Runner
+from admm4pop_cli.suite.jobs import Answer
+from admm4pop_cli.suite.runner import Runner
 
 
 def verdicts(done):

@@ -23,7 +23,7 @@ LAYERS = [
 ]
 SOLVER_LAYERS = [
     *("clock", "outcome", "local", "preparation", "verdict", "paper", "admm", "discrete", "search"),
-    *("certification", "algorithms", "solve", "step", "setup"),
+    *("certification", "algorithms", "step", "solve", "setup"),
 ]
 
 

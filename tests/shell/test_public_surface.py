@@ -91,3 +91,13 @@ def test_a_version_1_baseline_is_read_and_the_report_keeps_its_keys(write, invok
     report = json.loads(invoke("check", "suite", "--baseline", STORED / "baseline-v1.json").stdout)
     assert report["passed"] and report["problems"][0]["compared_with"] == "baseline"
     assert key_paths(report) >= key_paths(json.loads((STORED / "check-v1.json").read_text()))
+
+
+@pytest.mark.parametrize("kind", ["csv", "json", "jsonl"])
+def test_a_sweep_of_the_first_release_resumes(write, invoke, kind):
+    stored = (STORED / f"sweep-v1.{kind}").read_text()
+    output, table = write(f"out.{kind}", stored), write("t.csv", "r\n2\n8\n0.5\n18\n")
+    done = invoke("sweep", STORED / "sweep-v1.yaml", "--table", table, "-o", output, "--seed", 3)
+    assert done.exit_code == 0 and "resuming: 3 of 4" in done.stderr
+    without_keys = [re.sub(r"[0-9a-f]{12}-", "", text).splitlines() for text in (stored, output.read_text())]
+    assert set(without_keys[0]) < set(without_keys[1])

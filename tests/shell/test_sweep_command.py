@@ -5,7 +5,8 @@ import math
 import pytest
 from small_problems import CIRCLE, MEAN, MEAN_DATA
 
-from admm4pop_cli.suite.runner import Answer, Runner
+from admm4pop_cli.suite.jobs import Answer
+from admm4pop_cli.suite.runner import Runner
 
 READERS = {
     "csv": lambda text: list(csv.DictReader(text.splitlines())),
@@ -19,7 +20,7 @@ def solved_rows(monkeypatch):
     """Stands in for the workers: ends the rows last to first, and lists those that it was given."""
     rows = []
 
-    def run(self, keys, make_job):
+    def run(self, keys, make_job, anchor):
         for row in reversed(list(keys)):
             rows.append(row)
             value = float(next(iter(make_job(row).problem.overrides.values())))
@@ -114,3 +115,53 @@ def test_a_fault_of_the_whole_sweep_stops_it_at_once(invoke, write, solved_rows,
     done = invoke("sweep", write("p.yaml", CIRCLE), "--table", write("t.csv", table), *flags)
     assert (done.exit_code, done.stdout, solved_rows) == (2, "", [])
     assert cause in done.stderr
+
+
+@pytest.mark.parametrize("format_name", READERS)
+def test_labels_are_carried_through_and_may_be_edited(invoke, write, tmp_path, solved_rows, format_name):
+    def labels():
+        rows = READERS[format_name](output.read_text())
+        return [(row.get("labels", row)["Site name"], row.get("labels", row)["id"]) for row in rows]
+
+    output = tmp_path / f"out.{format_name}"
+    arguments = ("sweep", write("p.yaml", CIRCLE), "--table", "t.csv", "-o", output)
+    write("t.csv", "r\n1\n2\n")
+    invoke(*arguments)
+    write("t.csv", 'Site name,r,id\nNorth field,1,007\n"Ely, east",2,\nagain,1,9\n')
+    assert "labels: Site name, id" in invoke(*arguments).stderr
+    assert labels() == [("North field", "007"), ("Ely, east", ""), ("again", "9")]
+    write("t.csv", "Site name,r,id\nSouth,2,1\n")
+    invoke(*arguments)
+    assert (labels(), solved_rows) == ([("South", "1")], [2, 1])
+
+
+def test_a_label_is_never_a_formula_and_never_clashes(invoke, write, solved_rows):
+    write("t.csv", "status,x,r\n=1+1,left,1\n")
+    [row] = READERS["csv"](invoke("sweep", write("p.yaml", CIRCLE), "--table", "t.csv").stdout)
+    assert (row["label.status"], row["label.x"], row["status"]) == ("'=1+1", "left", "solved")
+
+
+@pytest.mark.parametrize(("heading", "remedy"), [("wieght", "Did you mean 'weight'"), ("x", "is a variable")])
+def test_a_column_of_numbers_that_looks_like_a_slip_is_no_label(invoke, write, heading, remedy):
+    write("p.yaml", "parameters: {r: 1, weight: 1}\nvariables: [x]\nminimize: weight*(x - r)^2")
+    done = invoke("sweep", "p.yaml", "--table", write("t.csv", f"r,{heading}\n1,2\n"))
+    assert done.exit_code == 2 and remedy in done.stderr
+
+
+def test_a_sweep_resumes_after_an_edit_that_changes_nothing(invoke, write, solved_rows):
+    arguments = ("sweep", write("p.yaml", CIRCLE), "--table", write("t.csv", "r\n1\n"), "-o", "out.csv")
+    invoke(*arguments)
+    write("p.yaml", f"# Radii in metres\n{CIRCLE}\ndescription: a circle  # of course\n")
+    assert invoke(*arguments).exit_code == 0 and solved_rows == [1]
+
+
+def test_answers_do_not_depend_on_the_number_of_jobs(invoke, write):
+    """Some rows leave the first one's scale, and one has no feasible point."""
+    radii = [2, 0, 3e6, -1, *(0.1 * k for k in range(1, 30)), 1e-7]
+    write("t.csv", "\n".join(map(str, ["r", *radii])))
+    arguments = ("sweep", write("p.yaml", CIRCLE), "--table", "t.csv", "--starts", 1, "--format", "jsonl")
+    one, two = (READERS["jsonl"](invoke(*arguments, "--jobs", jobs).stdout) for jobs in (1, 2))
+    assert [row | {"seconds": 0} for row in one] == [row | {"seconds": 0} for row in two]
+    assert one[3]["status"] == "infeasible"
+    del one[3], radii[3]
+    assert [row["objective"] for row in one] == pytest.approx([-math.sqrt(2 * r) for r in radii], abs=1e-5)

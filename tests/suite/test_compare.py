@@ -7,7 +7,7 @@ from admm4pop_cli import InputError
 from admm4pop_cli.model.problem import Expectation
 from admm4pop_cli.suite.baseline import Record, baseline_text, match_records, read_baseline
 from admm4pop_cli.suite.compare import against_expectation, against_record, slowdown
-from admm4pop_cli.suite.runner import Answer
+from admm4pop_cli.suite.jobs import Answer
 
 SOLUTION = {"y[2]": 2.0, "x": 1.0, "y": [1.0, 2.0], "lost": None}
 

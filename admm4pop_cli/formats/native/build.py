@@ -34,9 +34,7 @@ def build_problem(
 
     With `traced`, their values as traced numbers, the problem holds such numbers and is not yet checked.
     """
-    check_nesting(data)
-    document = normalize(data)
-    validate(document)
+    document = checked_document(data)
     names = Namespace(_sections_of_names(document))
     expressions = ExpressionReader(names)
     values = ValueReader(expressions, files)
@@ -94,6 +92,13 @@ def build_problem(
             error.cause, error.remedy, _path_of(error, problem, constraints), in_key=True
         ) from None
     return problem
+
+
+def checked_document(data: Any) -> dict[str, Any]:
+    check_nesting(data)
+    document = normalize(data)
+    validate(document)
+    return document
 
 
 def _sections_of_names(document: dict[str, Any]) -> dict[str, str]:

@@ -60,7 +60,7 @@ def read_overrides(given: Mapping[str, Any], sections: Mapping[str, str]) -> dic
             raise EntryError(
                 f"cannot set {quote(text)}: no such parameter", suggest(name, sections, "parameters")
             )
-        section, plain = sections[name] if subscript is None else "parameters", _plain(text, value)
+        section, plain = sections[name] if subscript is None else "parameters", plain_value(text, value)
         if section == "tables" and isinstance(plain, str | list):
             plain = {"csv" if isinstance(plain, str) else "rows": plain}
         try:
@@ -138,7 +138,7 @@ def override_error(error: EntryError, name: str, value: Any) -> InputError:
     return place_error(error, {name: value}, None, "--set")
 
 
-def _plain(name: str, value: Any, depth: int = 0) -> Any:
+def plain_value(name: str, value: Any, depth: int = 0) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "__array__"):
@@ -146,14 +146,14 @@ def _plain(name: str, value: Any, depth: int = 0) -> Any:
     if isinstance(value, str):
         text = value.strip()
         if text.startswith(("[", "{")) and depth == 0:
-            return _plain(name, read_yaml(text, f"--set {name}"), 1)
+            return plain_value(name, read_yaml(text, f"--set {name}"), 1)
         if not PLAIN_NUMBER.fullmatch(text):
             return text
         return plain_number(int(text) if text.lstrip("+-").isdigit() and len(text) < 16 else float(text))
     if isinstance(value, Mapping) and depth <= limits.MAX_NESTING:
         return {str(key): _in_map(name, item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range) and depth <= limits.MAX_NESTING:
-        return [_plain(name, item, depth + 1) for item in value]
+        return [plain_value(name, item, depth + 1) for item in value]
     if value is None or isinstance(value, bool):
         return value  # The reader of parameters explains what is wrong with these.
     if isinstance(value, numbers.Real):
@@ -165,4 +165,4 @@ def _plain(name: str, value: Any, depth: int = 0) -> Any:
 
 def _in_map(name: str, value: Any, depth: int) -> Any:
     """Text stays as it is, since it may be a path, a heading or a key."""
-    return os.fspath(value) if isinstance(value, str | os.PathLike) else _plain(name, value, depth)
+    return os.fspath(value) if isinstance(value, str | os.PathLike) else plain_value(name, value, depth)

@@ -1,5 +1,6 @@
 """A parsed problem file with its data: all that it takes to build the problem again for other parameters."""
 
+import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,9 +9,12 @@ from typing import Any
 from ...model.problem import Problem
 from ..document.entries import EntryError
 from ..document.locate import place_error
-from .build import build_problem
+from .build import build_problem, checked_document
+from .data import DATA_SECTIONS
 from .files import DataFile, DataFiles
 from .overrides import Target
+
+_REMARKS = ("name", "description", "expect")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,18 @@ class Source:
     file: str | None = None
     data_files: dict[str, DataFile] = field(default_factory=dict)
     override_folder: str = ""  # where the paths in a problem's overrides start
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return [name for section in DATA_SECTIONS for name in self._document.get(section) or ()]
+
+    @property
+    def variable_names(self) -> list[str]:
+        return list(self._document["variables"])
+
+    def meaning(self) -> bytes:
+        """The same for files that differ only in comments, layout or what they say about themselves."""
+        return json.dumps({key: part for key, part in self._document.items() if key not in _REMARKS}).encode()
 
     def build(self, given: Mapping[str, Any], traced: Mapping[str, Any] | None = None) -> Problem:
         """`traced` has the values of some of `given` as traced numbers, which the problem then holds."""
@@ -50,6 +66,13 @@ class Source:
         named = {os.path.abspath(path) for value in given.values() if (path := _file_named_by(value))}
         kept = {name: file for name, file in self.data_files.items() if os.path.normpath(name) not in named}
         return replace(self, data_files=kept).build(earlier | dict(given), traced)
+
+    @property
+    def _document(self) -> dict[str, Any]:
+        try:
+            return checked_document(self.data)
+        except EntryError as error:
+            raise place_error(error, self.data, self.text, self.file) from None
 
     def _with_full_path(self, value: Any) -> Any:
         is_file = isinstance(value, dict) and "csv" in value

@@ -16,6 +16,7 @@ from ..checks import check_problem
 from ..document.mapping import read_mapping
 from ..tracing import Output, Recorder, is_traced
 from ..wording import quote
+from .overrides import plain_value
 from .source import Source
 
 _TABLES = ("definitions", "objective", "constraints")
@@ -117,6 +118,8 @@ def _as_inputs(given: Mapping[str, Any]) -> _Inputs | None:
     numbers: list[float] = []
     layout, plain = [], {}
     for name, value in given.items():
+        if isinstance(value, str):  # as from --set, or from a cell of a sweep
+            value = plain_value(name, value)
         if (found := _add_numbers(value, numbers)) is None:
             return None
         layout.append((name, found[0]))

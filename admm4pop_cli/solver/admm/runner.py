@@ -115,7 +115,8 @@ class AdmmRunner:
     def screening(self, first_rho: Floats, options: AdmmOptions) -> dict[str, Any] | None:
         """What the core needs to anneal a start by itself, with other costs. None if it cannot."""
         splitting = self.lift()
-        if not (options.anneals and self._is_refilled and self.factor(Monitor().observer)):
+        knows_costs = self._is_refilled or self._prepared.all_terms is None
+        if not (options.anneals and knows_costs and self.factor(Monitor().observer)):
             return None
         return {
             **splitting.rows._asdict(),

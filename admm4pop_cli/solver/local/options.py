@@ -24,7 +24,7 @@ class LocalOptions:
 STAY_CLOSE = LocalOptions(first_mu=1e-7, most_iterations=60)
 """For a point that is at a minimum already, or nearly."""
 
-WARM = LocalOptions(first_mu=1e-5, most_iterations=100)
+WARM = LocalOptions(first_mu=1e-6, most_iterations=100)
 """For the minimum of a problem with other numbers."""
 
 BEFORE_LINEAR_STEPS = LocalOptions(first_penalty=10.0, most_iterations=120)

@@ -13,6 +13,15 @@ static Polynomials kept_polynomials(Arguments *a, Arena *arena, const char *name
     return a->failed ? rows : copy_polynomials(arena, rows);
 }
 
+FUNCTION(map_numbers) {
+    const double *users = get_floats(a, "users", ANY_LENGTH);
+    Polynomials map = get_polynomials(a, "map", a->length);
+    double cancelled = get_float(a, "cancelled"), *numbers = get_output(a, "numbers", map.rows);
+    if (a->failed) return NULL;
+    for (int k = 0; k < map.rows; k++) numbers[k] = mapped_number(&map, k, users, cancelled);
+    Py_RETURN_NONE;
+}
+
 FUNCTION(refill_plan) {
     Refill *plan = calloc(1, sizeof *plan);
     if (!plan) return NULL;

@@ -1,6 +1,15 @@
 #include "resolve/refill.h"
 
-#include "polynomials/evaluate.h"
+double mapped_number(const Polynomials *map, int k, const double *users, double cancelled) {
+    double sum = 0, size = 0;
+    for (int64_t t = map->row_start[k]; t < map->row_start[k + 1]; t++) {
+        double part = map->coefficient[t];
+        for (int64_t f = map->term_start[t]; f < map->term_start[t + 1]; f++)
+            part *= whole_power(users[map->symbol[f]], map->power[f]);
+        sum += part, size += fabs(part);
+    }
+    return fabs(sum) < cancelled * size ? 0 : sum;
+}
 
 static bool has_faded(const Refill *plan, const double *scaled, int r) {
     const Polynomials *flat = &plan->flat;
@@ -11,11 +20,9 @@ static bool has_faded(const Refill *plan, const double *scaled, int r) {
 }
 
 int64_t refill(const Refill *plan, const double *users, double *numbers, double *scaled) {
-    double *largest_part = scaled;
     int64_t change = 0;
-    evaluate_rows(&plan->map, users, numbers, largest_part);
     for (int k = 0; k < plan->map.rows; k++) {
-        if (fabs(numbers[k]) < plan->cancelled * largest_part[k]) numbers[k] = 0;
+        numbers[k] = mapped_number(&plan->map, k, users, plan->cancelled);
         double size = fabs(scaled[k] = numbers[k] * plan->scale[k]);
         if (!(size <= plan->most[k]) || (size > 0 && size < plan->least[k])) return OUT_OF_SCALE;
         if (numbers[k] != plan->anchor[k]) change |= plan->change[k];

@@ -17,6 +17,9 @@ typedef struct {
     double least_row_size, cancelled;
 } Refill;
 
+/* Row k of the map. It is zero where less than the share `cancelled` of its terms is left. */
+double mapped_number(const Polynomials *map, int k, const double *users, double cancelled);
+
 enum { OUT_OF_SCALE = -1 };
 
 /* Returns the bits of the numbers that differ from the anchor's, or OUT_OF_SCALE. */

@@ -1,4 +1,4 @@
-/* One start on a refilled problem, from the start to the verdict, without a return to Python.
+/* One start on a problem without presolve, from the start to the verdict, without a return to Python.
 
    It is a shortcut for the plain case: an unremarkable minimum that is feasible in the user's own problem. At
    anything else it gives up, and solver/step.py leaves the problem to the full solver. */

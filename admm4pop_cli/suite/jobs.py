@@ -1,0 +1,113 @@
+"""One solve of a suite, and the part of its result that comes back. This is what a child process runs."""
+
+from __future__ import annotations
+
+import pickle
+import time
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+
+from ..core.arrays import Floats
+from ..execution.monitor import Monitor
+from ..model.errors import describe_error
+from ..model.problem import Problem
+from ..model.result import Result
+from ..model.settings import Settings
+from ..solver.setup import Setup
+from ..solver.solve import run_solver
+
+BUNDLE_SECONDS = 0.2
+"""Quick jobs travel together, about this much work at a time."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A problem with its settled settings. Only the variables and entries in `wanted` come back."""
+
+    problem: Problem
+    settings: Settings
+    wanted: frozenset[str]
+    wants_point: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """The small part of a result that a suite needs. The status is "error" where there is no result."""
+
+    status: str
+    message: str
+    termination: str | None = None
+    objective: float | None = None
+    max_violation: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    certified: bool = False
+    is_rigorous: bool = False
+    bound_reason: str = ""
+    iterations: int | None = None
+    seconds: float | None = None
+    solution: dict[str, Any] = field(default_factory=dict)
+    point: Floats | None = None
+
+    @staticmethod
+    def error(message: str) -> Answer:
+        return Answer(status="error", message=message)
+
+
+def solve_jobs(request: tuple[list[Job], bytes | None]) -> list[Answer]:
+    """Answers the first jobs, and no more once a bundle's time is up. The bytes are the pickled anchor."""
+    jobs, anchor = request
+    deadline, answers = time.monotonic() + BUNDLE_SECONDS, []
+    for job in jobs:
+        try:
+            answers.append(_answer(job, _solve(job, anchor)))
+        except Exception as error:
+            answers.append(Answer.error(describe_error(error)))
+        if time.monotonic() > deadline:
+            break
+    return answers
+
+
+def _solve(job: Job, anchor: bytes | None) -> Result:
+    if anchor is None:
+        return run_solver(job.problem, _on_one_core(job.settings))
+    # A setup that a job makes for itself is not kept, so that no answer depends on which jobs came before.
+    setup = _setup(anchor, job.settings)
+    return setup.solve(job.problem, Monitor(job.settings.time_limit), None)[0]
+
+
+@lru_cache(maxsize=1)
+def _setup(anchor: bytes, settings: Settings) -> Setup:
+    setup = Setup(pickle.loads(anchor), _on_one_core(settings))
+    setup.complete(for_other_numbers=True)
+    return setup
+
+
+def _on_one_core(settings: Settings) -> Settings:
+    """The suite is what runs in parallel, and times stay comparable between runs."""
+    return replace(settings, jobs=1, scheduler=None)
+
+
+def _answer(job: Job, result: Result) -> Answer:
+    document, certificate = result.to_lazy_dict(), result.details.get("certificate", {})
+    copied = ("status", "message", "termination", "objective", "max_violation", "bound", "gap", "certified")
+    return Answer(
+        **{key: document[key] for key in copied},
+        iterations=result.iterations,
+        seconds=result.timings.solve,
+        solution={name: value for name, value in document["solution"].items() if name in job.wanted}
+        | _wanted_entries(job, result.point),
+        is_rigorous=certificate.get("rigorous", False),
+        bound_reason=certificate.get("reason", ""),
+        point=result.point if job.wants_point else None,
+    )
+
+
+def _wanted_entries(job: Job, point: Floats) -> dict[str, float]:
+    owners = {name.partition("[")[0] for name in job.wanted if name.endswith("]")}
+    arrays = (variable for variable in job.problem.variables if variable.name in owners)
+    pairs = (
+        pair for each in arrays for pair in zip(each.entry_names(), point[each.span].tolist(), strict=True)
+    )
+    return {name: value for name, value in pairs if name in job.wanted}

@@ -1,0 +1,196 @@
+"""One model solved again and again: a control loop, new coefficients, a first call, and a sweep."""
+
+import csv
+import json
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+import click
+import numpy as np
+
+from admm4pop_cli import Settings, Solver
+from admm4pop_cli.core.arrays import Floats
+
+from .exact import experiment_1_minimum
+from .processes import COMMAND, run_process, run_solve
+from .samples import EXPERIMENT_1, SAMPLES
+from .tables import duration, figure, print_table
+
+CONTROL = SAMPLES / "predictive-control.yaml"
+NOISE = 0.02  # on each state at each step, which keeps the force at its limit now and then
+ONE_START = Settings(starts=1, jobs=1)
+
+Controller = Callable[[Floats], Callable[[], tuple[float, float]]]
+
+_FIRST_IPOPT_CALL = """
+import time, numpy
+from benchmarks.casadi_loops import experiment_1
+solve, start = experiment_1(), numpy.random.default_rng({seed}).standard_normal(3)
+q = numpy.array([5.0, -7.0, 2.0])
+began = time.perf_counter()
+solve(q, start)
+print(time.perf_counter() - began)
+"""
+
+
+@click.command()
+@click.option("--steps", type=click.IntRange(2), default=200, show_default=True, help="Steps of a loop.")
+@click.option(
+    "--runs", type=click.IntRange(1), default=9, show_default=True, help="Loops, each with other noise."
+)
+def control(steps: int, runs: int) -> None:
+    """Warm steps of the predictive-control sample in closed loop, against CasADi's solvers."""
+    from .casadi_loops import CONTROLLERS, STEP, controller
+
+    makers = {"admm4pop": _our_controller} | {
+        label: lambda own=label: controller(own) for label in CONTROLLERS
+    }
+    loops: dict[str, list[Floats]] = {label: [] for label in makers}
+    for seed in range(runs):
+        for label, make in makers.items():
+            loops[label].append(_closed_loop(make(), steps, STEP, seed))
+    # The first step of a loop is cold. Each figure is the median over the loops.
+    figures = {
+        label: np.median([np.percentile(loop[1:, 0], [50, 99]) for loop in own], axis=0)
+        for label, own in loops.items()
+    }
+    ours = np.array(loops["admm4pop"])[:, :, 1]
+    print_table(
+        {
+            "Solver": label,
+            "Median": duration(middle),
+            "99th percentile": duration(slow),
+            "Our speed, median": figure(middle / figures["admm4pop"][0]),
+            "at the 99th": figure(slow / figures["admm4pop"][1]),
+            "Objective against ours, worst": f"{np.abs(np.array(loops[label])[:, :, 1] - ours).max():.0e}",
+        }
+        for label, (middle, slow) in figures.items()
+    )
+
+
+def _our_controller() -> Controller:
+    solver, result = Solver(CONTROL, ONE_START), None
+
+    def step(state: Floats) -> Callable[[], tuple[float, float]]:
+        nonlocal result
+        result = own = solver.solve({"position_now": state[0], "velocity_now": state[1]}, start=result)
+        return lambda: (own.objective if own.status == "solved" else np.nan, own.solution["force"][0])
+
+    return step
+
+
+def _closed_loop(controller: Controller, steps: int, step: float, seed: int) -> Floats:
+    """Each step's seconds and objective."""
+    random, state, rows = np.random.default_rng(seed), np.array([1.0, 0.5]), []
+    for _ in range(steps + 1):
+        began = time.perf_counter()
+        read = controller(state)
+        seconds = time.perf_counter() - began
+        (objective, force), (position, velocity) = read(), state
+        rate = np.array([velocity, (1 - position**2) * velocity - position + force])
+        state = state + step * rate + NOISE * random.standard_normal(2)
+        rows.append((seconds, objective))
+    return np.array(rows)
+
+
+@click.command()
+@click.option("--runs", type=click.IntRange(1), default=1000, show_default=True, help="Random draws.")
+@click.option(
+    "--turn", type=click.IntRange(1), default=50, show_default=True, help="Draws in a solver's turn."
+)
+def redraw(runs: int, turn: int) -> None:
+    """Experiment 1 with new coefficients each time, from one cold start, against Ipopt."""
+    from .casadi_loops import experiment_1
+
+    random, solver, ipopt = np.random.default_rng(1), Solver(EXPERIMENT_1, ONE_START), experiment_1()
+    draws = list(
+        zip(random.uniform([4, -8, 1], [6, -6, 3], (runs, 3)), random.standard_normal((runs, 3)), strict=True)
+    )
+    calls = {"admm4pop": lambda q, _: solver.solve({"q": q}).objective, "ipopt": ipopt}
+    measured: dict[str, list[tuple[float, float]]] = {label: [] for label in calls}
+    for first in range(0, runs, turn):
+        for label, call in calls.items():
+            for q, start in draws[first : first + turn]:
+                began = time.perf_counter()
+                objective = call(q, start)
+                measured[label].append((time.perf_counter() - began, float(objective)))
+    least = np.array([experiment_1_minimum(q)[0] for q, _ in draws])
+    seconds, objectives = ({label: np.array(own)[:, k] for label, own in measured.items()} for k in (0, 1))
+    print_table(
+        {
+            "Solver": label,
+            "At the global minimum": f"{np.isclose(objectives[label], least, 1e-6, 1e-6).mean():.1%}",
+            "Median": duration(np.median(own)),
+            "Mean": duration(own.mean()),
+            "Our speed, medians": figure(np.median(own) / np.median(seconds["admm4pop"])),
+            "means": figure(own.mean() / seconds["admm4pop"].mean()),
+        }
+        for label, own in seconds.items()
+    )
+
+
+@click.command("first-call")
+@click.option(
+    "--runs", type=click.IntRange(1), default=21, show_default=True, help="Processes of each solver."
+)
+def first_call(runs: int) -> None:
+    """The solver's call on experiment 1 with one start, each time in a fresh process."""
+    seconds: dict[str, list[float]] = {"admm4pop": [], "ipopt": []}
+    for seed in range(runs):
+        seconds["admm4pop"].append(
+            run_solve(EXPERIMENT_1, "--starts", 1, "--seed", seed).result()["timings"]["solve"]
+        )
+        seconds["ipopt"].append(
+            json.loads(run_process(sys.executable, "-c", _FIRST_IPOPT_CALL.format(seed=seed)).output)
+        )
+    print_table(
+        {
+            "Solver": label,
+            "Median": duration(median(own)),
+            "Our speed": figure(median(own) / median(seconds["admm4pop"])),
+        }
+        for label, own in seconds.items()
+    )
+
+
+@click.command()
+@click.argument("other", type=click.Path(exists=True, dir_okay=False))
+@click.option("--rows", type=click.IntRange(1), default=1000, show_default=True, help="Initial states.")
+@click.option("--runs", type=click.IntRange(1), default=3, show_default=True, help="Runs of each command.")
+def sweep(other: str, rows: int, runs: int) -> None:
+    """A sweep of the predictive-control sample, against OTHER: the admm4pop command of another version."""
+    commands = {"this version": COMMAND, "other": other}
+    seconds: dict[str, list[float]] = {label: [] for label in commands}
+    objectives = {}
+    with tempfile.TemporaryDirectory() as folder:
+        states, problem = Path(folder, "states.csv"), Path(folder, CONTROL.name)
+        drawn = np.random.default_rng(0).uniform(-1, 1, (rows, 2))
+        np.savetxt(states, drawn, "%.6f", ",", header="position_now,velocity_now", comments="")
+        # The first release has no slices.
+        slices = "position[2..N+1]^2 + velocity[2..N+1]^2 + 0.1*force^2"
+        loop = "position[k+1]^2 + velocity[k+1]^2 + 0.1*force[k]^2 for k in 1..N"
+        problem.write_text(CONTROL.read_text().replace(slices, loop))
+        for _ in range(runs):
+            for label, command in commands.items():
+                done = run_process(
+                    command, "sweep", problem, "--table", states, "--starts=1", "--jobs=1", "-q"
+                )
+                seconds[label].append(done.seconds)
+                answers = csv.DictReader(done.output.decode().splitlines())
+                objectives[label] = np.array(
+                    [float(row["objective"]) if row["status"] == "solved" else np.inf for row in answers]
+                )
+    best = np.minimum(*objectives.values())
+    print_table(
+        {
+            "Version": label,
+            "At the better objective": int(np.isclose(objectives[label], best, 1e-6, 1e-6).sum()),
+            "Process": duration(median(own)),
+            "Our speed": figure(median(own) / median(seconds["this version"])),
+        }
+        for label, own in seconds.items()
+    )

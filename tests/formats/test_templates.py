@@ -1,0 +1,159 @@
+"""New values of parameters give the problem that reading it again gives, without reading it again."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from admm4pop_cli import InputError, load
+from admm4pop_cli.formats.native import source
+from admm4pop_cli.formats.native.template import ParametricProblem
+
+OWN = {"a": 1.5, "b": 0.5, "v": [1.0, 0.0, 2.0], "M": [[1, 2, 0], [0, 1, 3]], "price": {"p": 1, "q": 2}}
+
+# What a replay has to cover, and what shapes the problem.
+ARITHMETIC = [
+    "a*x[1] + b <= v[2]",
+    "a - 9 <= x[1]*x[2] <= b^2 + 9",
+    "(a + b)*(x[1] - a)^2 == twice",
+    "M @ x <= M @ v",
+    "x @ transpose(M) @ M @ x >= sum(v) - prod(v)",
+    "sum(c*x[1] for c in v) <= max(a, b, 0) + min(v)",
+    "x*v >= -abs(v)",
+    "sin(a)*x[1] + cos(v[1])*x[2] + exp(b)*x[3] <= sqrt(1 + a^2) + log(2 + b^2)",
+    "x[i]/(1 + a^2) <= v[i] for i in 1..3",
+    "x <= [a, b, 3]",
+    "sum(price[k]*y[k] for k in kinds) <= norm(v)",
+    "prod(x[k] - v[k] for k in 1..3) >= (a if i > 1 else b) for i in 1..2",
+]
+STRUCTURE = [
+    "x[1 + floor(abs(a)) % 3] <= 1",
+    "x[i] >= 0 for i in 1..3 if v[i] > b",
+    "x[1]^ceil(abs(a) + 1) <= (a if a != b else 7)",
+    "abs(x[1] - a) + b*sqrt(x[2]) <= max(a*x[3], b)",
+    "x[1] <= c for c in [a, 2] if c in [1, 2]",
+    "a/(x[1] + 9) >= b",
+]
+
+
+def model(constraints):
+    return {
+        "sets": {"kinds": ["p", "q"]},
+        "parameters": OWN | {"twice": "2*a"},
+        "variables": {
+            "x": {"size": 3, "lower": "min(a, -4)", "upper": "v + 5", "start": "b"},
+            "y": {"over": "kinds", "upper": "price"},
+        },
+        "minimize": "a*x[1]^2 + v @ x",
+        "constraints": constraints,
+    }
+
+
+numbers = st.sampled_from([0.0, 1.0, -1.0, 2.0]) | st.floats(-3, 3).map(lambda value: round(value, 3))
+values = st.fixed_dictionaries(
+    {
+        "a": numbers,
+        "b": numbers,
+        "v": st.lists(numbers, min_size=3, max_size=3).map(np.array),
+        "M[2,1]": numbers,
+        "price": st.fixed_dictionaries({"q": numbers, "p": numbers}),
+    }
+)
+
+
+def assert_same(replayed, read):
+    point = np.random.default_rng(0).uniform(0.1, 1, read.size)
+    np.testing.assert_allclose(np.r_[replayed.evaluate(point)], np.r_[read.evaluate(point)], 1e-12, 1e-12)
+    for name in ("lower", "upper", "start", "constraint_lower", "constraint_upper"):
+        np.testing.assert_allclose(getattr(replayed, name), getattr(read, name), 1e-12, 1e-12)
+    assert (list(replayed.constraint_names), replayed.overrides) == (
+        list(read.constraint_names),
+        read.overrides,
+    )
+
+
+@pytest.fixture(scope="module")
+def readings():
+    with pytest.MonkeyPatch.context() as patch:
+        calls, build = [], source.build_problem
+        patch.setattr(source, "build_problem", lambda *arguments: calls.append(1) or build(*arguments))
+        yield calls
+
+
+@settings(max_examples=12)
+@given(st.lists(values, min_size=2, max_size=3))
+def test_arithmetic_is_replayed_without_reading(readings, steps):
+    parametric = ParametricProblem(load(model(ARITHMETIC)))
+    parametric.with_parameters(steps[0])
+    for step in steps:
+        readings.clear()
+        replayed = parametric.with_parameters(step)
+        assert not readings
+        assert_same(replayed, load(model(ARITHMETIC), step))
+
+
+@pytest.mark.parametrize("constraint", STRUCTURE)
+@settings(max_examples=8)
+@given(st.lists(values, min_size=3, max_size=3))
+def test_a_change_of_shape_is_noticed(constraint, steps):
+    parametric = ParametricProblem(load(model([constraint])))
+    for step in steps:
+        assert_same(parametric.with_parameters(step), load(model([constraint]), step))
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"),
+    [
+        (0.0, "division by zero"),
+        (np.nan, "NaN"),
+        (-1e308, "infinite"),
+        (3.0, "crossed"),
+        (np.ones(2), "a list of 2"),
+    ],
+)
+def test_a_bad_value_has_the_error_that_reading_gives(value, cause):
+    document = {
+        "parameters": {"a": 1},
+        "variables": {"x": {"lower": "a", "upper": 2}},
+        "minimize": "x/a + 4*a*x^2",
+    }
+    parametric = ParametricProblem(load(document))
+    parametric.with_parameters({"a": 0.5})
+    with pytest.raises(InputError, match=cause):
+        parametric.with_parameters({"a": value})
+    assert parametric.with_parameters({"a": 0.25}).lower.tolist() == [0.25]
+
+
+def test_a_bound_may_be_infinite_now_and_then():
+    parametric = ParametricProblem(load({"parameters": {"a": 1}, "variables": {"x": {"upper": "a"}}}))
+    steps = [parametric.with_parameters({"a": value}) for value in (2, np.inf, 3, np.inf)]
+    assert [(step.upper[0], step.overrides["a"]) for step in steps[1:]] == [
+        (np.inf, "inf"),
+        (3, 3),
+        (np.inf, "inf"),
+    ]
+
+
+def test_data_files_are_read_once_unless_they_are_named_anew(write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data, other = write("data.csv", "w\n1\n2\n3\n"), {"csv": "data.csv", "column": "w"}
+    document = {"parameters": {"n": 1, "w": other}, "variables": {"x": {"upper": "sum(w[1..n])"}}}
+    parametric = ParametricProblem(load(document, {"w": other}))
+    data.write_text("w\n10\n20\n30\n")
+    assert parametric.with_parameters({"n": 2, "w": other}).upper[0] == 30
+    monkeypatch.chdir(tmp_path.parent)
+    data.unlink()
+    assert parametric.with_parameters({"n": 3}).upper[0] == 6
+
+
+def test_cells_of_tables_and_members_of_sets_can_be_set():
+    table = {"key": "name", "rows": [{"name": "north", "most": 4}]}
+    document = {
+        "sets": {"S": [1]},
+        "tables": {"t": table},
+        "variables": {"x": {"over": ["t", "S"], "upper": 't.most["north"]'}},
+    }
+    parametric = ParametricProblem(load(document))
+    for most, members in ((5, [2, 3]), (6, [2, 3]), (6, [2, 4])):
+        problem = parametric.with_parameters({"t.most[north]": most, "S": members})
+        assert (problem.upper[0], problem.entry_names()[-1]) == (most, f"x[north,{members[1]}]")

@@ -1,0 +1,230 @@
+"""A solver that was set up once answers as a fresh one does."""
+
+import gc
+import json
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from exact import least_squares
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from admm4pop_cli import Settings, Solver, core, load, solve
+from admm4pop_cli.formats.native import source
+from admm4pop_cli.reformulate import prepare
+from admm4pop_cli.solver import step
+from admm4pop_cli.solver.admm import runner
+
+ONE_START = Settings(starts=1)
+BOX = {"lower": -2, "upper": 2}
+
+
+def model(objective, *constraints, x=BOX, y=BOX, **keys):
+    sense, text = objective.split(" ", 1)
+    parameters = {"a": 1, "b": 0.5, "c": -1}
+    return {
+        "parameters": parameters,
+        "variables": {"x": x, "y": y},
+        f"{sense}imize": text,
+        "constraints": constraints,
+        **keys,
+    }
+
+
+# Each has one local optimum for any a, b and c, or none.
+CONVEX = [
+    model("min (x - a)^2 + (y - b)^2", "x + c*y <= a"),
+    model("min a*x + b*y", "x + y >= c", "a*x == b"),
+    model("max a*x - b^2*y^2 + c*y", x={}, y={}),
+    model("min (a*x + y - c)^2 + x^2 + y^4", "b*x + b*y == 0", "x^2 + y^2 <= 1 + a"),
+    model("min x^2 + y^2", "x + a*y == 1", "b*x + y == c", x={}, y={}),
+    model("min x^2 + c*y", x={"lower": "a", "upper": "a + abs(b)"}),
+    model("min abs(x - a) + abs(b)*abs(y - c) + cost", define={"cost": "x^2 + y^2"}),
+]
+NONCONVEX = [
+    model("min x^4 + a*x^2 + b*x + c*x*y + y^2"),
+    model("max a*x*y + b*x", "x^2 + c*y^2 <= 1", "(1 - x^2)*y >= b - 2"),
+    model("min (x - a)^2 + b*x*y", "x + y >= c", y=BOX | {"type": "integer"}),
+]
+numbers = st.sampled_from([0.0, 1.0, -1.0]) | st.integers(-300, 300).map(lambda whole: whole / 100)
+paths = st.lists(st.fixed_dictionaries(dict.fromkeys("abc", numbers)), min_size=3, max_size=3)
+
+
+def assert_same_answer(again, fresh):
+    assert again.status == fresh.status
+    if fresh.status == "solved":
+        assert again.objective == pytest.approx(fresh.objective, rel=1e-5, abs=1e-5)
+        objective, rows = fresh.problem.evaluate(again.point)
+        assert objective == pytest.approx(again.objective, abs=1e-9)
+        assert (fresh.problem.constraint_lower - 1e-5 <= rows).all()
+        assert (rows <= fresh.problem.constraint_upper + 1e-5).all()
+
+
+@pytest.mark.parametrize("document", CONVEX)
+@settings(max_examples=6)
+@given(paths)
+def test_one_start_warm_or_cold_ends_as_a_fresh_solve(document, path):
+    solver, result = Solver(document, ONE_START), None
+    for values in path:
+        fresh, result = solve(load(document, values), ONE_START), solver.solve(values, start=result)
+        assert_same_answer(result, fresh)
+        assert_same_answer(solver.solve(values), fresh)
+
+
+@pytest.mark.parametrize("mode", ["constrained", "relaxed"])
+@pytest.mark.parametrize("document", NONCONVEX)
+@settings(max_examples=3)
+@given(paths)
+def test_the_search_ends_as_a_fresh_one(document, mode, path):
+    solver = Solver(document, Settings(mode=mode))
+    for values in path:
+        assert_same_answer(solver.solve(values), solve(load(document, values), Settings(mode=mode)))
+
+
+@pytest.fixture
+def set_up_calls(monkeypatch):
+    """The names of the steps of setting up, as they are taken."""
+    calls = []
+    owners = (source, "build_problem"), (prepare, "presolve"), (prepare, "variable_scales"), (runner, "lift")
+    for owner, name in (*owners, (core.Derivatives, "analyse")):
+        own = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given, own=own, name=name: calls.append(name) or own(*given))
+    return calls
+
+
+@pytest.mark.parametrize("starts", [1, None])
+def test_limits_bounds_and_coefficients_change_without_setting_up(set_up_calls, starts):
+    document = model(
+        "min x^4 + a*x*y^2 + b*x + y^2", "a*x*y + b*x^2 + y >= c - 2", x={"lower": "c - 2", "upper": 2}
+    )
+    solver, result = Solver(document, Settings(starts=starts)), None
+    solver.solve({"a": 1, "b": 1, "c": 0})
+    set_up_calls.clear()
+    for a, b, c in [(2, -1, 0.5), (0, 0, 0), (-1, 0.3, -1)]:
+        for start in (None, result):
+            result = solver.solve({"a": a, "b": b, "c": c}, start)
+            assert result.status == "solved"
+    assert set_up_calls == []
+
+
+def test_numbers_of_another_size_are_set_up_afresh_and_once(set_up_calls):
+    solver = Solver(model("min (x - a)^2 + (y - x)^4", x={}, y={}), ONE_START)
+    set_up_calls.clear()
+    for a in (1e7, 2e7):
+        assert solver.solve({"a": a}).solution["x"] == pytest.approx(a, rel=1e-9)
+    assert "presolve" in set_up_calls
+    solver = Solver(model("min x^2 + y^2", "x + y == a", x={}, y={}), ONE_START)
+    solver.solve({"a": 1e7}), solver.solve({"a": 2e7})
+    set_up_calls.clear()
+    assert solver.solve({"a": 3e7}).objective == pytest.approx(4.5e14) and not set_up_calls
+
+
+def test_data_that_turn_nearly_dependent_get_the_presolve_that_they_need():
+    target = np.random.default_rng(0).normal(size=12)
+    document = {
+        "parameters": {"t": np.linspace(-2000, 2000, 12), "w": target},
+        "variables": {"k": {"size": 3}},
+        "minimize": "sum((k[1] + k[2]*t + k[3]*t^2 - w)^2)",
+    }
+    years = np.arange(1990.0, 2002)
+    result = Solver(document, ONE_START).solve({"t": years})
+    least = float(least_squares(np.vander(years, 3), target)[0])
+    assert (result.status, result.objective) == ("solved", pytest.approx(least, rel=1e-6))
+
+
+def test_a_size_changes_and_the_start_still_serves_where_it_fits(samples):
+    solver = Solver(samples / "predictive-control.yaml", ONE_START)
+    shorter = solver.solve({"N": 5})
+    assert_same_answer(shorter, solve(load(samples / "predictive-control.yaml", {"N": 5})))
+    assert (len(shorter.solution["force"]), len(solver.solve().solution["force"])) == (5, 20)
+
+
+def test_a_start_at_what_has_become_a_maximum_is_left():
+    solver = Solver(model("min x^4 + a*x^2 + y^2"), ONE_START)
+    assert solver.solve({"a": -2}, solver.solve({"a": 2})).objective == pytest.approx(-1)
+
+
+@pytest.mark.parametrize("name", ["paper-experiment-1", "predictive-control", "localization"])
+def test_the_compiled_step_gives_the_result_of_the_full_solver(samples, monkeypatch, name):
+    values = {"paper-experiment-1": {"q": [4.5, -6.5, 1]}, "predictive-control": {"position_now": 0.8}}.get(
+        name
+    )
+    problem = load(samples / f"{name}.yaml")
+    values = values or {"distance[1]": 5.0}
+
+    def results():
+        solver = Solver(problem, ONE_START)
+        return solver.solve(values), solver.solve(values, solver.solve())
+
+    compiled, own = [], step.Step.solve
+    monkeypatch.setattr(step.Step, "solve", lambda *given: compiled.append(own(*given)) or compiled[-1])
+    quick = results()
+    assert quick[1] is compiled[-1]
+    monkeypatch.setattr(step.Step, "suits", lambda *_: False)
+    for first, second in zip(quick, results(), strict=True):
+        rounded = (
+            json.loads(
+                json.dumps(each.to_dict() | {"timings": None}), parse_float=lambda text: round(float(text), 6)
+            )
+            for each in (first, second)
+        )
+        assert next(rounded) == next(rounded)
+
+
+@pytest.mark.parametrize("name", ["predictive-control", "paper-experiment-2", "power-flow", "minimax-fit"])
+def test_a_warm_start_carries_the_multipliers_and_takes_few_steps(samples, write, name):
+    problem = load(samples / f"{name}.yaml")
+    cold = solve(problem, ONE_START)
+    stored = write("cold.json", json.dumps(cold.to_dict()))
+    for start in (cold, stored) if problem.operations is None else (cold,):
+        warm = solve(problem, Settings(starts=1, warm_start=start))
+        assert warm.objective == pytest.approx(cold.objective, rel=1e-6, abs=1e-8)
+        assert warm.polish_history["dual_infeasibility"][0] < 1e-2 and warm.iterations <= 7
+        assert not warm.history[:, -1].any()  # no rho, so no ADMM
+
+
+def test_a_warm_start_shortens_the_search(samples):
+    problem = load(samples / "predictive-control.yaml")
+    cold = solve(problem)
+    assert solve(problem, Settings(warm_start=cold)).details["starts"] < cold.details["starts"]
+    assert solve(problem, Settings(warm_start=cold, starts=5)).details["starts"] == 5
+
+
+@pytest.mark.parametrize("is_warm", [False, True])
+def test_a_time_limit_stops_the_core_at_its_first_look(samples, is_warm):
+    path = samples / "predictive-control.yaml"
+    solver, start = Solver(path, Settings(starts=1, time_limit=1e-9)), solve(path) if is_warm else None
+    result = solver.solve({"position_now": -0.5}, start)
+    assert (result.status, result.termination) == ("unsolved", "time_limit") and result.iterations <= 1
+
+
+def test_memory_stays_flat(samples):
+    solver, result, sizes = Solver(samples / "predictive-control.yaml", ONE_START), None, []
+    tracemalloc.start()
+    try:
+        for steps in (20, 500):
+            for position in np.linspace(0, 1, steps):
+                result = solver.solve({"position_now": position}, result)
+            gc.collect()
+            sizes.append(tracemalloc.get_traced_memory()[0])
+    finally:
+        tracemalloc.stop()
+    assert sizes[1] - sizes[0] < 20_000
+
+
+def test_a_result_does_not_hold_the_one_before_it():
+    document = model("min (x - a)^2 + y^2")
+    first = solve(document)
+    second = solve(document, Settings(warm_start=first))
+    assert second.settings.warm_start.solution == first.solution and second.settings.warm_start is not first
+    assert solve(document, second.settings).point.tolist() == second.point.tolist()
+
+
+def test_threads_share_a_solver(samples):
+    solver = Solver(samples / "paper-experiment-1.yaml", ONE_START)
+    draws = [{"q": q} for q in np.random.default_rng(0).uniform([4, -8, 1], [6, -6, 3], (60, 3))]
+    with ThreadPoolExecutor(4) as threads:
+        together = [result.objective for result in threads.map(solver.solve, draws)]
+    assert together == [solver.solve(values).objective for values in draws]
