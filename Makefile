@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 BUILD_INPUTS := pyproject.toml setup.py $(shell find admm4pop_cli -name '*.[ch]')
 
-.PHONY: demo install test lint samples sanitize package clean
+.PHONY: demo install test lint samples sanitize wheel package clean
 
 demo: $(VENV)/.installed
 	"$(BIN)/admm4pop" solve sample_problems/paper-experiment-1.yaml
@@ -23,11 +23,22 @@ samples: $(VENV)/.installed-dev
 	"$(BIN)/admm4pop" check sample_problems --junit build/samples.xml -o build/samples.json
 
 sanitize: $(VENV)/.installed-dev
-	PATH="$(BIN):$$PATH" sh tests/core/sanitize.sh address
-	PATH="$(BIN):$$PATH" sh tests/core/sanitize.sh thread
+	echo address thread | PATH="$(BIN):$$PATH" xargs -n 1 -P 2 sh tests/core/sanitize.sh
 
-package: $(VENV)/.installed-dev
-	PATH="$(BIN):$$PATH" sh tests/shell/installed_package.sh
+# The wheel is built from the sdist, which shows that nothing is missing there.
+wheel: $(VENV)/.installed-dev
+	rm -rf dist build/wheel
+	mkdir -p dist build/wheel
+	"$(BIN)/python" -m build --outdir build/wheel >build/wheel/log 2>&1 || { cat build/wheel/log; exit 1; }
+	cp build/wheel/*.tar.gz dist
+ifeq ($(shell uname -s),Linux)
+	PATH="$(BIN):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
+else
+	cp build/wheel/*.whl dist
+endif
+
+package: wheel
+	PATH="$(BIN):$$PATH" sh tests/shell/installed_package.sh dist/*.whl
 
 clean:
 	rm -rf "$(VENV)" build dist *.egg-info admm4pop_cli/core/*.so

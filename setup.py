@@ -1,9 +1,12 @@
 """The C extension; everything else is in pyproject.toml."""
 
 import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from glob import glob
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CORE = "admm4pop_cli/core/c"
 
@@ -20,7 +23,31 @@ FLAGS = [
     "-Wextra",
 ]
 
+
+class BuildCore(build_ext):
+    def run(self) -> None:
+        if sys.platform == "win32":  # the core needs GNU C, and both it and the child processes need POSIX
+            raise SystemExit(
+                "error: admm4pop does not run on Windows itself\n"
+                "  Run `wsl --install`, and install admm4pop in the Linux that it gives you."
+            )
+        super().run()
+
+    def build_extension(self, extension: Extension) -> None:
+        """Compiles the files side by side; setuptools does so only for whole extensions."""
+        compile_in_turn = self.compiler.compile
+
+        def compile_at_once(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as threads:
+                objects = threads.map(lambda source: compile_in_turn([source], **options), sources)
+                return [name for (name,) in objects]
+
+        self.compiler.compile = compile_at_once
+        super().build_extension(extension)
+
+
 setup(
+    cmdclass={"build_ext": BuildCore},
     ext_modules=[
         Extension(
             "admm4pop_cli.core._native",

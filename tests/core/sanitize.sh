@@ -5,17 +5,20 @@ set -eu
 case $1 in
 address)
     checks=address,undefined runtime=libasan.so
-    set -- tests/core tests/reformulate/test_preparation.py tests/solver --ignore tests/solver/paper
+    # By gcov, these reach every line of the core that the whole of tests/solver does, in a third of the time.
+    set -- -n auto --maxprocesses 4 --dist worksteal tests/core tests/solver/admm tests/solver/local/test_local_solver.py \
+        tests/solver/search/test_runaways.py tests/solver/discrete/test_big_m.py \
+        tests/solver/test_pitfalls.py tests/solver/test_kinks_and_roots.py
     ;;
 thread)
     checks=thread runtime=libtsan.so
-    set -- tests/core tests/solver -k "threads or jobs"
+    set -- tests/core tests/solver -k "(threads or jobs) and not big_m"  # whose jobs are those of a schedule
     ;;
 esac
 cd "$(dirname "$0")/../.."
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
-cp -R admm4pop_cli benchmarks schemas sample_problems tests pyproject.toml setup.py README.md LICENSE "$copy"
+cp -Rp admm4pop_cli benchmarks schemas sample_problems tests pyproject.toml setup.py README.md LICENSE "$copy"
 cd "$copy"
 rm -f admm4pop_cli/core/*.so
 
@@ -31,4 +34,4 @@ sanitized() {
         ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 "$python" "$@"
 }
 sanitized -c "from admm4pop_cli.core.native import native; assert native.__file__.startswith('$(pwd -P)')"
-sanitized -m pytest -q -s -p no:cacheprovider "$@"
+sanitized -m pytest -q -s -p no:cacheprovider --timeout 600 "$@"

@@ -81,7 +81,7 @@ INLINE void project_block(int count, double *restrict a, double *restrict b, dou
         /* Without a usable guess: Newton's step from 0, bent to stay inside the interval. */
         double miss = a[n] * b[n] - c[n];
         double cold = clamp(miss / (1 + a[n] * a[n] + b[n] * b[n] + 0.3 * fabs(miss)), -0.9, 0.9);
-        t[n] = (t[n] != 0) & (fabs(t[n]) < 0.999) ? t[n] : cold;
+        t[n] = ((t[n] != 0) & (fabs(t[n]) < 0.999)) ? t[n] : cold;
     }
     for (int step = 0; step < MOST_VECTOR_STEPS && still_open > (step > 4); step++)
         still_open = halley_step(count, a, b, c, t, low, high, open);

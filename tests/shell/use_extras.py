@@ -1,0 +1,61 @@
+"""Calls each library that the samples leave out. For an installed package, where there is no pytest."""
+
+import subprocess
+from pathlib import Path
+
+import numpy as np
+from distributed import LocalCluster
+from scipy import sparse
+
+from admm4pop_cli.certify.budget import Budget
+from admm4pop_cli.certify.duality import Cone
+from admm4pop_cli.certify.semidefinite import SolverChoice, solve_semidefinite
+from admm4pop_cli.execution.monitor import Monitor
+from admm4pop_cli.solver.local.linear_program import LinearPrograms
+
+# Only a semidefinite relaxation proves the minimum of the six-hump camel.
+CAMEL = """\
+variables: [x, y]
+minimize: 4x^2 - 2.1x^4 + x^6/3 + x*y - 4y^2 + 4y^4
+expect: {objective: -1.0316284535}
+"""
+
+
+def admm4pop(*arguments):
+    subprocess.run(["admm4pop", *arguments, "--quiet", "-o", "output.json"], check=True)
+
+
+def certify_and_plot():
+    admm4pop("check", "camel.yaml", "--require-certified")
+    admm4pop("solve", "camel.yaml", "--certify", "--plot", "run.png")
+    assert Path("run.png").read_bytes().startswith(b"\x89PNG")
+
+
+def run_on_a_cluster():
+    loopback = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(
+        n_workers=1, processes=False, scheduler_kwargs={"dashboard": False}, **loopback
+    ) as cluster:
+        admm4pop("check", "camel.yaml", "--scheduler", cluster.scheduler_address)
+
+
+def call_scs():
+    """Only large relaxations go to it. The least y with [[1, y], [y, 1]] semidefinite is -1."""
+    cone = Cone(
+        sparse.csr_matrix([[1, 0], [0, np.sqrt(2)], [1, 0]]), equalities=0, inequalities=0, blocks=(2,)
+    )
+    answer = solve_semidefinite(cone, np.array([0.0, 1.0]), SolverChoice("scs", 1000, 0.0), Budget(1.0))
+    assert answer.status == "optimal" and abs(answer.moments[1] + 1) < 1e-6
+
+
+def call_highs():
+    """Only large problems take linear steps. The least x with 2x >= 1 is a half."""
+    programs, one = LinearPrograms(1, 1, np.array([0]), np.array([0])), np.ones(1)
+    vertex = programs.solve(one, 2 * one, (0 * one, one), (one, np.inf * one), Monitor().observer)
+    assert vertex.values.tolist() == [0.5]
+
+
+if __name__ == "__main__":
+    Path("camel.yaml").write_text(CAMEL)
+    for use in (certify_and_plot, run_on_a_cluster, call_scs, call_highs):
+        use()
