@@ -83,7 +83,7 @@ class Solver:
             _check_parameters(parameters)
         if parameters:
             problem = self._parametric.with_parameters(parameters)
-        if start is not None:
+        if start is not None and type(start) is not Result:
             require_warm_start("start", start)
         if (earlier := self._earlier if start is None else read_warm_start(start)) is not None:
             problem = with_warm_start(problem, earlier)
@@ -106,7 +106,7 @@ def _checked(problem: Problem | ProblemSource, settings: Settings | None) -> tup
 
 def _check_parameters(parameters: object) -> None:
     remedy = 'Give a dictionary of names and values, such as {"K": 100}.'
-    if not isinstance(parameters, dict | Mapping):
+    if type(parameters) is not dict and not isinstance(parameters, Mapping):
         raise InputError(f"parameters cannot be {described(parameters)}", remedy)
     for name in parameters:
         if not isinstance(name, str):

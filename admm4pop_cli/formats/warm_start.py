@@ -33,6 +33,7 @@ class Earlier:
     multipliers: Floats | None = None
     inner_multipliers: Floats | None = None
     path: str | None = None
+    is_finite: bool = False  # the point is known to be
     is_typed: bool = False  # by the user, so that an unknown name is a slip
 
     @property
@@ -55,6 +56,7 @@ def read_warm_start(given: WarmStartSource) -> Earlier:
             problem.constraint_names,
             given.multipliers,
             given.inner_multipliers,
+            is_finite=given.status == "solved",
         )
     if isinstance(given, Earlier):
         return given
@@ -69,7 +71,8 @@ def with_warm_start(problem: Problem, earlier: Earlier) -> Problem:
     if earlier.point is not None and (
         earlier.variables is problem.variables or earlier.variables == problem.variables
     ):
-        start = np.where(np.isfinite(earlier.point), earlier.point, own)
+        point = earlier.point
+        start = point if earlier.is_finite else np.where(np.isfinite(point), point, own)
     else:
         start = _start(problem, own, earlier)
     files = problem.input_files if earlier.path is None else (*problem.input_files, earlier.path)

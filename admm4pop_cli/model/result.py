@@ -114,8 +114,8 @@ class Result:
         lazy = self.to_lazy_dict(full_history)
         return {key: list(value) if isinstance(value, Iterator) else value for key, value in lazy.items()}
 
-    def to_lazy_dict(self, full_history: bool = False) -> dict[str, Any]:
-        """As `to_dict`, with iterators for the long lists, so that a writer need not hold them."""
+    def headline(self) -> dict[str, Any]:
+        """The first keys of the JSON result."""
         return {
             "version": RESULT_VERSION,
             "name": self.problem.name,
@@ -130,6 +130,12 @@ class Result:
             "gap": _number(self.gap),
             "certified": self.certified,
             "conflict": None if self.conflict is None else list(self.conflict),
+        }
+
+    def to_lazy_dict(self, full_history: bool = False) -> dict[str, Any]:
+        """As `to_dict`, with iterators for the long lists, so that a writer need not hold them."""
+        return {
+            **self.headline(),
             **self.details,
             "constraints": self._constraint_rows(),
             "minima": (

@@ -63,6 +63,8 @@ class FlatMap:
     def fits(self, problem: Problem) -> bool:
         """Whether it differs in nothing but its numbers."""
         own = self._problem
+        if problem.variables is own.variables and problem.objective.symbol is own.objective.symbol:
+            return True  # both were filled from one reading
         fits = (
             problem.sense == own.sense
             and (problem.integer is own.integer or np.array_equal(problem.integer, own.integer))
@@ -70,7 +72,7 @@ class FlatMap:
             and has_same_terms(problem.objective, own.objective)
             and has_same_terms(problem.definitions, own.definitions)
         )
-        if fits:  # The next one is likely to share its arrays, and is then known at a glance.
+        if fits:  # The next one is likely to come from the same reading.
             self._problem = problem
         return fits
 

@@ -40,7 +40,7 @@ class Step:
         assert model is not None
         self._original, problem = prepared.original, prepared.original.rewriting.polynomial
         first, strategy = engine.strategy.proposers[0], engine.strategy
-        is_screened = first == "admm" and not strategy.takes_linear_steps
+        is_screened = first == "admm" and not (strategy.takes_linear_steps or strategy.trial)
         screening = engine.admm.screening(spread_rho(strategy), strategy.admm) if is_screened else None
         self._starts_cold = not engine.sampler.is_given and (first == "raw" or screening is not None)
         self._plan = StepPlan(

@@ -6,7 +6,7 @@ import pickle
 import time
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.arrays import Floats
 from ..execution.monitor import Monitor
@@ -14,8 +14,11 @@ from ..model.errors import describe_error
 from ..model.problem import Problem
 from ..model.result import Result
 from ..model.settings import Settings
-from ..solver.setup import Setup
-from ..solver.solve import run_solver
+
+if TYPE_CHECKING:
+    from ..solver.setup import Setup
+
+SOLVER_MODULE = "admm4pop_cli.solver.setup"  # the children load it, and their parent need not
 
 BUNDLE_SECONDS = 0.2
 """Quick jobs travel together, about this much work at a time."""
@@ -70,6 +73,8 @@ def solve_jobs(request: tuple[list[Job], bytes | None]) -> list[Answer]:
 
 
 def _solve(job: Job, anchor: bytes | None) -> Result:
+    from ..solver.solve import run_solver
+
     if anchor is None:
         return run_solver(job.problem, _on_one_core(job.settings))
     # A setup that a job makes for itself is not kept, so that no answer depends on which jobs came before.
@@ -79,6 +84,8 @@ def _solve(job: Job, anchor: bytes | None) -> Result:
 
 @lru_cache(maxsize=1)
 def _setup(anchor: bytes, settings: Settings) -> Setup:
+    from ..solver.setup import Setup
+
     setup = Setup(pickle.loads(anchor), _on_one_core(settings))
     setup.complete(for_other_numbers=True)
     return setup
@@ -90,7 +97,7 @@ def _on_one_core(settings: Settings) -> Settings:
 
 
 def _answer(job: Job, result: Result) -> Answer:
-    document, certificate = result.to_lazy_dict(), result.details.get("certificate", {})
+    document, certificate = result.headline(), result.details.get("certificate", {})
     copied = ("status", "message", "termination", "objective", "max_violation", "bound", "gap", "certified")
     return Answer(
         **{key: document[key] for key in copied},

@@ -23,7 +23,7 @@ from ..execution.connection import ClusterError
 from ..execution.workers import ThreadWorkers, available_cores, raise_if_cancelled
 from ..model.errors import describe_error
 from ..model.problem import Problem
-from .jobs import BUNDLE_SECONDS, Answer, Job, solve_jobs
+from .jobs import BUNDLE_SECONDS, SOLVER_MODULE, Answer, Job, solve_jobs
 
 _DEFAULT_TIMEOUT = 3600.0
 _SECONDS_BESIDE_SOLVING = 2e-3  # at most, for a job that is small enough to be bundled
@@ -48,7 +48,7 @@ class Runner:
             workers = self._open_workers()
             waiters = stack.enter_context(ThreadPoolExecutor(sys.maxsize))  # it starts threads as needed
             stack.callback(workers.close)
-            children = Children(preload="admm4pop_cli.suite.jobs")
+            children = Children(preload=SOLVER_MODULE)
             stack.callback(children.close)
             shared = children, anchor and pickle.dumps(_portable(anchor))
             running, bundle = _Running(), {}

@@ -5,6 +5,7 @@ root, a reciprocal, an absolute value or an extreme.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -118,7 +119,7 @@ class Arithmetic:
         constants = [value for value in values if not isinstance(value, list)]
         operands = [self.single(value, scope) for value in values if isinstance(value, list)]
         if constants:
-            constant = function_for(_FOLDS[function], *constants).reduce(np.broadcast_arrays(*constants))
+            constant = reduce(function_for(_FOLDS[function], *constants), constants)
             if not operands:
                 return constant
             operands += self.as_terms(constant, scope, token)

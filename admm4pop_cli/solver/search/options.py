@@ -57,6 +57,9 @@ class AdmmStartOptions:
     first_rho: float = 1.0  # where rho adapts, for the search's first two starts
     given_start_rho: float = 64.0  # large enough to stay in its basin
     residual_price: float = 3.0  # in ranking the lanes: one that is far from its rows has yet to pay
+    # Lanes agree if this share of them lies this close to the best. A longer run then gains nothing.
+    agreeing_share: float = 0.5
+    agreeing_distance: float = 0.4
     most_dual: float = 100.0  # larger ones come from dependent rows, and would throw ADMM off
     # Below this residual ADMM's duals are worth handing over, with a barrier parameter that follows it.
     warm_residual: float = 1e-2

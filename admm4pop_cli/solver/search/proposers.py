@@ -43,6 +43,16 @@ def spread_rho(strategy: Strategy) -> Floats:
     return np.array([least * (most / least) ** (lane / max(lanes - 1, 1)) for lane in range(lanes)])
 
 
+def _merit(lane: Lane) -> float:
+    return lane.objective + ADMM_STARTS.residual_price * lane.primal_residual
+
+
+def _agree(lanes: list[Lane]) -> bool:
+    best = min(lanes, key=_merit)
+    is_near = np.abs(best.run.points - best.point).max(axis=1) <= ADMM_STARTS.agreeing_distance
+    return bool(np.count_nonzero(is_near) >= ADMM_STARTS.agreeing_share * len(lanes))
+
+
 class RawProposer:
     """Each start as it is."""
 
@@ -57,28 +67,32 @@ class AdmmProposer:
     def __init__(self, runner: AdmmRunner, strategy: Strategy) -> None:
         self._runner, self._options, self._lanes = runner, strategy.admm, strategy.lanes
         self._last_centre: tuple[Floats | None, Floats | None] = None, None  # with its duals
-        self._spread_rho = spread_rho(strategy)
+        self._spread_rho, self._trial = spread_rho(strategy), strategy.trial
 
     def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
         # A lone start fills the lanes with different penalties, and the best of them stands for it.
         is_screened = self._options.anneals and len(starts.points) == 1 and not starts.is_to_be_kept
-        copies = self._lanes if is_screened else 1
-        lanes, work = self._runner.run(
-            starts.points.repeat(copies, axis=0),
-            self._spread_rho if copies > 1 else self._first_rho(starts),
-            self._options,
-            observer,
-            threads,
-            self._first_duals(starts) if copies == 1 else None,
-        )
+        if is_screened and self._lanes > 1:
+            lanes, work = self._screen(starts.points.repeat(self._lanes, axis=0), observer, threads)
+            ranked = {0: min(lanes, key=_merit)} if lanes else {}
+        else:
+            rho = self._first_rho(starts)
+            lanes, work = self._runner.run(
+                starts.points, rho, self._options, observer, threads, self._first_duals(starts)
+            )
+            ranked = {lane.place: lane for lane in sorted(lanes, key=_merit)}
         if not lanes:
             return RawProposer().propose(starts, observer, threads)
-        merits = [lane.objective + ADMM_STARTS.residual_price * lane.primal_residual for lane in lanes]
-        candidates: dict[int, Candidate] = {}
-        for index in sorted(range(len(lanes)), key=merits.__getitem__):
-            if index // copies not in candidates:
-                candidates[index // copies] = self._candidate(lanes[index])
-        return Proposal(candidates, work)
+        return Proposal({row: self._candidate(lane) for row, lane in ranked.items()}, work)
+
+    def _screen(self, copies: Floats, observer: Observer, threads: int) -> tuple[list[Lane], float]:
+        trial_work = 0.0
+        if self._trial is not None:
+            lanes, trial_work = self._runner.run(copies, self._spread_rho, self._trial, observer, threads)
+            if not lanes or _agree(lanes) or observer.should_stop():
+                return lanes, trial_work
+        lanes, work = self._runner.run(copies, self._spread_rho, self._options, observer, threads)
+        return lanes, trial_work + work
 
     def _first_rho(self, starts: Starts) -> Floats:
         options, random = self._options, starts.random()

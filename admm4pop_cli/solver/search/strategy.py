@@ -24,6 +24,7 @@ class Strategy:
     admm: AdmmOptions
     lanes: int  # starts in a batch
     takes_linear_steps: bool = False  # to finish a candidate
+    trial: AdmmOptions | None = None  # a shorter run, which will do for a lone start if its lanes agree
     lead: float = 0.0  # the work that the first proposer does before any other has a turn
 
 
@@ -48,8 +49,10 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     if flops >= STRATEGY.costly_flops_per_size * size:
         lead = STRATEGY.barrier_work_per_flop * flops
         return Strategy(("admm", "raw"), LONG_ANNEALING, core.LANES, takes_linear_steps=True, lead=lead)
+    if size <= STRATEGY.tiny_size:
+        return Strategy(("admm", "raw"), TINY_ANNEALING, lanes)
     if is_small:
-        return Strategy(("admm", "raw"), TINY_ANNEALING if size <= STRATEGY.tiny_size else ANNEALING, lanes)
+        return Strategy(("admm", "raw"), ANNEALING, lanes, trial=TINY_ANNEALING)
     if wants_admm:
         return Strategy(("admm", "raw"), BRIEF, lanes)
     if settings.starts == 1 and lanes > 1 and not local.prepared.has_start:
