@@ -12,7 +12,7 @@ HORIZON, STEP = 20, 0.15  # as in the sample
 
 _NO_EXTRAS = {"print_time": False, "calc_lam_p": False}
 _QUIET_IPOPT = {"print_level": 0, "sb": "yes"}
-# Of the barrier parameters from 1e-2 to 1e-8, these were the quickest for each solver.
+# Of the first barrier parameters from 1e-2 to 1e-8, this is the quickest for Ipopt. To fatrop all are alike.
 CONTROLLERS: dict[str, tuple[str, dict[str, Any]]] = {
     "ipopt": ("ipopt", {"ipopt": _QUIET_IPOPT}),
     "ipopt-tuned": (

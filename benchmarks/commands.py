@@ -2,6 +2,7 @@
 
 import click
 
+from .annealers import annealers
 from .experiments import experiments
 from .loops import control, first_call, redraw, sweep
 from .machine import cores, startup
@@ -22,6 +23,7 @@ main = click.Group(
         reading,
         startup,
         cores,
+        annealers,
         control,
         redraw,
         first_call,

@@ -8,7 +8,9 @@ from typing import Literal, Protocol
 
 from ..core.arrays import Floats
 
-Method = Literal["presolve", "convexity", "linear relaxation", "moment relaxation", "branching"]
+Method = Literal[
+    "presolve", "convexity", "linear relaxation", "moment relaxation", "branching", "integer branching"
+]
 
 Caveat = Literal["box", "size", "rounding"]
 """It was not checked over the whole box; the problem is too large to check; presolve's error is not known."""

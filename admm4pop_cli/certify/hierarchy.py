@@ -15,6 +15,7 @@ from .budget import Budget, OutOfTime
 from .certificate import Caveat, Certificate, Incumbent
 from .convex import convex_certificate
 from .duality import ROUNDING
+from .integer_branching import IntegerBranching
 from .linear import fits_linear_relaxation
 from .monomials import Box
 from .plans import LARGEST_SIDE, LEAST_WORK_PER_VARIABLE, Plan, Planner, lowest_order
@@ -27,6 +28,7 @@ FIXED_ORDER_WORK = 300.0
 
 TIGHTENING_WORK = 2.0
 TIGHTENING_ROUNDS = 8
+INTEGER_SHARE = 0.2  # of the work, before the moment relaxation has its turn
 TRIFLING_WORK = 0.1
 FEWEST_PARTS = 40
 EXTRA_ORDERS = 4
@@ -60,6 +62,7 @@ class _Hierarchy:
         self._cutoff: float | None = None
         self._is_box_proved = True
         self._tried: list[Plan] = []
+        self._integer_tree: IntegerBranching | None = None
         self._certificates: list[Certificate] = []
 
     @property
@@ -80,8 +83,10 @@ class _Hierarchy:
         if size * LEAST_WORK_PER_VARIABLE > self._budget.work or not fits_linear_relaxation(self._flat):
             self.obstacle = f"{size:,} variables in {terms:,} terms are too large a problem to relax"
         elif order is None:
+            self._branch_on_integers(INTEGER_SHARE * self._budget.work)
             self._raise_order()
             self._branch()
+            self._branch_on_integers(self._budget.work)
         elif plans := self._affordable(order):
             self._tighten()
             self._solve(plans[-1])
@@ -161,6 +166,15 @@ class _Hierarchy:
         branching = Branching(self._flat, self._box, plan, self._incumbent, self._budget)
         for certificate in branching.certificates():
             self._keep(certificate)
+
+    def _branch_on_integers(self, allowed: float) -> None:
+        """A second call goes on where the first has stopped."""
+        if self._flat.integer.any() and not self._closed:
+            if self._integer_tree is None:
+                self._tighten()
+                self._integer_tree = IntegerBranching(self._flat, self._box, self._incumbent, self._budget)
+            for certificate in self._integer_tree.certificates(allowed):
+                self._keep(certificate)
 
     def _keep(self, certificate: Certificate) -> None:
         """The box lacks the points above the incumbent, so a bound on it says no more than that."""

@@ -16,7 +16,7 @@ from .evaluation import (
 )
 from .interior import INTERIOR_COLUMNS, Derivatives, End, interior_point
 from .linear import Ldl, factor_symmetric
-from .moves import tabu_search
+from .moves import anneal_quadratic, tabu_search
 from .native import Poll, never_stop
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "Poll",
     "Propagated",
     "add_gradients",
+    "anneal_quadratic",
     "define",
     "evaluate",
     "factor_symmetric",

@@ -1,7 +1,9 @@
-"""Steps of one among whole numbers. c/moves/tabu.h explains the arguments."""
+"""Steps of one among whole numbers. The headers in c/moves/ explain the arguments."""
 
 import math
 from typing import NamedTuple
+
+import numpy as np
 
 from .arrays import Bounds, Floats
 from .native import Poll, native
@@ -43,3 +45,35 @@ def tabu_search(
         seconds=seconds,
     )
     return TabuRun(point, **figures)
+
+
+class AnnealingRun(NamedTuple):
+    point: Floats
+    combined: Floats
+    work: float
+
+
+def anneal_quadratic(
+    objective: Polynomials,
+    size: int,
+    known: Floats | None,
+    poll: Poll,
+    *,
+    options: object,
+    seed: int,
+    sweeps: int,
+    seconds: float = math.inf,
+) -> AnnealingRun:
+    point, combined = np.zeros(size), np.zeros(size)
+    work = native.anneal_quadratic(
+        objective=objective,
+        known=known,
+        point=point,
+        combined=combined,
+        options=options,
+        seed=seed,
+        sweeps=sweeps,
+        poll=poll,
+        seconds=seconds,
+    )
+    return AnnealingRun(point, combined, work)

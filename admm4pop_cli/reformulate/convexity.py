@@ -1,5 +1,7 @@
 """A sufficient test for convexity. It runs in every solve, so the quick ways to say no come first."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import core
@@ -40,6 +42,10 @@ def is_convex(flat: FlatProblem, poll: core.Poll = core.never_stop) -> bool:
     return not cross.any() or _is_semidefinite_form(
         offset + first[quadratic], offset + last[quadratic], coefficient[quadratic], poll
     )
+
+
+def is_convex_but_for_integers(flat: FlatProblem) -> bool:
+    return is_convex(replace(flat, integer=np.zeros(flat.size, dtype=bool)))
 
 
 def _are_convex_powers(flat: FlatProblem, coefficient: Floats, symbol: Ints, power: Ints) -> bool:

@@ -17,6 +17,8 @@ from .rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 # Expanding (x - c)^2 costs c^2 times the rounding unit in the objective.
 LARGEST_EXPANDED_SHIFT = 1e3
 MOST_COPIED_TERMS = 64
+MOST_TERMS_FOR_STEPS = 500_000
+LARGEST_SUM_FOR_STEPS = 1e10  # of the terms' sizes, whose rounding has to stay far below a step
 MOST_NESTING_PASSES = 4  # deeper definitions start with a multiplier of 0
 
 
@@ -188,7 +190,30 @@ def _worth_expanding(rows: Polynomials, definitions: Polynomials, problem: Probl
     )
     is_binomial = (length == 2) & (sum_by(definitions.term_row, constant, count) == 1) & (nested == 0)
     factor = is_binomial & (total == 1) & (count_uses(is_lone_factor) == 1) & (degrees > 1) & is_near
-    return only_scaled | misfit | factor | distance | ((length <= 1) & (nested == 0))
+    return (
+        _is_affordable_in_integers(rows, definitions, problem)
+        | only_scaled
+        | misfit
+        | factor
+        | distance
+        | ((length <= 1) & (nested == 0))
+    )
+
+
+def _is_affordable_in_integers(rows: Polynomials, definitions: Polynomials, problem: Problem) -> bool:
+    """Where all variables are integers, steps among them need every definition multiplied out."""
+    if not (problem.integer.all() and len(definitions)):
+        return False
+    reach = np.maximum(np.abs(problem.lower), np.abs(problem.upper))
+
+    def total(point: Floats, coefficients: Callable[[Floats], Floats]) -> float:
+        inner, outer = (
+            replace(part, coefficient=coefficients(part.coefficient)) for part in (definitions, rows)
+        )
+        return float(core.evaluate(outer, core.define(inner, point))[0].sum())
+
+    terms = total(np.ones(problem.size), np.ones_like) - len(rows.coefficient)
+    return terms <= MOST_TERMS_FOR_STEPS and total(reach, np.abs) <= LARGEST_SUM_FOR_STEPS
 
 
 def _is_near_origin(problem: Problem, shifts: Floats) -> bool:

@@ -60,7 +60,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "conflict", ", ".join(result.conflict[:_CONFLICT_SHOWN]) + more
     if result.problem.sense is not None and result.status not in ("infeasible", "unsolved"):
         yield "objective", f"{number(result.objective, 10)} ({result.problem.sense})"
-    if result.settings.certify and result.status not in ("infeasible", "unbounded"):
+    if (result.settings.certify or result.certified) and result.status not in ("infeasible", "unbounded"):
         yield "optimality", optimality(result)
     yield "max violation", number(result.max_violation, 2)
     if result.status in ("solved", "feasible", "inaccurate"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,15 @@ from ..model.result import HISTORY_COLUMNS, Termination
 
 Claim = Literal["nothing", "minimum", "infeasible", "unbounded", "asymptotic"]
 """What an algorithm has established. An "asymptotic" point nears the rows only by running off to infinity."""
+
+
+class Bound(NamedTuple):
+    """No feasible point is better than `value`, and the outcome's point is as good."""
+
+    value: float
+    method: str
+    is_rigorous: bool
+    reason: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,5 +41,7 @@ class Outcome:
     resisting: Sequence[int] = ()  # the rows that keep the point from being less infeasible, strongest first
     imprecise: Sequence[int] = ()  # the variables whose rounding keeps a minimum from being claimed
     other_minima: Sequence[tuple[Floats, int]] = ()  # points and counts, best first
+    bound: Bound | None = None
+    is_exhaustive: bool = False  # branching found no better choice of the integers, which is no proof
     count: int = 1  # how many starts ended at `point`
     details: Mapping[str, Any] = field(default_factory=dict)  # further result keys, ready for JSON

@@ -14,11 +14,12 @@ from ..model.problem import Problem
 from ..model.result import Result
 from ..model.settings import Settings
 from ..reformulate.refill import Refill, Refiller, can_refill
+from ..reformulate.two_values import TwoValued
 from .clock import Clock
 from .local.solver import LocalSolver
 from .preparation import Preparation, prepare_once
 from .search.engine import Engine
-from .solve import run_prepared
+from .solve import run_prepared, run_solver
 from .step import Step
 
 _BEST_STATUS_FIRST = ("solved", "unbounded", "infeasible", "feasible", "inaccurate", "unsolved")
@@ -36,9 +37,12 @@ class Setup:
 
     def __init__(self, anchor: Problem, settings: Settings) -> None:
         self._anchor, self._settings = anchor, settings
+        self._has_two_valued = settings.polishes and TwoValued.find(anchor) is not None
 
     def complete(self, for_other_numbers: bool) -> None:
         """Makes its parts now, so that no solve has to."""
+        if self._has_two_valued:
+            return
         if self._own_engine is not None:
             self._own_engine.complete()
         if for_other_numbers and self._reusable is not None:
@@ -46,6 +50,8 @@ class Setup:
 
     def solve(self, problem: Problem, monitor: Monitor, workers: Workers | None) -> tuple[Result, Setup]:
         """Also returns the setup that served: this one, or a new one with `problem` as its anchor."""
+        if self._has_two_valued:
+            return run_solver(problem, self._settings, monitor, workers), self
         clock, refill = Clock(problem.parse_seconds), None
         is_anchor = (
             problem.overrides is self._anchor.overrides and problem.objective is self._anchor.objective

@@ -9,8 +9,10 @@ from ..execution.workers import Workers
 from ..model.problem import Problem
 from ..model.result import Result
 from ..model.settings import Settings
+from ..reformulate.two_values import TwoValued
 from .algorithms import run_algorithm
 from .clock import Clock
+from .discrete.enumeration import enumerate_choices
 from .local.solver import LocalSolver
 from .preparation import Preparation, prepare_once
 from .search.engine import Engine
@@ -19,6 +21,7 @@ from .search.strategy import problem_size
 from .step import Step
 from .verdict.diagnosis import diagnose
 from .verdict.judge import judge
+from .verdict.undeclared import as_written
 
 
 def run_solver(
@@ -32,6 +35,14 @@ def run_solver(
     clock, monitor = Clock(problem.parse_seconds), monitor or Monitor(settings.time_limit)
     # Diverging starts overflow as a matter of course; the verdict deals with what is not finite.
     with monitor.catching_interrupts(), np.errstate(all="ignore"):
+        if settings.polishes and (found := TwoValued.find(problem)):
+            preparation = prepare_once(found.problem, settings)
+            clock.note_reformulated()
+            return as_written(
+                run_prepared(preparation, settings, monitor, clock, workers, proposer=proposer),
+                found,
+                problem,
+            )
         preparation = prepare_once(problem, settings)
         clock.note_reformulated()
         engine = None
@@ -62,6 +73,9 @@ def run_prepared(
 ) -> Result:
     """`anchor` is an engine for the same problem, or for the one that it was refilled from."""
     problem, certifier = preparation.problem, None
+    may_enumerate = preparation.local is not None and settings.polishes and settings.order is None
+    if may_enumerate and (tried := enumerate_choices(problem, settings.feasibility_tol, monitor.observer)):
+        return _logged(judge(diagnose(tried, problem, settings, monitor), problem, settings, clock), monitor)
     if settings.certify:
         from .certification.certifier import Certifier  # loads SciPy
 
@@ -71,6 +85,10 @@ def run_prepared(
         result = certifier.certify(outcome, partial(judge, problem=problem, settings=settings, clock=clock))
     else:
         result = judge(diagnose(outcome, problem, settings, monitor), problem, settings, clock)
+    return _logged(result, monitor)
+
+
+def _logged(result: Result, monitor: Monitor) -> Result:
     if log := monitor.observer.log:
         log(f"result: {result.status}, objective {result.objective:.9g}, {result.termination}")
     return result

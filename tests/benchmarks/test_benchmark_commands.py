@@ -7,6 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from benchmarks.commands import main
+from benchmarks.processes import COMMAND
 
 
 def table(*arguments):
@@ -84,3 +85,27 @@ def test_startup_compares_with_the_imports():
 def test_two_cores_give_the_same_answer():
     rows = table("cores", "--runs=1", "--starts=2", "--size=500")
     assert [row["Same answer"] for row in rows.values()] == ["yes"] * 3
+
+
+def test_the_controllers_agree():
+    rows = table("control", "--steps=3", "--runs=1")
+    assert len(rows) == 5 and all(float(row["Objective against ours, worst"]) < 1e-4 for row in rows.values())
+
+
+def test_redraw_counts_global_minima():
+    assert table("redraw", "--runs=4")["admm4pop"]["At the global minimum"] == "100.0%"
+
+
+def test_first_call_runs_both_solvers():
+    assert list(table("first-call", "--runs=1")) == ["admm4pop", "ipopt"]
+
+
+def test_sweep_compares_the_objectives_of_two_commands():
+    rows = table("sweep", COMMAND, "--rows=3", "--runs=1")
+    assert [row["At the better objective"] for row in rows.values()] == ["3", "3"]
+
+
+def test_annealers_take_the_quadratics_without_rows(samples, tmp_path):
+    for name in ("max-cut.yaml", "max-cut.csv", "routing-game.yaml"):
+        shutil.copy(samples / name, tmp_path)
+    assert list(table("annealers", tmp_path, "--runs=1")) == ["max-cut", "geometric mean"]

@@ -156,6 +156,7 @@ def _source(certificate: Certificate) -> str:
     return {
         "linear relaxation": "the linear relaxation",
         "moment relaxation": f"the moment relaxation of order {certificate.order}",
+        "integer branching": "branching on the integers, with the linear relaxation",
         "branching": f"branching on the moment relaxation of order {certificate.order}",
     }.get(str(certificate.method), str(certificate.method))
 

@@ -14,16 +14,35 @@ from numpy.random import Generator
 from ... import core
 from ...core.arrays import Bounds, Floats
 from ...execution.monitor import Observer
+from ...reformulate.flat import FlatProblem
 from ..local.candidate import Attempt, Candidate, Origin
 from ..local.rays import descends_for_ever
 from ..local.runaway import is_trustworthy
 from ..local.solver import LocalSolver
 from .branching import branch, fractionality, narrow
 from .neighbourhood import draw_neighbourhood
-from .options import DIVE, TABU
+from .options import DIVE, SEEDS, TABU
 
-_SEEDS = 1 << 27  # as many as the core takes
 _RELAXATION = Origin("a relaxation")
+
+
+def walk(
+    flat: FlatProblem, point: Floats, origin: Origin, most_work: float, random: Generator, observer: Observer
+) -> tuple[Candidate, float]:
+    """Where a tabu search from the point ends, and its work."""
+    run = core.tabu_search(
+        flat.rows,
+        flat.row_limits,
+        np.clip(np.rint(point), *flat.bounds),
+        flat.bounds,
+        observer.poll,
+        options=TABU,
+        seed=int(random.integers(SEEDS)),
+        patience=TABU.patience + TABU.patience_per_variable * flat.size,
+        most_work=most_work,
+        seconds=observer.seconds_left(),
+    )
+    return Candidate(run.point, origin, is_cut_short=not run.is_local_minimum), run.work
 
 
 class IntegerMoves:
@@ -76,21 +95,9 @@ class IntegerMoves:
         return self.record - self._local.least_gain(self.record) if self.record < math.inf else math.inf
 
     def _walk(self, point: Floats, origin: Origin) -> Candidate:
-        flat = self._flat
-        run = core.tabu_search(
-            flat.rows,
-            flat.row_limits,
-            np.clip(np.rint(point), *flat.bounds),
-            flat.bounds,
-            self._observer.poll,
-            options=TABU,
-            seed=int(self._random.integers(_SEEDS)),
-            patience=TABU.patience + TABU.patience_per_variable * flat.size,
-            most_work=DIVE.work_per_start,
-            seconds=self._observer.seconds_left(),
-        )
-        self._work += run.work
-        return Candidate(run.point, origin, is_cut_short=not run.is_local_minimum)
+        candidate, work = walk(self._flat, point, origin, DIVE.work_per_start, self._random, self._observer)
+        self._work += work
+        return candidate
 
     def _is_worth_a_dive(self) -> bool:
         """Single steps do well on binaries without rows; wide ranges need the relaxation too."""

@@ -20,10 +20,10 @@ def draw_neighbourhood(
         changed = np.abs(point - centre) > 0.5
         drawn = random.random(flat.size) < wanted / count / 2
         return flat.integer & (changed | drawn), 0.0
-    return _grown_along_rows(flat, centre, wanted, random)
+    return grown_along_rows(flat, centre, wanted, random)
 
 
-def _grown_along_rows(
+def grown_along_rows(
     flat: FlatProblem, centre: Floats, wanted: float, random: Generator
 ) -> tuple[Flags, float]:
     """Integers that rows tie together can change only together."""

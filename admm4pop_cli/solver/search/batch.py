@@ -23,6 +23,7 @@ class Batch:
     count: int
     threads: int
     index: int = 0
+    turn: int = 0  # how many batches its proposer has had
     first_start: int = 0
     centre: Floats | None = None  # a good point that is known
     centre_multipliers: Floats | None = None
@@ -32,6 +33,7 @@ class Batch:
     allowance: float = math.inf  # the work after which no further candidate is finished
     seconds: float = math.inf  # these two stand in for the monitor on a worker
     is_logged: bool = False
+    is_only_one: bool = False
 
     @cached_property
     def random(self) -> Generator:
@@ -61,6 +63,9 @@ class Batch:
             self.centre_multipliers,
             is_to_be_kept,
             lambda: self.random,
+            self.record,
+            self.turn,
+            self.is_only_one,
         )
 
 
@@ -71,3 +76,4 @@ class BatchResult(NamedTuple):
     starts: int
     work: float
     log: list[str]  # the lines that are still to be written
+    is_exhaustive: bool = False

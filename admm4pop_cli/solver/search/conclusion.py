@@ -44,13 +44,19 @@ def run_search(engine: Engine, monitor: Monitor, workers: Workers | None, warm: 
     if not (pool.best or pool.inaccurate or pool.unbounded) and _is_refuted(engine.local, monitor):
         reason = "the linear relaxation of the constraints has no solution"
         outcome = replace(outcome, claim="infeasible", reason=reason)
+    if search.is_exhausted:
+        outcome = replace(outcome, is_exhaustive=True, details={**outcome.details, "exhaustive": True})
     return replace(outcome, termination=monitor.stopped) if monitor.stopped else outcome
 
 
 def _run_lone_start(engine: Engine, monitor: Monitor) -> BatchResult:
     settings = engine.settings
     batch = Batch(
-        settings.seed, engine.strategy.proposers[0], count=1, threads=settings.jobs or available_cores()
+        settings.seed,
+        engine.strategy.proposers[0],
+        count=1,
+        is_only_one=True,
+        threads=settings.jobs or available_cores(),
     )
     return run_batch(engine, batch, monitor.observer)
 

@@ -13,6 +13,8 @@ from ..local.solver import LocalSolver
 from .proposers import AdmmProposer, Proposer, RawProposer
 from .starts import StartSampler
 from .strategy import choose_strategy
+from .tree_proposer import LinearParts, TreeProposer
+from .walk_proposers import AnnealingProposer, TabuProposer
 
 
 class Engine:
@@ -43,6 +45,14 @@ class Engine:
             "admm": AdmmProposer(self.admm, self.strategy),
             "raw": RawProposer(),
         }
+        if local.has_integers:
+            parts = LinearParts(local.flat)
+            self.proposers |= {
+                "annealing": AnnealingProposer(local),
+                "tabu": TabuProposer(local),
+                "relaxation": TreeProposer(local, parts, restricts=False),
+                "restriction": TreeProposer(local, parts, restricts=True),
+            }
         self.monitor: Monitor | None = monitor  # None on a remote worker
 
     def complete(self) -> None:

@@ -39,7 +39,15 @@ def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
         finisher.take_given(starts.points[0])
     # A start that ADMM has ranked low was tried. A raw one that is dropped was not.
     tried = batch.count - finisher.dropped * (batch.proposer == "raw")
-    return BatchResult(batch.proposer, finisher.attempts, finisher.fresh_ends, tried, finisher.work, [])
+    return BatchResult(
+        batch.proposer,
+        finisher.attempts,
+        finisher.fresh_ends,
+        tried,
+        finisher.work,
+        [],
+        proposal.is_exhaustive,
+    )
 
 
 class _Finisher:
@@ -49,12 +57,15 @@ class _Finisher:
         self._local, self._polishes = engine.local, not engine.settings.no_polish
         self._takes_linear_steps = engine.strategy.takes_linear_steps
         self._batch, self._candidates, self._observer = batch, proposal.candidates, observer
-        self._record = batch.record
+        self._record, self._proposal = batch.record, proposal
         self._least_minimum = batch.minima[0].objective if batch.minima else math.inf
         self.attempts: list[Attempt] = []
         self.fresh_ends: list[Attempt] = []
         self.dropped = 0
-        self.work = proposal.work + BATCH.start_work * batch.count
+        self.work = (
+            proposal.work
+            + (BATCH.integer_start_work if engine.local.has_integers else BATCH.start_work) * batch.count
+        )
         self._log = StartLog(observer, engine.local, batch.first_start, self.work / batch.count)
 
     def take_all(self) -> None:
@@ -78,6 +89,9 @@ class _Finisher:
                 self._note_end(row, attempt)
                 if attempt.is_minimum:
                     minimum_at[place] = attempt
+        for attempt in self._proposal.attempts:
+            self._keep(attempt)
+            self._log.finished(0, attempt)
         for twin, count in repeats.items():
             if twin < len(known):  # it belongs to the pool, which adds the count itself
                 self.attempts.append(replace(known[twin], count=count, work=0.0))
@@ -101,7 +115,7 @@ class _Finisher:
         """For each candidate, the places of the points next to it: the known minima, then the candidates."""
         candidates, known = list(self._candidates.values()), self._batch.minima
         is_comparable = (
-            candidates[0].origin.proposer == "admm" and self._polishes and not self._local.has_integers
+            not self._local.has_integers and self._polishes and candidates[0].origin.proposer == "admm"
         )
         if not is_comparable or len(known) + len(candidates) == 1:
             return [[] for _ in candidates]
@@ -120,6 +134,8 @@ class _Finisher:
     def _finish(self, row: int, candidate: Candidate) -> Attempt:
         if not self._polishes:
             return self._local.finish(candidate._replace(options=None), self._observer)
+        if self._proposal.are_whole:
+            return self._local.finish(candidate, self._observer)
         if self._local.has_integers:
             return self._by_integer_moves(row, candidate)
         return self._by_linear_steps(candidate) if self._takes_linear_steps else self._by_barrier(candidate)

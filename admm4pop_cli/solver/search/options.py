@@ -78,6 +78,14 @@ class StrategyOptions:
     )
     barrier_work_per_flop: float = 20.0  # of one such run
 
+    # With integers, the first gains are easy ones, and should not decide the shares for long.
+    gain_memory_with_integers: float = 0.7
+    most_factors_for_dives_first: int = 3000  # beyond this, one nonconvex dive takes seconds
+    lead_before_trees: float = 1e8  # an easy problem ends before HiGHS is loaded
+    lead_of_walks: float = 3e7
+    widest_range_for_steps: float = 1000
+    most_products_per_variable: float = 3  # for a linear relaxation of integers alone to say anything
+
     untried_batch_work: float = 1e9  # so that one batch of a proposer comes back before another is planned
     share_per_gain: float = 1.0  # a proposer's share of the work is 1, and this much more for each gain
 
@@ -92,6 +100,7 @@ class BatchOptions:
     later_nearby_share: float = 0.75
     allowance: float = 1e8  # of work, after which a batch finishes no further candidate
     start_work: float = 60_000  # what Python spends on a start
+    integer_start_work: float = 400_000
 
     # With less work in a batch, or a smaller problem, threads only wait for the GIL.
     work_worth_threads: float = 3e6
@@ -99,6 +108,8 @@ class BatchOptions:
     # More batches under way keep more workers busy, but are planned from older results. So they are a share
     # of those planned so far, or of all that were asked for.
     least_ahead: int = 3
+    # With integers each gain builds on the last, so for this many batches after one, none is planned ahead.
+    batches_after_gain: int = 4
     most_ahead: int = 48
     ahead_share_of_planned: float = 1 / 24
     ahead_share_of_wanted: float = 1 / 4
@@ -156,6 +167,14 @@ class StoppingOptions:
     work_per_squared_bit: float = 4e5
     most_bits_per_integer: int = 8
     integer_patience: int = 24
+    most_idle_work: float = 2e9
+    most_idle_work_without_rows: float = 4e8
+    work_with_integers: float = 6e9  # in all, for a search that keeps gaining
+    # It ends sooner once so many fresh starts have met the best level. With rows, one proposer may be blind
+    # to what another would find, so all need their turns first.
+    agreeing_starts: int = 6
+    agreeing_dives: int = 10
+    least_work_with_rows: float = 3e8
 
     # Runaways are mostly alike, so after this many chases only one that beats the best point gets another.
     routine_chases: int = 3

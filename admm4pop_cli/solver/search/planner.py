@@ -11,13 +11,16 @@ from .options import BATCH
 from .pool import Pool
 from .portfolio import Portfolio
 
+_WITH_LANES = ("admm", "raw")  # the others take one start at a time
+_WITH_NEARBY_STARTS = (*_WITH_LANES, "tabu")  # the others use the centre in ways of their own
+
 
 class Planner:
     def __init__(self, engine: Engine, pool: Pool, monitor: Monitor) -> None:
         self._engine, self._pool, self._monitor = engine, pool, monitor
         self._wanted = engine.settings.starts
         self._portfolio, self._walk = Portfolio(engine.strategy), CentreWalk(pool)
-        self._starts = self._batches = 0
+        self._starts = self._batches = self._since_gain = 0
         self._nearby_owed = 0.0  # the fraction of a start that small batches carry over
 
     @property
@@ -27,6 +30,8 @@ class Planner:
     @property
     def lookahead(self) -> int:
         """How many batches may be under way."""
+        if self._engine.local.has_integers and self._since_gain < BATCH.batches_after_gain:
+            return 1
         planned = BATCH.ahead_share_of_planned * self._batches
         wanted = BATCH.ahead_share_of_wanted * (self._wanted or 0) / self._engine.strategy.lanes
         return min(BATCH.least_ahead + int(max(planned, wanted)), BATCH.most_ahead)
@@ -37,21 +42,25 @@ class Planner:
     def learn(self, result: BatchResult, has_gained: bool) -> None:
         if result.proposer in self._engine.proposers:
             self._portfolio.record(result, has_gained)
+        self._since_gain = 0 if has_gained or self._pool.best is None else self._since_gain + 1
         self._walk.note(result.attempts)
 
     def plan(self, starts_since_gain: int, threads: int = 1) -> Batch:
-        pool, proposer = self._pool, self._portfolio.choose()
+        pool, (proposer, turn) = self._pool, self._portfolio.choose()
         count = self._count(proposer)
         centre = pool.best if self._engine.local.has_integers else self._walk.choose(starts_since_gain)
+        if proposer == "restriction" and centre is None:
+            centre = pool.least_violating
         batch = Batch(
             seed=self._engine.settings.seed,
             index=self._batches,
             proposer=proposer,
+            turn=turn,
             first_start=self._starts,
             count=count,
             centre=centre.point if centre else None,
             centre_multipliers=centre.multipliers if centre and centre.feasible else None,
-            nearby=self._nearby(count, centre),
+            nearby=self._nearby(count, centre) if proposer in _WITH_NEARBY_STARTS else 0,
             minima=tuple(pool.minima[: BATCH.most_known_minima]),
             record=pool.best.objective if pool.best else math.inf,
             allowance=math.inf if self._wanted else BATCH.allowance,
@@ -65,6 +74,8 @@ class Planner:
 
     def _count(self, proposer: str) -> int:
         lanes = self._engine.strategy.lanes
+        if proposer not in _WITH_LANES:
+            return 1
         if self._wanted:
             return min(lanes, self._wanted - self._starts)
         if self._engine.is_convex and not self._batches:

@@ -15,7 +15,7 @@ class _Account:
     planned: int = 0  # batches
     finished: int = 0
     work: float = 0.0
-    gains: int = 0
+    gains: float = 0.0
 
     @property
     def claim(self) -> float:
@@ -28,12 +28,13 @@ class Portfolio:
     def __init__(self, strategy: Strategy) -> None:
         first, *others = strategy.proposers
         self._accounts = {first: _Account(0.0)} | {name: _Account(strategy.lead) for name in others}
-        self._finishes, self._finishing_work = 0, 0.0
+        self._finishes, self._finishing_work, self._memory = 0, 0.0, strategy.gain_memory
 
-    def choose(self) -> str:
+    def choose(self) -> tuple[str, int]:
+        """A proposer, and how many batches it has had."""
         name = min(self._accounts, key=lambda name: self._accounts[name].claim)
         self._accounts[name].planned += 1
-        return name
+        return name, self._accounts[name].planned - 1
 
     def affordable_starts(self) -> int:
         """How many candidates a batch's allowance can finish, going by those so far."""
@@ -45,6 +46,9 @@ class Portfolio:
         account = self._accounts[result.proposer]
         account.finished += 1
         account.work += result.work
-        account.gains += has_gained
+        if has_gained:
+            for each in self._accounts.values():
+                each.gains *= self._memory
+            account.gains += 1
         self._finishes += len(result.attempts)
         self._finishing_work += sum(attempt.work for attempt in result.attempts)

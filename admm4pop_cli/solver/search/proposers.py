@@ -1,6 +1,7 @@
 """Proposers turn a batch's starts into candidates for the local solver."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.random import Generator
 from ...core.arrays import Floats
 from ...execution.monitor import Observer
 from ..admm.runner import AdmmRunner, Lane
-from ..local.candidate import Candidate, Origin
+from ..local.candidate import Attempt, Candidate, Origin
 from .options import ADMM_STARTS
 from .starts import log_uniform
 from .strategy import Strategy
@@ -24,11 +25,17 @@ class Starts(NamedTuple):
     centre_multipliers: Floats | None
     is_to_be_kept: bool  # the first is the user's, who wants its basin
     random: Callable[[], Generator]  # making one takes longer than a tiny solve, so it is made on demand
+    record: float = math.inf  # the best objective known
+    turn: int = 0  # how many batches its proposer has had
+    is_only_one: bool = False  # no other batch will follow
 
 
 class Proposal(NamedTuple):
     candidates: dict[int, Candidate]  # by the start's row, the most promising first
     work: float
+    are_whole: bool = False  # their integers are settled, and no moves follow
+    attempts: Sequence[Attempt] = ()  # those that the proposer had to finish itself, to know how to go on
+    is_exhaustive: bool = False  # it has shown that nothing is better than these and the record
 
 
 class Proposer(Protocol):

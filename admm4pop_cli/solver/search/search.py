@@ -30,6 +30,7 @@ class Search:
         self._wanted = engine.settings.starts
         self._jobs = engine.settings.jobs or available_cores()
         self._chases = 0
+        self.is_exhausted = False  # branching has found that no choice of the integers is better
         wants_many_batches = (self._wanted or 0) > 2 * engine.strategy.lanes
         self._is_parallel_at_once = (
             wants_many_batches and problem_size(engine.local) >= BATCH.size_worth_threads
@@ -108,6 +109,7 @@ class Search:
         for attempt in result.attempts:
             pool.add(attempt)
         pool.count_fresh(result.fresh_ends)
+        self.is_exhausted |= result.is_exhaustive and pool.best is not None and pool.best.is_minimum
         self._settle_runaways()
         best = pool.best
         has_gained = best is not None and (before is None or pool.is_better(best, before))
@@ -135,7 +137,7 @@ class Search:
             pool.add_unchased(runaway)
 
     def _is_done(self) -> bool:
-        if self._monitor.should_stop() or self.pool.unbounded:
+        if self._monitor.should_stop() or self.pool.unbounded or (self.is_exhausted and not self._wanted):
             return True
         if self._wanted:
             return self.stopping.starts >= self._wanted

@@ -19,7 +19,7 @@ class StoppingRule:
         self.work_for_first_minimum = (
             STOPPING.work_for_first_minimum + STOPPING.work_per_term_for_first_minimum * terms
         )
-        self._flat, self._sampler = flat, sampler
+        self._flat, self._sampler, self._has_integers = flat, sampler, bool(flat.integer.any())
 
     @property
     def starts_since_gain(self) -> int:
@@ -29,7 +29,8 @@ class StoppingRule:
         self._starts_at_gain, self._work_at_gain = self.starts, self.work
 
     def is_met(self, pool: Pool) -> bool:
-        if self.work >= (STOPPING.work if pool.minima else self.work_for_first_minimum):
+        most_work = STOPPING.work_with_integers if self._has_integers else STOPPING.work
+        if self.work >= (most_work if pool.minima else self.work_for_first_minimum):
             return True
         best = pool.best
         if best is None:
@@ -39,17 +40,29 @@ class StoppingRule:
                 else STOPPING.starts_without_feasible_point
             )
             return self.starts >= enough
-        if self._flat.integer.any():
-            return (
-                self.starts_since_gain >= STOPPING.integer_patience and self.work >= self._work_for_integers()
-            )
+        if self._has_integers:
+            return self._is_met_with_integers(pool.fresh_levels[pool.level_of(best)])
         return self.starts_since_gain >= self._patience(pool, best)
 
-    def _work_for_integers(self) -> float:
-        flat = self._flat
+    def _is_met_with_integers(self, fresh_at_best: int) -> bool:
+        flat, options = self._flat, STOPPING
         choices = (flat.upper - flat.lower)[flat.integer] + 1
         bits = float(np.minimum(np.log2(choices), STOPPING.most_bits_per_integer).sum())
-        return 2 * self._work_at_gain + STOPPING.work_per_squared_bit * bits**2
+        has_rows, is_mixed = len(flat.rows) > 1, not flat.integer.all()
+        idle_work = min(options.work_per_squared_bit * bits**2, options.most_idle_work)
+        if fresh_at_best >= (options.agreeing_dives if is_mixed else options.agreeing_starts):
+            return (
+                self.work >= 2 * self._work_at_gain + min(idle_work, options.least_work_with_rows) * has_rows
+            )
+        if not (has_rows or is_mixed):
+            return (
+                self.work >= 2 * self._work_at_gain + min(idle_work, options.most_idle_work_without_rows)
+                and self.starts_since_gain >= options.agreeing_starts
+            )
+        return (
+            self.starts_since_gain >= options.integer_patience
+            and self.work >= 2 * self._work_at_gain + idle_work
+        )
 
     def _patience(self, pool: Pool, best: Attempt) -> float:
         """How many starts may pass without a gain."""

@@ -1,10 +1,16 @@
 """Which methods suit a problem, by what their steps cost. docs/solver.md has the table."""
 
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from ... import core
+from ...certify.linear import fits_linear_relaxation
 from ...execution.monitor import Monitor
 from ...model.settings import Settings
+from ...reformulate.convexity import is_convex_but_for_integers
+from ...reformulate.flat import FlatProblem
 from ..admm.options import (
     ALONE,
     ANNEALING,
@@ -25,6 +31,7 @@ class Strategy:
     lanes: int  # starts in a batch
     takes_linear_steps: bool = False  # to finish a candidate
     trial: AdmmOptions | None = None  # a shorter run, which will do for a lone start if its lanes agree
+    gain_memory: float = 1.0  # the share of its credit that an earlier gain keeps at each later one
     lead: float = 0.0  # the work that the first proposer does before any other has a turn
 
 
@@ -39,7 +46,7 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     if settings.no_polish:
         return Strategy(("admm",), ALONE, lanes)
     if local.has_integers:
-        return Strategy(("admm",), BRIEF, lanes)
+        return _for_integers(local.flat, lanes)
     # These settings mean nothing without it.
     wants_admm = settings.mode == "relaxed" or settings.rho is not None or settings.max_iter is not None
     is_small = size <= STRATEGY.small_size
@@ -58,6 +65,32 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     if settings.starts == 1 and lanes > 1 and not local.prepared.has_start:
         return Strategy(("admm",), LONE_ANNEALING, lanes=1)
     return Strategy(("raw", "admm"), ANNEALING, lanes)
+
+
+def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:
+    trees: tuple[str, ...] = ("relaxation", "restriction") if fits_linear_relaxation(flat) else ()
+    if flat.rows.term_degree.max(initial=0) <= 1:
+        trees = trees[:1]
+    strategy = partial(Strategy, admm=BRIEF, lanes=lanes, gain_memory=STRATEGY.gain_memory_with_integers)
+    if not flat.integer.all():
+        is_large = len(flat.rows.symbol) > STRATEGY.most_factors_for_dives_first
+        if trees and is_large and not is_convex_but_for_integers(flat):
+            return strategy((*trees, "admm"), lanes=min(lanes, 2))
+        return strategy(("admm", *trees), lead=STRATEGY.lead_before_trees)
+    widest = (flat.upper - flat.lower).max()
+    if len(flat.rows) == 1 and widest == 1:
+        # Annealing cannot cross the high barriers that a penalty makes, and the tabu search can.
+        is_quadratic = flat.rows.term_degree.max() <= 2 and not flat.lower.any()
+        return strategy(("annealing", "tabu") if is_quadratic else ("tabu",), lead=STRATEGY.lead_of_walks)
+    if widest > STRATEGY.widest_range_for_steps:
+        return strategy(("admm", "tabu"))
+    # The relaxation of a product of binaries says little, and has a column and three rows for each.
+    is_dense = np.count_nonzero(flat.rows.term_degree > 1) > STRATEGY.most_products_per_variable * flat.size
+    return strategy(
+        ("tabu", "admm", *([] if is_dense else trees)),
+        lanes=1 if widest == 1 else lanes,
+        lead=STRATEGY.lead_of_walks,
+    )
 
 
 def _flops_with_curved_rows(local: LocalSolver, monitor: Monitor) -> float:

@@ -10,7 +10,7 @@ from ...model.problem import Problem
 from ...model.result import HISTORY_COLUMNS, Minimum, Result, Status
 from ...model.settings import Settings
 from ..clock import Clock
-from ..outcome import Outcome
+from ..outcome import Bound, Outcome
 from .measures import Measures, measure, objective_at, stationarity
 from .messages import explain
 
@@ -31,7 +31,7 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
     own = int(status == "solved")
     minima[own:] = sorted(minima[own:], key=lambda minimum: problem.sign * minimum.objective)
     history = _history(outcome)
-    return Result(
+    result = Result(
         problem=problem,
         settings=settings,
         status=status,
@@ -54,6 +54,23 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
         polish_history=outcome.polish_history,
         details={"starts": int(outcome.termination != "presolve"), **outcome.details},
         timings=clock.timings(),
+    )
+    return result if outcome.bound is None or status != "solved" else _certified(result, outcome.bound)
+
+
+def _certified(result: Result, bound: Bound) -> Result:
+    certificate = {
+        "method": bound.method,
+        "order": None,
+        "rigorous": bound.is_rigorous,
+        "reason": bound.reason,
+    }
+    return replace(
+        result,
+        bound=bound.value,
+        gap=abs(result.objective - bound.value),
+        certified=True,
+        details={**result.details, "certificate": certificate},
     )
 
 

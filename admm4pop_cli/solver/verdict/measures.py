@@ -59,13 +59,19 @@ def _discrete_symbols(problem: Problem) -> Flags:
 
 def stationarity(problem: Problem, measures: Measures, multipliers: Floats) -> float:
     """The largest entry of the Lagrangian's gradient that no bound takes up."""
-    values, size = measures.symbol_values, problem.size
-    sign = problem.sign
+    values = measures.symbol_values
+    gradient = lagrangian_gradient(problem, values, multipliers)
+    return core.projected_gradient(
+        gradient, values[: problem.size], problem.lower, problem.upper, problem.integer
+    )
+
+
+def lagrangian_gradient(problem: Problem, values: Floats, multipliers: Floats) -> Floats:
+    """Of the objective as one to minimize. `values` are those of all symbols."""
+    size, sign = problem.size, problem.sign
     gradient, weights = np.zeros(len(values)), -sign * multipliers
     weights[np.isnan(weights)] = 0
     core.add_gradients(problem.objective, values, np.array([sign]), gradient)
     core.add_gradients(problem.constraints, values, weights, gradient)
     core.add_gradients(problem.tangent_definitions(values), values, gradient[size:], gradient)
-    return core.projected_gradient(
-        gradient[:size], values[:size], problem.lower, problem.upper, problem.integer
-    )
+    return gradient[:size]

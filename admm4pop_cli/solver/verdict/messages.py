@@ -20,7 +20,10 @@ def explain(
     status: Status, outcome: Outcome, measures: Measures, problem: Problem, settings: Settings
 ) -> str:
     if status == "solved":
-        return success(problem, outcome.termination)
+        if outcome.bound is not None and problem.sense is not None:
+            return "Found a global optimum, by trying every choice of the integers."
+        found = success(problem, outcome.termination)
+        return f"{found} Branching found no better choice." if outcome.is_exhaustive else found
     if status == "infeasible":
         return _refutation(outcome, problem)
     if status == "unbounded":
@@ -80,7 +83,9 @@ def _refutation(outcome: Outcome, problem: Problem) -> str:
 def success(problem: Problem, termination: Termination = "converged") -> str:
     found = "Found a feasible point" if problem.sense is None else "Found a local optimum"
     if problem.sense is not None and problem.integer.any():
-        found = "Found a feasible choice of the integers, with the continuous variables at a local optimum"
+        found = "Found a feasible choice of the integers"
+        if not problem.integer.all():
+            found += ", with the continuous variables at a local optimum"
     cut = {"time_limit": " before the time limit", "interrupted": " before the interrupt"}
     return f"{found}{cut.get(termination, '')}."
 

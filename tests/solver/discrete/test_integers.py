@@ -10,10 +10,18 @@ from hypothesis import strategies as st
 from solving import problem, solved
 
 from admm4pop_cli import Settings, solve
-from admm4pop_cli.solver.discrete import moves
+from admm4pop_cli.execution.monitor import Monitor
+from admm4pop_cli.solver.discrete import enumeration, moves
+from admm4pop_cli.solver.solve import run_solver
 
 seeds = st.integers(0, 2**32)
 BITS = np.array(list(itertools.product([0, 1], repeat=8)))
+
+
+@pytest.fixture(autouse=True)
+def by_search(monkeypatch):
+    """Problems small enough to check would otherwise be enumerated."""
+    monkeypatch.setattr(enumeration, "ENUMERATION", replace(enumeration.ENUMERATION, most_bits=0))
 
 
 @settings(max_examples=8)
@@ -48,6 +56,16 @@ def test_the_best_subset_of_regressors(seed):
     result = solve(regression)
     assert result.objective == pytest.approx(best, rel=1e-6)
     assert set(result.solution["used"]) == {0, 1}
+
+
+def test_a_square_of_a_sum_of_binaries_is_multiplied_out_for_the_walks():
+    lines = []
+    model = problem(
+        {"b": {"size": 40, "type": "binary"}}, "min (sum(b) - 7)^2 + sum(0.01*i*b[i] for i in 1..40)"
+    )
+    result = run_solver(model, Settings(), Monitor(log=lines.append))
+    assert result.objective == pytest.approx(0.28) and "continuous" not in result.message
+    assert any("annealing" in line for line in lines)
 
 
 def test_the_nearest_whole_point_is_not_the_best():

@@ -11,7 +11,7 @@
 #define EACH_FUNCTION(X) \
     X(define) X(evaluate) X(add_gradients) X(measure_rows) X(term_ranges) X(projected_gradient) \
     X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor) X(admm_run) \
-    X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search) X(replay) \
+    X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search) X(anneal_quadratic) X(replay) \
     X(map_numbers) X(refill_plan) X(refill) X(step_plan) X(step)
 // clang-format on
 

@@ -1,5 +1,6 @@
 #include "binding/functions.h"
 
+#include "moves/annealing.h"
 #include "moves/tabu.h"
 
 FUNCTION(tabu_search) {
@@ -22,4 +23,20 @@ FUNCTION(tabu_search) {
     if (!ok) return NULL;
     return Py_BuildValue("{sNsd}", "is_local_minimum", PyBool_FromLong(run.is_local_minimum), "work",
                          run.work);
+}
+
+FUNCTION(anneal_quadratic) {
+    AnnealingRun run = {.point = get_output(a, "point", ANY_LENGTH)};
+    int size = a->length;
+    run.combined = get_output(a, "combined", size);
+    if (is_given(a, "known")) run.known = get_floats(a, "known", size);
+    run.objective = get_polynomials(a, "objective", size);
+#define READ_ANNEALING_OPTION(name) run.options.name = get_attribute(a, "options", #name);
+    ANNEALING_OPTIONS(READ_ANNEALING_OPTION)
+    run.seed = (uint64_t)get_int(a, "seed", 0, INT_MAX);
+    run.sweeps = get_int(a, "sweeps", 0, INT_MAX);
+    Poll poll = get_timed_poll(a);
+    bool ok = !a->failed;
+    if (ok) WITHOUT_GIL(ok = anneal_quadratic(&run, &poll));
+    return ok ? PyFloat_FromDouble(run.work) : NULL;
 }

@@ -1,178 +1,188 @@
 #include "moves/tabu.h"
 
-#include "polynomials/jacobian.h"
+#include "moves/steps.h"
 
-static const double ROUNDING = 1e-10;       /* smaller differences are what the running sums have lost */
 static const double HOPELESS_EXPONENT = 10; /* annealing draws no lot for a step this unlikely */
+/* The running sums are made afresh after so many steps, or once the weights span this factor more. */
+enum { STEPS_BETWEEN_REFRESHES = 2000 };
+static const double MOST_OBJECTIVE_WEIGHT = 1e3;
 /* Units of work, fitted to timings. */
-static const double WORK_PER_PASS = 50, WORK_PER_FACTOR = 8, WORK_PER_ENTRY = 5, WORK_PER_VARIABLE = 4,
-                    WORK_PER_TRIAL = 6;
-
-enum { DOWN, UP };
+static const double WORK_PER_PASS = 30, WORK_PER_CHOICE = 3, WORK_PER_TRIAL = 7;
 
 typedef struct {
     int variable, way; /* the variable is -1 where there is no step */
-    double cost;
+    double score;
+    int row; /* of an exchange, in which another step is to make up for this one; else 0 */
 } Step;
+
+static const Step NO_STEP = {.variable = -1, .score = INFINITY};
 
 typedef struct {
     TabuRun *run;
-    const Polynomials *rows;
-    JacobianPattern jacobian;
-    Uses uses;
-    double *x, *value, *weight;
-    double (*change)[2];  /* per Jacobian entry: what a step down or up adds to its row */
-    double (*score)[2];   /* per variable: what the step costs, violations included */
-    int (*tabu_until)[2]; /* per variable */
+    Steps steps;
+    double objective_weight; /* it grows in place of a decay of all the rows' weights */
+    int (*tabu_until)[2];    /* per variable */
+    int *counting_row, counting_rows;
+    int now;
 } Walk;
 
-INLINE double charge(const TabuRun *run, int r, double value) {
-    double miss = larger(run->row_lower[r] - value, value - run->row_upper[r]);
-    return miss > ROUNDING * (1 + fabs(value)) ? miss + run->options.flat_charge : 0;
-}
-
 INLINE bool has_room(const Walk *w, int j, int way) {
-    return way == UP ? w->x[j] < w->run->upper[j] : w->x[j] > w->run->lower[j];
+    return way == UP ? w->steps.x[j] < w->run->upper[j] : w->steps.x[j] > w->run->lower[j];
 }
 
-/* Adds `sign` times term t of row r to that row's value and changes. */
-static void account(Walk *w, int r, int t, double sign) {
-    const Polynomials *p = w->rows;
-    int64_t first = p->term_start[t], last = p->term_start[t + 1];
-    double whole = sign * p->coefficient[t];
-    for (int64_t f = first; f < last; f++) {
-        double others = sign * p->coefficient[t], x = w->x[p->symbol[f]], own = whole_power(x, p->power[f]);
-        for (int64_t g = first; g < last && others != 0; g++)
-            if (g != f) others *= whole_power(w->x[p->symbol[g]], p->power[g]);
-        whole *= own;
-        if (others == 0) continue;
-        double *change = w->change[w->jacobian.factor_entry[f]];
-        change[DOWN] += others * (whole_power(x - 1, p->power[f]) - own);
-        change[UP] += others * (whole_power(x + 1, p->power[f]) - own);
+INLINE double score_of(const Walk *w, int j, int way) {
+    return w->objective_weight * w->steps.cost[j][way] + w->steps.penalty[j][way];
+}
+
+/* Equalities whose terms are all linear with one coefficient, as in an assignment or a cardinality. No single
+   step keeps them, and a step down with a step up does. */
+static void list_counting_rows(Walk *w) {
+    const Polynomials *p = &w->run->rows;
+    for (int r = 1; r < p->rows; r++) {
+        int64_t first = p->row_start[r], end = p->row_start[r + 1];
+        bool counts = end - first > 1 && w->run->row_lower[r] == w->run->row_upper[r];
+        for (int64_t t = first; counts && t < end; t++)
+            counts = p->term_start[t + 1] - p->term_start[t] == 1 && p->power[p->term_start[t]] == 1 &&
+                     p->coefficient[t] == p->coefficient[first];
+        if (counts) w->counting_row[w->counting_rows++] = r;
     }
-    w->value[r] += whole;
-    w->run->work += WORK_PER_FACTOR * (double)(last - first);
 }
 
-static void place_at(Walk *w, const double *point) {
-    const Polynomials *p = w->rows;
-    copy_doubles(w->x, point, p->symbols);
-    zero_doubles(w->value, p->rows);
-    memset(w->change, 0, (size_t)w->jacobian.start[p->rows] * sizeof *w->change);
-    for (int r = 0; r < p->rows; r++)
-        for (int t = (int)p->row_start[r]; t < p->row_start[r + 1]; t++) account(w, r, t, 1);
+/* Ties are drawn by lot. */
+INLINE void consider(Walk *w, Step step, Step *best, int *ties) {
+    double rounding = STEP_ROUNDING * w->objective_weight;
+    if (!(step.score <= best->score + rounding)) return;
+    *ties = step.score < best->score - rounding ? 1 : *ties + 1;
+    if (*ties == 1 || random_unit(&w->run->seed) * *ties < 1) *best = step;
 }
 
-static void move(Walk *w, int j, int way) {
-    const Uses *uses = &w->uses;
-    for (int c = uses->start[j]; c < uses->start[j + 1]; c++) account(w, uses->row[c], uses->term[c], -1);
-    w->x[j] += way == UP ? 1 : -1;
-    for (int c = uses->start[j]; c < uses->start[j + 1]; c++) account(w, uses->row[c], uses->term[c], 1);
-}
-
-/* Returns whether the point is feasible. */
-static bool score_steps(Walk *w) {
-    const int *start = w->jacobian.start, *column = w->jacobian.column;
-    int rows = w->rows->rows, variables = w->rows->symbols;
-    bool feasible = true;
-    memset(w->score, 0, (size_t)variables * sizeof *w->score);
-    for (int e = 0; e < start[1]; e++) memcpy(w->score[column[e]], w->change[e], sizeof *w->score);
-    for (int r = 1; r < rows; r++) {
-        double value = w->value[r], now = charge(w->run, r, value);
-        feasible &= now == 0;
-        for (int e = start[r]; e < start[r + 1]; e++)
-            for (int way = DOWN; way <= UP; way++)
-                w->score[column[e]][way] +=
-                    w->weight[r] * (charge(w->run, r, value + w->change[e][way]) - now);
+static Step best_in_row(Walk *w, int r, int way) {
+    const JacobianPattern *jacobian = &w->steps.jacobian;
+    Step best = NO_STEP;
+    for (int e = jacobian->start[r], ties = 0; e < jacobian->start[r + 1]; e++) {
+        int j = jacobian->column[e];
+        if (has_room(w, j, way) && w->tabu_until[j][way] <= w->now)
+            consider(w, (Step){j, way, score_of(w, j, way), r}, &best, &ties);
     }
-    w->run->work += WORK_PER_PASS + WORK_PER_ENTRY * (start[rows] - start[1]) + WORK_PER_VARIABLE * variables;
-    return feasible;
+    w->steps.work += WORK_PER_CHOICE * (jacobian->start[r + 1] - jacobian->start[r]);
+    return best;
 }
 
-/* The cheapest allowed step, with ties drawn by lot. A cost below `aspiration` overrides the tabu. */
-static Step choose(Walk *w, int now, double aspiration) {
-    Step chosen = {.variable = -1, .cost = INFINITY};
-    int ties = 0;
-    for (int j = 0; j < w->rows->symbols; j++)
+/* The first half of the row's best exchange. Its score leaves out what the two steps do to each other
+   elsewhere. */
+static Step best_exchange(Walk *w, int r) {
+    const Steps *s = &w->steps;
+    if (row_charge(s, r, s->value[r]) > 0) return NO_STEP;
+    Step down = best_in_row(w, r, DOWN), up = best_in_row(w, r, UP);
+    double own_penalty = s->weight[r] * row_charge(s, r, s->value[r] + s->change[s->jacobian.start[r]][UP]);
+    down.score += up.score - 2 * own_penalty;
+    return up.variable < 0 || up.variable == down.variable ? NO_STEP : down;
+}
+
+/* The cheapest allowed step. A score below `aspiration` overrides the tabu. */
+static Step choose(Walk *w, double aspiration, bool may_exchange) {
+    Step best = NO_STEP;
+    int ties = 0, size = w->run->rows.symbols;
+    for (int j = 0; j < size; j++)
         for (int way = DOWN; way <= UP; way++) {
-            double score = w->score[j][way];
-            if (!(has_room(w, j, way) & (score <= chosen.cost + ROUNDING))) continue;
-            if (w->tabu_until[j][way] > now && score >= aspiration) continue;
-            ties = score < chosen.cost - ROUNDING ? 1 : ties + 1;
-            if (random_unit(&w->run->seed) * ties < 1) chosen = (Step){j, way, score};
+            double score = score_of(w, j, way);
+            if (!(has_room(w, j, way) & (score <= best.score + STEP_ROUNDING * w->objective_weight)))
+                continue;
+            if (w->tabu_until[j][way] <= w->now || score < aspiration)
+                consider(w, (Step){j, way, score, 0}, &best, &ties);
         }
-    return chosen;
+    for (int k = 0; may_exchange && k < w->counting_rows; k++) {
+        Step exchange = best_exchange(w, w->counting_row[k]);
+        if (exchange.variable >= 0) consider(w, exchange, &best, &ties);
+    }
+    w->steps.work += WORK_PER_PASS + WORK_PER_CHOICE * size;
+    return best;
+}
+
+static void take(Walk *w, Step step, double tenure) {
+    steps_move(&w->steps, step.variable, step.way);
+    w->tabu_until[step.variable][step.way == UP ? DOWN : UP] =
+        w->now + 2 + (int)(tenure * random_unit(&w->run->seed));
+    if (step.row == 0 || step.way == UP) return;
+    Step up = best_in_row(w, step.row, UP);
+    if (up.variable >= 0) take(w, up, tenure);
+}
+
+static void refresh(Walk *w) {
+    const TabuOptions *options = &w->run->options;
+    Steps *s = &w->steps;
+    for (int r = 1; r < s->rows->rows; r++)
+        s->weight[r] = larger(s->weight[r] / w->objective_weight, options->least_weight);
+    w->objective_weight = 1;
+    steps_place(s, s->x);
 }
 
 /* At a local minimum, violated rows get dearer; if there is none, all get cheaper. So the walk keeps
    crossing the edge of the feasible set. */
-static void reweigh(Walk *w, bool feasible) {
+static void reweigh(Walk *w) {
     const TabuOptions *options = &w->run->options;
-    for (int r = 1; r < w->rows->rows; r++)
-        if (feasible)
-            w->weight[r] = larger(w->weight[r] * options->weight_decay, options->least_weight);
-        else if (charge(w->run, r, w->value[r]) > 0)
-            w->weight[r] = smaller(w->weight[r] * options->weight_growth + options->weight_increment,
-                                   options->most_weight);
+    Steps *s = &w->steps;
+    if (!s->violated_count && s->rows->rows > 1) w->objective_weight /= options->weight_decay;
+    for (int k = 0; k < s->violated_count; k++) {
+        double weight = s->weight[s->violated[k]] / w->objective_weight;
+        weight = smaller(weight * options->weight_growth + options->weight_increment, options->most_weight);
+        steps_reweigh(s, s->violated[k], weight * w->objective_weight);
+    }
 }
 
-/* Without rows, a step's cost is at hand, so annealing can try far more of them than the tabu search. */
+/* Without rows, annealing can try far more steps than the tabu search. */
 static void anneal(Walk *w, Poll *poll) {
     TabuRun *run = w->run;
+    Steps *s = &w->steps;
     const TabuOptions *options = &run->options;
-    int count = w->jacobian.start[1];
+    int count = run->rows.symbols;
     double budget = smaller(options->annealing_share * run->most_work,
                             options->annealing_work_per_step * run->patience * count);
     double typical_cost = 0;
-    for (int e = 0; e < count; e++)
-        typical_cost += smaller(fabs(w->change[e][DOWN]), fabs(w->change[e][UP])) / count;
+    for (int j = 0; j < count; j++)
+        typical_cost += smaller(fabs(s->cost[j][DOWN]), fabs(s->cost[j][UP])) / count;
     double range = options->most_first_temperature - options->least_first_temperature;
     double first_temperature =
         typical_cost * (options->least_first_temperature + range * random_unit(&run->seed));
-    while (run->work < budget && !poll_stop(poll)) {
-        double temperature = first_temperature * (1 - options->cooling * run->work / budget);
-        for (int e = 0; e < count; e++) {
-            int j = w->jacobian.column[e];
+    while (s->work < budget && !poll_stop(poll)) {
+        double temperature = first_temperature * (1 - options->cooling * s->work / budget);
+        for (int j = 0; j < count; j++) {
             bool goes_up = !has_room(w, j, DOWN) || (has_room(w, j, UP) && random_unit(&run->seed) < 0.5);
             int way = goes_up ? UP : DOWN;
-            double cost = w->change[e][way];
+            double cost = s->cost[j][way];
             if (!has_room(w, j, way) || cost > HOPELESS_EXPONENT * temperature) continue;
-            if (cost <= 0 || random_unit(&run->seed) < exp(-cost / temperature)) move(w, j, way);
+            if (cost <= 0 || random_unit(&run->seed) < exp(-cost / temperature)) steps_move(s, j, way);
         }
-        run->work += WORK_PER_PASS + WORK_PER_TRIAL * count;
+        s->work += WORK_PER_PASS + WORK_PER_TRIAL * count;
     }
 }
 
 /* No one tenure suits all problems, so each walk draws its own. */
 static double draw_tenure(Walk *w) {
     const TabuOptions *options = &w->run->options;
-    bool has_rows = w->rows->rows > 1;
+    bool has_rows = w->run->rows.rows > 1;
     double share = has_rows ? options->tenure_share : options->tenure_share_without_rows;
     double least = has_rows ? options->least_tenure : options->least_tenure_without_rows;
-    return least + share * random_unit(&w->run->seed) * w->rows->symbols;
+    return least + share * random_unit(&w->run->seed) * w->run->rows.symbols;
 }
 
 /* Leaves the best feasible point in the run. False if there was none. */
 static bool walk(Walk *w, Poll *poll) {
     TabuRun *run = w->run;
+    Steps *s = &w->steps;
     double best = INFINITY, tenure = draw_tenure(w);
-    for (int r = 0; r < w->rows->rows; r++) w->weight[r] = 1;
-    for (int now = 1, last_gain = 0; now - last_gain <= run->patience; now++) {
-        bool feasible = score_steps(w);
-        if (feasible && w->value[0] < best - ROUNDING) {
-            best = w->value[0];
-            last_gain = now;
-            copy_doubles(run->point, w->x, w->rows->symbols);
+    for (int last_gain = 0; ++w->now - last_gain <= run->patience;) {
+        if (w->now % STEPS_BETWEEN_REFRESHES == 0 || w->objective_weight > MOST_OBJECTIVE_WEIGHT) refresh(w);
+        if (!s->violated_count && s->value[0] < best - STEP_ROUNDING) {
+            best = s->value[0];
+            last_gain = w->now;
+            copy_doubles(run->point, s->x, run->rows.symbols);
         }
-        if (run->work >= run->most_work || poll_sometimes(poll, now)) break;
+        if (s->work >= run->most_work || poll_sometimes(poll, w->now)) break;
         /* With rows, a score mixes in their weights and cannot be compared with the best objective. */
-        double aspiration = w->rows->rows == 1 ? best - w->value[0] - ROUNDING : -INFINITY;
-        Step step = choose(w, now, aspiration);
-        if (step.cost >= 0) reweigh(w, feasible);
-        if (step.variable < 0) continue;
-        move(w, step.variable, step.way);
-        int way_back = step.way == UP ? DOWN : UP, next_step = now + 1;
-        w->tabu_until[step.variable][way_back] = next_step + 1 + (int)(tenure * random_unit(&run->seed));
+        Step step = choose(w, run->rows.rows == 1 ? best - s->value[0] - STEP_ROUNDING : -INFINITY, true);
+        if (step.score >= 0) reweigh(w);
+        if (step.variable >= 0) take(w, step, tenure);
     }
     return best < INFINITY;
 }
@@ -181,16 +191,17 @@ static bool walk(Walk *w, Poll *poll) {
    takes such steps while the work lasts, and returns whether none is left. */
 static bool descend(Walk *w, Poll *poll) {
     TabuRun *run = w->run;
-    place_at(w, run->point);
-    for (int r = 1; r < w->rows->rows; r++) w->weight[r] = DBL_MAX;
+    Steps *s = &w->steps;
     double most_work = (1 + run->options.descent_share) * run->most_work;
+    w->objective_weight = 1;
+    for (int r = 1; r < run->rows.rows; r++) s->weight[r] = DBL_MAX;
+    steps_place(s, run->point);
     while (true) {
-        score_steps(w);
-        Step step = choose(w, INT32_MAX, INFINITY);
-        if (!(step.cost < -ROUNDING)) return true;
-        if (run->work >= most_work || poll_stop(poll)) return false;
-        move(w, step.variable, step.way);
-        run->point[step.variable] = w->x[step.variable];
+        Step step = choose(w, INFINITY, false);
+        if (!(step.score < -STEP_ROUNDING)) return true;
+        if (s->work >= most_work || poll_stop(poll)) return false;
+        run->point[step.variable] += step.way == UP ? 1 : -1;
+        steps_place(s, run->point); /* infinite penalties cannot be taken back */
     }
 }
 
@@ -198,23 +209,22 @@ bool tabu_search(TabuRun *run, Poll *poll) {
     const Polynomials *p = &run->rows;
     Arena arena = {0};
     Walk w = {.run = run,
-              .rows = p,
-              .uses = find_uses(p, &arena),
-              .x = NEW(&arena, double, p->symbols),
-              .value = NEW(&arena, double, p->rows),
-              .weight = NEW(&arena, double, p->rows),
-              .tabu_until = arena_allocate(&arena, (size_t)p->symbols, sizeof *w.tabu_until),
-              .change = arena_allocate(&arena, (size_t)p->factors, sizeof *w.change),
-              .score = arena_allocate(&arena, (size_t)p->symbols, sizeof *w.score)};
-    bool ok = find_jacobian_pattern(&w.jacobian, p, &arena);
+              .steps = {p, run->row_lower, run->row_upper, .flat_charge = run->options.flat_charge},
+              .objective_weight = 1,
+              .counting_row = NEW(&arena, int, p->rows),
+              .tabu_until = arena_allocate(&arena, (size_t)p->symbols, sizeof *w.tabu_until)};
+    bool ok = steps_allocate(&w.steps, &arena);
     if (ok) {
-        place_at(&w, run->point);
+        for (int r = 0; r < p->rows; r++) w.steps.weight[r] = 1;
+        list_counting_rows(&w);
+        steps_place(&w.steps, run->point);
         if (p->rows == 1) anneal(&w, poll);
         if (walk(&w, poll))
             run->is_local_minimum = descend(&w, poll);
         else
-            copy_doubles(run->point, w.x, p->symbols);
+            copy_doubles(run->point, w.steps.x, p->symbols);
     }
+    run->work = w.steps.work;
     arena_free(&arena);
     return ok;
 }

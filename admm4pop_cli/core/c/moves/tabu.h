@@ -1,4 +1,4 @@
-/* Annealing and tabu search by steps of one, on a problem whose variables are all integers. */
+/* Annealing and tabu search by steps of one and exchanges, on a problem whose variables are all integers. */
 #ifndef ADMM4POP_TABU_H
 #define ADMM4POP_TABU_H
 

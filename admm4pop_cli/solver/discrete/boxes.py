@@ -1,0 +1,65 @@
+"""The boxes over which a linear relaxation is close to the problem."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ... import core
+from ...core.arrays import Bounds, Flags, Floats
+from ...reformulate.flat import FlatProblem
+from .options import TREE
+
+
+class Products:
+    """Which variables multiply one another. Binaries do not count, since their products are exact."""
+
+    def __init__(self, flat: FlatProblem) -> None:
+        rows, is_binary = flat.rows, flat.integer & (flat.upper - flat.lower <= 1)
+        self.is_factor = np.zeros(flat.size, dtype=bool)
+        self.is_factor[rows.symbol[rows.term_degree[rows.factor_term] > 1]] = True
+        power = np.where(is_binary[rows.symbol], 0, rows.power)
+        self._is_squared = np.zeros(flat.size, dtype=bool)
+        self._is_squared[rows.symbol[power > 1]] = True
+        self._partners: dict[int, set[int]] = {}
+        for term in np.flatnonzero(np.bincount(rows.factor_term, power > 0) > 1).tolist():
+            factors = slice(*rows.term_start[term : term + 2])
+            symbols = set(rows.symbol[factors][power[factors] > 0].tolist())
+            for symbol in symbols:
+                self._partners.setdefault(symbol, set()).update(symbols - {symbol})
+
+    def have_open_ranges(self, bounds: Bounds) -> bool:
+        return bool(np.isinf(bounds[1] - bounds[0])[self.is_factor].any())
+
+    def cover(self, random: Generator) -> Flags:
+        """Variables which, once fixed, leave no product. Those with few partners, or else many, stay free."""
+        is_fixed, way = self._is_squared.copy(), random.choice((-1, 1), p=(0.3, 0.7))
+        symbols = np.array(list(self._partners), dtype=np.int64)
+        rank = way * np.array([len(partners) for partners in self._partners.values()]) + random.random(
+            len(symbols)
+        )
+        for symbol in symbols[np.argsort(rank)].tolist():
+            if not is_fixed[symbol]:
+                is_fixed[list(self._partners[symbol])] = True
+        return is_fixed
+
+
+def box_around(
+    flat: FlatProblem,
+    products: Products,
+    bounds: Bounds,
+    centre: Floats,
+    narrowed: Flags,
+    radius: float,
+    open_radius: float,
+) -> Bounds | None:
+    """`narrowed` variables keep within `radius` of the centre. None if no point is left."""
+    size = np.maximum(np.abs(centre), 1)
+    is_open = products.is_factor & np.isinf(bounds[1] - bounds[0])
+    reach = np.where(narrowed, radius * size, np.where(is_open, open_radius * size, np.inf))
+    reach = np.where(flat.integer, np.ceil(reach), reach)
+    centre = np.clip(np.where(flat.integer, np.rint(centre), centre), *bounds)
+    box = np.maximum(bounds[0], centre - reach), np.minimum(bounds[1], centre + reach)
+    implied = core.propagate(flat.rows, flat.row_limits, box, flat.integer, TREE.propagation_tolerance)
+    if implied.conflict is not None:
+        return None
+    taken = products.is_factor | flat.integer | (implied.lower == implied.upper)
+    return np.where(taken, implied.lower, box[0]), np.where(taken, implied.upper, box[1])

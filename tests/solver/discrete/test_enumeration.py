@@ -1,0 +1,97 @@
+"""Small problems in integers alone are certified, and agree with plain brute force."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from solving import problem
+
+from admm4pop_cli import Settings, solve
+
+KINDS = {"binary": (0, 1), "spin": (-1, 1), "integer": (-1, 0, 1, 2)}
+# Each reads the same in Python, with ** for ^.
+FORMS = ["{} + {}", "({})^2 - {}", "abs({}) + {}", "max({}, {})", "({})*({})"]
+
+
+def polynomial(random, size):
+    terms = [
+        f"{round(random.normal(), random.choice([0, 2]))}*"
+        + "*".join(f"x{j}" for j in random.integers(size, size=random.integers(1, 4)))
+        for _ in range(random.integers(1, 6))
+    ]
+    return " + ".join([*terms, "1"])
+
+
+def value_of(text, point):
+    return eval(text.replace("^", "**"), {f"x{j}": x for j, x in enumerate(point)})
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 2**32), st.sampled_from(["min", "max"]), st.sampled_from(FORMS))
+def test_random_problems_agree_with_brute_force(seed, sense, form):
+    random = np.random.default_rng(seed)
+    kinds = random.choice(list(KINDS), random.integers(1, 7), p=[0.7, 0.2, 0.1]).tolist()
+    variables = {
+        f"x{j}": {"type": kind, "lower": KINDS[kind][0], "upper": KINDS[kind][-1]}
+        for j, kind in enumerate(kinds)
+    }
+    objective = form.format(polynomial(random, len(kinds)), polynomial(random, len(kinds)))
+    rows = [polynomial(random, len(kinds)) for _ in range(random.integers(3))]
+    result = solve(problem(variables, f"{sense} {objective}", *(f"{row} <= 0.5" for row in rows)))
+    points = itertools.product(*(KINDS[kind] for kind in kinds))
+    values = [value_of(objective, x) for x in points if all(value_of(row, x) <= 0.5 + 1e-9 for row in rows)]
+    if not values:
+        assert result.status == "infeasible"
+        return
+    best = {"min": min, "max": max}[sense](values)
+    assert (result.status, result.certified, result.details["certificate"]["rigorous"]) == (
+        "solved",
+        True,
+        True,
+    )
+    assert (result.objective, result.bound) == pytest.approx((best, best), abs=1e-9)
+    assert "continuous" not in result.message
+
+
+def test_twenty_binaries_are_certified():
+    random = np.random.default_rng(0)
+    gain, weight = random.normal(size=(20, 20)), random.integers(1, 30, 20)
+    data = {"G": gain.tolist(), "w": weight.tolist()}
+    result = solve(
+        problem({"b": {"size": 20, "type": "binary"}}, "max b @ G @ b", "w @ b == 111", parameters=data)
+    )
+    points = (np.arange(2**20, dtype=np.int32)[:, None] >> np.arange(20, dtype=np.int32) & 1).astype(np.int8)
+    points = points[points @ weight.astype(np.int16) == 111]
+    assert result.certified and result.objective == pytest.approx(
+        ((points @ gain) * points).sum(axis=1).max()
+    )
+
+
+def test_a_partition_of_large_numbers_loses_no_digits():
+    sizes = (1e9 * np.random.default_rng(1).random(12)).round(2)
+    result = solve(
+        problem({"s": {"size": 12, "type": "spin"}}, "min (a @ s)^2", parameters={"a": sizes.tolist()})
+    )
+    least = min(abs(math.fsum(sizes * signs)) for signs in itertools.product((-1, 1), repeat=12))
+    assert result.certified and result.objective == pytest.approx(least**2, rel=1e-12)
+
+
+def test_a_choice_with_a_zero_divisor_is_left_out():
+    result = solve(problem({"b": {"size": 3, "type": "binary"}}, "min (b[1] - 2)/(b[2] + 2*b[3])"))
+    assert result.solution["b"] == [0, 1, 0] and not result.details["certificate"]["rigorous"]
+
+
+def test_infeasibility_that_only_the_integers_cause_is_proved():
+    rows = "b[1] + b[2] + b[3] + b[4] == 2*b[5] + 2*b[6]", "b[1] + b[2] + b[3] + b[4] == 1 + 2*b[7]"
+    result = solve(problem({"b": {"size": 7, "type": "binary"}}, "min b[1]", *rows))
+    assert (result.status, list(result.conflict)) == ("infeasible", ["c1", "c2"])
+
+
+def test_a_stop_during_the_tables_claims_no_proof():
+    result = solve(
+        problem({"b": {"size": 12, "type": "binary"}}, "min (sum(b) - 3)^2"), Settings(time_limit=1e-9)
+    )
+    assert (result.certified, result.bound, result.termination) == (False, None, "time_limit")

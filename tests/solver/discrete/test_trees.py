@@ -1,0 +1,72 @@
+"""The proposers on the linear relaxation, and proofs by branching on the integers."""
+
+import itertools
+
+import numpy as np
+import pytest
+from solving import problem
+
+from admm4pop_cli import Settings, solve
+from admm4pop_cli.solver.solve import run_solver
+
+
+def facilities(seed):
+    """Open plants cost a fixed amount, and the square of their load. Their loads must meet a need."""
+    random = np.random.default_rng(seed)
+    fixed, curved = random.uniform(1, 4, 7), random.uniform(0.5, 2, 7)
+    variables = {"load": {"size": 7, "lower": 0}, "open": {"size": 7, "type": "binary"}}
+    data = {"f": fixed.tolist(), "q": curved.tolist()}
+    model = problem(
+        variables, "min f @ open + q @ load^2", "load <= 6*open", "sum(load) == 6", parameters=data
+    )
+    choices = np.array(list(itertools.product([0, 1], repeat=7)))[1:]
+    return model, (choices @ fixed + 36 / (choices @ (1 / curved))).min()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_tree_that_runs_out_of_nodes_ends_the_search_and_says_so(seed, capfd):
+    model, least = facilities(seed)
+    result = run_solver(model, Settings(), proposer="relaxation")
+    assert result.objective == pytest.approx(least, rel=1e-6)
+    assert result.to_dict()["exhaustive"] and "no better choice" in result.message and not result.certified
+    assert capfd.readouterr() == ("", "")
+
+
+def test_certify_branches_on_the_integers():
+    model, least = facilities(1)
+    result = solve(model, Settings(certify=True, starts=1))
+    assert result.certified and result.bound <= least <= result.objective * (1 + 1e-7)
+    assert (result.details["certificate"]["method"], result.details["certificate"]["rigorous"]) == (
+        "integer branching",
+        True,
+    )
+
+
+def test_local_minima_at_the_leaves_of_a_nonconvex_problem_end_nothing():
+    variables = {"x": (0, 2), "y": (0, 2), "b": {"size": 2, "type": "binary"}}
+    model = problem(variables, "max x*y - 0.1*b[1] - 0.3*b[2]", "x + y <= 1 + b[1] + 0.1*b[2]")
+    assert "exhaustive" not in run_solver(model, Settings(), proposer="relaxation").details
+
+
+@pytest.mark.parametrize("proposer", ["relaxation", "restriction"])
+def test_tight_rows_are_met_and_the_answer_does_not_depend_on_jobs(proposer):
+    """Jobs of given lengths on one machine, each at a speed of its own, which costs its square."""
+    length, weight = np.array([3.0, 1, 4, 2]), np.array([2.0, 3, 1, 2])
+    pairs = "for i in 1..4, j in 1..4 if i < j"
+    model = problem(
+        {
+            "begin": {"size": 4, "lower": 0, "upper": 10},
+            "before": {"size": [4, 4], "type": "binary"},
+            "rate": (1, 1.5),
+            "last": (0, 1),
+        },
+        "min w @ begin + 100*rate + last",
+        f"begin[i] + p[i] <= begin[j] + 20*(1 - before[i, j]) {pairs}",
+        f"begin[j] + p[j] <= begin[i] + 20*before[i, j] {pairs}",
+        "rate*last == 1",
+        parameters={"p": length.tolist(), "w": weight.tolist()},
+    )
+    orders = map(list, itertools.permutations(range(4)))
+    least = 101 + min(weight[order] @ (length[order].cumsum() - length[order]) for order in orders)
+    one, two = (run_solver(model, Settings(starts=25, jobs=jobs), proposer=proposer) for jobs in (1, 2))
+    assert one.objective == pytest.approx(least, rel=1e-6) and one.point.tolist() == two.point.tolist()
