@@ -57,10 +57,11 @@ class LocalLimits:
     # Of so many points within this share of a minimum, the one is returned whose objective in plain doubles
     # is nearest to the true one. It may be worse by the last share, within which there is no need to look
     # either.
-    replays: int = 24
+    replays: int = 120
     replay_step: float = 1e-12
     replay_agreement: float = 1e-9
     most_replayed_terms: int = 50_000  # with more, the roundings average out
+    replayed_terms_in_all: int = 1_200_000  # so a larger problem gets fewer replays
     # With hidden variables, the objective as written may differ from theirs by this share, and no more.
     written_agreement: float = 5e-5
     most_kinks_passed: int = 20  # on the way down from one supposed minimum

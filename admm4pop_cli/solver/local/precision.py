@@ -68,13 +68,13 @@ def reproducible(prepared: Prepared, minimum: Floats, point: Floats) -> Floats:
     `minimum` is the same point in the prepared problem.
     """
     problem, flat = prepared.original.problem, prepared.flat
-    is_small = len(problem.definitions.coefficient) <= LIMITS.most_replayed_terms
-    if not (is_small and _has_changed_variables(prepared)):
+    terms = len(problem.definitions.coefficient)
+    if terms > LIMITS.most_replayed_terms or not _has_changed_variables(prepared):
         return point
     objective = problem.evaluate(point)[0]
     allowed = LIMITS.replay_agreement * abs(objective)
     best, least_gap = point, abs(_in_plain_doubles(problem, point) - objective)
-    for replay in range(LIMITS.replays):
+    for replay in range(min(LIMITS.replays, LIMITS.replayed_terms_in_all // max(terms, 1))):
         if not least_gap > allowed:
             break
         step = LIMITS.replay_step * np.random.default_rng(replay).standard_normal(flat.size) * ~flat.integer
