@@ -92,7 +92,7 @@ class Settings:
     jobs: int | None = _setting(None, int, "Cores to use; by default all. The answer does not depend on it.")
     no_polish: bool = _setting(False, bool, "Return ADMM's point without the second-order polish.")
     warm_start: WarmStartSource | None = _setting(
-        None, str, "A JSON result whose solution is the first start."
+        None, str, "A JSON result whose solution and multipliers are the first start."
     )
     certify: bool = _setting(False, bool, "Bound the global optimum with the moment relaxation.")
     order: int | None = _setting(None, int, "Order of the moment relaxation; by default raised as needed.")

@@ -16,7 +16,8 @@ from ...execution.silence import silenced_libraries
 from .options import TREE
 
 _STATUS = highspy.HighsModelStatus
-_OPTIONS = {"output_flag": False, "threads": 1}
+# No `threads`: HiGHS refuses to run with another number than the calling program's first model had.
+_OPTIONS = {"output_flag": False}
 _FOR_WARM_SOLVES = {
     "solver": "simplex",
     "presolve": "off",

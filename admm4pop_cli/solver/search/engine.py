@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from importlib import import_module
 
 from ...execution.monitor import Monitor
 from ...model.settings import Settings
@@ -61,6 +62,11 @@ class Engine:
         self.local.derivatives(observer.poll)
         if "admm" in self.strategy.proposers:
             self.admm.factor(observer)
+        # Loading HiGHS and SciPy takes longer than a short time limit.
+        if "relaxation" in self.strategy.proposers:
+            import_module("..discrete.linear_model", __package__)
+        if self.strategy.takes_linear_steps:
+            import_module("..local.linear_steps", __package__)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"monitor": None}

@@ -15,7 +15,7 @@ COSTS = {"admm": 1e6, "raw": 4e6}
 def turns(count, gaining=(), lead=0.0):
     portfolio, names = Portfolio(Strategy(("admm", "raw"), ANNEALING, 8, lead=lead)), []
     for turn in range(count):
-        names.append(portfolio.choose())
+        names.append(portfolio.choose()[0])
         portfolio.record(BatchResult(names[-1], [], [], 8, COSTS[names[-1]], []), turn in gaining)
     return names
 
