@@ -50,14 +50,9 @@ def model(constraints):
 
 
 numbers = st.sampled_from([0.0, 1.0, -1.0, 2.0]) | st.floats(-3, 3).map(lambda value: round(value, 3))
-values = st.fixed_dictionaries(
-    {
-        "a": numbers,
-        "b": numbers,
-        "v": st.lists(numbers, min_size=3, max_size=3).map(np.array),
-        "M[2,1]": numbers,
-        "price": st.fixed_dictionaries({"q": numbers, "p": numbers}),
-    }
+# Not `fixed_dictionaries`, which shuffles the keys. Their order can matter, so each has its own recording.
+values = st.lists(numbers, min_size=8, max_size=8).map(
+    lambda n: {"a": n[0], "b": n[1], "v": np.array(n[2:5]), "M[2,1]": n[5], "price": {"q": n[6], "p": n[7]}}
 )
 
 
