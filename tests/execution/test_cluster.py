@@ -79,6 +79,19 @@ def test_check_runs_on_the_cluster(running, invoke, write):
     assert json.loads(invoke("check", "p.yaml", "--scheduler", running.address).stdout)["passed"]
 
 
+def test_sweep_and_range_give_the_local_answers(running, invoke, write):
+    write("p.yaml", "parameters: {r: 1}\nvariables: {x: , y: }\nminimize: x*y\nconstraints: [x^2 + y^2 <= r]")
+    write("t.csv", "case,r\n" + "".join(f"c{r},{r}\n" for r in range(1, 31)))
+    answers = []
+    for where in (["--jobs", "1"], ["--scheduler", running.address]):
+        rows = json.loads(invoke("sweep", "p.yaml", "--table", "t.csv", "--format", "json", *where).stdout)
+        ranges = invoke("range", "p.yaml", "x", "y", "--format", "csv", *where)
+        answers.append(([row | {"seconds": 0} for row in rows], ranges.stdout))
+        assert ranges.exit_code == 0
+    assert answers[0] == answers[1]
+    assert [row["objective"] for row in rows] == pytest.approx([-r / 2 for r in range(1, 31)], rel=1e-6)
+
+
 def test_data_travels_and_a_suite_outlives_a_worker(running, write):
     data = write("data.csv", MEAN_DATA)
     jobs = [Job(load(write("p.yaml", MEAN), {"shift": n}), Settings(), frozenset("m")) for n in range(8)]
