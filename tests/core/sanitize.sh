@@ -13,7 +13,8 @@ address)
     ;;
 thread)
     checks=thread runtime=libtsan.so
-    set -- tests/core tests/solver -k "(threads or jobs) and not big_m"  # whose jobs are those of a schedule
+    # The jobs in big_m are those of a schedule. HiGHS is not instrumented, so its own threads seem to race.
+    set -- tests/core tests/solver -k "(threads or jobs) and not big_m and not highs"
     ;;
 esac
 cd "$(dirname "$0")/../.."

@@ -16,8 +16,6 @@ from ...execution.silence import silenced_libraries
 from .options import TREE
 
 _STATUS = highspy.HighsModelStatus
-# No `threads`: HiGHS refuses to run with another number than the calling program's first model had.
-_OPTIONS = {"output_flag": False}
 _FOR_WARM_SOLVES = {
     "solver": "simplex",
     "presolve": "off",
@@ -55,7 +53,11 @@ class LinearModel:
         """Squares get their first tangents near `around`."""
         self._relaxation, self._size = relaxation, len(around)
         self._highs, program = highspy.Highs(), relaxation.program(Box(*box), around)
-        self._set(_OPTIONS | {"random_seed": seed})
+        # A thread's first run fixes the size of HiGHS's pool, and later runs fail if they name another. So
+        # an empty run asks for no pool, and the real ones take whatever the calling program may have set up.
+        self._set({"output_flag": False, "random_seed": seed, "threads": 1})
+        self._highs.run()
+        self._set({"threads": 0})
         lower = np.where(program.ranges.lower > -HUGE, program.ranges.lower, -np.inf)
         upper = np.where(program.ranges.upper < HUGE, program.ranges.upper, np.inf)
         lower[: 1 + self._size], upper[: 1 + self._size] = np.append(1, box[0]), np.append(1, box[1])

@@ -39,6 +39,7 @@ def test_a_program_may_have_used_highs_with_threads_of_its_own():
 
     def program():
         highs = highspy.Highs()
+        highs.silent()
         highs.setOptionValue("threads", 3)
         highs.minimize(highs.addVariable(0, 1))
         return run_solver(model, Settings(jobs=1), proposer="relaxation")
