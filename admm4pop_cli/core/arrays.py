@@ -1,5 +1,7 @@
 """Array types, and the few idioms for arrays that are cut into consecutive segments."""
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,11 @@ def starts_of(lengths: Ints) -> Ints:
     starts = np.zeros(len(lengths) + 1, dtype=np.int64)
     np.add.accumulate(lengths, out=starts[1:])
     return starts
+
+
+def slices_of(*lengths: int) -> list[slice]:
+    """Consecutive parts of an array."""
+    return [slice(*pair) for pair in pairwise(accumulate(lengths, initial=0))]
 
 
 def lengths_of(starts: Ints) -> Ints:

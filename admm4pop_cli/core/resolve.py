@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .admm import AdmmSystem
-from .arrays import Floats, starts_of
+from .arrays import Floats, slices_of
 from .interior import INTERIOR_COLUMNS, Derivatives, Iterates
 from .native import Poll, columns_of, native
 from .polynomials import Polynomials
@@ -47,10 +47,7 @@ class StepPlan:
             model=model.handle, system=system and system.handle, **screening, **arguments
         )
         rows, iterates = len(arguments["constraints"]), arguments["most_local_iterations"] + 1
-        cuts = starts_of(
-            np.array([arguments["size"], rows, rows, rows, len(arguments["row_scale"])])
-        ).tolist()
-        self._parts, self._length = [slice(*pair) for pair in zip(cuts, cuts[1:], strict=False)], cuts[-1]
+        self._parts = slices_of(arguments["size"], rows, rows, rows, len(arguments["row_scale"]))
         self._trace_shape = iterates, len(INTERIOR_COLUMNS)
         self._history_shape = max(iterates, screening.get("most_iterations", 0)), len(HISTORY_RECORD)
 
@@ -64,7 +61,7 @@ class StepPlan:
         seconds: float,
     ) -> StepRun:
         figures, trace, history = (
-            np.empty(self._length),
+            np.empty(self._parts[-1].stop),
             np.empty(self._trace_shape),
             np.empty(self._history_shape),
         )

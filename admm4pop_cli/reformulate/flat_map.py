@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Bounds, Floats, Ints, starts_of
+from ..core.arrays import Bounds, Floats, Ints, slices_of, starts_of
 from ..core.polynomials import Polynomials
 from ..core.records import amended
 from ..model.problem import Problem
@@ -57,8 +57,7 @@ class FlatMap:
         shifts = numbers.keep_terms(is_shift).scale_rows(-np.ones(len(numbers)))
         self.polynomials = Polynomials.stack([coefficients, *self._limits_and_bounds(count, shifts)])
         rows, size = len(shifts), self._shape.size
-        cuts = starts_of(np.array([terms, rows, rows, size, size])).tolist()
-        self.parts = [slice(*pair) for pair in zip(cuts, cuts[1:], strict=False)]
+        self.parts = slices_of(terms, rows, rows, size, size)
 
     def fits(self, problem: Problem) -> bool:
         """Whether it differs in nothing but its numbers."""

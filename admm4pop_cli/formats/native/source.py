@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from ...model.problem import Problem
@@ -67,7 +68,7 @@ class Source:
         kept = {name: file for name, file in self.data_files.items() if os.path.normpath(name) not in named}
         return replace(self, data_files=kept).build(earlier | dict(given), traced)
 
-    @property
+    @cached_property
     def _document(self) -> dict[str, Any]:
         try:
             return checked_document(self.data)

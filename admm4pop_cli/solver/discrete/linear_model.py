@@ -1,6 +1,5 @@
 """The linear relaxation over a box, in HiGHS. Products with a binary or a fixed variable are exact in it."""
 
-from collections.abc import Mapping
 from typing import Any, Literal
 
 import highspy
@@ -13,6 +12,7 @@ from ...certify.monomials import Box
 from ...core.arrays import Bounds, Floats, Ints, reduce_segments
 from ...execution.monitor import Observer
 from ...execution.silence import silenced_libraries
+from ..local.linear_program import set_options
 from .options import TREE
 
 _STATUS = highspy.HighsModelStatus
@@ -55,9 +55,9 @@ class LinearModel:
         self._highs, program = highspy.Highs(), relaxation.program(Box(*box), around)
         # A thread's first run fixes the size of HiGHS's pool, and later runs fail if they name another. So
         # an empty run asks for no pool, and the real ones take whatever the calling program may have set up.
-        self._set({"output_flag": False, "random_seed": seed, "threads": 1})
+        set_options(self._highs, {"output_flag": False, "random_seed": seed, "threads": 1})
         self._highs.run()
-        self._set({"threads": 0})
+        set_options(self._highs, {"threads": 0})
         lower = np.where(program.ranges.lower > -HUGE, program.ranges.lower, -np.inf)
         upper = np.where(program.ranges.upper < HUGE, program.ranges.upper, np.inf)
         lower[: 1 + self._size], upper[: 1 + self._size] = np.append(1, box[0]), np.append(1, box[1])
@@ -101,8 +101,10 @@ class LinearModel:
         highs.changeColsBounds(len(changed), (changed + 1).astype(np.int32), lower[changed], upper[changed])
         self._bounds = bounds
         if not highs.getBasis().valid:
-            self._set(_FOR_WARM_SOLVES | {"simplex_iteration_limit": TREE.pivots_between_polls})
-        self._set({"objective_bound": cutoff})
+            set_options(
+                self._highs, _FOR_WARM_SOLVES | {"simplex_iteration_limit": TREE.pivots_between_polls}
+            )
+        set_options(self._highs, {"objective_bound": cutoff})
         for _ in range(TREE.most_polls):
             with silenced_libraries():
                 highs.run()
@@ -152,9 +154,10 @@ class LinearModel:
         highs.changeColsIntegrality(
             len(integers), columns[integers + 1], np.ones(len(integers), dtype=np.uint8)
         )
-        self._set(
+        set_options(
+            self._highs,
             _FOR_A_FIRST_POINT
-            | {"mip_max_nodes": TREE.most_milp_nodes, "time_limit": max(observer.seconds_left(), 0.0)}
+            | {"mip_max_nodes": TREE.most_milp_nodes, "time_limit": max(observer.seconds_left(), 0.0)},
         )
 
         def look(event: Any) -> None:
@@ -177,8 +180,3 @@ class LinearModel:
             len(lower), lower, upper, len(entries), starts.astype(np.int32), columns.astype(np.int32), entries
         )
         self._entries += len(entries)
-
-    def _set(self, options: Mapping[str, Any]) -> None:
-        for name, value in options.items():
-            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-                raise RuntimeError(f"HiGHS refuses the option {name} = {value}")

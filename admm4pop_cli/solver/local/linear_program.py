@@ -1,6 +1,7 @@
 """A sequence of linear programs with one pattern, each started from the last one's basis."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -23,6 +24,12 @@ MOST_PIVOTS_PER_ROW = 5
 WORK_PER_ENTRY, WORK_PER_PIVOT_AND_ENTRY = 200, 3  # fitted to timings
 
 
+def set_options(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refuses the option {name} = {value}")
+
+
 class Vertex(NamedTuple):
     values: Floats
     row_duals: Floats
@@ -35,9 +42,7 @@ class LinearPrograms:
         self._starts = starts_of(np.bincount(entry_column, minlength=columns)).astype(np.int32)
         self._entry_row = entry_row[self._order].astype(np.int32)
         self._highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-                raise RuntimeError(f"HiGHS refuses the option {name} = {value}")
+        set_options(self._highs, _OPTIONS)
         self._basis: highspy.HighsBasis | None = None
         self.work = 0.0
 

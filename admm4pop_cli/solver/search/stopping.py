@@ -51,18 +51,13 @@ class StoppingRule:
         has_rows, is_mixed = len(flat.rows) > 1, not flat.integer.all()
         idle_work = min(options.work_per_squared_bit * bits**2, options.most_idle_work)
         if fresh_at_best >= (options.agreeing_dives if is_mixed else options.agreeing_starts):
-            return (
-                self.work >= 2 * self._work_at_gain + min(idle_work, options.least_work_with_rows) * has_rows
-            )
-        if not (has_rows or is_mixed):
-            return (
-                self.work >= 2 * self._work_at_gain + min(idle_work, options.most_idle_work_without_rows)
-                and self.starts_since_gain >= options.agreeing_starts
-            )
-        return (
-            self.starts_since_gain >= options.integer_patience
-            and self.work >= 2 * self._work_at_gain + idle_work
-        )
+            idle_starts, idle_work = 0, min(idle_work, options.least_work_with_rows) * has_rows
+        elif has_rows or is_mixed:
+            idle_starts = options.integer_patience
+        else:
+            idle_starts = options.agreeing_starts
+            idle_work = min(idle_work, options.most_idle_work_without_rows)
+        return self.starts_since_gain >= idle_starts and self.work >= 2 * self._work_at_gain + idle_work
 
     def _patience(self, pool: Pool, best: Attempt) -> float:
         """How many starts may pass without a gain."""
