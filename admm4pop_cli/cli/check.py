@@ -80,7 +80,7 @@ def check(
       admm4pop check problems/ --baseline baseline.json --max-slowdown 3
     """
     from ..execution.connection import ClusterError
-    from ..report.live import Tally
+    from ..report.tally import tally
     from ..suite.baseline import read_baseline
     from ..suite.check import Check, Policy
     from ..suite.discover import find_problems, is_our_output
@@ -104,10 +104,8 @@ def check(
     check_outputs(to.paths, inputs)
 
     try:
-        with Tally(len(files), shown=not quiet and sys.stderr.isatty()) as tally:
-            suite.run(
-                Runner(settings.jobs, settings.scheduler, timeout), lambda case: tally.add(case.verdict)
-            )
+        with tally(len(files), shown=not quiet and sys.stderr.isatty()) as count:
+            suite.run(Runner(settings.jobs, settings.scheduler, timeout), lambda case: count(case.verdict))
     except (KeyboardInterrupt, ClusterError):
         # What has ended is reported, but half a run is no baseline.
         if suite.has_begun:

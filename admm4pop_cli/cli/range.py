@@ -42,8 +42,8 @@ def range(
       admm4pop range problem.yaml 'flow[north]' -o ranges.csv
     """
     from .. import api
-    from ..report.live import Tally
     from ..report.ranges import print_ranges, ranges_csv, ranges_json
+    from ..report.tally import tally
     from ..suite.ranges import Ranges
     from ..suite.runner import Runner
 
@@ -54,9 +54,9 @@ def range(
     options.warn_of_unused_order(settings.order, settings.certify, quiet)
     ranges = Ranges(problem, settings, names)
     try:
-        with Tally(2 * len(ranges.names), not quiet and sys.stderr.isatty()) as tally:
+        with tally(2 * len(ranges.names), not quiet and sys.stderr.isatty()) as count:
             ranges.run(
-                Runner(settings.jobs, settings.scheduler, timeout), lambda answer: tally.add(answer.status)
+                Runner(settings.jobs, settings.scheduler, timeout), lambda answer: count(answer.status)
             )
     finally:  # Ctrl-C keeps the ends that are known.
         found = ranges.found

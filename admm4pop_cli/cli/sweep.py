@@ -51,8 +51,8 @@ def sweep(
       admm4pop sweep problem.yaml --table cases.csv -o results.csv
       admm4pop sweep problem.yaml --table cases.csv --format jsonl | jq .objective
     """
-    from ..report.live import Tally
     from ..report.sweep import SweepOutput
+    from ..report.tally import tally
     from ..suite.runner import Runner
     from ..suite.sweep import Sweep
 
@@ -76,10 +76,10 @@ def sweep(
     # Rows that stream to the terminal are their own progress display.
     shown = not quiet and sys.stderr.isatty() and not (output == STANDARD_OUTPUT and sys.stdout.isatty())
     answers = plan.run(Runner(settings.jobs, settings.scheduler, timeout), remaining)
-    with rows, closing(answers), Tally(len(plan.cases.rows), shown, done=len(rows.statuses)) as tally:
+    with rows, closing(answers), tally(len(plan.cases.rows), shown, done=len(rows.statuses)) as count:
         for row, answer in answers:
             rows.add(row, answer)
-            tally.add(answer.status)
+            count(answer.status)
             if answer.status == "error":
                 say(f"error in result row {row}: {answer.message}")
 

@@ -9,6 +9,8 @@ from .native import native
 from .operations import Operations
 from .polynomials import Polynomials
 
+PROPAGATION_VISITS = 8  # to each row; a cycle of rows could otherwise shave a bound for ever
+
 
 def define(definitions: Polynomials, point: Floats, operations: Operations | None = None) -> Floats:
     """`point`, followed by the definitions' values."""
@@ -89,7 +91,7 @@ def propagate(
     bounds: Bounds,
     integer: Flags,
     tolerance: float = 0.0,
-    visits: int = 8,
+    visits: int = PROPAGATION_VISITS,
     data_error: float | None = None,
 ) -> Propagated:
     """Bounds that hold wherever the canonical `rows` do, within a relative `tolerance`.

@@ -57,6 +57,7 @@ class StepPlan:
         numbers: Floats,
         start: Floats | None,
         multipliers: Floats | None,
+        has_new_ranges: bool,
         poll: Poll,
         seconds: float,
     ) -> StepRun:
@@ -71,6 +72,7 @@ class StepPlan:
             numbers=numbers,
             start=start,
             first_multipliers=multipliers,
+            has_new_ranges=has_new_ranges,
             figures=figures,
             trace=trace,
             history=history,

@@ -1,6 +1,5 @@
 """Reaching a Dask scheduler, and making sure that its machines can work with this one."""
 
-import asyncio
 import pkgutil
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +21,8 @@ class ClusterError(InputError):
 def connect(address: str) -> Any:
     """A Dask client."""
     distributed = import_extra("distributed", extra="dask", purpose="--scheduler")
+    import asyncio  # slow to load, and a run without a cluster does without
+
     try:
         # A client that is given a malformed address hangs as it closes, or starts a cluster of its own.
         _, port = distributed.comm.get_address_host_port(address)
@@ -82,6 +83,8 @@ async def _ask_versions(distributed: Any, address: str) -> versions.Report:
 
     A client's timeout also misses a port that accepts and stays silent, as the dashboard's does.
     """
+    import asyncio
+
     security = distributed.Security().get_connection_args("client")
     connection = await asyncio.wait_for(distributed.comm.connect(address, **security), CONNECT_SECONDS)
     try:

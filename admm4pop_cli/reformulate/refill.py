@@ -73,7 +73,7 @@ class Refiller:
             **vars(flat), rewriting=rewriting, kept_definitions=self._map.kept_definitions
         )
         self.anchor = like = _scaled_for_any_numbers(_without_zeros(self._original))
-        self._farthest = MOST_DRIFT * np.maximum(like.implied_lower, -like.implied_upper).max(initial=1)
+        self.farthest = MOST_DRIFT * np.maximum(like.implied_lower, -like.implied_upper).max(initial=1)
 
         rows, row_scale, inverse = flat.rows, like.row_scale, 1 / like.variable_scale
         term_scale = replace(rows, coefficient=row_scale[rows.term_row]).term_values(like.variable_scale)
@@ -112,7 +112,7 @@ class Refiller:
         if refill.change <= Change.IN_OBJECTIVE:
             return prepared
         implied = implied_bounds(prepared.flat)
-        if implied is None or np.maximum(implied[0], -implied[1]).max() > self._farthest:
+        if implied is None or np.maximum(implied[0], -implied[1]).max() > self.farthest:
             return None
         return amended(prepared, implied_lower=implied[0], implied_upper=implied[1])
 

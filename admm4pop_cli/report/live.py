@@ -1,10 +1,9 @@
-"""Displays that redraw themselves on standard error while work runs, and vanish afterwards."""
+"""A display that redraws itself on standard error while a solve runs, and vanishes afterwards."""
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import rich.progress
 from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.spinner import Spinner
@@ -50,34 +49,3 @@ def live_solve(name: str) -> Iterator[ProgressListener]:
     console = make_console(stderr=True)
     with Live(view, console=console, transient=True, refresh_per_second=8, redirect_stdout=False):
         yield view.update
-
-
-class Tally:
-    """A bar for many solves, with a count of each outcome so far."""
-
-    def __init__(self, total: int, shown: bool, done: int = 0) -> None:
-        self._counts: dict[str, int] = {}
-        self._bar = rich.progress.Progress(
-            rich.progress.BarColumn(bar_width=20),
-            rich.progress.MofNCompleteColumn(),
-            rich.progress.TimeElapsedColumn(),
-            rich.progress.TextColumn("{task.description}", markup=False),
-            console=make_console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            disable=not shown,
-        )
-        self._task = self._bar.add_task("", total=total, completed=done)
-
-    def __enter__(self) -> "Tally":
-        self._bar.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if not self._bar.disable:
-            self._bar.stop()
-
-    def add(self, outcome: str) -> None:
-        self._counts[outcome] = self._counts.get(outcome, 0) + 1
-        counts = ", ".join(f"{count} {name}" for name, count in self._counts.items())
-        self._bar.update(self._task, advance=1, description=counts)

@@ -130,5 +130,5 @@ class Setup:
         refiller = Refiller(self._anchor)
         engine = Engine(LocalSolver(refiller.anchor, settings.feasibility_tol), settings, Monitor())
         return _ForOtherNumbers(
-            refiller, engine, Step(engine) if Step.suits(engine.local, settings) else None
+            refiller, engine, Step(engine, refiller) if Step.suits(engine.local, settings) else None
         )

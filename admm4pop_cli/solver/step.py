@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.evaluation import PROPAGATION_VISITS
 from ..core.records import amended
 from ..core.resolve import StepPlan
 from ..execution.monitor import Monitor
@@ -20,7 +21,8 @@ from ..model.result import Minimum, Result
 from ..model.settings import Settings
 from ..reformulate.flat_map import users_numbers
 from ..reformulate.multipliers import LARGE_MULTIPLIER
-from ..reformulate.refill import Change, Refill
+from ..reformulate.refill import Change, Refill, Refiller
+from ..reformulate.splitting import EXACT_WEIGHT, IDLE_WEIGHT
 from .clock import Clock
 from .local.options import LIMITS, RUNAWAY, WARM, LocalOptions
 from .local.solver import LocalSolver
@@ -33,15 +35,21 @@ from .verdict.messages import success
 class Step:
     """Threads may share it."""
 
-    def __init__(self, engine: Engine) -> None:
-        """Only for a problem that it `suits`."""
+    def __init__(self, engine: Engine, refiller: Refiller | None = None) -> None:
+        """Only for a problem that it `suits`. The `refiller` is the one whose anchor the engine has."""
         local, settings, observer = engine.local, engine.settings, Monitor().observer
         prepared, model = local.prepared, local.derivatives(observer.poll)
         assert model is not None
         self._original, problem = prepared.original, prepared.original.rewriting.polynomial
         first, strategy = engine.strategy.proposers[0], engine.strategy
-        is_screened = first == "admm" and not (strategy.takes_linear_steps or strategy.trial)
-        screening = engine.admm.screening(spread_rho(strategy), strategy.admm) if is_screened else None
+        is_screened = first == "admm" and not strategy.takes_linear_steps
+        screening = (
+            engine.admm.screening(spread_rho(strategy), strategy.admm, strategy.trial)
+            if is_screened
+            else None
+        )
+        ranges = _for_new_ranges(engine, refiller, is_screened=bool(screening)) if refiller else {}
+        self._cold_changes = Change.COSTS | (Change.IN_RANGES if ranges else 0)
         self._starts_cold = not engine.sampler.is_given and (first == "raw" or screening is not None)
         self._plan = StepPlan(
             model,
@@ -58,6 +66,8 @@ class Step:
             row_scale=prepared.row_scale,
             cold_point=engine.sampler.first(settings.seed),
             most_local_iterations=WARM.most_iterations,
+            screening_options=ADMM_STARTS,
+            **(ranges or {"offset": None}),
         )
         self._flat, self._own_start = prepared.flat, prepared.original.problem.start
         self._solved = object.__new__(Result)  # its other fields are those of each run, or have defaults
@@ -82,13 +92,14 @@ class Step:
         start = multipliers = None
         if (warm := problem.warm_start) is not None:
             start, multipliers = problem.start, self._original.warm_multipliers(problem)
-        elif refill.change > Change.COSTS or not self._starts_cold or self._is_given(problem):
+        elif refill.change & ~self._cold_changes or not self._starts_cold or self._is_given(problem):
             return problem
         is_solved, point, figures = self._plan.run(
             refill.users,
             refill.numbers,
             start,
             multipliers,
+            bool(refill.change & Change.IN_RANGES),
             monitor.poll,
             monitor.deadline - time.monotonic(),
         )
@@ -115,6 +126,23 @@ class Step:
         return False
 
 
+def _for_new_ranges(engine: Engine, refiller: Refiller, is_screened: bool) -> dict[str, Any]:
+    """What a cold start needs to follow other limits and bounds. Nothing where they decide more than that."""
+    rows, settings = engine.local.flat.rows, engine.settings
+    has_curved_rows = rows.term_degree[rows.row_start[1] :].max(initial=0) > 1
+    may_lose_convexity = engine.is_convex and (has_curved_rows or rows.term_degree.max(initial=0) > 2)
+    if may_lose_convexity or settings.mode == "relaxed":
+        return {}
+    return {
+        "offset": engine.sampler.first_offset(settings.seed),
+        "farthest": refiller.farthest,
+        "most_visits": PROPAGATION_VISITS,
+        "defining_rows": engine.admm.lift().lifted.defining_rows if is_screened else None,
+        "exact_weight": EXACT_WEIGHT,
+        "idle_weight": IDLE_WEIGHT,
+    }
+
+
 def _options(engine: Engine, flops: float) -> Any:
     local, cold = engine.local, LocalOptions()
     return SimpleNamespace(
@@ -125,10 +153,6 @@ def _options(engine: Engine, flops: float) -> Any:
         least_scale=cold.least_scale,
         cold_mu=cold.first_mu,
         warm_mu=WARM.first_mu,
-        residual_price=ADMM_STARTS.residual_price,
-        warm_residual=ADMM_STARTS.warm_residual,
-        mu_per_residual=ADMM_STARTS.mu_per_residual,
-        least_mu=ADMM_STARTS.least_mu,
         objective_unit=local.objective_size(0.0),
         same_objective=LIMITS.same_objective,
         worth_refining=LIMITS.worth_refining,

@@ -146,13 +146,23 @@ def test_a_start_at_what_has_become_a_maximum_is_left():
     assert solver.solve({"a": -2}, solver.solve({"a": 2})).objective == pytest.approx(-1)
 
 
-@pytest.mark.parametrize("name", ["paper-experiment-1", "predictive-control", "localization"])
-def test_the_compiled_step_gives_the_result_of_the_full_solver(samples, monkeypatch, name):
-    values = {"paper-experiment-1": {"q": [4.5, -6.5, 1]}, "predictive-control": {"position_now": 0.8}}.get(
-        name
-    )
-    problem = load(samples / f"{name}.yaml")
-    values = values or {"distance[1]": 5.0}
+@pytest.mark.parametrize(
+    ("source", "values", "is_cold_compiled"),
+    [
+        ("paper-experiment-1", {"q": [4.5, -6.5, 1]}, True),
+        ("predictive-control", {"position_now": 0.8}, True),
+        ("predictive-control", {"position_now": -0.9, "velocity_now": 0.95}, True),  # other bounds are finite
+        ("localization", {"distance[1]": 5.0}, True),
+        (model("min (x - a)^2 + y^2", "x + y >= b"), {"a": -1, "b": 1.5}, True),
+        (model("min x*y + x", "x^2 + y <= b", x={"lower": "c", "upper": "a"}), {"b": 0.2, "c": -0.5}, True),
+        (model("min x*y + x", "c <= x^2 + y <= b"), {"c": 0.5}, True),  # an equality has another weight
+        (model("min a*x*y + x"), {"a": 2}, False),
+    ],
+)
+def test_the_compiled_step_gives_the_result_of_the_full_solver(
+    samples, monkeypatch, source, values, is_cold_compiled
+):
+    problem = load(samples / f"{source}.yaml" if isinstance(source, str) else source)
 
     def results():
         solver = Solver(problem, ONE_START)
@@ -161,7 +171,7 @@ def test_the_compiled_step_gives_the_result_of_the_full_solver(samples, monkeypa
     compiled, own = [], step.Step.solve
     monkeypatch.setattr(step.Step, "solve", lambda *given: compiled.append(own(*given)) or compiled[-1])
     quick = results()
-    assert quick[1] is compiled[-1]
+    assert (quick[0] is compiled[0], quick[1] is compiled[-1]) == (is_cold_compiled, True)
     monkeypatch.setattr(step.Step, "suits", lambda *_: False)
     for first, second in zip(quick, results(), strict=True):
         rounded = (

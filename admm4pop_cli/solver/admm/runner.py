@@ -112,8 +112,13 @@ class AdmmRunner:
             lanes.append(Lane(run, lane, last[_OBJECTIVE], last[_PRIMAL], converged))
         return lanes, run.work
 
-    def screening(self, first_rho: Floats, options: AdmmOptions) -> dict[str, Any] | None:
-        """What the core needs to anneal a start by itself, with other costs. None if it cannot."""
+    def screening(
+        self, first_rho: Floats, options: AdmmOptions, trial: AdmmOptions | None
+    ) -> dict[str, Any] | None:
+        """What the core needs to anneal a start by itself, with other costs. None if it cannot.
+
+        The `trial` may differ only in its length and its reviews.
+        """
         splitting = self.lift()
         knows_costs = self._is_refilled or self._prepared.all_terms is None
         if not (options.anneals and knows_costs and self.factor(Monitor().observer)):
@@ -126,6 +131,8 @@ class AdmmRunner:
             "constraint_norm": splitting.constraint_norm,
             "first_rho": self._with_named_rho(first_rho),
             "threads": 1,
+            "trial_iterations": self._limits(trial)["most_iterations"] if trial else 0,
+            "trial_review_interval": (trial or options).review_interval,
         }
 
     def history_table(self, history: Floats) -> Floats:

@@ -34,9 +34,7 @@ class StartSampler:
 
     def first(self, seed: int) -> Floats:
         """The user's start, or else about the middle."""
-        # Making a generator would take longer than a small solve, and this is irregular enough.
-        irregular = np.sin(np.arange(1.0, len(self._span) + 1) ** 2 * (seed % 2**32 + 1))
-        point = self._middle + STARTS.first_offset * self._span * irregular
+        point = self._middle + self.first_offset(seed) * self._span
         if not self.is_given:
             return point
         prepared = self._prepared
@@ -45,6 +43,11 @@ class StartSampler:
             point = self._origin + STARTS.unnamed_offset * (point - self._origin)
         completed = np.where(np.isnan(start), prepared.restore_point(point), start)
         return np.clip(np.nan_to_num(prepared.reduce_point(completed)), *prepared.flat.bounds)
+
+    def first_offset(self, seed: int) -> Floats:
+        """From the middle, as a share of the window."""
+        # Making a generator would take longer than a small solve, and this is irregular enough.
+        return STARTS.first_offset * np.sin(np.arange(1.0, len(self._span) + 1) ** 2 * (seed % 2**32 + 1))
 
     def level(self, random: Generator) -> Floats:
         """Every variable at about the same share of its size, with the same sign where the bounds allow.

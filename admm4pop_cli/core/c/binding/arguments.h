@@ -9,7 +9,7 @@
 
 #include "support/common.h"
 
-enum { MOST_ARRAYS = 32, ANY_LENGTH = -1 };
+enum { MOST_ARRAYS = 48, ANY_LENGTH = -1 };
 
 /* After a failure every read returns 0 or NULL, and the exception stays set. */
 typedef struct {

@@ -51,7 +51,7 @@ FUNCTION(refill) {
 }
 
 static void get_screening(Arguments *a, StepPlan *plan) {
-    Screening *screening = &plan->screening;
+    Screening *screening = &plan->cold.screening;
     Arena *arena = &plan->arena;
     const AdmmSystem *system = get_handle(a, "system");
     if (!system) return;
@@ -64,8 +64,26 @@ static void get_screening(Arguments *a, StepPlan *plan) {
             "not a splitting of the model");
     get_costs_and_limits(a, splitting, arena);
     get_admm_options(a, &screening->run, arena);
+    screening->trial = screening->run;
+    screening->trial.most_iterations = get_int(a, "trial_iterations", 0, screening->run.most_iterations);
+    screening->trial.review_interval = get_int(a, "trial_review_interval", 1, INT_MAX);
+#define READ_SCREENING_OPTION(name) screening->name = get_attribute(a, "screening_options", #name);
+    SCREENING_OPTIONS(READ_SCREENING_OPTION)
     screening->cost_source = kept_indices(a, arena, "cost_source", size, plan->model->source.terms + 1);
     screening->constraint_norm = kept_floats(a, arena, "constraint_norm", constraints);
+}
+
+static void get_ranges(Arguments *a, StepPlan *plan) {
+    Ranges *ranges = &plan->cold.ranges;
+    ranges->offset = kept_floats(a, &plan->arena, "offset", plan->model->variables);
+    ranges->farthest = get_float(a, "farthest");
+    ranges->most_visits = get_int(a, "most_visits", 1, INT_MAX);
+    if (!plan->cold.has_screening) return;
+    const Splitting *splitting = &plan->cold.screening.system.splitting;
+    ranges->defining_rows = kept_polynomials(a, &plan->arena, "defining_rows", splitting->matrix.symbols);
+    require(a, ranges->defining_rows.rows == splitting->triples, "not a row for each product");
+    ranges->exact_weight = get_float(a, "exact_weight");
+    ranges->idle_weight = get_float(a, "idle_weight");
 }
 
 /* The plan borrows the model and the system, which the caller must keep. */
@@ -76,7 +94,7 @@ FUNCTION(step_plan) {
     Arena *arena = &plan->arena;
     int n = model->variables, size = plan->size = get_int(a, "size", 0, n),
         symbols = get_int(a, "symbols", size, INT_MAX);
-    plan->model = model;
+    plan->model = plan->cold.model = model;
 #define READ_OPTION(name) plan->options.name = get_attribute(a, "options", #name);
     STEP_OPTIONS(READ_OPTION)
     plan->definitions = kept_polynomials(a, arena, "definitions", symbols);
@@ -89,9 +107,10 @@ FUNCTION(step_plan) {
     plan->kept_definition = kept_indices(a, arena, "kept_definitions", n - size, symbols - size);
     plan->variable_scale = kept_floats(a, arena, "variable_scale", n);
     plan->row_scale = kept_floats(a, arena, "row_scale", model->rows);
-    plan->cold_point = kept_floats(a, arena, "cold_point", n);
+    plan->cold.point = kept_floats(a, arena, "cold_point", n);
     plan->most_iterations = get_int(a, "most_local_iterations", 0, INT_MAX);
-    if ((plan->has_screening = is_given(a, "system"))) get_screening(a, plan);
+    if ((plan->cold.has_screening = is_given(a, "system"))) get_screening(a, plan);
+    if ((plan->cold.has_ranges = is_given(a, "offset"))) get_ranges(a, plan);
     return new_handle(plan, "plan", !a->failed && !arena->failed, &(Poll){0});
 }
 
@@ -106,6 +125,7 @@ FUNCTION(step) {
     if (is_given(a, "start")) run.start = get_floats(a, "start", plan->size);
     if (is_given(a, "first_multipliers"))
         run.first_multipliers = get_floats(a, "first_multipliers", flat_rows);
+    run.has_new_ranges = get_int(a, "has_new_ranges", 0, 1);
     run.point = get_output(a, "figures", plan->size + 3 * (Py_ssize_t)rows + flat_rows);
     run.trace = (InteriorRecord *)get_output(a, "trace", trace);
     run.history = (HistoryRecord *)get_output(a, "history", history);

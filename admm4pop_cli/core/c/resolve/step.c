@@ -108,21 +108,6 @@ static double start_warm(Step *s) {
     return are_rows_met(s) ? objective : INFINITY;
 }
 
-static const AdmmRecord *last_record(const AdmmRun *admm, int lane) {
-    return admm->history + (size_t)lane * admm->most_iterations + admm->iterations[lane] - 1;
-}
-
-static int best_lane(const Step *s, const AdmmRun *admm) {
-    int best = 0;
-    double least = INFINITY;
-    for (int lane = 0; lane < admm->starts; lane++) {
-        const AdmmRecord *last = last_record(admm, lane);
-        double merit = last->objective + s->options->residual_price * last->primal_residual;
-        if (merit < least) least = merit, best = lane;
-    }
-    return best;
-}
-
 static double objective_constant(const Step *s) {
     const Polynomials *flat = &s->plan->model->source;
     for (int64_t t = 0; t < flat->row_start[1]; t++)
@@ -130,50 +115,15 @@ static double objective_constant(const Step *s) {
     return 0;
 }
 
-static void hand_over(Step *s, const AdmmRun *admm, int lane) {
-    const Screening *screening = &s->plan->screening;
-    const Splitting *splitting = &screening->system.splitting;
-    int n = s->plan->model->variables;
-    double residual = last_record(admm, lane)->primal_residual, constant = objective_constant(s);
-    copy_doubles(s->local.point, admm->points + (size_t)lane * n, n);
-    s->run->history_length = (int)admm->iterations[lane];
-    for (int k = 0; k < s->run->history_length; k++) {
-        AdmmRecord record = admm->history[(size_t)lane * admm->most_iterations + k];
+static void report_screening(Step *s, const ColdStart *cold) {
+    double constant = objective_constant(s);
+    s->run->history_length = cold->history_length;
+    for (int k = 0; k < cold->history_length; k++) {
+        AdmmRecord record = cold->history[k];
         double objective = (record.objective + constant) * objective_scale(s);
         s->run->history[k] =
             (HistoryRecord){k + 1, record.primal_residual, record.dual_residual, objective, record.rho};
     }
-    if (!(residual <= s->options->warm_residual)) return;
-    const double *duals = admm->duals + (size_t)lane * splitting->matrix.rows + 3 * splitting->triples +
-                          splitting->matrix.symbols;
-    for (int r = 1; r < s->plan->model->rows; r++)
-        s->first_multipliers[r] = -duals[r - 1] / screening->constraint_norm[r - 1];
-    s->local.first_multipliers = s->first_multipliers;
-    s->local.first_mu = larger(s->options->mu_per_residual * residual, s->options->least_mu);
-}
-
-static bool start_screened(Step *s, Poll *poll) {
-    const Screening *screening = &s->plan->screening;
-    AdmmSystem system = screening->system;
-    AdmmRun admm = screening->run;
-    size_t lanes = (size_t)admm.starts, n = (size_t)s->plan->model->variables;
-    int64_t iterations[LANES];
-    double *cost = NEW(&s->arena, double, system.splitting.matrix.symbols);
-    admm.points = NEW(&s->arena, double, lanes *n);
-    admm.duals = NEW(&s->arena, double, lanes *system.splitting.matrix.rows);
-    admm.history = NEW(&s->arena, AdmmRecord, lanes * admm.most_iterations);
-    admm.iterations = iterations;
-    if (s->arena.failed) return false;
-    for (int j = 0; j < system.splitting.matrix.symbols; j++) {
-        int64_t source = screening->cost_source[j];
-        cost[j] = source ? s->local.coefficient[source - 1] : system.splitting.cost[j];
-    }
-    system.splitting.cost = cost;
-    for (size_t lane = 0; lane < lanes; lane++)
-        copy_doubles(admm.points + lane * n, s->plan->cold_point, (int)n);
-    if (!admm_run(&system, &admm, poll)) return false;
-    hand_over(s, &admm, best_lane(s, &admm));
-    return true;
 }
 
 /* Far points, huge multipliers and definitions that have lost digits each take a closer look. */
@@ -223,12 +173,14 @@ static bool solve(Step *s, Poll *poll) {
     StepRun *run = s->run;
     double objective_of_start = INFINITY;
     if (!set_up_users_problem(s) || !set_up_local_run(s)) return false;
-    if (run->start)
+    if (run->start) {
         objective_of_start = start_warm(s);
-    else if (!plan->has_screening)
-        copy_doubles(s->local.point, plan->cold_point, plan->model->variables);
-    else if (!start_screened(s, poll))
-        return false;
+    } else {
+        ColdStart cold = {.has_new_ranges = run->has_new_ranges, .multipliers = s->first_multipliers};
+        if (!cold_start(&plan->cold, &s->local, &cold, &s->arena, poll)) return false;
+        if (!cold.is_made) return true;
+        report_screening(s, &cold);
+    }
     for (int j = 0; j < plan->model->variables; j++) {
         if (!isfinite(s->local.point[j])) return true;
         s->scale[j] = larger(fabs(s->local.point[j]), s->options->least_scale);

@@ -5,28 +5,17 @@
 #ifndef ADMM4POP_RESOLVE_STEP_H
 #define ADMM4POP_RESOLVE_STEP_H
 
-#include "admm/run.h"
-#include "interior/solve.h"
+#include "resolve/cold.h"
 
 /* solver/step.py says where each comes from. */
 // clang-format off
 #define STEP_OPTIONS(X) \
     X(feasibility_tol) X(tolerance) X(stationarity) X(most_work) X(least_scale) X(cold_mu) X(warm_mu) \
-    X(residual_price) X(warm_residual) X(mu_per_residual) X(least_mu) \
     X(objective_unit) X(same_objective) X(worth_refining) X(near) X(large_multiplier) X(sign)
 // clang-format on
 typedef struct {
     STEP_OPTIONS(AS_FIELD)
 } StepOptions;
-
-/* ADMM from `point` in every lane. It serves while only the objective's linear terms differ from the
- * anchor's. */
-typedef struct {
-    AdmmSystem system;
-    AdmmRun run;
-    const int64_t *cost_source; /* for each cost, 1 + the flat term that it is, or 0 */
-    const double *constraint_norm;
-} Screening;
 
 typedef struct {
     Arena arena;
@@ -39,9 +28,7 @@ typedef struct {
     const int64_t *kept_definition;
     const double *variable_scale, *row_scale;
     int most_iterations;
-    const double *cold_point; /* scaled */
-    bool has_screening;
-    Screening screening;
+    ColdPlan cold;
 } StepPlan;
 
 /* The columns of a result's history. */
@@ -54,6 +41,7 @@ typedef struct {
 typedef struct {
     const double *users, *scaled;            /* the numbers of both problems, as in refill.h */
     const double *start, *first_multipliers; /* either may be NULL; a multiplier for each flat row */
+    bool has_new_ranges;                     /* limits or bounds that are not the anchor's */
 
     double *point, *values, *violations, *multipliers, *inner_multipliers;
     InteriorRecord *trace;
@@ -71,7 +59,7 @@ INLINE int users_number_count(const StepPlan *plan) {
            2 * plan->constraints.rows + 2 * plan->size;
 }
 INLINE int most_history(const StepPlan *plan) {
-    return (int)larger(plan->most_iterations + 1, plan->screening.run.most_iterations);
+    return (int)larger(plan->most_iterations + 1, plan->cold.screening.run.most_iterations);
 }
 
 /* False when memory runs out. */
