@@ -16,7 +16,7 @@ from admm4pop_cli import Settings, Solver
 from admm4pop_cli.core.arrays import Floats
 
 from .exact import experiment_1_minimum
-from .processes import COMMAND, run_process, run_solve
+from .processes import COMMAND, on_one_core, run_process, run_solve
 from .samples import EXPERIMENT_1, SAMPLES
 from .tables import duration, figure, print_table
 
@@ -166,7 +166,7 @@ def sweep(other: str, rows: int, runs: int) -> None:
     commands = {"this version": COMMAND, "other": other}
     seconds: dict[str, list[float]] = {label: [] for label in commands}
     objectives = {}
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, on_one_core():
         states, problem = Path(folder, "states.csv"), Path(folder, CONTROL.name)
         drawn = np.random.default_rng(0).uniform(-1, 1, (rows, 2))
         np.savetxt(states, drawn, "%.6f", ",", header="position_now,velocity_now", comments="")

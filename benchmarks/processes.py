@@ -1,9 +1,12 @@
 """Whole runs of the command in a process of its own, with their time and peak memory."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,6 +25,20 @@ class Process:
 
     def result(self) -> dict[str, Any]:
         return json.loads(self.output)
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """Processes that start meanwhile inherit it. Only Linux can say so."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def run_process(*arguments: object) -> Process:

@@ -152,3 +152,55 @@ def test_cells_of_tables_and_members_of_sets_can_be_set():
     for most, members in ((5, [2, 3]), (6, [2, 3]), (6, [2, 4])):
         problem = parametric.with_parameters({"t.most[north]": most, "S": members})
         assert (problem.upper[0], problem.entry_names()[-1]) == (most, f"x[north,{members[1]}]")
+
+
+def plants(constraint):
+    rows = [
+        {"name": "north", "cost": 2, "most": 4, "line": 1},
+        {"name": "south", "cost": 3, "most": 5, "line": 2},
+    ]
+    return {
+        "tables": {"t": {"key": "name", "rows": rows}},
+        "variables": {"x": {"over": "t", "upper": "t.most"}, "y": {"size": 2}, "z": {"over": "lines"}},
+        "sets": {"lines": [1, 2]},
+        "minimize": "sum(r.cost*x[r]^2 for r in t)",
+        "constraints": [constraint],
+    }
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        "t.cost @ x >= sum(t.most)",
+        "x[r] <= max([r.cost, r.most]) for r in t if r.most > -9",
+        "x[r] >= sum(t[r, :]) for r in t",
+    ],
+)
+@settings(max_examples=6)
+@given(st.lists(st.tuples(numbers, numbers), min_size=2, max_size=3))
+def test_cells_are_replayed_without_reading(readings, constraint, steps):
+    parametric = ParametricProblem(load(plants(constraint)))
+    parametric.with_parameters({"t.cost[south]": 7, "t[north].most": 8})
+    for cost, most in steps:
+        step = {"t.cost[south]": cost, "t[north].most": most}
+        readings.clear()
+        replayed = parametric.with_parameters(step)
+        assert not readings
+        assert_same(replayed, load(plants(constraint), step))
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        "y[r.line] >= r.cost for r in t",
+        "z[r.line] >= r.cost for r in t",
+        "x[r]^r.line <= 1 for r in t",
+        "x[r] <= y[k] for r in t, k in lines if r.line == k",
+        "x[r] <= x[s] + 1 for r in t, s in t if r.line == s.line",
+    ],
+)
+def test_a_cell_that_shapes_the_problem_is_noticed(constraint):
+    parametric = ParametricProblem(load(plants(constraint)))
+    for line in (1, 2, 1):
+        step = {"t.line[north]": line}
+        assert_same(parametric.with_parameters(step), load(plants(constraint), step))

@@ -52,10 +52,14 @@ class Column:
     """Cells that were written in the problem file, as the members of a set or as quoted text."""
 
     def __init__(self, texts: list[str], codes: KeyCodes) -> None:
-        self.texts, self._key_codes = texts, codes
+        self._texts, self._key_codes = texts, codes
 
     def __len__(self) -> int:
-        return len(self.texts)
+        return len(self._texts)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return self._texts
 
     def text(self, cell: int) -> str:
         return self.texts[cell]
@@ -69,10 +73,15 @@ class Column:
         """NaN for a cell that is no number."""
         return np.array([float(text) if PLAIN_NUMBER.fullmatch(text) else np.nan for text in self.texts])
 
+    @property
+    def amounts(self) -> Floats:
+        """The numbers, to calculate with. Only these may be traced."""
+        return self.numbers
+
     @cached_property
     def is_numeric(self) -> bool:
         """Whether it compares by its numbers. Empty cells do not count, and long codes would lose digits."""
-        is_number = np.abs(self.numbers) < _LARGEST_WHOLE
+        is_number = np.abs(self.amounts) < _LARGEST_WHOLE
         return bool(is_number.any() and (is_number.all() or (is_number | (self.codes == EMPTY_KEY)).all()))
 
     def fault(self, cell: int, predicate: str, remedy: str, token: int) -> InputError:

@@ -73,8 +73,8 @@ class Scope:
             return entry
         if self.lanes == 0:
             return np.zeros(0)
-        numbers = entry.column.numbers[entry.position]
-        if (lane := self.find_fault(np.isnan(numbers))) is not None:
+        numbers = entry.column.amounts[entry.position]
+        if (lane := self.find_fault(np.isnan(unpinned(numbers)))) is not None:
             raise entry.column.not_a_number(entry.cell_at(lane), token)
         return numbers
 

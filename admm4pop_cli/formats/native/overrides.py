@@ -21,10 +21,10 @@ from ..entry_names import find_entry, split_entry_name
 from ..expressions.keys import Cells
 from ..expressions.namespace import Stored
 from ..numerals import PLAIN_NUMBER
-from ..tracing import number_type, pinned
+from ..tracing import is_traced, number_type, pinned
 from ..wording import quote, suggest
 from .shapes import dense_numbers, without_gaps
-from .tables import TableRows, cell_text
+from .tables import TableRows
 from .values import ValueReader
 
 _CELL_AFTER_ROW = re.compile(r"([^\[.]+)(\[.*\])\.(.+)", re.DOTALL)
@@ -77,10 +77,11 @@ def read_overrides(given: Mapping[str, Any], sections: Mapping[str, str]) -> dic
 def with_traced(
     overrides: Mapping[str, Any], traced: Mapping[str, Any], sections: Mapping[str, str]
 ) -> dict[str, Any]:
-    """Parameters take their traced values. Sets and tables hold text, so theirs are pinned."""
+    """Parameters and single cells take their traced values. Sets and whole tables are pinned."""
     merged = dict(overrides)
     for text, value in traced.items():
-        if sections[Target.of(text).name] == "parameters":
+        target = Target.of(text)
+        if sections[target.name] == "parameters" or (target.subscript is not None and is_traced(value)):
             merged[text] = value
         else:
             _pin(value)
@@ -106,7 +107,7 @@ def with_entry(stored: Stored, target: Target, value: Any, values: ValueReader) 
     subscript = str(target.subscript)
     table = stored.entries.table if isinstance(stored.entries, Cells) else None
     if isinstance(table, TableRows) and table.name == target.name:
-        table.replaced[_cell_of(stored, table, target)] = cell_text(value)
+        table.replaced[_cell_of(stored, table, target)] = value
         return stored
     if target.heading:
         raise InputError(f"{quote(target.name)} is not a table", f"Write {target.name}[{subscript}].")

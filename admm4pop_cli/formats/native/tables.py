@@ -18,6 +18,7 @@ from ..expressions.namespace import Stored
 from ..expressions.tokens import ExpressionError
 from ..numerals import PLAIN_NUMBER, is_numeral
 from ..table import Table, read_table_with_text
+from ..tracing import is_traced, number_type, pinned, value_of
 from ..wording import quote, suggest
 from .values import ValueReader
 
@@ -98,7 +99,7 @@ class TableRows(Rows):
     def __init__(self, name: str, table: Table, codes: KeyCodes, is_file: bool) -> None:
         self.name, self.table, self.codes, self.is_file = name, table, codes, is_file
         self.key: int | None = None
-        self.replaced: dict[tuple[int, int], str] = {}  # by row and column; set before any is read
+        self.replaced: dict[tuple[int, int], Any] = {}  # by row and column; set before any is read
         self._columns: dict[int, Column] = {}
 
     def find_column(self, heading: str, token: int) -> int:
@@ -141,7 +142,7 @@ class TableRows(Rows):
 
 
 class _TableCells(Column):
-    """The cells of some columns, row after row."""
+    """The cells of some columns, row after row. A traced one is pinned by any use other than its amount."""
 
     def __init__(self, rows: TableRows, columns: list[int]) -> None:
         self._rows, self._table, self._columns = rows, rows.table, columns
@@ -149,20 +150,31 @@ class _TableCells(Column):
         for place, column in enumerate(columns):
             texts[place :: len(columns)] = rows.table.cells[column::width]
         self._replaced = {
-            row * len(columns) + columns.index(column): text
-            for (row, column), text in rows.replaced.items()
+            row * len(columns) + columns.index(column): value
+            for (row, column), value in rows.replaced.items()
             if column in columns
         }
-        for cell, text in self._replaced.items():
-            texts[cell] = text
         super().__init__(texts, rows.codes)
 
     @cached_property
+    def texts(self) -> list[str]:
+        for cell, value in self._replaced.items():
+            self._texts[cell] = cell_text(pinned(value))
+        return self._texts
+
+    @cached_property
     def numbers(self) -> Floats:
+        return pinned(self.amounts)
+
+    @cached_property
+    def amounts(self) -> Floats:
         numbers = np.array([self._numbers_in(column) for column in self._columns]).T.ravel()
-        for cell, text in self._replaced.items():
-            numbers[cell] = float(text) if PLAIN_NUMBER.fullmatch(text) else np.nan
-        return numbers
+        amounts: Floats = numbers.astype(number_type(*self._replaced.values()), copy=False)
+        for cell, value in self._replaced.items():
+            text = cell_text(value_of(value))
+            is_number = PLAIN_NUMBER.fullmatch(text)
+            amounts[cell] = (value if is_traced(value) else float(text)) if is_number else np.nan
+        return amounts
 
     def _numbers_in(self, column: int) -> Floats:
         """A faulty cell is an error only if it is used."""
