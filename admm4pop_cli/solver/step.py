@@ -44,7 +44,7 @@ class Step:
         first, strategy = engine.strategy.proposers[0], engine.strategy
         is_screened = first == "admm" and not strategy.takes_linear_steps
         screening = (
-            engine.admm.screening(spread_rho(strategy), strategy.admm, strategy.trial)
+            engine.admm.screening(spread_rho(strategy), strategy.admm, strategy.trial, observer)
             if is_screened
             else None
         )
@@ -144,14 +144,14 @@ def _for_new_ranges(engine: Engine, refiller: Refiller, is_screened: bool) -> di
 
 
 def _options(engine: Engine, flops: float) -> Any:
-    local, cold = engine.local, LocalOptions()
+    local = engine.local
     return SimpleNamespace(
         feasibility_tol=local.feasibility_tol,
         tolerance=local.tolerance,
-        stationarity=cold.stationarity,
+        stationarity=LocalOptions.stationarity,
         most_work=local.most_work(flops),
-        least_scale=cold.least_scale,
-        cold_mu=cold.first_mu,
+        least_scale=LocalOptions.least_scale,
+        cold_mu=LocalOptions.first_mu,
         warm_mu=WARM.first_mu,
         objective_unit=local.objective_size(0.0),
         same_objective=LIMITS.same_objective,

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Floats
-from ...execution.monitor import Monitor, Observer
+from ...execution.monitor import Observer
 from ...execution.once import Once
 from ...model.result import HISTORY_COLUMNS
 from ...model.settings import Settings
@@ -113,21 +113,21 @@ class AdmmRunner:
         return lanes, run.work
 
     def screening(
-        self, first_rho: Floats, options: AdmmOptions, trial: AdmmOptions | None
+        self, first_rho: Floats, options: AdmmOptions, trial: AdmmOptions | None, observer: Observer
     ) -> dict[str, Any] | None:
         """What the core needs to anneal a start by itself, with other costs. None if it cannot.
 
         The `trial` may differ only in its length and its reviews.
         """
         splitting = self.lift()
-        knows_costs = self._is_refilled or self._prepared.all_terms is None
-        if not (options.anneals and knows_costs and self.factor(Monitor().observer)):
+        has_fixed_costs = self._prepared.all_terms is None
+        if not (options.anneals and (has_fixed_costs or self._is_refilled) and self.factor(observer)):
             return None
         return {
             **splitting.rows._asdict(),
             **self._limits(options),
             "cost": splitting.cost,
-            "cost_source": splitting.cost_source + 1,
+            "cost_source": None if has_fixed_costs else splitting.cost_source + 1,
             "constraint_norm": splitting.constraint_norm,
             "first_rho": self._with_named_rho(first_rho),
             "threads": 1,

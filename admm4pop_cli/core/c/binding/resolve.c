@@ -69,7 +69,8 @@ static void get_screening(Arguments *a, StepPlan *plan) {
     screening->trial.review_interval = get_int(a, "trial_review_interval", 1, INT_MAX);
 #define READ_SCREENING_OPTION(name) screening->name = get_attribute(a, "screening_options", #name);
     SCREENING_OPTIONS(READ_SCREENING_OPTION)
-    screening->cost_source = kept_indices(a, arena, "cost_source", size, plan->model->source.terms + 1);
+    if (is_given(a, "cost_source"))
+        screening->cost_source = kept_indices(a, arena, "cost_source", size, plan->model->source.terms + 1);
     screening->constraint_norm = kept_floats(a, arena, "constraint_norm", constraints);
 }
 

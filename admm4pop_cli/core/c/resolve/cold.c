@@ -101,6 +101,7 @@ static bool follow_ranges(Cold *c, Poll *poll) {
 
 static bool set_costs(Cold *c) {
     Splitting *splitting = &c->system.splitting;
+    if (!c->plan->screening.cost_source) return true;
     double *cost = copy_of(c->arena, splitting->cost, splitting->matrix.symbols);
     for (int j = 0; cost && j < splitting->matrix.symbols; j++) {
         int64_t source = c->plan->screening.cost_source[j];

@@ -18,7 +18,7 @@ typedef struct {
     SCREENING_OPTIONS(AS_FIELD)
     AdmmSystem system;
     AdmmRun run, trial; /* the trial comes first if it has any iterations, and will do if its lanes agree */
-    const int64_t *cost_source; /* for each cost, 1 + the flat term that it is, or 0 */
+    const int64_t *cost_source; /* for each cost, 1 + the flat term that it is, or 0; NULL if none changes */
     const double *constraint_norm;
 } Screening;
 
