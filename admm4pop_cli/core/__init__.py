@@ -16,8 +16,9 @@ from .evaluation import (
 )
 from .interior import INTERIOR_COLUMNS, Derivatives, End, interior_point
 from .linear import Ldl, factor_symmetric
-from .moves import anneal_quadratic, tabu_search
+from .moves import anneal_by_chains, anneal_quadratic, tabu_search
 from .native import Poll, never_stop
+from .tree import IntegerProgram, LinearTree
 
 __all__ = [
     "ADMM_COLUMNS",
@@ -28,10 +29,13 @@ __all__ = [
     "AdmmSystem",
     "Derivatives",
     "End",
+    "IntegerProgram",
     "Ldl",
+    "LinearTree",
     "Poll",
     "Propagated",
     "add_gradients",
+    "anneal_by_chains",
     "anneal_quadratic",
     "define",
     "evaluate",

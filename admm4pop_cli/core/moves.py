@@ -77,3 +77,33 @@ def anneal_quadratic(
         seconds=seconds,
     )
     return AnnealingRun(point, combined, work)
+
+
+def anneal_by_chains(
+    rows: Polynomials,
+    row_limits: Bounds,
+    start: Floats,
+    bounds: Bounds,
+    poll: Poll,
+    *,
+    options: object,
+    seed: int,
+    most_work: float,
+    seconds: float = math.inf,
+) -> tuple[Floats, float]:
+    """The best point, and the work done. A start that is not feasible comes back as it is."""
+    point = start.copy()
+    work = native.anneal_by_chains(
+        rows=rows,
+        row_lower=row_limits[0],
+        row_upper=row_limits[1],
+        point=point,
+        lower=bounds[0],
+        upper=bounds[1],
+        options=options,
+        seed=seed,
+        most_work=most_work,
+        poll=poll,
+        seconds=seconds,
+    )
+    return point, work

@@ -45,6 +45,10 @@ class Prepared:
         return self.original.problem.sign / float(self.row_scale[0])
 
     @property
+    def implied_bounds(self) -> Bounds:
+        return self.implied_lower, self.implied_upper
+
+    @property
     def has_hidden_variables(self) -> bool:
         return self.original.rewriting.forms is not None
 
@@ -89,7 +93,9 @@ class Prepared:
     def flattened_multipliers(self, stages: list[Floats], multipliers: Floats) -> Floats:
         """One for each row of `original`, from those of `flat` at a minimum. They are checked there."""
         # The local solver has checked its own multipliers, and they need no second look unless they are huge.
-        is_settled = not self.reductions and np.abs(multipliers).max() <= LARGE_MULTIPLIER
+        # With integers it has had a presolve of its own.
+        is_own = not (self.reductions or self.flat.integer.any())
+        is_settled = is_own and np.abs(multipliers).max() <= LARGE_MULTIPLIER
         multipliers = multipliers * self.row_scale / self.row_scale[0]
         sizes = self.variable_scale
         for reduction, stage in reversed(list(zip(self.reductions, stages, strict=False))):

@@ -7,7 +7,7 @@ address)
     checks=address,undefined runtime=libasan.so
     # These drive every part of the core, in a third of the time of all tests of the solver.
     set -- -n auto --maxprocesses 4 --dist worksteal tests/core tests/solver/admm tests/solver/local/test_local_solver.py \
-        tests/solver/search/test_runaways.py tests/solver/discrete/test_big_m.py \
+        tests/solver/search/test_runaways.py tests/solver/discrete/test_big_m.py tests/solver/local/test_shrinking.py \
         tests/solver/test_pitfalls.py tests/solver/test_kinks_and_roots.py \
         tests/solver/test_solving_again.py tests/formats/test_templates.py
     ;;

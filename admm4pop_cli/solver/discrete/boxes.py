@@ -6,7 +6,7 @@ from numpy.random import Generator
 from ... import core
 from ...core.arrays import Bounds, Flags, Floats
 from ...reformulate.flat import FlatProblem
-from .options import TREE
+from .options import BRANCHING, TREE
 
 
 class Products:
@@ -58,8 +58,16 @@ def box_around(
     reach = np.where(flat.integer, np.ceil(reach), reach)
     centre = np.clip(np.where(flat.integer, np.rint(centre), centre), *bounds)
     box = np.maximum(bounds[0], centre - reach), np.minimum(bounds[1], centre + reach)
-    implied = core.propagate(flat.rows, flat.row_limits, box, flat.integer, TREE.propagation_tolerance)
+    implied = core.propagate(flat.rows, flat.row_limits, box, flat.integer)
+    if implied.conflict is not None:
+        implied = core.propagate(flat.rows, flat.row_limits, box, flat.integer, BRANCHING.tolerance)
     if implied.conflict is not None:
         return None
-    taken = products.is_factor | flat.integer | (implied.lower == implied.upper)
-    return np.where(taken, implied.lower, box[0]), np.where(taken, implied.upper, box[1])
+    # The tolerance leaves slivers, which would make the linear program ill-conditioned.
+    is_sliver = implied.upper - implied.lower <= TREE.sliver * size
+    middle = np.clip(np.where(np.abs(implied.lower) <= TREE.sliver, 0, centre), implied.lower, implied.upper)
+    taken = products.is_factor | flat.integer
+    lower, upper = np.where(taken, [implied.lower, implied.upper], box)
+    return np.where(is_sliver & ~flat.integer, middle, lower), np.where(
+        is_sliver & ~flat.integer, middle, upper
+    )

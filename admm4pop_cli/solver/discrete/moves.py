@@ -18,6 +18,7 @@ from ...reformulate.flat import FlatProblem
 from ..local.candidate import Attempt, Candidate, Origin
 from ..local.rays import descends_for_ever
 from ..local.runaway import is_trustworthy
+from ..local.shrinking import finish_shrunk
 from ..local.solver import LocalSolver
 from .branching import branch, fractionality, narrow
 from .neighbourhood import draw_neighbourhood
@@ -92,7 +93,7 @@ class IntegerMoves:
 
     @property
     def _cutoff(self) -> float:
-        return self.record - self._local.least_gain(self.record) if self.record < math.inf else math.inf
+        return self._local.cutoff(self.record)
 
     def _walk(self, point: Floats, origin: Origin) -> Candidate:
         candidate, work = walk(self._flat, point, origin, DIVE.work_per_start, self._random, self._observer)
@@ -157,7 +158,7 @@ class IntegerMoves:
 
     def _relax(self, point: Floats, bounds: Bounds) -> Attempt:
         candidate = Candidate(point, _RELAXATION, DIVE.relaxation, bounds=bounds, cutoff=self._cutoff)
-        node = self._local.finish(candidate, self._observer)
+        node = finish_shrunk(self._local, candidate, self._observer)
         self._work += node.work + DIVE.node_work
         return node
 

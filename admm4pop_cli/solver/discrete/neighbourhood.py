@@ -38,8 +38,12 @@ def grown_along_rows(
         touched = np.bincount(rows.factor_row, reached[rows.symbol], len(rows))
         frontier = np.flatnonzero((touched > 0) & (touched < length) & is_short)
         if len(frontier) and random.random() < 1 - options.jump_chance:
-            picked = random.choice(frontier, 1 + int(options.frontier_share * len(frontier)))
-            reached[rows.symbol[np.isin(rows.factor_row, picked)]] = True
+            is_picked, count = (
+                np.zeros(len(rows), dtype=bool),
+                1 + int(options.frontier_share * len(frontier)),
+            )
+            is_picked[frontier[random.integers(len(frontier), size=count)]] = True
+            reached[rows.symbol[is_picked[rows.factor_row]]] = True
         else:
-            reached[random.choice(seeds)] = True
+            reached[seeds[random.integers(len(seeds))]] = True
     return reached & flat.integer, rounds * options.round_work

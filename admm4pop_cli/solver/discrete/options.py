@@ -15,6 +15,7 @@ class TabuOptions:
     # The first walks are short, for the sake of easy problems, and each may do so much more than the last.
     first_work: float = 5e6
     most_work: float = 1e8
+    usual_factors: int = 50_000  # a larger problem gets more work in proportion
     descent_share: float = (
         0.5  # the last descent may add this share to the work, so that it seldom ends early
     )
@@ -76,39 +77,88 @@ class EnumerationOptions:
 
 @dataclass(frozen=True)
 class TreeOptions:
-    # Most trees search a neighbourhood of the best point, which pays sooner. The others may end the search.
+    # Most turns go to neighbourhoods of the best point, which pay sooner. A whole tree may end the search,
+    # and each gets this much more work than the last.
     turns_between_whole_trees: int = 6
     work_per_whole_tree: float = 1e8
-    work_per_neighbourhood: float = 5e7
-    first_leaf_factor: float = 3  # the way down to a first leaf may take this many times as much
-    # A neighbourhood's size is drawn between these, evenly in the logarithm: no one size suits all problems.
-    least_freed: int = 6
-    most_freed_share: float = 0.8
     # A restriction holds its factors within one of these shares of their size. With 0 it is exact, and rigid.
-    radii: tuple[float, ...] = (0.0, 0.03, 0.2)
+    radii: tuple[float, ...] = (0.0, 0.05, 0.2, 0.6)
     open_radius: float = 4.0  # for a factor without bounds, whose products would have no envelopes
+    sliver: float = 2e-6  # a narrower range, as a share of the variable's size, comes from the tolerance
+    most_columns: int = 3000  # the core's table has their square in entries
 
-    propagation_tolerance: float = 1e-7  # that of HiGHS, so that the two agree on what is feasible
-    propagation_visits: int = 2  # to a row; the linear program finds what more of them would
-    first_tangent_rounds: int = 4  # at the root, whose tangents serve every node
-    least_cut: float = 1e-3  # a tangent that cuts off less is not worth its row
-    pivots_between_polls: int = 300
-    most_polls: int = 30
+    noise_levels: tuple[float, ...] = (0.1, 1.0)  # on the scores in branching, so that trees differ
+    # Costs are perturbed by this share of the least gain that counts, and by no less than rounding.
+    perturbation: float = 1e-3
+    least_perturbation: float = 1e-11  # as a share of the largest cost
+    most_sure_perturbation: float = 0.1  # in least gains; with more, a tree might overlook one
 
-    # The search for a first point. HiGHS's own cuts take seconds, and are worth them only for few rows.
-    most_milp_nodes: int = 200
+    # Units of work, fitted to timings.
+    box_work: float = 3e5
+    box_work_per_factor: float = 80
+    program_work: float = 2e6
+    program_work_per_factor: float = 100
+
+
+@dataclass(frozen=True)
+class DescentOptions:
+    work_per_batch: float = 1e8
+    least_tree_work: float = 4e7
+    tree_work_per_factor: float = 1e4  # so that a large problem gets past its root
+    # The number of free integers adapts, until about two trees in three get through their neighbourhood.
+    least_freed: int = 6
+    first_share: float = 0.2
+    growth: float = 1.25
+    shrinkage: float = 0.67
+    least_size_share: float = 0.5  # each tree draws its own, between this share of that number and all of it
+    wariness: tuple[float, ...] = (0.03, 0.3, 0.5)  # see Goal; it depends on the problem which pays
+    tie_share: float = 0.3  # of the trees, which take an equal point too, and so cross plateaus
+    most_kicked: int = 3  # integers that are forced to change, for a new line of descent
+
+
+@dataclass(frozen=True)
+class ChainOptions:
+    """core/c/moves/chains.c applies the first five."""
+
+    longest_chain: int = 40  # steps; one that has not closed by then seldom does
+    first_acceptance: float = 0.2  # the share of uphill chains that are kept, at first and at last
+    last_acceptance: float = 0.01
+    adaptation: float = 0.02  # of the temperature, at each chain that is kept
+    flat_charge: float = TabuOptions.flat_charge
+
+    # Each run draws its first share, between a mild shake and a melt, and lowers it by the factor.
+    first_acceptances: tuple[float, float] = (0.04, 0.4)
+    cooling: float = 12.0
+    # Runs double in length, since some problems need slow cooling and most do not.
+    first_work: float = 1e7
+    doublings: int = 5
+
+
+@dataclass(frozen=True)
+class BranchingOptions:
+    """core/c/tree/tree.c applies them."""
+
+    tolerance: float = 1e-7  # on rows whose largest entry is 1
+    nearly_whole: float = 1e-6  # with more, a large coefficient on a binary would buy slack
+    noise: float = 0.0
+    # Until there is a point to beat, raising comes first from this fraction on: it decides more.
+    rounds_up_above: float = 0.1
+    least_cut: float = 1e-6  # a tangent that cuts off less is not worth its pivot
+    tangent_rounds: int = 1
+    last_tangent_rounds: int = 15  # at the root, which serves every node, and before a leaf costs a solve
+
+
+@dataclass(frozen=True)
+class MilpOptions:
+    """The search for a first point. HiGHS's own cuts take seconds, and are worth them only for few rows."""
+
+    most_nodes: int = 200
     most_looks: int = 12
     most_looks_without_products: int = 60
 
     # Units of work, fitted to timings.
-    setup_work: float = 3e6
-    setup_work_per_entry: float = 200
-    node_work: float = 4e5
-    node_work_per_entry: float = 60
-    work_per_pivot_and_entry: float = 5
-    propagation_work_per_factor: float = 80
-    milp_work_per_entry: float = 8000
-    milp_work_per_pivot_and_entry: float = 15
+    work_per_entry: float = 8000
+    work_per_pivot_and_entry: float = 15
 
 
 @dataclass(frozen=True)
@@ -158,7 +208,11 @@ SEEDS = 1 << 27  # as many as the core takes
 
 ENUMERATION = EnumerationOptions()
 ANNEALING = AnnealingOptions()
+CHAINS = ChainOptions()
+DESCENT = DescentOptions()
 TREE = TreeOptions()
+BRANCHING = BranchingOptions()
+MILP = MilpOptions()
 TABU = TabuOptions()
 DIVE = DiveOptions()
 NEIGHBOURHOOD = NeighbourhoodOptions()

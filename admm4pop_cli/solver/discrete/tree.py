@@ -1,141 +1,104 @@
 """Branch and bound on the linear relaxation, for as long as its work allows.
 
-A node costs a few pivots of the dual simplex method. Where the integers come out whole, the local solver
-finishes the point on the real problem, and tangents there improve the relaxation.
+The core branches. Where the integers come out whole, the local solver finishes the point on the real problem.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from ... import core
-from ...core.arrays import Bounds, Floats
+from ...core.arrays import Floats
 from ...execution.monitor import Observer
 from ..local.candidate import Attempt, Candidate, Origin
+from ..local.shrinking import finish_shrunk
 from ..local.solver import LocalSolver
-from .branching import branch, fractionality
-from .options import DIVE, TREE
+from .options import BRANCHING, DIVE, SEEDS, TREE
 
 if TYPE_CHECKING:
-    from .linear_model import LinearModel
+    from .program import BoxProgram
 
 
-class _Node(NamedTuple):
-    bound: float  # its parent's
-    bounds: Bounds
+class Searched(NamedTuple):
+    work: float  # beside that of the attempts
+    is_through: bool
+    attempts: Sequence[Attempt] = ()
+    better: Attempt | None = None  # the best of them, if it beats the record
+    has_doubts: bool = True  # it has left a node without knowing that nothing in it is better
+    trusts_leaves: bool = False  # it has taken a local minimum for the best that some integers allow
 
 
-class Tree:
-    """It plunges to a leaf, and then goes on from the node with the best bound."""
+class Goal(NamedTuple):
+    record: float  # the objective to beat
+    most_work: float
+    # The relaxation may flatter thousands of leaves. Each that it has flattered moves the cutoff this share
+    # of the way to its own relaxed objective, so that only ever more promising ones follow.
+    wariness: float = 0.0
 
-    def __init__(
-        self,
-        local: LocalSolver,
-        model: LinearModel,
-        box: Bounds,
-        origin: Origin,
-        record: float,
-        random: Generator,
-        observer: Observer,
-    ) -> None:
-        self._local, self._flat, self._model, self._box = local, local.flat, model, box
-        self._origin, self._record, self._random, self._observer = origin, record, random, observer
-        self._noise = random.choice(DIVE.noise_levels)
-        self._open = [_Node(-math.inf, box)]
-        self._work, self._is_first_plunge = 0.0, True
-        free = np.flatnonzero(self._flat.integer & (box[0] < box[1]))
-        self._binaries = free if (box[1] - box[0])[free].max(initial=0) == 1 else None
-        self.attempts: list[Attempt] = []
-        self.has_doubts = False  # it has left a node without knowing that nothing in it is better
-        self.trusts_leaves = False  # it has taken a local minimum for the best that some integers allow
 
-    @property
-    def work(self) -> float:
-        """Beside that of the attempts."""
-        return self._work + self._model.work
-
-    def leave_out(self, known: Floats) -> None:
-        self.trusts_leaves = True
-        if self._binaries is not None:
-            self._model.exclude(known, self._binaries, self._box[0])
-
-    def search(self, most_work: float) -> bool:
-        """Returns whether it has been through the whole box."""
-        dead_ends = 0
-        while self._open:
-            allowed = most_work * (TREE.first_leaf_factor if self._is_first_plunge else 1)
-            if self.work + sum(each.work for each in self.attempts) > allowed or self._observer.should_stop():
-                return False
-            node, leaves = self._open.pop(), len(self.attempts)
-            if node.bound < self._cutoff and self._visit(node.bounds):
-                dead_ends = 0
-                continue
-            # A plunge gets past one dead end, and past any number while no feasible point is known.
-            dead_ends += 1
-            if len(self.attempts) > leaves or (dead_ends > 1 and self._record < math.inf):
-                self._is_first_plunge = False
-                self._open.sort(key=lambda each: -each.bound)
-        return True
-
-    @property
-    def _cutoff(self) -> float:
-        return self._record - self._local.least_gain(self._record) if self._record < math.inf else math.inf
-
-    def _visit(self, node: Bounds) -> bool:
-        """Returns whether it has children."""
-        model, observer = self._model, self._observer
-        if (bounds := self._narrowed(node)) is None:
-            return False
-        verdict = model.solve(bounds, self._cutoff, observer)
-        for _ in range(TREE.first_tangent_rounds if node is self._box else 1):
-            if verdict == "optimal" and model.add_tangents(model.point):
-                verdict = model.solve(bounds, self._cutoff, observer)
-        if verdict != "optimal":
-            self.has_doubts |= verdict == "unknown"
-            return False
-        if fractionality(self._flat, model.point).max() <= DIVE.nearly_whole:
-            self._finish(bounds)
-            return False
-        self._split(bounds, model.point)
-        return True
-
-    def _split(self, bounds: Bounds, point: Floats) -> None:
-        halves = branch(self._flat, bounds, point, self._noise, self._random)
-        self._open += [_Node(self._model.objective, half) for half in halves]
-
-    def _narrowed(self, node: Bounds) -> Bounds | None:
-        flat = self._flat
-        self._work += TREE.propagation_work_per_factor * len(flat.rows.symbol)
-        limits = flat.row_lower, np.append(self._cutoff, flat.row_upper[1:])
-        found = core.propagate(
-            flat.rows, limits, node, flat.integer, TREE.propagation_tolerance, TREE.propagation_visits
-        )
-        if found.conflict is not None:
-            return None
-        return np.where(flat.integer, found.lower, node[0]), np.where(flat.integer, found.upper, node[1])
-
-    def _finish(self, bounds: Bounds) -> None:
-        flat, model, cutoff = self._flat, self._model, self._cutoff
-        point = np.where(flat.integer, np.rint(model.point), model.point)
-        attempt = self._local.finish(Candidate(point, self._origin, DIVE.leaf, cutoff=cutoff), self._observer)
-        self.attempts.append(attempt)
+def search_tree(
+    local: LocalSolver,
+    program: BoxProgram,
+    known: Floats | None,
+    goal: Goal,
+    origin: Origin,
+    random: Generator,
+    observer: Observer,
+) -> Searched:
+    """The integers of the `known` point get no attempt."""
+    record, most_work, wariness = goal
+    perturbation = _perturbation(local, program, record)
+    tree = core.LinearTree(
+        program.linear,
+        None if known is None else program.columns_of(known),
+        options=replace(BRANCHING, noise=random.choice(TREE.noise_levels)),
+        perturbation=perturbation,
+        seed=int(random.integers(SEEDS)),
+    )
+    attempts: list[Attempt] = []
+    better, margin = None, 0.0
+    while True:
+        cutoff = local.cutoff(record)
+        limit = cutoff - margin - program.constant
+        state = tree.search(limit, most_work, observer.poll, observer.seconds_left())
+        if state.pause != "leaf" or observer.should_stop():
+            break
+        attempt = _finish(local, Candidate(program.point_of(state.point), origin, cutoff=cutoff), observer)
+        attempts.append(attempt)
+        most_work -= attempt.work + DIVE.node_work
         if attempt.feasible and attempt.objective < cutoff:
-            self._record = attempt.objective
-        if model.objective >= self._cutoff:
-            return
-        # The relaxation flattered this choice of the integers, and the node may hold a better one.
-        self.trusts_leaves = True
-        self.has_doubts |= attempt.end not in ("converged", "cut_off", "locally_infeasible")
-        if np.isfinite(attempt.point).all():
-            model.add_tangents(attempt.point)
-        if self._binaries is not None:
-            model.exclude(point, self._binaries, self._box[0])
-            self._open.append(_Node(model.objective, bounds))
-        elif len(free := np.flatnonzero(flat.integer & (bounds[0] < bounds[1]))):
-            variable = self._random.choice(free)
-            point[variable] += 0.5 if point[variable] < bounds[1][variable] else -0.5
-            self._split(bounds, point)
+            better, record = attempt, attempt.objective
+        elif record < math.inf:
+            margin += wariness * (limit - state.objective)
+    is_blurred = perturbation > TREE.most_sure_perturbation * local.least_gain(record)
+    are_settled = all(attempt.end in ("converged", "cut_off", "locally_infeasible") for attempt in attempts)
+    return Searched(
+        work=state.work + DIVE.node_work * len(attempts),
+        is_through=state.pause == "through",
+        attempts=attempts,
+        better=better,
+        has_doubts=state.has_doubts or is_blurred or margin > 0 or (state.trusts_leaves and not are_settled),
+        trusts_leaves=state.trusts_leaves,
+    )
+
+
+def _perturbation(local: LocalSolver, program: BoxProgram, record: float) -> float:
+    largest_cost = float(np.abs(program.linear.cost).max(initial=0)) or 1.0
+    least_gain = local.least_gain(record if record < math.inf else largest_cost)
+    return max(TREE.perturbation * least_gain, TREE.least_perturbation * largest_cost)
+
+
+def _finish(local: LocalSolver, leaf: Candidate, observer: Observer) -> Attempt:
+    """Rows that are elastic at first suit most problems, and hard ones the rest."""
+    leaf = leaf._replace(point=np.where(local.flat.integer, np.rint(leaf.point), leaf.point))
+    elastic = finish_shrunk(local, leaf._replace(options=DIVE.leaf), observer)
+    if elastic.end != "stalled":
+        return elastic
+    hard = finish_shrunk(local, leaf, observer)
+    return replace(elastic if hard.end == "stalled" else hard, work=elastic.work + hard.work)

@@ -35,6 +35,18 @@ REFINE = LocalOptions(tolerance=1e-14, most_iterations=10)
 
 
 @dataclass(frozen=True)
+class ShrinkingOptions:
+    least_factors: int = 1000  # with fewer, a solve is quicker than presolve
+    least_fixed_share: float = 0.5  # of the integers
+    # Units of work, fitted to timings.
+    work: float = 1.5e6
+    work_per_factor: float = 100
+
+
+SHRINKING = ShrinkingOptions()
+
+
+@dataclass(frozen=True)
 class LocalLimits:
     # The rows are held far tighter than the user asks, so that the objective owes nothing to the tolerance,
     # and no tighter than doubles allow.

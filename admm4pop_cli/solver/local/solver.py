@@ -1,5 +1,7 @@
 """The interior-point method, bound to one prepared problem. Users know its work as the polish."""
 
+import math
+
 import numpy as np
 
 from ... import core
@@ -7,6 +9,7 @@ from ...core.arrays import Bounds, Floats
 from ...core.records import amended
 from ...execution.monitor import Observer
 from ...execution.once import Once
+from ...reformulate.flat import FlatProblem
 from ...reformulate.prepare import Prepared
 from .candidate import Attempt, Candidate, Origin
 from .log import IterationLog
@@ -28,11 +31,16 @@ class LocalSolver:
         """For a problem with the same terms and scaling. The two share one analysis."""
         return amended(self, prepared=prepared, flat=prepared.flat)
 
+    def on_part(self, flat: FlatProblem, row_scale: Floats) -> "LocalSolver":
+        """For some of the rows and variables. Its points cannot be taken back to the user's problem."""
+        part = amended(self.prepared, flat=flat, row_scale=row_scale, all_terms=None)
+        return LocalSolver(part, self.feasibility_tol)
+
     def finish(self, candidate: Candidate, observer: Observer) -> Attempt:
         bounds = candidate.bounds or self.with_integers_fixed(candidate.point)
         if candidate.options is None:
             return self.judge(np.clip(candidate.point, *bounds), candidate.origin)
-        if self.has_integers and (bounds[0] == bounds[1]).all():
+        if (self.has_integers or not self.flat.size) and (bounds[0] == bounds[1]).all():
             attempt = self._with_nothing_to_move(bounds[0], candidate.origin)
         else:
             attempt = self._solve(candidate, candidate.options, bounds, observer)
@@ -71,6 +79,10 @@ class LocalSolver:
     def least_gain(self, objective: float) -> float:
         """By how much another objective must differ from this one to count as different."""
         return LIMITS.same_objective * self.objective_size(objective)
+
+    def cutoff(self, record: float) -> float:
+        """What an objective must stay below, to beat the record."""
+        return record - self.least_gain(record) if record < math.inf else math.inf
 
     def _with_nothing_to_move(self, point: Floats, origin: Origin) -> Attempt:
         attempt = self.judge(point, origin)

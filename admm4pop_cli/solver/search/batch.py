@@ -34,6 +34,8 @@ class Batch:
     seconds: float = math.inf  # these two stand in for the monitor on a worker
     is_logged: bool = False
     is_only_one: bool = False
+    experience: object = None
+    is_for_rival: bool = False
 
     @cached_property
     def random(self) -> Generator:
@@ -66,6 +68,8 @@ class Batch:
             self.record,
             self.turn,
             self.is_only_one,
+            self.is_for_rival,
+            self.experience,
         )
 
 
@@ -77,3 +81,5 @@ class BatchResult(NamedTuple):
     work: float
     log: list[str]  # the lines that are still to be written
     is_exhaustive: bool = False
+    experience: object = None
+    is_for_rival: bool = False

@@ -15,7 +15,7 @@ from .proposers import AdmmProposer, Proposer, RawProposer
 from .starts import StartSampler
 from .strategy import choose_strategy
 from .tree_proposer import LinearParts, TreeProposer
-from .walk_proposers import AnnealingProposer, TabuProposer
+from .walk_proposers import AnnealingProposer, ChainProposer, TabuProposer
 
 
 class Engine:
@@ -50,6 +50,7 @@ class Engine:
             parts = LinearParts(local.flat)
             self.proposers |= {
                 "annealing": AnnealingProposer(local),
+                "chains": ChainProposer(local),
                 "tabu": TabuProposer(local),
                 "relaxation": TreeProposer(local, parts, restricts=False),
                 "restriction": TreeProposer(local, parts, restricts=True),
@@ -64,7 +65,8 @@ class Engine:
             self.admm.factor(observer)
         # Loading HiGHS and SciPy takes longer than a short time limit.
         if "relaxation" in self.strategy.proposers:
-            import_module("..discrete.linear_model", __package__)
+            import_module("..discrete.milp", __package__)
+            import_module("..discrete.program", __package__)
         if self.strategy.takes_linear_steps:
             import_module("..local.linear_steps", __package__)
 

@@ -13,6 +13,7 @@ from ...execution.workers import is_cancelled
 from ..discrete.moves import IntegerMoves
 from ..local.candidate import Attempt, Candidate, Origin
 from ..local.options import BEFORE_LINEAR_STEPS, STAY_CLOSE, LocalOptions
+from ..local.shrinking import finish_shrunk
 from .batch import Batch, BatchResult
 from .engine import Engine
 from .log import StartLog
@@ -47,6 +48,8 @@ def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
         finisher.work,
         [],
         proposal.is_exhaustive,
+        proposal.experience,
+        batch.is_for_rival,
     )
 
 
@@ -143,7 +146,7 @@ class _Finisher:
     def _by_integer_moves(self, row: int, candidate: Candidate) -> Attempt:
         moves = IntegerMoves(self._local, self._batch.random, self._observer, self._record)
         for move in moves.propose(candidate, self._batch.centre_of(row)):
-            moves.learn(self._local.finish(move, self._observer))
+            moves.learn(finish_shrunk(self._local, move, self._observer))
         self._record = moves.record
         return moves.best()
 

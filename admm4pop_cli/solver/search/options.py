@@ -83,6 +83,7 @@ class StrategyOptions:
     most_factors_for_dives_first: int = 3000  # beyond this, one nonconvex dive takes seconds
     lead_before_trees: float = 1e8  # an easy problem ends before HiGHS is loaded
     lead_of_walks: float = 3e7
+    lead_of_walks_per_factor: float = 5e3  # with rows; one dive takes about as much
     widest_range_for_steps: float = 1000
     most_products_per_variable: float = 3  # for a linear relaxation of integers alone to say anything
 
@@ -114,6 +115,13 @@ class BatchOptions:
     ahead_share_of_planned: float = 1 / 24
     ahead_share_of_wanted: float = 1 / 4
     wait_seconds: float = 0.05  # between looks at the clock and at Ctrl-C
+
+
+@dataclass(frozen=True)
+class RivalOptions:
+    batches_without_gain: int = 6  # before it has a turn
+    period: int = 3  # the best point keeps one batch in so many
+    patience: int = 5  # batches without a gain of its own
 
 
 @dataclass(frozen=True)
@@ -163,13 +171,14 @@ class StoppingOptions:
     least_costly_patience: int = 2
 
     # With integers nearly every start ends somewhere new, so the number of choices sets the patience: it
-    # grows with the square of their bits. The search also goes on for as long again as the last gain took.
+    # grows with the square of their bits. The search also goes on for a multiple of what the last gain took.
+    times_last_gain: float = 3
     work_per_squared_bit: float = 4e5
     most_bits_per_integer: int = 8
     integer_patience: int = 24
-    most_idle_work: float = 2e9
+    most_idle_work: float = 4e9
     most_idle_work_without_rows: float = 4e8
-    work_with_integers: float = 6e9  # in all, for a search that keeps gaining
+    work_with_integers: float = 9e9  # in all, for a search that keeps gaining
     # It ends sooner once so many fresh starts have met the best level. With rows, one proposer may be blind
     # to what another would find, so all need their turns first.
     agreeing_starts: int = 6
@@ -196,5 +205,6 @@ OBJECTS = ObjectOptions()
 ADMM_STARTS = AdmmStartOptions()
 STRATEGY = StrategyOptions()
 BATCH = BatchOptions()
+RIVAL = RivalOptions()
 POOL = PoolOptions()
 STOPPING = StoppingOptions()

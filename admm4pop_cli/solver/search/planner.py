@@ -7,10 +7,12 @@ from ..local.candidate import Attempt
 from .batch import Batch, BatchResult
 from .centre import CentreWalk
 from .engine import Engine
-from .options import BATCH
+from .options import BATCH, RIVAL
 from .pool import Pool
 from .portfolio import Portfolio
+from .rival import Rival
 
+_TREES = ("relaxation", "restriction")
 _WITH_LANES = ("admm", "raw")  # the others take one start at a time
 _WITH_NEARBY_STARTS = (*_WITH_LANES, "tabu")  # the others use the centre in ways of their own
 
@@ -21,6 +23,8 @@ class Planner:
         self._wanted = engine.settings.starts
         self._portfolio, self._walk = Portfolio(engine.strategy), CentreWalk(pool)
         self._starts = self._batches = self._since_gain = 0
+        self._experience: dict[str, object] = {}
+        self._rival = Rival(pool)
         self._nearby_owed = 0.0  # the fraction of a start that small batches carry over
 
     @property
@@ -44,14 +48,24 @@ class Planner:
             self._portfolio.record(result, has_gained)
         self._since_gain = 0 if has_gained or self._pool.best is None else self._since_gain + 1
         self._walk.note(result.attempts)
+        if result.experience is not None:
+            self._experience[result.proposer] = result.experience
+        if result.is_for_rival:
+            self._rival.learn(result.attempts)
 
     def plan(self, starts_since_gain: int, threads: int = 1) -> Batch:
         pool, (proposer, turn) = self._pool, self._portfolio.choose()
         count = self._count(proposer)
-        centre = pool.best if self._engine.local.has_integers else self._walk.choose(starts_since_gain)
-        if proposer == "restriction" and centre is None:
+        is_for_rival = self._is_rivals_turn()
+        best = self._rival.best if is_for_rival else pool.best
+        centre = best if self._engine.local.has_integers else self._walk.choose(starts_since_gain)
+        if centre is None and proposer in _TREES and is_for_rival:
+            centre = pool.best  # to get away from
+        elif centre is None and proposer == "restriction":
             centre = pool.least_violating
         batch = Batch(
+            experience=self._experience.get(proposer),
+            is_for_rival=is_for_rival,
             seed=self._engine.settings.seed,
             index=self._batches,
             proposer=proposer,
@@ -60,9 +74,9 @@ class Planner:
             count=count,
             centre=centre.point if centre else None,
             centre_multipliers=centre.multipliers if centre and centre.feasible else None,
-            nearby=self._nearby(count, centre) if proposer in _WITH_NEARBY_STARTS else 0,
+            nearby=self._nearby(proposer, count, centre),
             minima=tuple(pool.minima[: BATCH.most_known_minima]),
-            record=pool.best.objective if pool.best else math.inf,
+            record=best.objective if best else math.inf,
             allowance=math.inf if self._wanted else BATCH.allowance,
             seconds=self._monitor.seconds_left(),
             threads=threads,
@@ -71,6 +85,10 @@ class Planner:
         self._batches += 1
         self._starts += count
         return batch
+
+    def _is_rivals_turn(self) -> bool:
+        is_stuck = self._engine.local.has_integers and self._since_gain >= RIVAL.batches_without_gain
+        return is_stuck and self._batches % RIVAL.period != 0
 
     def _count(self, proposer: str) -> int:
         lanes = self._engine.strategy.lanes
@@ -83,8 +101,10 @@ class Planner:
         # Nothing screens raw starts, so it is no use to draw more than can be finished.
         return min(lanes, self._portfolio.affordable_starts()) if proposer == "raw" else lanes
 
-    def _nearby(self, count: int, centre: Attempt | None) -> int:
-        if centre is None:
+    def _nearby(self, proposer: str, count: int, centre: Attempt | None) -> int:
+        if proposer == "chains" and centre is not None:  # so its end does not count as a fresh one
+            return count
+        if centre is None or proposer not in _WITH_NEARBY_STARTS:
             return 0
         explores = self._engine.local.has_integers or self._batches < BATCH.exploring_batches
         self._nearby_owed += count * (BATCH.first_nearby_share if explores else BATCH.later_nearby_share)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -28,6 +28,8 @@ class Starts(NamedTuple):
     record: float = math.inf  # the best objective known
     turn: int = 0  # how many batches its proposer has had
     is_only_one: bool = False  # no other batch will follow
+    is_for_rival: bool = False
+    experience: Any = None  # from the latest batch of the same proposer
 
 
 class Proposal(NamedTuple):
@@ -36,6 +38,7 @@ class Proposal(NamedTuple):
     are_whole: bool = False  # their integers are settled, and no moves follow
     attempts: Sequence[Attempt] = ()  # those that the proposer had to finish itself, to know how to go on
     is_exhaustive: bool = False  # it has shown that nothing is better than these and the record
+    experience: Any = None  # what the proposer wants to know at its next turn
 
 
 class Proposer(Protocol):

@@ -57,7 +57,10 @@ class StoppingRule:
         else:
             idle_starts = options.agreeing_starts
             idle_work = min(idle_work, options.most_idle_work_without_rows)
-        return self.starts_since_gain >= idle_starts and self.work >= 2 * self._work_at_gain + idle_work
+        return (
+            self.starts_since_gain >= idle_starts
+            and self.work >= options.times_last_gain * self._work_at_gain + idle_work
+        )
 
     def _patience(self, pool: Pool, best: Attempt) -> float:
         """How many starts may pass without a gain."""

@@ -73,6 +73,7 @@ def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:
         trees = trees[:1]
     strategy = partial(Strategy, admm=BRIEF, lanes=lanes, gain_memory=STRATEGY.gain_memory_with_integers)
     if not flat.integer.all():
+        strategy = partial(strategy, admm=ANNEALING)
         is_large = len(flat.rows.symbol) > STRATEGY.most_factors_for_dives_first
         if trees and is_large and not is_convex_but_for_integers(flat):
             return strategy((*trees, "admm"), lanes=min(lanes, 2))
@@ -87,9 +88,9 @@ def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:
     # The relaxation of a product of binaries says little, and has a column and three rows for each.
     is_dense = np.count_nonzero(flat.rows.term_degree > 1) > STRATEGY.most_products_per_variable * flat.size
     return strategy(
-        ("tabu", "admm", *([] if is_dense else trees)),
+        ("tabu", *(["chains"] if len(flat.rows) > 1 else []), "admm", *([] if is_dense else trees)),
         lanes=1 if widest == 1 else lanes,
-        lead=STRATEGY.lead_of_walks,
+        lead=STRATEGY.lead_of_walks + STRATEGY.lead_of_walks_per_factor * len(flat.rows.symbol),
     )
 
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 from ... import core
 from ...execution.monitor import Observer
 from ..discrete.moves import walk
-from ..discrete.options import ANNEALING, SEEDS, TABU
+from ..discrete.options import ANNEALING, CHAINS, SEEDS, TABU
 from ..local.candidate import Candidate, Origin
 from ..local.solver import LocalSolver
 from .proposers import Proposal, Starts
+from .starts import log_uniform
 
 
 class AnnealingProposer:
@@ -47,7 +48,35 @@ class TabuProposer:
         self._flat = local.flat
 
     def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
-        most_work = min(TABU.first_work * (1 + starts.turn), TABU.most_work)
-        work = TABU.most_work if starts.is_only_one else most_work
+        work = (
+            TABU.most_work if starts.is_only_one else min(TABU.first_work * (1 + starts.turn), TABU.most_work)
+        )
+        work *= max(len(self._flat.rows.symbol) / TABU.usual_factors, 1)
         candidate, work = walk(self._flat, starts.points[0], Origin("tabu"), work, starts.random(), observer)
         return Proposal({0: candidate}, work, are_whole=True)
+
+
+class ChainProposer:
+    """Anneals from the best point by ejection chains, where all variables are integers and there are rows."""
+
+    def __init__(self, local: LocalSolver) -> None:
+        self._flat, self._tabu = local.flat, TabuProposer(local)
+
+    def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
+        if starts.centre is None:
+            return self._tabu.propose(starts, observer, threads)
+        flat, random = self._flat, starts.random()
+        first = log_uniform(random, 1, *CHAINS.first_acceptances)[0]
+        point, work = core.anneal_by_chains(
+            flat.rows,
+            flat.row_limits,
+            starts.centre,
+            flat.bounds,
+            observer.poll,
+            options=replace(CHAINS, first_acceptance=first, last_acceptance=first / CHAINS.cooling),
+            seed=int(random.integers(SEEDS)),
+            most_work=CHAINS.first_work * 2 ** min(starts.turn, CHAINS.doublings),
+            seconds=observer.seconds_left(),
+        )
+        candidate, more_work = walk(flat, point, Origin("chains"), TABU.first_work, random, observer)
+        return Proposal({0: candidate}, work + more_work, are_whole=True)

@@ -86,3 +86,31 @@ def test_tight_rows_are_met_and_the_answer_does_not_depend_on_jobs(proposer):
     least = 101 + min(weight[order] @ (length[order].cumsum() - length[order]) for order in orders)
     one, two = (run_solver(model, Settings(starts=25, jobs=jobs), proposer=proposer) for jobs in (1, 2))
     assert one.objective == pytest.approx(least, rel=1e-6) and one.point.tolist() == two.point.tolist()
+
+
+def points_in_discs(seed):
+    """Three points, each in a disc of its own out of six, as close together along a line as may be."""
+    random = np.random.default_rng(seed)
+    centre = random.uniform(0, 20, 6)
+    model = problem(
+        {
+            "x": {"size": 3, "lower": -50, "upper": 50},
+            "y": {"size": 3, "lower": -50, "upper": 50},
+            "inside": {"size": [3, 6], "type": "binary"},
+        },
+        "min x[3] - x[1]",
+        "(x[i] - c[j])^2 + y[i]^2 <= 0.01 + 8000*(1 - inside[i, j]) for i in 1..3, j in 1..6",
+        "sum(inside[i, j] for j in 1..6) == 1 for i in 1..3",
+        "sum(inside[i, j] for i in 1..3) <= 1 for j in 1..6",
+        "x[i] <= x[i + 1] for i in 1..2",
+        parameters={"c": centre.tolist()},
+    )
+    ordered = np.sort(centre)
+    return model, max((ordered[2:] - ordered[:-2]).min() - 0.2, 0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rows_with_large_coefficients_end_no_search_too_soon(seed):
+    model, least = points_in_discs(seed)
+    result = run_solver(model, Settings(seed=seed), proposer="relaxation")
+    assert result.objective == pytest.approx(least, abs=1e-4)

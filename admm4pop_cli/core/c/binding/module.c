@@ -6,6 +6,7 @@
 #include "polynomials/evaluate.h"
 #include "resolve/step.h"
 #include "tape/replay.h"
+#include "tree/tangents.h"
 
 static PyObject *call_with(PyObject *(*function)(Arguments *), PyObject *named) {
     Arguments a = {.named = named};
@@ -31,6 +32,7 @@ static PyMethodDef functions[] = {EACH_FUNCTION(LIST_ENTRY){NULL, NULL, 0, NULL}
 
 static int add_constants(PyObject *module) {
     bool failed = PyModule_AddIntConstant(module, "LANES", LANES) ||
+                  PyModule_AddIntConstant(module, "TANGENTS_PER_SQUARE", TANGENTS_PER_SQUARE) ||
                   PyModule_AddStringConstant(module, "OPERATIONS", OPERATIONS(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "HISTORY_RECORD", HISTORY_RECORD(AS_WORD)) ||

@@ -157,13 +157,14 @@ static void anneal(Walk *w, Poll *poll) {
     }
 }
 
-/* No one tenure suits all problems, so each walk draws its own. */
+/* No one tenure suits all problems, so each walk draws its own. With rows it is mostly a short one. */
 static double draw_tenure(Walk *w) {
     const TabuOptions *options = &w->run->options;
     bool has_rows = w->run->rows.rows > 1;
     double share = has_rows ? options->tenure_share : options->tenure_share_without_rows;
     double least = has_rows ? options->least_tenure : options->least_tenure_without_rows;
-    return least + share * random_unit(&w->run->seed) * w->run->rows.symbols;
+    double range = share * w->run->rows.symbols, lot = random_unit(&w->run->seed);
+    return has_rows ? least * pow(1 + range / least, lot) : least + range * lot;
 }
 
 /* Leaves the best feasible point in the run. False if there was none. */

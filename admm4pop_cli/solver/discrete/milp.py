@@ -1,0 +1,71 @@
+"""A first point with whole integers, by HiGHS's own heuristics, cuts and branching."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ... import core
+from ...core.arrays import Floats
+from ...execution.monitor import Observer
+from ...execution.silence import silenced_libraries
+from ..local.linear_program import set_options
+from .options import MILP
+
+_FOR_A_FIRST_POINT = {"mip_max_improving_sols": 1, "mip_pscost_minreliable": 0, "mip_detect_symmetry": False}
+
+
+def first_whole_point(
+    program: core.IntegerProgram, most_looks: int, seed: int, observer: Observer
+) -> tuple[Floats | None, float]:
+    """The columns' values, and the work done.
+
+    HiGHS looks in after each of its steps, however long they take, so their count is a repeatable limit.
+    """
+    highs, looks = _new_highs(seed), 0
+    limits = {"mip_max_nodes": MILP.most_nodes, "time_limit": max(observer.seconds_left(), 0.0)}
+    set_options(highs, _FOR_A_FIRST_POINT | limits)
+
+    def look(event: Any) -> None:
+        nonlocal looks
+        looks += 1
+        if looks > most_looks or observer.should_stop():
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(look)
+    with silenced_libraries():
+        if _pass_program(highs, program) == highspy.HighsStatus.kError:
+            return None, 0.0
+        highs.run()
+    pivots = max(highs.getInfo().simplex_iteration_count, 0)
+    work = len(program.entry) * (MILP.work_per_entry + MILP.work_per_pivot_and_entry * pivots)
+    solution = highs.getSolution()
+    return np.array(solution.col_value) if solution.value_valid else None, work
+
+
+def _new_highs(seed: int) -> highspy.Highs:
+    # A thread's first run fixes the size of HiGHS's pool, and later runs fail if they name another. So an
+    # empty run asks for no pool, and the real one takes whatever the calling program may have set up.
+    highs = highspy.Highs()
+    set_options(highs, {"output_flag": False, "random_seed": seed, "threads": 1})
+    highs.run()
+    set_options(highs, {"threads": 0})
+    return highs
+
+
+def _pass_program(highs: highspy.Highs, program: core.IntegerProgram) -> highspy.HighsStatus:
+    return highs.passModel(
+        len(program.cost),
+        len(program.row_start) - 1,
+        len(program.entry),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        program.cost,
+        *program.bounds,
+        *program.row_limits,
+        program.row_start.astype(np.int32),
+        program.column.astype(np.int32),
+        program.entry,
+        program.is_integer.astype(np.int32),
+    )

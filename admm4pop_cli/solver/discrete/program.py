@@ -1,0 +1,92 @@
+"""The linear relaxation over a box, without what the box decides. In a neighbourhood, that is most of it.
+
+Products with a binary or a fixed variable are exact in it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ... import core
+from ...certify.linear import HUGE, LinearRelaxation
+from ...certify.monomials import Box
+from ...core.arrays import Bounds, Flags, Floats, Ints, reduce_segments
+
+_NO_MISS = 1e-9
+_ROUNDING = 1e-13  # in rows whose largest entry was 1
+
+
+class BoxProgram(NamedTuple):
+    linear: core.IntegerProgram
+    constant: float  # of the objective
+    variables: Ints  # its first columns; the others are products
+    fixed: Floats  # a point with the values of the other variables
+
+    def point_of(self, columns: Floats) -> Floats:
+        point = self.fixed.copy()
+        point[self.variables] = columns[: len(self.variables)]
+        return point
+
+    def columns_of(self, point: Floats) -> Floats:
+        """With zeros for the products."""
+        return np.append(point[self.variables], np.zeros(len(self.linear.cost) - len(self.variables)))
+
+
+def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, around: Floats) -> BoxProgram:
+    """Squares get their first tangents near `around`."""
+    whole, size = relaxation.program(Box(*box), around), len(integer)
+    lower = np.where(whole.ranges.lower > -HUGE, whole.ranges.lower, -np.inf)
+    upper = np.where(whole.ranges.upper < HUGE, whole.ranges.upper, np.inf)
+    lower[1 : 1 + size], upper[1 : 1 + size] = box
+    target, factor = _substitutes(relaxation.products, lower, upper)
+    is_kept = target == np.arange(len(target))  # column 0 is the constant
+    place, kept = np.cumsum(is_kept) - 1, np.flatnonzero(is_kept)[1:]
+    substitution = csr_matrix((factor, place[target], np.arange(len(target) + 1)))
+    matrix, cost = whole.cone.matrix @ substitution, relaxation.objective @ substitution
+    bounds = lower[kept], upper[kept]
+    is_integer = np.append(False, np.append(integer, np.zeros(len(target), dtype=bool)))[kept]
+    rows, limits = _binding_rows(matrix, whole.cone.equalities, bounds, is_integer)
+    product, left, right = relaxation.products
+    is_square = (left == right) & is_kept[product] & is_kept[left]
+    linear = core.IntegerProgram(
+        cost[1:],
+        bounds,
+        is_integer,
+        rows.indptr.astype(np.int64),
+        rows.indices.astype(np.int64),
+        rows.data,
+        limits,
+        np.column_stack([place[product], place[left]])[is_square] - 1,
+    )
+    return BoxProgram(linear, float(cost[0]), kept[kept <= size] - 1, box[0])
+
+
+def _substitutes(products: Ints, lower: Floats, upper: Floats) -> tuple[Ints, Floats]:
+    """Each column as a multiple of one that stays: itself, the constant, or its factor that is not fixed."""
+    is_fixed = lower == upper
+    target, factor = np.where(is_fixed, 0, np.arange(len(lower))), np.where(is_fixed, lower, 1.0)
+    product, left, right = products[
+        :, (is_fixed[products[1]] | is_fixed[products[2]]) & ~is_fixed[products[0]]
+    ]
+    fixed, free = np.where(is_fixed[left], [left, right], [right, left])
+    target[product], factor[product] = free, lower[fixed]
+    while (target[target] != target).any():
+        target, factor = target[target], factor * factor[target]
+    return target, factor
+
+
+def _binding_rows(
+    matrix: csr_matrix, equalities: int, bounds: Bounds, is_integer: Flags
+) -> tuple[csr_matrix, Bounds]:
+    """Without the constant's column, or rows that the bounds satisfy."""
+    limit, rows = -matrix[:, 0].toarray().ravel(), matrix[:, 1:]
+    rows.data[np.abs(rows.data) < _ROUNDING] = 0
+    rows.eliminate_zeros()
+    least = rows.data * np.where(rows.data > 0, bounds[0][rows.indices], bounds[1][rows.indices])
+    least = reduce_segments(np.add, least, rows.indptr, 0.0)
+    is_equality = np.arange(len(limit)) < equalities
+    is_met = np.where(
+        is_equality, (np.diff(rows.indptr) == 0) & (np.abs(limit) <= _NO_MISS), least >= limit - _NO_MISS
+    )
+    return rows[~is_met], (limit[~is_met], np.where(is_equality, limit, np.inf)[~is_met])
