@@ -44,6 +44,11 @@ def grown_along_rows(
             )
             is_picked[frontier[random.integers(len(frontier), size=count)]] = True
             reached[rows.symbol[is_picked[rows.factor_row]]] = True
-        else:
+        elif len(frontier) or not reached[seeds].all():
             reached[seeds[random.integers(len(seeds))]] = True
+        else:
+            break
+    # The others are tied to these only by long rows, or by the objective.
+    missing = int(wanted) - np.count_nonzero(reached & flat.integer)
+    reached[random.permutation(np.flatnonzero(flat.integer & ~reached))[: max(missing, 0)]] = True
     return reached & flat.integer, rounds * options.round_work

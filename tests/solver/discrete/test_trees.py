@@ -9,6 +9,8 @@ import pytest
 from solving import problem
 
 from admm4pop_cli import Settings, solve
+from admm4pop_cli.reformulate.prepare import prepare
+from admm4pop_cli.solver.discrete.neighbourhood import grown_along_rows
 from admm4pop_cli.solver.solve import run_solver
 
 
@@ -114,3 +116,9 @@ def test_rows_with_large_coefficients_end_no_search_too_soon(seed):
     model, least = points_in_discs(seed)
     result = run_solver(model, Settings(seed=seed), proposer="relaxation")
     assert result.objective == pytest.approx(least, abs=1e-4)
+
+
+def test_a_neighbourhood_takes_in_integers_that_only_a_long_row_ties_to_those_in_use():
+    model = problem({"b": {"size": 200, "type": "binary"}}, "min sum(i*b[i] for i in 1..200)", "sum(b) == 2")
+    freed, _ = grown_along_rows(prepare(model).flat, 1.0 * (np.arange(200) < 2), 12, np.random.default_rng(0))
+    assert freed[:2].all() and freed.sum() == 12

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from solving import problem
 
-from admm4pop_cli import solve
+from admm4pop_cli import Settings, solve
 from admm4pop_cli.execution.monitor import Monitor
 from admm4pop_cli.reformulate.prepare import prepare
 from admm4pop_cli.solver.local.candidate import Candidate, Origin
@@ -56,10 +56,9 @@ def test_integers_that_leave_no_point_cost_no_iteration():
     assert (attempt.feasible, attempt.end, len(attempt.trace)) == (False, "locally_infeasible", 0)
 
 
-def test_a_search_with_them_opens_the_cheapest_plants():
-    fixed = np.random.default_rng(0).uniform(1, 9, COUNT)
-    result = solve(plants(fixed, np.ones(COUNT)))
+def test_a_search_with_them_opens_the_cheapest_plant_and_prices_the_need():
+    fixed, curved = np.random.default_rng(0).uniform(1, 9, COUNT), 0.001
+    result = solve(plants(fixed, np.full(COUNT, curved)), Settings(starts=20))
     assert result.status == "solved"
-    assert result.objective == pytest.approx(
-        (np.sort(fixed).cumsum() + NEED**2 / np.arange(1, COUNT + 1)).min()
-    )
+    assert result.objective == pytest.approx(fixed.min() + curved * NEED**2)
+    assert result.multipliers[0] == pytest.approx(2 * curved * NEED, rel=1e-3)
