@@ -18,6 +18,7 @@ class Experience(NamedTuple):
     sizes: Mapping[float | None, float]  # by radius: how many integers a tree can free and still get through
     record: float
     centre: Floats  # a point that is as good as that, but perhaps not the first that was
+    reaches_all: bool  # the sizes have grown to all integers
 
 
 class Descent:
@@ -56,7 +57,12 @@ class Descent:
             elif record < math.inf:
                 size *= DESCENT.growth if found.is_through else DESCENT.shrinkage
                 self._sizes[radius] = min(max(size, self._least), self._count)
-        return Experience(self._sizes, record, centre)
+                if self._reaches_all():
+                    break
+        return Experience(self._sizes, record, centre, self._reaches_all())
+
+    def _reaches_all(self) -> bool:
+        return min(self._sizes.values()) >= self._count
 
     def _is_spent(self) -> bool:
         work = self.work + sum(attempt.work for attempt in self.attempts)

@@ -153,7 +153,8 @@ class IntegerMoves:
             ]
 
     def _is_spent(self, is_first_descent: bool) -> bool:
-        allowed = DIVE.work_per_start * (DIVE.first_leaf_factor if is_first_descent else 1)
+        factor = DIVE.first_leaf_factor if self.record == math.inf else DIVE.better_leaf_factor
+        allowed = DIVE.work_per_start * (factor if is_first_descent else 1)
         return self._work >= allowed or self._observer.should_stop()
 
     def _relax(self, point: Floats, bounds: Bounds) -> Attempt:

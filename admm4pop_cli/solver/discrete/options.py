@@ -173,6 +173,7 @@ class DiveOptions:
 
     work_per_start: float = 1e8
     first_leaf_factor: float = 8  # the way down to a first leaf may take this many times as much
+    better_leaf_factor: float = 3  # and once a feasible point is known
     spare_nodes: int = 30  # after the first better leaf or dead end
     node_work: float = 150_000  # what Python spends on a node
     propagation_work_per_factor: float = 150

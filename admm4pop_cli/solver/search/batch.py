@@ -81,5 +81,6 @@ class BatchResult(NamedTuple):
     work: float
     log: list[str]  # the lines that are still to be written
     is_exhaustive: bool = False
+    is_through: bool = False
     experience: object = None
     is_for_rival: bool = False

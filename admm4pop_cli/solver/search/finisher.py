@@ -48,6 +48,7 @@ def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
         finisher.work,
         [],
         proposal.is_exhaustive,
+        proposal.is_through,
         proposal.experience,
         batch.is_for_rival,
     )

@@ -171,18 +171,20 @@ class StoppingOptions:
     least_costly_patience: int = 2
 
     # With integers nearly every start ends somewhere new, so the number of choices sets the patience: it
-    # grows with the square of their bits. The search also goes on for a multiple of what the last gain took.
-    times_last_gain: float = 3
+    # grows with the square of their bits.
     work_per_squared_bit: float = 4e5
+    idle_work_per_factor: float = 1e6  # with continuous variables, since each choice costs a solve
+    times_improving: float = 2.5  # it also goes on for this multiple of the work that improving took
     most_bits_per_integer: int = 8
     integer_patience: int = 24
     most_idle_work: float = 4e9
     most_idle_work_without_rows: float = 4e8
     work_with_integers: float = 9e9  # in all, for a search that keeps gaining
-    # It ends sooner once so many fresh starts have met the best level. With rows, one proposer may be blind
-    # to what another would find, so all need their turns first.
+    # It ends sooner once so many fresh starts have met the best level, or whole trees have found no better.
+    # With rows, one proposer may be blind to what another would find, so all need their turns first.
     agreeing_starts: int = 6
     agreeing_dives: int = 10
+    agreeing_trees: int = 2
     least_work_with_rows: float = 3e8
 
     # Runaways are mostly alike, so after this many chases only one that beats the best point gets another.

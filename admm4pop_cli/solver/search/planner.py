@@ -87,7 +87,7 @@ class Planner:
         return batch
 
     def _is_rivals_turn(self) -> bool:
-        is_stuck = self._engine.local.has_integers and self._since_gain >= RIVAL.batches_without_gain
+        is_stuck = self._engine.strategy.has_rival and self._since_gain >= RIVAL.batches_without_gain
         return is_stuck and self._batches % RIVAL.period != 0
 
     def _count(self, proposer: str) -> int:

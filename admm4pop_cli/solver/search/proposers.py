@@ -38,6 +38,7 @@ class Proposal(NamedTuple):
     are_whole: bool = False  # their integers are settled, and no moves follow
     attempts: Sequence[Attempt] = ()  # those that the proposer had to finish itself, to know how to go on
     is_exhaustive: bool = False  # it has shown that nothing is better than these and the record
+    is_through: bool = False  # it has been through all choices of the integers, if not with that certainty
     experience: Any = None  # what the proposer wants to know at its next turn
 
 

@@ -110,6 +110,7 @@ class Search:
             pool.add(attempt)
         pool.count_fresh(result.fresh_ends)
         self.is_exhausted |= result.is_exhaustive and pool.best is not None and pool.best.is_minimum
+        stopping.trees_through += result.is_through
         self._settle_runaways()
         best = pool.best
         has_gained = best is not None and (before is None or pool.is_better(best, before))

@@ -14,7 +14,8 @@ from .starts import StartSampler
 class StoppingRule:
     def __init__(self, flat: FlatProblem, sampler: StartSampler) -> None:
         self.starts = self._starts_at_gain = 0
-        self.work = self._work_at_gain = 0.0
+        self.work = self._work_at_gain = self._work_at_first_point = 0.0
+        self.trees_through = 0  # over all integers, since the last gain, though not sure enough to end it
         terms = len(flat.rows.coefficient)
         self.work_for_first_minimum = (
             STOPPING.work_for_first_minimum + STOPPING.work_per_term_for_first_minimum * terms
@@ -27,6 +28,8 @@ class StoppingRule:
 
     def note_gain(self) -> None:
         self._starts_at_gain, self._work_at_gain = self.starts, self.work
+        self._work_at_first_point = self._work_at_first_point or self.work
+        self.trees_through = 0
 
     def is_met(self, pool: Pool) -> bool:
         most_work = STOPPING.work_with_integers if self._has_integers else STOPPING.work
@@ -49,18 +52,18 @@ class StoppingRule:
         choices = (flat.upper - flat.lower)[flat.integer] + 1
         bits = float(np.minimum(np.log2(choices), STOPPING.most_bits_per_integer).sum())
         has_rows, is_mixed = len(flat.rows) > 1, not flat.integer.all()
-        idle_work = min(options.work_per_squared_bit * bits**2, options.most_idle_work)
-        if fresh_at_best >= (options.agreeing_dives if is_mixed else options.agreeing_starts):
+        for_size = options.idle_work_per_factor * len(flat.rows.symbol) * is_mixed
+        idle_work = min(max(options.work_per_squared_bit * bits**2, for_size), options.most_idle_work)
+        agreeing = options.agreeing_dives if is_mixed else options.agreeing_starts
+        if fresh_at_best >= agreeing or self.trees_through >= options.agreeing_trees:
             idle_starts, idle_work = 0, min(idle_work, options.least_work_with_rows) * has_rows
         elif has_rows or is_mixed:
             idle_starts = options.integer_patience
         else:
             idle_starts = options.agreeing_starts
             idle_work = min(idle_work, options.most_idle_work_without_rows)
-        return (
-            self.starts_since_gain >= idle_starts
-            and self.work >= options.times_last_gain * self._work_at_gain + idle_work
-        )
+        idle_work += options.times_improving * (self._work_at_gain - self._work_at_first_point)
+        return self.starts_since_gain >= idle_starts and self.work >= self._work_at_gain + idle_work
 
     def _patience(self, pool: Pool, best: Attempt) -> float:
         """How many starts may pass without a gain."""

@@ -34,6 +34,11 @@ class Strategy:
     gain_memory: float = 1.0  # the share of its credit that an earlier gain keeps at each later one
     lead: float = 0.0  # the work that the first proposer does before any other has a turn
 
+    @property
+    def has_rival(self) -> bool:
+        """Some proposers only ever work from the best point, and can get stuck with it."""
+        return not {"relaxation", "chains"}.isdisjoint(self.proposers)
+
 
 def problem_size(local: LocalSolver) -> int:
     """An iteration of ADMM costs about in proportion."""

@@ -54,7 +54,10 @@ class TreeProposer:
         if not is_known and starts.turn % 2 == 0:
             return self._first_point(starts, observer)
         search = BoxSearch(self._local, *self._parts.get(), self._origin, starts.random(), observer)
-        is_whole_trees_turn = not self._restricts and starts.turn % TREE.turns_between_whole_trees == 0
+        is_within_reach = starts.experience is not None and starts.experience.reaches_all
+        is_whole_trees_turn = not self._restricts and (
+            is_within_reach or starts.turn % TREE.turns_between_whole_trees == 0
+        )
         if starts.centre is None or not is_known or (is_whole_trees_turn and not starts.is_for_rival):
             return self._whole_tree(search, starts)
         descent = Descent(search, TREE.radii if self._restricts else (None,), starts.experience)
@@ -70,7 +73,9 @@ class TreeProposer:
         found = search.run(region, Goal(starts.record, TREE.work_per_whole_tree * rounds))
         covers_all = not (self._restricts or search.products.have_open_ranges(whole))
         is_exhaustive = covers_all and found.is_through and self._is_sure(found)
-        return Proposal({}, found.work, attempts=found.attempts, is_exhaustive=is_exhaustive)
+        is_through = found.is_through and not self._restricts and region.knows_centre
+        experience = starts.experience and starts.experience._replace(reaches_all=is_through)
+        return Proposal({}, found.work, False, found.attempts, is_exhaustive, is_through, experience)
 
     def _first_point(self, starts: Starts, observer: Observer) -> Proposal:
         """From HiGHS, which finds one far sooner without the objective. Later tries have a random one."""

@@ -71,7 +71,6 @@ void pivot(Simplex *s, int i, double target, int place) {
         s->weight[other] = larger(s->weight[other], weight * v->edge.value[other] * v->edge.value[other]);
     }
     exchange(v, i, place, i >= v->columns && v->lower[i] == v->upper[i]);
-    s->pivots++;
     v->work += WORK_PER_PIVOT + WORK_PER_ENTRY * v->slopes.count;
 }
 
@@ -120,13 +119,13 @@ void start_at_corner(Simplex *s) {
     begin_pricing(s);
 }
 
-void renew(Simplex *s) {
+void renew(Simplex *s, Poll *poll) {
     Vertex *v = &s->vertex;
     int constraints = v->columns + v->rows;
     for (int i = 0; i < constraints; i++) s->was_tight[i] = v->place[i] != SLACK;
     copy_doubles(s->former_value, v->value, constraints);
     vertex_reset(v, s->perturbed_cost);
-    for (int i = v->columns; i < constraints; i++) {
+    for (int i = v->columns; i < constraints && !poll_stop(poll); i++) {
         if (!s->was_tight[i]) continue;
         find_slopes(v, i);
         int best = -1;

@@ -41,6 +41,6 @@ void start_at_corner(Simplex *s);
 
 /* Makes the table afresh, by bringing the tight rows in one at a time. Failing that, it starts at the corner.
  */
-void renew(Simplex *s);
+void renew(Simplex *s, Poll *poll);
 
 #endif

@@ -124,7 +124,7 @@ static Verdict iterate(Simplex *s, double cutoff, double most_work, Poll *poll) 
         if (s->objective >= cutoff) return NO_BETTER_POINT;
         int i = most_violated(s);
         if (i < 0) return OPTIMAL;
-        if (v->work > most_work || poll_sometimes(poll, s->pivots)) return UNFINISHED;
+        if (v->work > most_work || poll_stop(poll)) return UNFINISHED;
         if (s->weight[i] > MOST_WEIGHT) reset_weights(s);
         double way = v->value[i] < v->lower[i] ? 1 : -1;
         find_slopes(v, i);
@@ -150,7 +150,7 @@ Verdict simplex_solve(Simplex *s, double cutoff, double most_work, Poll *poll) {
     for (int renewals = 0; renewals < MOST_RENEWALS; renewals++) {
         Verdict verdict = iterate(s, cutoff, most_work, poll);
         if (verdict == UNFINISHED || is_sound(s)) return verdict;
-        renew(s);
+        renew(s, poll);
     }
     return UNKNOWN;
 }

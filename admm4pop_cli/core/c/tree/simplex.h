@@ -21,7 +21,6 @@ typedef struct {
 
     double *perturbed_cost;
     double objective; /* with the true costs */
-    int pivots;
     /* Per constraint. */
     double *allowance; /* the tolerance, or more where rounding has proved to be larger */
     double *weight;    /* Devex's estimate of its slopes' squared length */
