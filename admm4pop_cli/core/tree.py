@@ -17,7 +17,7 @@ class IntegerProgram(NamedTuple):
     column: Ints
     entry: Floats
     row_limits: Bounds
-    squares: Ints  # pairs of columns: the first is at least the square of the second
+    squares: Ints  # for each: its column, that of its base, and that of its switch or -1
 
 
 class TreeState(NamedTuple):
@@ -49,9 +49,9 @@ class LinearTree:
             lower=np.concatenate([program.bounds[0], program.row_limits[0], -endless]),
             upper=np.concatenate([program.bounds[1], program.row_limits[1], endless]),
             is_integer=program.is_integer,
-            row_start=np.append(program.row_start, len(program.entry) + 2 * np.arange(1, len(blanks) + 1)),
-            column=np.append(program.column, blanks),
-            entry=np.append(program.entry, np.zeros(blanks.size)),
+            row_start=np.append(program.row_start, len(program.entry) + (blanks >= 0).sum(axis=1).cumsum()),
+            column=np.append(program.column, blanks[blanks >= 0]),
+            entry=np.append(program.entry, np.zeros(np.count_nonzero(blanks >= 0))),
             squares=len(program.squares),
             known=known,
             options=options,

@@ -25,7 +25,7 @@ def program(cost, bounds, is_integer, matrix, limits, squares=()):
         rows.indices.astype(np.int64),
         rows.data,
         tuple(np.array(limits, dtype=float)),
-        np.array(squares, dtype=np.int64).reshape(-1, 2),
+        np.array(squares, dtype=np.int64).reshape(-1, 3),
     )
 
 
@@ -96,7 +96,7 @@ def test_tangents_find_the_nearest_whole_point_with_a_given_sum(seed):
         np.arange(8) < 4,
         [np.arange(8) < 4],
         ([1], [1]),
-        [(4 + j, j) for j in range(4)],
+        [(4 + j, j, -1) for j in range(4)],
     )
     points = np.array([point for point in itertools.product(range(-4, 5), repeat=4) if sum(point) == 1])
     assert least(linear)[0] == pytest.approx((points**2 - 2 * points * target).sum(axis=1).min(), abs=1e-4)
@@ -124,7 +124,7 @@ def test_it_pauses_when_its_work_is_spent_and_can_go_on():
 
 
 @pytest.mark.parametrize(
-    "change", [{"column": [0, 2]}, {"row_start": [1, 2]}, {"row_start": [0, 1]}, {"squares": [[0, 5]]}]
+    "change", [{"column": [0, 2]}, {"row_start": [1, 2]}, {"row_start": [0, 1]}, {"squares": [[0, 5, -1]]}]
 )
 def test_a_malformed_program_is_refused(change):
     linear = program([1, 1], ([0, 0], [9, 9]), [True, True], [[2, 3]], ([1], [2]))

@@ -64,7 +64,9 @@ def box_around(
     if implied.conflict is not None:
         return None
     # The tolerance leaves slivers, which would make the linear program ill-conditioned.
-    is_sliver = implied.upper - implied.lower <= TREE.sliver * size
+    is_sliver = implied.upper - implied.lower <= TREE.sliver * np.minimum(
+        size, TREE.sliver_ranges * (bounds[1] - bounds[0])
+    )
     middle = np.clip(np.where(np.abs(implied.lower) <= TREE.sliver, 0, centre), implied.lower, implied.upper)
     taken = products.is_factor | flat.integer
     lower, upper = np.where(taken, [implied.lower, implied.upper], box)

@@ -85,6 +85,7 @@ class TreeOptions:
     radii: tuple[float, ...] = (0.0, 0.05, 0.2, 0.6)
     open_radius: float = 4.0  # for a factor without bounds, whose products would have no envelopes
     sliver: float = 2e-6  # a narrower range, as a share of the variable's size, comes from the tolerance
+    sliver_ranges: float = 1e3  # the size counts as no more than so many of its own whole ranges
     most_columns: int = 3000  # the core's table has their square in entries
 
     noise_levels: tuple[float, ...] = (0.1, 1.0)  # on the scores in branching, so that trees differ

@@ -46,9 +46,10 @@ def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, arou
     matrix, cost = whole.cone.matrix @ substitution, relaxation.objective @ substitution
     bounds = lower[kept], upper[kept]
     is_integer = np.append(False, np.append(integer, np.zeros(len(target), dtype=bool)))[kept]
-    rows, limits = _binding_rows(matrix, whole.cone.equalities, bounds, is_integer)
+    rows, limits = _binding_rows(matrix, whole.cone.equalities, bounds)
     product, left, right = relaxation.products
     is_square = (left == right) & is_kept[product] & is_kept[left]
+    square, base = place[product[is_square]] - 1, place[left[is_square]] - 1
     linear = core.IntegerProgram(
         cost[1:],
         bounds,
@@ -57,7 +58,7 @@ def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, arou
         rows.indices.astype(np.int64),
         rows.data,
         limits,
-        np.column_stack([place[product], place[left]])[is_square] - 1,
+        np.column_stack([square, base, _switches(rows, limits[0], bounds, is_integer)[base]]),
     )
     return BoxProgram(linear, float(cost[0]), kept[kept <= size] - 1, box[0])
 
@@ -76,9 +77,7 @@ def _substitutes(products: Ints, lower: Floats, upper: Floats) -> tuple[Ints, Fl
     return target, factor
 
 
-def _binding_rows(
-    matrix: csr_matrix, equalities: int, bounds: Bounds, is_integer: Flags
-) -> tuple[csr_matrix, Bounds]:
+def _binding_rows(matrix: csr_matrix, equalities: int, bounds: Bounds) -> tuple[csr_matrix, Bounds]:
     """Without the constant's column, or rows that the bounds satisfy."""
     limit, rows = -matrix[:, 0].toarray().ravel(), matrix[:, 1:]
     rows.data[np.abs(rows.data) < _ROUNDING] = 0
@@ -90,3 +89,14 @@ def _binding_rows(
         is_equality, (np.diff(rows.indptr) == 0) & (np.abs(limit) <= _NO_MISS), least >= limit - _NO_MISS
     )
     return rows[~is_met], (limit[~is_met], np.where(is_equality, limit, np.inf)[~is_met])
+
+
+def _switches(rows: csr_matrix, least: Floats, bounds: Bounds, is_integer: Flags) -> Ints:
+    """For each column x >= 0 with a row x <= M * b, that binary b; and -1 for the others."""
+    first = rows.indptr[:-1][(np.diff(rows.indptr) == 2) & (least >= 0)]
+    held, switch = np.where(rows.data[first] < 0, [first, first + 1], [first + 1, first])
+    is_binary = is_integer & (bounds[0] == 0) & (bounds[1] == 1)
+    holds = (rows.data[held] < 0) & (bounds[0] >= 0)[rows.indices[held]] & is_binary[rows.indices[switch]]
+    switches = np.full(len(is_integer), -1)
+    switches[rows.indices[held[holds]]] = rows.indices[switch[holds]]
+    return switches

@@ -122,3 +122,13 @@ def test_a_neighbourhood_takes_in_integers_that_only_a_long_row_ties_to_those_in
     model = problem({"b": {"size": 200, "type": "binary"}}, "min sum(i*b[i] for i in 1..200)", "sum(b) == 2")
     freed, _ = grown_along_rows(prepare(model).flat, 1.0 * (np.arange(200) < 2), 12, np.random.default_rng(0))
     assert freed[:2].all() and freed.sum() == 12
+
+
+def test_tangents_to_the_perspective_settle_a_choice_among_sixty_plants():
+    """With tangents to the squares alone, a plant that is barely open looks nearly free."""
+    fixed = np.random.default_rng(0).uniform(1, 9, 60)
+    variables = {"load": {"size": 60, "lower": 0}, "open": {"size": 60, "type": "binary"}}
+    rows = "load <= 6*open", "sum(load) == 6"
+    result = solve(problem(variables, "min f @ open + sum(load^2)", *rows, parameters={"f": fixed.tolist()}))
+    assert result.objective == pytest.approx((np.sort(fixed).cumsum() + 36 / np.arange(1, 61)).min())
+    assert result.details["exhaustive"]

@@ -30,8 +30,8 @@ static void get_program(Arguments *a, Tree *t) {
     require(a, start[0] == 0 && start[v->rows] == entries, "the rows must share out the entries");
     for (int r = 0; r < v->rows; r++) {
         bool is_tangent = r >= v->rows - TANGENTS_PER_SQUARE * t->squares;
-        require(a, is_tangent ? start[r + 1] == start[r] + 2 : start[r + 1] >= start[r],
-                "a row's length is wrong");
+        int64_t length = start[r + 1] - start[r];
+        require(a, is_tangent ? length == 2 || length == 3 : length >= 0, "a row's length is wrong");
     }
 }
 

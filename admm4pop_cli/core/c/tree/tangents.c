@@ -1,5 +1,6 @@
 #include "tree/tangents.h"
 
+static const double LEAST_SWITCH = 1e-4; /* below this the quotient is rounding */
 static const double WORK_PER_SQUARE = 10;
 
 /* Whether the objective or a row would feel it, if half of its entries rose like this one. */
@@ -19,8 +20,11 @@ bool add_tangents(Simplex *s, int squares, double least_cut) {
     bool has_added = false;
     for (int first = v->rows - TANGENTS_PER_SQUARE * squares; first < v->rows; first += TANGENTS_PER_SQUARE) {
         const int *column = v->by_row.index + v->by_row.start[first];
-        double base = v->value[column[1]], size = larger(1, fabs(2 * base));
-        double shortfall = base * base - v->value[column[0]];
+        bool has_switch = v->by_row.start[first + 1] - v->by_row.start[first] == 3;
+        double base = v->value[column[1]], on = has_switch ? v->value[column[2]] : 1;
+        if (on < LEAST_SWITCH) continue;
+        double touch = base / on, size = larger(1, larger(fabs(2 * touch), has_switch * touch * touch));
+        double shortfall = base * touch - v->value[column[0]];
         if (shortfall <= least_cut * size || !matters(s, column[0], shortfall)) continue;
         int slackest = -1;
         double most_slack = -INFINITY;
@@ -29,7 +33,8 @@ bool add_tangents(Simplex *s, int squares, double least_cut) {
             if (v->place[v->columns + row] == SLACK && slack > most_slack) most_slack = slack, slackest = row;
         }
         if (slackest < 0) continue;
-        simplex_rewrite_row(s, slackest, (double[]){1 / size, -2 * base / size}, -base * base / size);
+        double entries[] = {1 / size, -2 * touch / size, touch * touch / size};
+        simplex_rewrite_row(s, slackest, entries, has_switch ? 0 : -entries[2]);
         has_added = true;
     }
     v->work += WORK_PER_SQUARE * squares;

@@ -1,5 +1,6 @@
 /* Tangents that keep a column above the square of another. The program's last rows are blanks for them, each
-   with two entries: the square, and its base. */
+   with entries for the square, its base and perhaps a switch: a binary that holds the base at zero when it is
+   off. Then the tangent is one to base^2 / switch, the perspective, which is far tighter. */
 #ifndef ADMM4POP_TANGENTS_H
 #define ADMM4POP_TANGENTS_H
 
