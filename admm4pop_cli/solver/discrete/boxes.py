@@ -63,13 +63,10 @@ def box_around(
         implied = core.propagate(flat.rows, flat.row_limits, box, flat.integer, BRANCHING.tolerance)
     if implied.conflict is not None:
         return None
-    # The tolerance leaves slivers, which would make the linear program ill-conditioned.
-    is_sliver = implied.upper - implied.lower <= TREE.sliver * np.minimum(
-        size, TREE.sliver_ranges * (bounds[1] - bounds[0])
-    )
-    middle = np.clip(np.where(np.abs(implied.lower) <= TREE.sliver, 0, centre), implied.lower, implied.upper)
-    taken = products.is_factor | flat.integer
-    lower, upper = np.where(taken, [implied.lower, implied.upper], box)
-    return np.where(is_sliver & ~flat.integer, middle, lower), np.where(
-        is_sliver & ~flat.integer, middle, upper
-    )
+    # Rounding and the tolerance leave slivers, which would make the linear program ill-conditioned.
+    widest_sliver = TREE.sliver * np.minimum(size, TREE.sliver_ranges * (bounds[1] - bounds[0]))
+    is_sliver = ~flat.integer & (implied.upper - implied.lower <= widest_sliver)
+    value = np.clip(np.where(np.abs(implied.lower) <= widest_sliver, 0, centre), implied.lower, implied.upper)
+    wide = np.where(products.is_factor | flat.integer, [implied.lower, implied.upper], box)
+    lower, upper = np.where(is_sliver, value, wide)
+    return lower, upper

@@ -38,10 +38,8 @@ def grown_along_rows(
         touched = np.bincount(rows.factor_row, reached[rows.symbol], len(rows))
         frontier = np.flatnonzero((touched > 0) & (touched < length) & is_short)
         if len(frontier) and random.random() < 1 - options.jump_chance:
-            is_picked, count = (
-                np.zeros(len(rows), dtype=bool),
-                1 + int(options.frontier_share * len(frontier)),
-            )
+            count = 1 + int(options.frontier_share * len(frontier))
+            is_picked = np.zeros(len(rows), dtype=bool)
             is_picked[frontier[random.integers(len(frontier), size=count)]] = True
             reached[rows.symbol[is_picked[rows.factor_row]]] = True
         elif len(frontier) or not reached[seeds].all():

@@ -56,7 +56,7 @@ def finish_shrunk(local: LocalSolver, candidate: Candidate, observer: Observer) 
     for reduction in reductions:
         point, row_scale = reduction.reduce_point(point), row_scale[reduction.kept_rows]
     rest = local.on_part(reductions[-1].after, row_scale)
-    found = rest.finish(candidate._replace(point=point, bounds=rest.flat.bounds), observer)
+    found = rest.finish(candidate._replace(point=point, multipliers=None, bounds=rest.flat.bounds), observer)
     point, multipliers = _restored(reductions, found)
     violation = local.judge(point, candidate.origin).violation
     return replace(found, point=point, multipliers=multipliers, violation=violation, work=found.work + work)

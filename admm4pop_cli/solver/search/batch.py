@@ -34,8 +34,8 @@ class Batch:
     seconds: float = math.inf  # these two stand in for the monitor on a worker
     is_logged: bool = False
     is_only_one: bool = False
-    experience: object = None
-    is_for_rival: bool = False
+    experience: object = None  # what its proposer last reported
+    is_for_rival: bool = False  # the centre and the record are then those of rival.py
 
     @cached_property
     def random(self) -> Generator:

@@ -81,7 +81,7 @@ class StrategyOptions:
     # With integers, the first gains are easy ones, and should not decide the shares for long.
     gain_memory_with_integers: float = 0.7
     most_factors_for_dives_first: int = 3000  # beyond this, one nonconvex dive takes seconds
-    lead_before_trees: float = 1e8  # an easy problem ends before HiGHS is loaded
+    lead_before_trees: float = 1e8  # an easy problem ends before SciPy is loaded
     lead_of_walks: float = 3e7
     lead_of_walks_per_factor: float = 5e3  # with rows; one dive takes about as much
     widest_range_for_steps: float = 1000

@@ -64,8 +64,6 @@ class Planner:
         elif centre is None and proposer == "restriction":
             centre = pool.least_violating
         batch = Batch(
-            experience=self._experience.get(proposer),
-            is_for_rival=is_for_rival,
             seed=self._engine.settings.seed,
             index=self._batches,
             proposer=proposer,
@@ -81,6 +79,8 @@ class Planner:
             seconds=self._monitor.seconds_left(),
             threads=threads,
             is_logged=self._monitor.observer.log is not None,
+            experience=self._experience.get(proposer),
+            is_for_rival=is_for_rival,
         )
         self._batches += 1
         self._starts += count

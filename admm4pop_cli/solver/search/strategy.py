@@ -78,7 +78,7 @@ def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:
         trees = trees[:1]
     strategy = partial(Strategy, admm=BRIEF, lanes=lanes, gain_memory=STRATEGY.gain_memory_with_integers)
     if not flat.integer.all():
-        strategy = partial(strategy, admm=ANNEALING)
+        strategy = partial(strategy, admm=ANNEALING)  # its points round better than those of a brief run
         is_large = len(flat.rows.symbol) > STRATEGY.most_factors_for_dives_first
         if trees and is_large and not is_convex_but_for_integers(flat):
             return strategy((*trees, "admm"), lanes=min(lanes, 2))

@@ -78,5 +78,6 @@ class ChainProposer:
             most_work=CHAINS.first_work * 2 ** min(starts.turn, CHAINS.doublings),
             seconds=observer.seconds_left(),
         )
+        # A short walk finds out whether any single step is better.
         candidate, more_work = walk(flat, point, Origin("chains"), TABU.first_work, random, observer)
         return Proposal({0: candidate}, work + more_work, are_whole=True)
