@@ -75,7 +75,14 @@ class TreeProposer:
         is_exhaustive = covers_all and found.is_through and self._is_sure(found)
         is_through = found.is_through and not self._restricts and region.knows_centre
         experience = starts.experience and starts.experience._replace(reaches_all=is_through)
-        return Proposal({}, found.work, False, found.attempts, is_exhaustive, is_through, experience)
+        return Proposal(
+            {},
+            found.work,
+            attempts=found.attempts,
+            is_exhaustive=is_exhaustive,
+            is_through=is_through,
+            experience=experience,
+        )
 
     def _first_point(self, starts: Starts, observer: Observer) -> Proposal:
         """From HiGHS, which finds one far sooner without the objective. Later tries have a random one."""
