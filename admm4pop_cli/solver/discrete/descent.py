@@ -10,27 +10,34 @@ from ...core.arrays import Bounds, Floats
 from ..local.candidate import Attempt
 from .box_search import BoxSearch, Region
 from .neighbourhood import grown_along_rows
-from .options import DESCENT
+from .options import DESCENT, PRICES, TREE
+from .prices import Prices
 from .tree import Goal, Searched
 
 
+class Kind(NamedTuple):
+    """Of neighbourhood. Each has a size of its own."""
+
+    radius: float | None  # see Region
+    cheap_share: float | None = None  # with one, only integers that the prices favour are freed
+
+
 class Experience(NamedTuple):
-    sizes: Mapping[float | None, float]  # by radius: how many integers a tree can free and still get through
+    sizes: Mapping[Kind, float]  # how many integers a neighbourhood may span for its tree to get through
+    prices: Prices | None
     record: float
     centre: Floats  # a point that is as good as that, but perhaps not the first that was
     reaches_all: bool  # the sizes have grown to all integers
 
 
 class Descent:
-    def __init__(
-        self, search: BoxSearch, radii: tuple[float | None, ...], experience: Experience | None
-    ) -> None:
-        self._search, self._radii, self._former = search, radii, experience
+    def __init__(self, search: BoxSearch, restricts: bool, experience: Experience | None) -> None:
+        self._search, self._restricts, self._former = search, restricts, experience
         self._local, self._flat, self._random = search.local, search.local.flat, search.random
         self._count = int(np.count_nonzero(self._flat.integer))
         self._least = min(DESCENT.least_freed, self._count)
-        first = max(DESCENT.first_share * self._count, self._least)
-        self._sizes = dict(experience.sizes) if experience else dict.fromkeys(radii, first)
+        self._sizes = dict(experience.sizes) if experience else {}
+        self._prices = experience.prices if experience else None
         self._tree_work = max(
             DESCENT.least_tree_work, DESCENT.tree_work_per_factor * len(self._flat.rows.symbol)
         )
@@ -40,29 +47,43 @@ class Descent:
     def run(self, centre: Floats, record: float) -> Experience:
         """An infinite record asks for a point away from the centre, however poor, to descend from."""
         local, former = self._local, self._former
-        if former and abs(former.record - record) <= local.least_gain(record) < math.inf:
+        if former is None:
+            self._begin(centre)
+        elif abs(former.record - record) <= local.least_gain(record) < math.inf:
             centre = former.centre
+        kinds = list(self._sizes)
         while not self._is_spent():
-            radius = self._radii[self._random.integers(len(self._radii))]
-            size = self._sizes[radius]
-            bounds = self._neighbourhood(centre, size * self._random.uniform(DESCENT.least_size_share, 1))
+            kind = kinds[self._random.integers(len(kinds))]
+            size = self._sizes[kind]
+            bounds = self._neighbourhood(centre, kind)
             if record == math.inf:
                 bounds = self._without(centre, bounds)
             takes_ties = record < math.inf and self._random.random() < DESCENT.tie_share
             to_beat = record + 2 * local.least_gain(record) if takes_ties else record
             goal = Goal(to_beat, self._tree_work, self._random.choice(DESCENT.wariness))
-            found = self._note(self._search.run(Region(bounds, centre, radius), goal))
+            found = self._note(self._search.run(Region(bounds, centre, kind.radius), goal))
             if found.better:
                 centre, record = found.better.point, min(found.better.objective, record)
             elif record < math.inf:
                 size *= DESCENT.growth if found.is_through else DESCENT.shrinkage
-                self._sizes[radius] = min(max(size, self._least), self._count)
+                self._sizes[kind] = min(max(size, self._least), self._count)
                 if self._reaches_all():
                     break
-        return Experience(self._sizes, record, centre, self._reaches_all())
+        return Experience(self._sizes, self._prices, record, centre, self._reaches_all())
+
+    def _begin(self, centre: Floats) -> None:
+        first = max(DESCENT.first_share * self._count, self._least)
+        if self._restricts:
+            self._sizes = {Kind(radius): first for radius in TREE.radii}
+            return
+        self._sizes = {Kind(None): first}
+        self._prices, work = self._search.prices(centre)
+        self.work += work
+        if self._prices:
+            self._sizes |= {Kind(None, share): self._count for share in PRICES.cheap_shares}
 
     def _reaches_all(self) -> bool:
-        return min(self._sizes.values()) >= self._count
+        return all(size >= self._count for kind, size in self._sizes.items() if kind.cheap_share is None)
 
     def _is_spent(self) -> bool:
         work = self.work + sum(attempt.work for attempt in self.attempts)
@@ -73,9 +94,12 @@ class Descent:
         self.work += found.work
         return found
 
-    def _neighbourhood(self, centre: Floats, size: float) -> Bounds:
+    def _neighbourhood(self, centre: Floats, kind: Kind) -> Bounds:
+        size = self._sizes[kind] * self._random.uniform(DESCENT.least_size_share, 1)
         freed, work = grown_along_rows(self._flat, centre, size, self._random)
         self.work += work
+        if self._prices and kind.cheap_share is not None:
+            freed &= self._prices.promising(centre, self._flat.integer, kind.cheap_share, self._random)
         lower, upper = np.where(
             freed | ~self._flat.integer, self._local.prepared.implied_bounds, np.rint(centre)
         )

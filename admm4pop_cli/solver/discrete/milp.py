@@ -1,6 +1,6 @@
-"""A first point with whole integers, by HiGHS's own heuristics, cuts and branching."""
+"""What HiGHS does with a whole program: a first point with whole integers, and the relaxed optimum."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -10,15 +10,20 @@ from ...core.arrays import Floats
 from ...execution.monitor import Observer
 from ...execution.silence import silenced_libraries
 from ..local.linear_program import set_options
-from .options import MILP
+from .options import MILP, RELAXED
 
 _FOR_A_FIRST_POINT = {"mip_max_improving_sols": 1, "mip_pscost_minreliable": 0, "mip_detect_symmetry": False}
+
+
+class RelaxedOptimum(NamedTuple):
+    columns: Floats
+    reduced_costs: Floats
 
 
 def first_whole_point(
     program: core.IntegerProgram, most_looks: int, seed: int, observer: Observer
 ) -> tuple[Floats | None, float]:
-    """The columns' values, and the work done.
+    """The columns' values, by HiGHS's own heuristics, cuts and branching; and the work done.
 
     HiGHS looks in after each of its steps, however long they take, so their count is a repeatable limit.
     """
@@ -41,6 +46,25 @@ def first_whole_point(
     work = len(program.entry) * (MILP.work_per_entry + MILP.work_per_pivot_and_entry * pivots)
     solution = highs.getSolution()
     return np.array(solution.col_value) if solution.value_valid else None, work
+
+
+def relaxed_optimum(program: core.IntegerProgram, observer: Observer) -> tuple[RelaxedOptimum | None, float]:
+    """None if there is none, or it takes too long; and the work done."""
+    highs, entries = _new_highs(seed=0), len(program.entry)
+    most_pivots = int(RELAXED.most_pivots_times_entries / max(entries, 1))
+    limits = {"simplex_iteration_limit": most_pivots, "time_limit": max(observer.seconds_left(), 0.0)}
+    set_options(highs, {"solver": "simplex"} | limits)
+    relaxed = program._replace(is_integer=np.zeros_like(program.is_integer))
+    with silenced_libraries():
+        if _pass_program(highs, relaxed) == highspy.HighsStatus.kError:
+            return None, 0.0
+        highs.run()
+    pivots = max(highs.getInfo().simplex_iteration_count, 0)
+    work = entries * (RELAXED.work_per_entry + RELAXED.work_per_pivot_and_entry * pivots)
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None, work
+    solution = highs.getSolution()
+    return RelaxedOptimum(np.array(solution.col_value), np.array(solution.col_dual)), work
 
 
 def _new_highs(seed: int) -> highspy.Highs:

@@ -118,6 +118,15 @@ class DescentOptions:
 
 
 @dataclass(frozen=True)
+class PriceOptions:
+    """Neighbourhoods that leave out what the relaxation finds dear. A tree then reaches much further."""
+
+    cheap_shares: tuple[float, ...] = (0.02, 0.15)  # the first for a distant point, the second for a good one
+    noise: float = 0.5  # on the logarithms of the reduced costs, so that trees differ
+    least_disagreement: float = 1e-3  # between the relaxation and the centre; less may be its tolerance
+
+
+@dataclass(frozen=True)
 class ChainOptions:
     """core/c/moves/chains.c applies the first five."""
 
@@ -160,6 +169,17 @@ class MilpOptions:
     # Units of work, fitted to timings.
     work_per_entry: float = 8000
     work_per_pivot_and_entry: float = 15
+
+
+@dataclass(frozen=True)
+class RelaxedOptions:
+    """The relaxation of the whole problem, in HiGHS."""
+
+    most_pivots_times_entries: float = 1e8  # about a batch's work; a harder one goes without prices
+
+    # Units of work, of the same order as its timings.
+    work_per_entry: float = 1000
+    work_per_pivot_and_entry: float = 1
 
 
 @dataclass(frozen=True)
@@ -212,9 +232,11 @@ ENUMERATION = EnumerationOptions()
 ANNEALING = AnnealingOptions()
 CHAINS = ChainOptions()
 DESCENT = DescentOptions()
+PRICES = PriceOptions()
 TREE = TreeOptions()
 BRANCHING = BranchingOptions()
 MILP = MilpOptions()
+RELAXED = RelaxedOptions()
 TABU = TabuOptions()
 DIVE = DiveOptions()
 NEIGHBOURHOOD = NeighbourhoodOptions()

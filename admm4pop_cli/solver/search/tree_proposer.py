@@ -60,7 +60,7 @@ class TreeProposer:
         )
         if starts.centre is None or not is_known or (is_whole_trees_turn and not starts.is_for_rival):
             return self._whole_tree(search, starts)
-        descent = Descent(search, TREE.radii if self._restricts else (None,), starts.experience)
+        descent = Descent(search, self._restricts, starts.experience)
         experience = descent.run(starts.centre, starts.record)
         return Proposal({}, descent.work, attempts=descent.attempts, experience=experience)
 
