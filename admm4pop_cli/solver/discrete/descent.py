@@ -51,9 +51,8 @@ class Descent:
             self._begin(centre)
         elif abs(former.record - record) <= local.least_gain(record) < math.inf:
             centre = former.centre
-        kinds = list(self._sizes)
         while not self._is_spent():
-            kind = kinds[self._random.integers(len(kinds))]
+            kind = self._draw_kind()
             size = self._sizes[kind]
             bounds = self._neighbourhood(centre, kind)
             if record == math.inf:
@@ -81,6 +80,11 @@ class Descent:
         self.work += work
         if self._prices:
             self._sizes |= {Kind(None, share): self._count for share in PRICES.cheap_shares}
+
+    def _draw_kind(self) -> Kind:
+        is_priced = self._prices is not None and self._random.random() < PRICES.tree_share
+        kinds = [kind for kind in self._sizes if (kind.cheap_share is not None) == is_priced]
+        return kinds[self._random.integers(len(kinds))]
 
     def _reaches_all(self) -> bool:
         return all(size >= self._count for kind, size in self._sizes.items() if kind.cheap_share is None)

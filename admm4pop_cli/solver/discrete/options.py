@@ -121,6 +121,7 @@ class DescentOptions:
 class PriceOptions:
     """Neighbourhoods that leave out what the relaxation finds dear. A tree then reaches much further."""
 
+    tree_share: float = 0.4  # a weak relaxation misleads, so most trees ignore it
     cheap_shares: tuple[float, ...] = (0.02, 0.15)  # the first for a distant point, the second for a good one
     noise: float = 0.5  # on the logarithms of the reduced costs, so that trees differ
     least_disagreement: float = 1e-3  # between the relaxation and the centre; less may be its tolerance
