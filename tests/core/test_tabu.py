@@ -105,3 +105,23 @@ def test_annealing_finds_the_least_of_a_sparse_quadratic_and_keeps_what_a_known_
 
     for point in (anneal(None, 300).point, anneal(points[values.argmin()], 0).combined):
         assert point @ costs @ point == pytest.approx(values.min())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_annealing_takes_clusters_that_only_faint_edges_join(seed):
+    """Each block is all ones or all zeros, and no single flip leads from its worse state to its better."""
+    blocks, width = 30, 4
+    size, terms = blocks * width, []
+    for i, j in itertools.combinations(range(size), 2):
+        weight = 1.0 if i // width == j // width else 1e-5  # paid where the two differ
+        terms += [(weight, ((i, 1),)), (weight, ((j, 1),)), (-2 * weight, ((i, 1), (j, 1)))]
+    best = np.repeat(np.random.default_rng(seed).integers(2, size=blocks), width)
+    terms += [(0.1 * (1 - 2 * best[i]), ((i, 1),)) for i in range(size)]
+    objective, known = Polynomials.from_rows([terms]), None
+
+    for run in range(3):
+        known = core.anneal_quadratic(
+            objective, size, known, core.never_stop, options=ANNEALING, seed=3 * seed + run, sweeps=0
+        ).combined
+
+    assert known.tolist() == best.tolist()

@@ -59,6 +59,8 @@ class AnnealingOptions:
     most_sweep_work: float = 5e7
     most_growths: int = 40
     lone_sweeps: int = 2000  # where it is the only one
+    # An edge below this share of a variable's strongest does not hold a cluster together.
+    faint_share: float = 0.1
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ static const double WORK_PER_VISIT = 5, WORK_PER_UPDATE = 1.5, WORK_PER_COMBINED
 typedef struct {
     int size, *start, *neighbour;
     double *weight, *linear;
+    bool *is_faint, has_faint_edges;
 } Graph;
 
 typedef struct {
@@ -31,7 +32,8 @@ static Graph graph_of(const Polynomials *p, Arena *arena) {
                .start = NEW(arena, int, p->symbols + 1),
                .neighbour = NEW(arena, int, p->factors),
                .weight = NEW(arena, double, p->factors),
-               .linear = NEW(arena, double, p->symbols)};
+               .linear = NEW(arena, double, p->symbols),
+               .is_faint = NEW(arena, bool, p->factors)};
     if (arena->failed) return g;
     for (int t = 0; t < p->terms; t++) {
         const int64_t *end = p->symbol + p->term_start[t], count = p->term_start[t + 1] - p->term_start[t];
@@ -46,6 +48,15 @@ static Graph graph_of(const Polynomials *p, Arena *arena) {
             g.weight[place] = p->coefficient[t];
         }
     return g;
+}
+
+static void mark_faint_edges(Graph *g, double share) {
+    for (int j = 0; j < g->size; j++) {
+        double strongest = 0;
+        for (int e = g->start[j]; e < g->start[j + 1]; e++) strongest = fmax(strongest, fabs(g->weight[e]));
+        for (int e = g->start[j]; e < g->start[j + 1]; e++)
+            g->has_faint_edges |= g->is_faint[e] = fabs(g->weight[e]) < share * strongest;
+    }
 }
 
 static void scatter(Walks *w) {
@@ -124,8 +135,9 @@ static double flip_one(const Graph *g, double *x, int j) {
 }
 
 /* Where two points differ, they fall into connected parts that do not affect one another. So `x` can take
-   each part from whichever has it better. `other` is used up. */
-static void take_better_parts(Walks *w, double *x) {
+   each part from whichever has it better. `other` is used up. Many faint edges would join all parts into
+   one. Without them the parts do affect one another a little, but each is still judged by all its edges. */
+static void take_better_parts(Walks *w, double *x, bool skips_faint) {
     const Graph *g = &w->graph;
     for (int first = 0; first < g->size; first++) {
         if (x[first] == w->other[first]) continue;
@@ -133,7 +145,7 @@ static void take_better_parts(Walks *w, double *x) {
         double change = flip_one(g, x, w->part[0] = first);
         for (int k = 0; k < count; k++)
             for (int e = g->start[w->part[k]]; e < g->start[w->part[k] + 1]; e++)
-                if (x[g->neighbour[e]] != w->other[g->neighbour[e]])
+                if (x[g->neighbour[e]] != w->other[g->neighbour[e]] && !(skips_faint && g->is_faint[e]))
                     change += flip_one(g, x, w->part[count++] = g->neighbour[e]);
         for (int k = 0; k < count && change > 0; k++)
             x[w->part[k]] = w->other[w->part[k]] = 1 - x[w->part[k]];
@@ -143,11 +155,12 @@ static void take_better_parts(Walks *w, double *x) {
 
 /* A cut is the same with its sides exchanged, so the mirror image is as good a partner. */
 static void combine(Walks *w, double *x, const double *partner, size_t stride, double value_of_one) {
-    for (int mirrored = 0; mirrored < 2; mirrored++) {
-        for (int j = 0; j < w->graph.size; j++)
-            w->other[j] = (partner[j * stride] == value_of_one) != mirrored;
-        take_better_parts(w, x);
-    }
+    for (int skips_faint = 0; skips_faint <= w->graph.has_faint_edges; skips_faint++)
+        for (int mirrored = 0; mirrored < 2; mirrored++) {
+            for (int j = 0; j < w->graph.size; j++)
+                w->other[j] = (partner[j * stride] == value_of_one) != mirrored;
+            take_better_parts(w, x, skips_faint);
+        }
 }
 
 static void descend(const Graph *g, double *x) {
@@ -173,6 +186,7 @@ bool anneal_quadratic(AnnealingRun *run, Poll *poll) {
                .part = NEW(&arena, int, size)};
     bool ok = !arena.failed;
     if (ok) {
+        mark_faint_edges(&w.graph, run->options.faint_share);
         scatter(&w);
         quench(&w);
         cool(&w, poll);
