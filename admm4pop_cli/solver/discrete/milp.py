@@ -28,8 +28,7 @@ def first_whole_point(
     HiGHS looks in after each of its steps, however long they take, so their count is a repeatable limit.
     """
     highs, looks = _new_highs(seed), 0
-    limits = {"mip_max_nodes": MILP.most_nodes, "time_limit": max(observer.seconds_left(), 0.0)}
-    set_options(highs, _FOR_A_FIRST_POINT | limits)
+    set_options(highs, _FOR_A_FIRST_POINT | {"mip_max_nodes": MILP.most_nodes})
 
     def look(event: Any) -> None:
         nonlocal looks
@@ -38,11 +37,8 @@ def first_whole_point(
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(look)
-    with silenced_libraries():
-        if _pass_program(highs, program) == highspy.HighsStatus.kError:
-            return None, 0.0
-        highs.run()
-    pivots = max(highs.getInfo().simplex_iteration_count, 0)
+    if (pivots := _run(highs, program, observer)) is None:
+        return None, 0.0
     work = len(program.entry) * (MILP.work_per_entry + MILP.work_per_pivot_and_entry * pivots)
     solution = highs.getSolution()
     return np.array(solution.col_value) if solution.value_valid else None, work
@@ -52,14 +48,10 @@ def relaxed_optimum(program: core.IntegerProgram, observer: Observer) -> tuple[R
     """None if there is none, or it takes too long; and the work done."""
     highs, entries = _new_highs(seed=0), len(program.entry)
     most_pivots = int(RELAXED.most_pivots_times_entries / max(entries, 1))
-    limits = {"simplex_iteration_limit": most_pivots, "time_limit": max(observer.seconds_left(), 0.0)}
-    set_options(highs, {"solver": "simplex"} | limits)
+    set_options(highs, {"solver": "simplex", "simplex_iteration_limit": most_pivots})
     relaxed = program._replace(is_integer=np.zeros_like(program.is_integer))
-    with silenced_libraries():
-        if _pass_program(highs, relaxed) == highspy.HighsStatus.kError:
-            return None, 0.0
-        highs.run()
-    pivots = max(highs.getInfo().simplex_iteration_count, 0)
+    if (pivots := _run(highs, relaxed, observer)) is None:
+        return None, 0.0
     work = entries * (RELAXED.work_per_entry + RELAXED.work_per_pivot_and_entry * pivots)
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None, work
@@ -75,6 +67,16 @@ def _new_highs(seed: int) -> highspy.Highs:
     highs.run()
     set_options(highs, {"threads": 0})
     return highs
+
+
+def _run(highs: highspy.Highs, program: core.IntegerProgram, observer: Observer) -> int | None:
+    """The number of pivots. None if HiGHS refuses the program."""
+    set_options(highs, {"time_limit": max(observer.seconds_left(), 0.0)})
+    with silenced_libraries():
+        if _pass_program(highs, program) == highspy.HighsStatus.kError:
+            return None
+        highs.run()
+    return max(highs.getInfo().simplex_iteration_count, 0)
 
 
 def _pass_program(highs: highspy.Highs, program: core.IntegerProgram) -> highspy.HighsStatus:
