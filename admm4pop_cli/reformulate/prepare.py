@@ -135,11 +135,14 @@ def implied_bounds(flat: FlatProblem) -> Bounds | None:
     return (implied.lower, implied.upper) if implied.conflict is None else None
 
 
-def scaled(original: Flattened, reductions: list[Reduction], extent: Bounds | None = None) -> Prepared:
-    """The variables are expected to range over `extent`, by default their implied bounds."""
+def scaled(
+    original: Flattened, reductions: list[Reduction], variable_scale: Floats | None = None
+) -> Prepared:
+    """By default the variables' scales follow from their implied bounds."""
     flat = reductions[-1].after if reductions else original
     lower, upper = implied_bounds(flat) or flat.bounds
-    variable_scale = variable_scales(flat, *(extent or (lower, upper)))
+    if variable_scale is None:
+        variable_scale = variable_scales(flat, lower, upper)
     rescaled, row_scale = scale(flat, variable_scale)
     return Prepared(
         original,

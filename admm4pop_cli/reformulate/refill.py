@@ -21,6 +21,7 @@ from .prepare import Prepared, implied_bounds, scaled
 from .presolve import Centring, NewBasis, centre_variables, change_basis
 from .presolve.centring import NARROW_FACTOR
 from .rewriting import Rewriting, rewrite
+from .scaling import variable_scales
 
 # The anchor's scaling serves while no number has grown past this multiple of its row's, and no row has shrunk
 # by it. A single curved term may shrink further, but at last it would hide a saddle from the local solver.
@@ -151,11 +152,20 @@ def _changes(flat: FlatProblem) -> Ints:
 
 
 def _scaled_for_any_numbers(original: Flattened) -> Prepared:
-    """The value at which the anchor's rows happen to fix a variable says nothing of its size."""
-    lower, upper = implied_bounds(original) or original.bounds
-    is_fixed = np.isclose(lower, upper, rtol=NO_RANGE, atol=NO_RANGE)
-    extent = np.where(is_fixed, original.lower, lower), np.where(is_fixed, original.upper, upper)
-    return scaled(original, [], extent)
+    """The value at which the anchor's rows happen to fix a variable says nothing of its size.
+
+    The bounds that follow from it may show that another variable is large, but not that it is small: a state
+    that passes through zero here need not do so from other initial states.
+    """
+    rows, implied = original.rows, implied_bounds(original) or original.bounds
+    is_fixed = np.isclose(*implied, rtol=NO_RANGE, atol=NO_RANGE)
+    sizes = variable_scales(original, *np.where(is_fixed, original.bounds, implied))
+    is_open = sum_by(rows.factor_row, ~is_fixed[rows.symbol], len(rows)) > 0
+    is_open[0] = True  # the objective stays
+    if not is_open.all():
+        wider = implied_bounds(original.keep_rows(is_open)) or original.bounds
+        sizes = np.maximum(sizes, variable_scales(original, *np.where(is_fixed, original.bounds, wider)))
+    return scaled(original, [], sizes)
 
 
 def _without_zeros(flat: Flat) -> Flat:

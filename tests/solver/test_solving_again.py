@@ -247,3 +247,18 @@ def test_threads_share_a_solver(samples):
     with ThreadPoolExecutor(4) as threads:
         together = [result.objective for result in threads.map(solver.solve, draws)]
     assert together == [solver.solve(values).objective for values in draws]
+
+
+@pytest.mark.parametrize("first", [(0.27, -0.46), (0.05, -0.38)])
+def test_a_first_state_that_passes_through_zero_leaves_others_their_compiled_step(
+    samples, monkeypatch, first
+):
+    file, names = samples / "predictive-control.yaml", ("position_now", "velocity_now")
+    solver = Solver(load(file, dict(zip(names, first, strict=True))), ONE_START)
+    compiled, own = [], step.Step.solve
+    monkeypatch.setattr(step.Step, "solve", lambda *given: compiled.append(own(*given)) or compiled[-1])
+    for state in ((1, 1), (-1, -1), (1, -1), (-1, 1)):
+        values = dict(zip(names, state, strict=True))
+        result = solver.solve(values)
+        assert result is compiled[-1]
+        assert result.objective == pytest.approx(solve(load(file, values), ONE_START).objective)
