@@ -8,7 +8,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Flags, Floats, Ints, gather_segments, lengths_of, owners_of, reduce_segments, starts_of
+from .arrays import (
+    Flags,
+    Floats,
+    Ints,
+    gather_segments,
+    lengths_of,
+    owners_of,
+    reduce_segments,
+    starts_of,
+    sum_by,
+)
 
 Monomial = tuple[tuple[int, int], ...]
 """Pairs of symbol and power. The empty tuple is the constant 1."""
@@ -83,6 +93,10 @@ class Polynomials:
     def term_degree(self) -> Ints:
         """Each term's degree in the symbols, a definition counting as 1."""
         return lengths_of(starts_of(self.power)[self.term_start])
+
+    def rows_with(self, symbols: Flags) -> Flags:
+        """Which rows hold at least one of these symbols."""
+        return sum_by(self.factor_row, symbols[self.symbol], len(self)) > 0
 
     def row(self, index: int) -> list[Term]:
         first, last = self.row_start[index : index + 2]

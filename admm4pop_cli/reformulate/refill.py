@@ -144,7 +144,7 @@ class Refiller:
 def _changes(flat: FlatProblem) -> Ints:
     rows, count = flat.rows, len(flat.rows)
     of_objective = np.where(rows.term_degree > 1, Change.CURVATURE, Change.COSTS)
-    has_definition = sum_by(rows.factor_row, flat.defined[rows.symbol], count) > 0
+    has_definition = rows.rows_with(flat.defined)
     is_linear = sum_by(rows.term_row, rows.term_degree > 1, count) == 0
     limits = np.where(has_definition & is_linear, Change.SHIFTS, Change.LIMITS)
     terms = np.where(rows.term_row > 0, Change.ROWS, of_objective)
@@ -157,10 +157,10 @@ def _scaled_for_any_numbers(original: Flattened) -> Prepared:
     The bounds that follow from it may show that another variable is large, but not that it is small: a state
     that passes through zero here need not do so from other initial states.
     """
-    rows, implied = original.rows, implied_bounds(original) or original.bounds
+    implied = implied_bounds(original) or original.bounds
     is_fixed = np.isclose(*implied, rtol=NO_RANGE, atol=NO_RANGE)
     sizes = variable_scales(original, *np.where(is_fixed, original.bounds, implied))
-    is_open = sum_by(rows.factor_row, ~is_fixed[rows.symbol], len(rows)) > 0
+    is_open = original.rows.rows_with(~is_fixed)
     is_open[0] = True  # the objective stays
     if not is_open.all():
         wider = implied_bounds(original.keep_rows(is_open)) or original.bounds

@@ -75,7 +75,7 @@ def centre_variables(flat: FlatProblem, tolerance: float) -> Centring | None:
 def _centre_of_definitions(flat: FlatProblem, is_linear: Flags, is_placed: Flags, shift: Floats) -> Floats:
     """The further shift at which the linear expressions in parentheses are least, where that is far."""
     rows = flat.rows
-    has_defined = sum_by(rows.factor_row, flat.defined[rows.symbol], len(rows)) > 0
+    has_defined = rows.rows_with(flat.defined)
     is_curved = sum_by(rows.term_row, rows.term_degree > 1, len(rows)) > 0
     chosen = np.flatnonzero(has_defined & ~is_curved & (flat.row_lower == flat.row_upper))
     forms = rows.take(chosen)
