@@ -21,6 +21,14 @@ ONE_START = Settings(starts=1)
 BOX = {"lower": -2, "upper": 2}
 
 
+@pytest.fixture
+def compiled(monkeypatch):
+    """What each call of the compiled step returned."""
+    returned, own = [], step.Step.solve
+    monkeypatch.setattr(step.Step, "solve", lambda *given: returned.append(own(*given)) or returned[-1])
+    return returned
+
+
 def model(objective, *constraints, x=BOX, y=BOX, **keys):
     sense, text = objective.split(" ", 1)
     parameters = {"a": 1, "b": 0.5, "c": -1}
@@ -160,7 +168,7 @@ def test_a_start_at_what_has_become_a_maximum_is_left():
     ],
 )
 def test_the_compiled_step_gives_the_result_of_the_full_solver(
-    samples, monkeypatch, source, values, is_cold_compiled
+    samples, monkeypatch, compiled, source, values, is_cold_compiled
 ):
     problem = load(samples / f"{source}.yaml" if isinstance(source, str) else source)
 
@@ -168,8 +176,6 @@ def test_the_compiled_step_gives_the_result_of_the_full_solver(
         solver = Solver(problem, ONE_START)
         return solver.solve(values), solver.solve(values, solver.solve())
 
-    compiled, own = [], step.Step.solve
-    monkeypatch.setattr(step.Step, "solve", lambda *given: compiled.append(own(*given)) or compiled[-1])
     quick = results()
     assert (quick[0] is compiled[0], quick[1] is compiled[-1]) == (is_cold_compiled, True)
     monkeypatch.setattr(step.Step, "suits", lambda *_: False)
@@ -250,13 +256,9 @@ def test_threads_share_a_solver(samples):
 
 
 @pytest.mark.parametrize("first", [(0.27, -0.46), (0.05, -0.38)])
-def test_a_first_state_that_passes_through_zero_leaves_others_their_compiled_step(
-    samples, monkeypatch, first
-):
+def test_a_first_state_that_passes_through_zero_leaves_others_their_compiled_step(samples, compiled, first):
     file, names = samples / "predictive-control.yaml", ("position_now", "velocity_now")
     solver = Solver(load(file, dict(zip(names, first, strict=True))), ONE_START)
-    compiled, own = [], step.Step.solve
-    monkeypatch.setattr(step.Step, "solve", lambda *given: compiled.append(own(*given)) or compiled[-1])
     for state in ((1, 1), (-1, -1), (1, -1), (-1, 1)):
         values = dict(zip(names, state, strict=True))
         result = solver.solve(values)
