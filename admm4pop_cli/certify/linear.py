@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import core
 from ..core.arrays import Floats, Ints, reduce_segments
-from ..execution.silence import silenced_libraries
+from ..execution.highs import run_highs
 from ..reformulate.flat import FlatProblem
 from .duality import ROUNDING, Cone, DualBound, dual_bound
 from .monomials import Box, Factors, MonomialRanges, term_monomials
@@ -205,20 +205,20 @@ def _solve(cone: Cone, cost: Floats, ranges: Box, seconds: float) -> tuple[str, 
     equal, rest = cone.matrix[: cone.equalities], cone.matrix[cone.equalities :]
     lower = np.where(ranges.lower > -HUGE, np.minimum(ranges.lower, HUGE), -np.inf)
     upper = np.where(ranges.upper < HUGE, np.maximum(ranges.upper, -HUGE), np.inf)
-    with silenced_libraries():
-        answer = linprog(
-            cost,
-            -rest,
-            np.zeros(rest.shape[0]),
-            equal,
-            np.zeros(equal.shape[0]),
-            np.column_stack([lower, upper]),
-            options={
-                "time_limit": seconds,
-                "dual_feasibility_tolerance": 1e-9,
-                "primal_feasibility_tolerance": 1e-9,
-            },
-        )
+    answer = run_highs(
+        linprog,
+        cost,
+        -rest,
+        np.zeros(rest.shape[0]),
+        equal,
+        np.zeros(equal.shape[0]),
+        np.column_stack([lower, upper]),
+        options={
+            "time_limit": seconds,
+            "dual_feasibility_tolerance": 1e-9,
+            "primal_feasibility_tolerance": 1e-9,
+        },
+    )
     if answer.status != 0:
         return ("infeasible" if answer.status == 2 else "failed"), nothing, nothing
     dual = np.concatenate([answer.eqlin.marginals, -answer.ineqlin.marginals])

@@ -59,7 +59,7 @@ _DIVERSION = _Diversion()
 
 @contextmanager
 def silenced_libraries() -> Iterator[None]:
-    """Every call of HiGHS, Clarabel or SCS belongs inside this. OSQP prints through Python instead."""
+    """Every call of Clarabel, SCS or (by `run_highs`) HiGHS belongs inside this. OSQP prints by Python."""
     _DIVERSION.enter()
     try:
         yield

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import core
 from ..core.arrays import Floats, sum_by
-from ..execution.silence import silenced_libraries
+from ..execution.highs import run_highs
 from .algebra import factor_slopes
 from .flat import FlatProblem
 
@@ -77,14 +77,13 @@ class KktConditions:
         gradients = sparse.csc_matrix((slopes, (rows.symbol, rows.factor_row)), (self._size, len(rows)))
         normals, identity = gradients[:, 1:], sparse.identity(self._size)
         cost = np.concatenate([*(self._row_room / row_size)[:, 1:], *self._variable_room]) + PRICE_OF_SIZE
-        with silenced_libraries():
-            answer = optimize.linprog(
-                cost
-                / np.sqrt(PRICE_OF_SIZE),  # so that both ends of its range are clear of HiGHS's tolerances
-                A_eq=sparse.hstack([normals, -normals, identity, -identity]),
-                b_eq=gradients[:, 0].toarray().ravel(),
-                options={"time_limit": REPAIR_SECONDS, "primal_feasibility_tolerance": 1e-10},
-            )
+        answer = run_highs(
+            optimize.linprog,
+            cost / np.sqrt(PRICE_OF_SIZE),  # so that both ends of its range are clear of HiGHS's tolerances
+            A_eq=sparse.hstack([normals, -normals, identity, -identity]),
+            b_eq=gradients[:, 0].toarray().ravel(),
+            options={"time_limit": REPAIR_SECONDS, "primal_feasibility_tolerance": 1e-10},
+        )
         if answer.status != 0:
             return None
         up, down = answer.x[: 2 * (len(rows) - 1)].reshape(2, -1)

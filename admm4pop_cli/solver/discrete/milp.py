@@ -7,8 +7,10 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Floats
+from ...execution.highs import run_highs
 from ...execution.monitor import Observer
 from ...execution.silence import silenced_libraries
+from ...execution.workers import is_cancelled
 from ..local.linear_program import set_options
 from .options import MILP, RELAXED
 
@@ -33,7 +35,7 @@ def first_whole_point(
     def look(event: Any) -> None:
         nonlocal looks
         looks += 1
-        if looks > most_looks or observer.should_stop():
+        if looks > most_looks or observer.should_stop() or is_cancelled():
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(look)
@@ -60,12 +62,8 @@ def relaxed_optimum(program: core.IntegerProgram, observer: Observer) -> tuple[R
 
 
 def _new_highs(seed: int) -> highspy.Highs:
-    # A thread's first run fixes the size of HiGHS's pool, and later runs fail if they name another. So an
-    # empty run asks for no pool, and the real one takes whatever the calling program may have set up.
     highs = highspy.Highs()
     set_options(highs, {"output_flag": False, "random_seed": seed, "threads": 1})
-    highs.run()
-    set_options(highs, {"threads": 0})
     return highs
 
 
@@ -75,7 +73,7 @@ def _run(highs: highspy.Highs, program: core.IntegerProgram, observer: Observer)
     with silenced_libraries():
         if _pass_program(highs, program) == highspy.HighsStatus.kError:
             return None
-        highs.run()
+        run_highs(highs.run)
     return max(highs.getInfo().simplex_iteration_count, 0)
 
 

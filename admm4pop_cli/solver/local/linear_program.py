@@ -7,11 +7,13 @@ import highspy
 import numpy as np
 
 from ...core.arrays import Bounds, Floats, Ints, starts_of
+from ...execution.highs import run_highs
 from ...execution.monitor import Observer
 from ...execution.silence import silenced_libraries
 
 _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
+    "threads": 1,
     "solver": "simplex",
     "presolve": "off",  # it would only serve the first program
     "simplex_scale_strategy": 0,  # the problem is scaled already
@@ -84,8 +86,7 @@ class LinearPrograms:
         highs = self._highs
         highs.setOptionValue("simplex_iteration_limit", PIVOTS_BETWEEN_POLLS)
         for _ in range(1 + MOST_PIVOTS_PER_ROW * self._rows // PIVOTS_BETWEEN_POLLS):
-            with silenced_libraries():
-                highs.run()
+            run_highs(highs.run)
             pivots = max(highs.getInfo().simplex_iteration_count, 0)
             self.work += WORK_PER_PIVOT_AND_ENTRY * pivots * len(self._order)
             if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit or observer.should_stop():

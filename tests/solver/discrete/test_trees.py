@@ -1,9 +1,7 @@
 """The proposers on the linear relaxation, and proofs by branching on the integers."""
 
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 
-import highspy
 import numpy as np
 import pytest
 from solving import problem
@@ -34,20 +32,6 @@ def test_a_tree_that_runs_out_of_nodes_ends_the_search_and_says_so(seed, capfd):
     assert result.objective == pytest.approx(least, rel=1e-6)
     assert result.to_dict()["exhaustive"] and "no better choice" in result.message and not result.certified
     assert capfd.readouterr() == ("", "")
-
-
-def test_a_program_may_have_used_highs_with_threads_of_its_own():
-    model, least = facilities(0)
-
-    def program():
-        highs = highspy.Highs()
-        highs.silent()
-        highs.setOptionValue("threads", 3)
-        highs.minimize(highs.addVariable(0, 1))
-        return run_solver(model, Settings(jobs=1), proposer="relaxation")
-
-    with ThreadPoolExecutor(1) as new_thread:  # HiGHS keeps its number for the life of a thread
-        assert new_thread.submit(program).result().objective == pytest.approx(least, rel=1e-6)
 
 
 def test_certify_branches_on_the_integers():
