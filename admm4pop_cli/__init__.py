@@ -4,10 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "Problem", "Result", "Settings", "Solver", "load", "solve"]
+__all__ = ["InputError", "InputWarning", "Problem", "Result", "Settings", "Solver", "load", "solve"]
 
 _HOMES = {
     "InputError": "model.errors",
+    "InputWarning": "model.errors",
     "Problem": "model.problem",
     "Result": "model.result",
     "Settings": "model.settings",
@@ -18,7 +19,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from .api import Solver, load, solve
-    from .model.errors import InputError
+    from .model.errors import InputError, InputWarning
     from .model.problem import Problem
     from .model.result import Result
     from .model.settings import Settings

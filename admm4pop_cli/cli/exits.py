@@ -1,12 +1,15 @@
-"""Exit codes, and how an error becomes one."""
+"""Exit codes, and how errors and warnings become messages."""
 
 import os
 import sys
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import click
 
-from ..model.errors import InputError
+from ..model.errors import InputError, InputWarning
 from ..report.text import printable
 
 CHECK_FAILED = 1
@@ -25,7 +28,8 @@ def say(message: str) -> None:
 def run_guarded(command: Callable[[], int | None]) -> int:
     """The exit code of `command`, with a message in place of any traceback."""
     try:
-        code = command()
+        with _telling_warnings():
+            code = command()
         sys.stdout.flush()
         return code or 0
     except (click.ClickException, click.exceptions.Exit):
@@ -51,6 +55,25 @@ def run_guarded(command: Callable[[], int | None]) -> int:
             raise
         say(f"internal error: {error!r}\n  This is a bug. ADMM4POP_DEBUG=1 shows where it happened.")
         return INTERNAL_ERROR
+
+
+@contextmanager
+def _telling_warnings() -> Iterator[None]:
+    """Each is told once, though a sweep reads its data many times, and none under --quiet."""
+    told: set[str] = set()
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        context = click.get_current_context(silent=True)
+        if category is not InputWarning:
+            show_other(message, category, *place, **more)
+        elif str(message) not in told and not (context and context.params.get("quiet")):
+            told.add(str(message))
+            say(f"warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def _discard_output() -> None:

@@ -19,6 +19,7 @@ from ..model.errors import InputError
 from . import limits
 from . import table_layout as layout
 from .numerals import DecimalMark, is_numeral, read_numeral, telling_marks
+from .table_doubts import Body, check_skipped_rows, check_summaries
 from .table_layout import Row, fold_heading
 from .text import CODE_PAGE_REMEDY, check_entry_count, decode, looks_garbled, read_bytes, source_label
 from .wording import quote, suggest
@@ -26,7 +27,6 @@ from .wording import quote, suggest
 __all__ = ["Row", "Table", "fold_heading", "read_table", "read_table_with_text", "table_from_text"]
 
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
-_SUMMARY_LABEL = re.compile(r"(?:grand )?totals?:?|sum:?|average:?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +129,7 @@ def read_table(path: str | os.PathLike[str], names: Collection[str] = (), *, hea
     Unless `headed`, the header is optional and the table begins at its first row of numbers.
     """
     file = source_label(path)
-    return table_from_text(decode(read_bytes(path), file), file, names, headed=headed)
+    return table_from_text(decode(read_bytes(path), file), file, names, headed=headed, is_array=False)
 
 
 def read_table_with_text(
@@ -146,17 +146,27 @@ def read_table_with_text(
     delimiter = layout.find_delimiter_among_text(text, file, [*certain, *used])
     first = next(layout.split_rows(text, delimiter, file), Row(0, []))
     if all(map(is_numeral, first.cells)) and not columns:
-        return _table(text, file, delimiter, layout.find_numbers)
-    return _table(text, file, delimiter, lambda sample: layout.find_header_or_use(sample, certain, columns))
+        return _table(text, file, delimiter, layout.find_numbers, key)
+    return _table(
+        text, file, delimiter, lambda sample: layout.find_header_or_use(sample, certain, columns), key
+    )
 
 
-def table_from_text(text: str, file: str, names: Collection[str] = (), *, headed: bool = True) -> Table:
+def table_from_text(
+    text: str, file: str, names: Collection[str] = (), *, headed: bool = True, is_array: bool = True
+) -> Table:
+    """In an array a number is known by its place alone, so an empty cell must not be passed over."""
     find_header = (lambda sample: layout.find_header(sample, names)) if headed else layout.find_numbers
-    return _table(text, file, layout.find_delimiter(text, file, headed), find_header)
+    return _table(text, file, layout.find_delimiter(text, file, headed), find_header, is_array=is_array)
 
 
 def _table(
-    text: str, file: str, delimiter: str, find_header: Callable[[list[Row]], tuple[Row, int]]
+    text: str,
+    file: str,
+    delimiter: str,
+    find_header: Callable[[list[Row]], tuple[Row, int]],
+    key: str = "",
+    is_array: bool = False,
 ) -> Table:
     check_entry_count(text, delimiter, file)
     rows = layout.split_rows(text, delimiter, file)
@@ -172,9 +182,12 @@ def _table(
         lines, cells = _gather(itertools.chain(sample[first:], rows), width, file)
     if not lines:
         raise InputError("the table has no rows of data", "Add them below the header.", file=file)
-    if _SUMMARY_LABEL.fullmatch(label := cells[-width]):
-        cause = f"the last row is labelled {quote(label)}, and would be read as data"
-        raise InputError(cause, "Delete the row, or rename it if it is data.", file=file, line=lines[-1])
+    body = Body(file, width, lines, cells)
+    keys = [c for c, heading in enumerate(header.cells) if key and fold_heading(heading) == fold_heading(key)]
+    check_summaries(body, sorted({0, *keys}))
+    # Where the file has no header, the data may have begun on its first line.
+    top = header.line if first and sample[first - 1].line == header.line else 0
+    check_skipped_rows(body, text, delimiter, top, has_key=bool(key), is_array=is_array)
     return Table(file, header.cells, header.line, delimiter, lines, cells)
 
 

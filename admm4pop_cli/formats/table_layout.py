@@ -33,11 +33,14 @@ def fold_heading(heading: str) -> str:
     return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", heading)).strip().casefold()
 
 
-def split_rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
-    """The rows that hold anything, trimmed, and without their trailing empty cells."""
-    reader = csv.reader(
-        (match[0] for match in _LINE.finditer(text)), delimiter=delimiter, skipinitialspace=True
-    )
+def split_rows(text: str, delimiter: str, file: str, with_empty: bool = False) -> Iterator[Row]:
+    """The rows that hold anything, trimmed, and without their trailing empty cells.
+
+    `with_empty` adds the others. One with quotes or delimiters keeps its cells, and a blank line has none.
+    """
+    last_line = ""
+    lines = (last_line := match[0] for match in _LINE.finditer(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     if _DECLARED_DELIMITER.match(text):
         next(reader)
     line, unpaired_quote = reader.line_num + 1, text.count('"') % 2
@@ -50,6 +53,8 @@ def split_rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
                 cells.pop()
             if cells:
                 yield Row(line, cells)
+            elif with_empty:
+                yield Row(line, [""] * len(raw) if last_line.strip(" \n") else [])
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(

@@ -1,4 +1,6 @@
-"""The one error that a user can cause and mend."""
+"""The one error that a user can cause and mend, and the one warning."""
+
+import warnings
 
 
 class InputError(ValueError):
@@ -37,6 +39,14 @@ class InputError(ValueError):
         if self.remedy:
             lines.append(f"  {self.remedy}")
         return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """Input that is read, but perhaps not as it was meant. The text has the form of an InputError's."""
+
+
+def warn(cause: str, remedy: str, *, file: str, line: int) -> None:
+    warnings.warn(str(InputError(cause, remedy, file=file, line=line)), InputWarning, stacklevel=2)
 
 
 def describe_error(error: Exception) -> str:

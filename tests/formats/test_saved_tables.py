@@ -48,6 +48,7 @@ SAME_TABLE = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:run.csv.5. row 5 is empty")
 @pytest.mark.parametrize("case", SAME_TABLE)
 def test_saved_form(case):
     assert column(SAME_TABLE[case]) == [0.5, -1250.25]

@@ -49,7 +49,16 @@ def key_paths(value, path=""):
 
 
 def test_python_names():
-    assert admm4pop_cli.__all__ == ["InputError", "Problem", "Result", "Settings", "Solver", "load", "solve"]
+    assert admm4pop_cli.__all__ == [
+        "InputError",
+        "InputWarning",
+        "Problem",
+        "Result",
+        "Settings",
+        "Solver",
+        "load",
+        "solve",
+    ]
     assert all(callable(getattr(admm4pop_cli, name)) for name in admm4pop_cli.__all__)
     assert list(inspect.signature(admm4pop_cli.load).parameters) == ["source", "parameters"]
     assert list(inspect.signature(admm4pop_cli.Solver).parameters) == ["problem", "settings"]
