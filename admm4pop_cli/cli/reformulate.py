@@ -31,7 +31,7 @@ def reformulate(file: str, output: str | None, parameters: dict[str, str]) -> No
 
     problem = api.load(file, parameters)
     check_outputs([output], problem.input_files)
-    qop = build_qop(problem)
+    qop = build_qop(problem, keeps_crossings=True)
     if output is None and sys.stdout.isatty():
         print_qop(qop, make_console())
     else:

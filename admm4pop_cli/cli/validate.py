@@ -23,6 +23,7 @@ def validate(files: tuple[str, ...], parameters: dict[str, str], quiet: bool) ->
       admm4pop validate --quiet problems/*.yaml
     """
     from .. import api
+    from ..reformulate.crossings import find_crossing
     from ..report.problem import print_problem
     from ..report.terminal import make_console
 
@@ -31,11 +32,13 @@ def validate(files: tuple[str, ...], parameters: dict[str, str], quiet: bool) ->
         if position and not quiet:
             console.print()
         try:
-            problem, _ = api.settle(api.load(file, parameters), Settings())
+            problem, settings = api.settle(api.load(file, parameters), Settings())
         except InputError as error:
             say(f"error: {error}")
             code = BAD_INPUT
             continue
         if not quiet:
             print_problem(problem, file, console)
+            if crossing := find_crossing(problem, settings.feasibility_tol):
+                say(f"warning: {file}: no feasible point exists: {crossing.reason}")
     return code

@@ -22,15 +22,18 @@ class PartError(InputError):
         self.number = number
 
 
-def check_problem(problem: Problem) -> None:
+def check_problem(problem: Problem, may_cross: bool = False) -> None:
+    """Crossed bounds or limits are a slip in our own files. With `may_cross` they are merely infeasible."""
     if problem.size == 0:
         raise InputError("the problem has no variables", "Declare at least one.")
     limits.check_limit(problem.size, limits.MAX_VARIABLES, "variables")
     limits.check_limit(len(problem.constraints), limits.MAX_CONSTRAINTS, "constraints")
     tables = (problem.definitions, problem.objective, problem.constraints)
     limits.check_limit(sum(len(rows.coefficient) for rows in tables), limits.MAX_TERMS, "terms")
-    _check_interval(problem, "variable", problem.lower, problem.upper, "bound")
-    _check_interval(problem, "constraint", problem.constraint_lower, problem.constraint_upper, "limit")
+    _check_interval(problem, "variable", problem.lower, problem.upper, "bound", may_cross)
+    _check_interval(
+        problem, "constraint", problem.constraint_lower, problem.constraint_upper, "limit", may_cross
+    )
     if (infinite := np.isinf(problem.start)).any():
         raise _fault(
             problem, "variable", int(infinite.argmax()), "the start is infinite", "Give a finite one."
@@ -45,8 +48,10 @@ def check_problem(problem: Problem) -> None:
             raise _fault(problem, part, row, *limits.describe_degree(degrees[row]))
 
 
-def _check_interval(problem: Problem, part: str, lower: Floats, upper: Floats, word: str) -> None:
-    faulty = ~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)
+def _check_interval(
+    problem: Problem, part: str, lower: Floats, upper: Floats, word: str, may_cross: bool
+) -> None:
+    faulty = ~((lower < np.inf) & (upper > -np.inf) & (may_cross | (lower <= upper)))
     if not faulty.any():
         return
     number = int(faulty.argmax())

@@ -140,7 +140,7 @@ def _read_foreign(kind: str, data: bytes, file: str, parameters: Mapping[str, An
         raise InputError(cause, "Only YAML and JSON problem files have them.", file=file)
     problem = read_foreign(kind, data, file)
     try:
-        check_problem(problem)
+        check_problem(problem, may_cross=True)
     except InputError as error:
         raise InputError(error.cause, error.remedy, file=file) from None
     return problem

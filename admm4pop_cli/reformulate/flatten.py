@@ -129,11 +129,12 @@ def users_rows(problem: Problem) -> Polynomials:
 
 
 def unmerged(problem: Problem, rows: Polynomials, kept_definitions: int) -> FlatProblem:
+    """Crossed bounds and limits meet at the upper one. `find_crossing` says whether that is near enough."""
     zeros, free = np.zeros(kept_definitions), np.full(kept_definitions, np.inf)
     lower, upper = whole_bounds(problem)
     return FlatProblem(
         rows,
-        np.concatenate([[-np.inf], problem.constraint_lower, zeros]),
+        np.concatenate([[-np.inf], np.minimum(problem.constraint_lower, problem.constraint_upper), zeros]),
         np.concatenate([[np.inf], problem.constraint_upper, zeros]),
         np.concatenate([np.minimum(lower, upper), -free]),
         np.concatenate([upper, free]),

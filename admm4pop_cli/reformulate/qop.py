@@ -9,7 +9,7 @@ from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
 from ..core.polynomials import Polynomials
 from ..model.errors import InputError
 from ..model.problem import Problem
-from .flatten import Flattened, flatten
+from .flatten import Flattened, flatten, whole_bounds
 from .lift import Lifted, lift
 
 NO_CONSTRAINT = -1
@@ -62,7 +62,8 @@ class QOP:
         return sum_by(constraint[own], rates[own], len(self.flat.problem.constraints))
 
 
-def build_qop(problem: Problem) -> QOP:
+def build_qop(problem: Problem, keeps_crossings: bool = False) -> QOP:
+    """Crossed bounds and limits are made to meet, as for any solve, unless it `keeps_crossings`."""
     flat = flatten(problem)
     lifted = lift(flat)
     _refuse_overflow(problem, lifted)
@@ -79,7 +80,8 @@ def build_qop(problem: Problem) -> QOP:
         ],
         format="csr",
     )
-    lower = np.concatenate([flat.row_lower[1:], np.zeros(factors.shape[0]), flat.lower])
+    row_lower, variable_lower = _own_lower_ends(flat) if keeps_crossings else (flat.row_lower[1:], flat.lower)
+    lower = np.concatenate([row_lower, np.zeros(factors.shape[0]), variable_lower])
     upper = np.concatenate([flat.row_upper[1:], np.zeros(factors.shape[0]), flat.upper])
     equal = lower == upper
     equal[len(equal) - flat.size :] = False  # bounds stay exact in relaxed mode, even those that fix a value
@@ -105,6 +107,15 @@ def build_qop(problem: Problem) -> QOP:
         B_constraint=np.where(inequalities < len(problem.constraints), inequalities, NO_CONSTRAINT),
         B_sign=B_sign,
         C_constraint=np.where(equalities < len(problem.constraints), equalities, NO_CONSTRAINT),
+    )
+
+
+def _own_lower_ends(flat: Flattened) -> tuple[Floats, Floats]:
+    """Those of the rows and of the variables, as they were before flattening."""
+    problem = flat.rewriting.polynomial
+    return (
+        np.append(problem.constraint_lower, flat.row_lower[1 + len(problem.constraints) :]),
+        np.append(whole_bounds(problem)[0], flat.lower[problem.size :]),
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import Floats, Ints, lengths_of, reduce_segments, sum_by
 from ..core.polynomials import Polynomials
 from ..model.problem import Problem
+from .crossings import find_crossing
 
 MOST_TERMS = 4  # in such a row, as written
 MOST_NESTING = 2
@@ -47,7 +48,7 @@ class TwoValued:
         )
         chosen = np.flatnonzero((is_spin | is_binary) & ~problem.integer[variable])
         chosen = chosen[np.unique(variable[chosen], return_index=True)[1]]
-        if not len(chosen):
+        if not len(chosen) or find_crossing(problem, 0.0):  # such a conflict needs none of these rows
             return None
         curvature = (above + below - 2 * middle)[chosen] / 2
         return TwoValued(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.problem import Problem
 from ..model.settings import Settings
-from ..reformulate.flatten import whole_bounds
+from ..reformulate.crossings import find_crossing
 from ..reformulate.prepare import prepare
 from ..reformulate.presolve import Infeasible
 from .local.candidate import Origin
@@ -40,11 +40,8 @@ class Preparation:
 
 
 def prepare_once(problem: Problem, settings: Settings) -> Preparation:
-    if (crossed := np.greater(*whole_bounds(problem))).any():
-        name = problem.entry_name(int(crossed.argmax()))
-        return Preparation(
-            problem, refutation=f"no whole number lies within the bounds of {name}", has_no_domain=True
-        )
+    if crossing := find_crossing(problem, settings.feasibility_tol):
+        return Preparation(problem, refutation=crossing.reason, has_no_domain=True)
     try:
         prepared = prepare(problem, settings.feasibility_tol)
     except Infeasible as proof:

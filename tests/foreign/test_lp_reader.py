@@ -108,8 +108,9 @@ def test_what_is_not_supported_is_refused_by_name_and_place(refusal, line, cause
     assert cause in error.cause and error.line in (4, 5)
 
 
-def test_a_negative_upper_bound_crosses_the_default_lower_one(refusal):
-    assert "the lower, 0, is above the upper, -1" in refusal("lp", "min\n x\nbounds\n x <= -1\nend").cause
+def test_a_negative_upper_bound_crosses_the_default_lower_one(read):
+    problem = read("lp", "min\n x\nbounds\n x <= -1\nend")
+    assert (problem.lower[0], problem.upper[0]) == (0, -1)
 
 
 def test_the_format_of_lp_solve_is_told_apart(refusal):

@@ -198,7 +198,6 @@ def test_what_is_not_polynomial_is_refused_by_name_and_place(refusal, expression
         (" 3 2 1 0 1", " 3 2 2 0 1", "2 objectives"),
         (" 3 2 1 0 1", " 9000000 2 1 0 1", "more variables and constraints than it can hold"),
         ("C1\n", "C0\n", "twice"),
-        ("0-1.0 2.0", "0 3 2", "crossed"),
     ],
 )
 def test_what_is_not_supported_is_refused(refusal, old, new, cause):

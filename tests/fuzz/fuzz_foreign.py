@@ -33,7 +33,7 @@ def read_and_write(data):
         return
     try:
         problem = read_foreign(KINDS[data[0] % len(KINDS)], data[1:], "input")
-        check_problem(problem)
+        check_problem(problem, may_cross=True)
         yaml_text, pip_text = write_yaml(problem)[0], write_as_polynomials(problem)[0]
     except InputError as error:
         str(error)

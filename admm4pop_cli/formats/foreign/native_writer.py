@@ -29,6 +29,7 @@ from .spelling import (
     renaming_notes,
     signed_terms,
 )
+from .uncrossing import uncrossed
 
 _USE_PIP = "Convert to .pip, which can give a shared sum a variable of its own."
 # A variable of such a name would hide the function.
@@ -69,6 +70,7 @@ def _json_lines(value: Any, indent: str) -> str:
 
 
 def _document(problem: Problem) -> tuple[dict[str, Any], list[str]]:
+    problem, notes = uncrossed(problem)
     old_names = [variable.name for variable in problem.variables]
     kinds = () if problem.operations is None else problem.operations.kind
     names = _valid_names(old_names, [name for kind, name in _FUNCTIONS.items() if kind in kinds])
@@ -91,7 +93,7 @@ def _document(problem: Problem) -> tuple[dict[str, Any], list[str]]:
         "expect": problem.expect and _expectation(problem.expect),
     }
     kept = {key: value for key, value in document.items() if value}
-    return kept, renaming_notes("variable", old_names, names)
+    return kept, notes + renaming_notes("variable", old_names, names)
 
 
 def _valid_names(names: list[str], taken: list[str]) -> list[str]:

@@ -54,7 +54,7 @@ def _rows(problem: Problem, flattener: Flattener) -> Iterator[Row]:
     sides = zip(problem.constraint_lower.tolist(), problem.constraint_upper.tolist(), strict=True)
     for index, (name, (lower, upper)) in enumerate(zip(problem.constraint_names, sides, strict=True)):
         row = Row(name, flattener.flatten(problem.constraints.row(index)), lower, upper)
-        if -math.inf < lower < upper < math.inf:
+        if math.isfinite(lower) and math.isfinite(upper) and lower != upper:
             yield replace(row, name=f"{name}_lower", upper=math.inf)
             yield replace(row, name=f"{name}_upper", lower=-math.inf)
         else:
@@ -70,7 +70,7 @@ def _losses(problem: Problem, kept_sums: int) -> list[str]:
         "the expect block is left out": problem.expect is not None,
         "there is no objective, so 0 is minimized": problem.sense is None,
         "each two-sided constraint is now two, NAME_lower and NAME_upper": (
-            np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
+            np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
         ).any(),
         f"bounds of {INFINITY:g} or more will read as infinite": (
             np.isfinite(sizes) & (sizes >= INFINITY)

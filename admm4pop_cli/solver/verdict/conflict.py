@@ -9,7 +9,7 @@ from ...certify.linear import proves_infeasible
 from ...core.polynomials import Polynomials
 from ...execution.monitor import Monitor
 from ...model.problem import Problem
-from ...reformulate.flatten import whole_bounds
+from ...reformulate.crossings import find_crossing
 from ...reformulate.prepare import Prepared, prepare
 from ...reformulate.presolve import Infeasible
 
@@ -43,6 +43,8 @@ def find_conflict(
     problem: Problem, tolerance: float, monitor: Monitor, proof: Proof | None = None
 ) -> list[str]:
     """Names of constraints and bounds. Without any one of them the proof fails, unless the work ran out."""
+    if crossing := find_crossing(problem, tolerance):
+        return crossing.conflict
     search = _ConflictSearch(problem, tolerance, monitor, proof or by_linear_relaxation(tolerance, monitor))
     rows = search.reduce(kept=search.bounds, suspects=list(range(search.rows)))
     bounds = search.reduce(kept=rows, suspects=search.bounds_that_matter(rows))
@@ -79,13 +81,12 @@ class _ConflictSearch:
         return self.reduce(kept + needed, first) + needed
 
     def bounds_that_matter(self, rows: list[int]) -> list[int]:
-        """Those of variables in these rows, and those that leave an integer no value."""
+        """Those of variables in these rows."""
         problem = self._problem
         is_used = problem.symbols_in(
             problem.objective, problem.constraints.take(np.array(rows, dtype=np.int64))
         )
-        matters = is_used[: problem.size] | np.greater(*whole_bounds(problem))
-        return [bound for bound in self.bounds if matters[(bound - self.rows) // 2]]
+        return [bound for bound in self.bounds if is_used[(bound - self.rows) // 2]]
 
     def names(self, members: list[int]) -> list[str]:
         problem, entries = self._problem, self._problem.entry_names()
@@ -121,8 +122,6 @@ class _ConflictSearch:
             constraint_upper=problem.constraint_upper[rows],
         )
         self._work += WORK_PER_TRIAL + len(part.constraints.coefficient) + len(part.definitions.coefficient)
-        if np.greater(*whole_bounds(part)).any():
-            return True
         try:
             return (len(rows) > 0 or problem.operations is not None) and self._proof(
                 prepare(part, self._tolerance)

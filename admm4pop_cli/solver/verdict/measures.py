@@ -32,7 +32,7 @@ def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
     has_integers = bool(np.count_nonzero(problem.integer))
     is_discrete = _discrete_symbols(problem) if has_integers else np.zeros(len(symbol_values), dtype=bool)
     rows = core.measure_rows(problem.constraints, symbol_values, limits, is_discrete)
-    outside = np.abs(point - np.minimum(np.maximum(point, problem.lower), problem.upper))
+    outside = np.maximum(np.maximum(problem.lower - point, point - problem.upper), 0.0)
     farthest = float(outside.max()) if np.count_nonzero(outside) else 0.0
     within_bounds = not farthest or (outside <= tolerance * np.maximum(np.abs(point), 1)).all()
     fraction = float(np.abs(point - np.rint(point))[problem.integer].max()) if has_integers else 0.0

@@ -8,6 +8,7 @@ from ...core.operations import Operation
 from ...model.problem import Problem
 from ...model.result import Status, Termination
 from ...model.settings import Settings
+from ...reformulate.crossings import find_crossing
 from ..outcome import Outcome
 from .measures import Measures
 
@@ -25,7 +26,7 @@ def explain(
         found = success(problem, outcome.termination)
         return f"{found} Branching found no better choice." if outcome.is_exhaustive else found
     if status == "infeasible":
-        return _refutation(outcome, problem)
+        return _refutation(outcome, problem, settings.feasibility_tol)
     if status == "unbounded":
         return "The objective improves without limit; bound the variables or add a constraint."
     remedy = _remedy(outcome, settings)
@@ -69,11 +70,13 @@ def _listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
-def _refutation(outcome: Outcome, problem: Problem) -> str:
+def _refutation(outcome: Outcome, problem: Problem, tolerance: float) -> str:
+    if crossing := find_crossing(problem, tolerance):
+        return f"No feasible point exists: {crossing.reason}; relax it or check its data."
     conflict = outcome.conflict or ()
     has_domain = problem.operations is not None and (problem.operations.kind == Operation.ROOT).any()
     where = " where every ratio and root has a value" if has_domain else ""
-    if len(conflict) < 2 or outcome.reason.startswith("no whole number"):
+    if len(conflict) < 2:
         cause = f"{conflict[0]} cannot hold{where}" if len(conflict) == 1 else outcome.reason
         return f"No feasible point exists: {cause}; relax it or check its data."
     remedy = "relax one of them or check its data"
