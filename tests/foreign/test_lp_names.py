@@ -6,6 +6,7 @@ import pytest
 from admm4pop_cli import solve
 
 GUROBI = "\\ Model m\n\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
+CPLEX = "\\ENCODING=ISO-8859-1\n\\Problem name: m\n\n"
 SCIP = "\\ SCIP STATISTICS\n"
 HEADINGS = ["bin", "Binary", "gen", "int", "end", "End", "st", "s.t.", "min", "bounds", "sos", "scenario"]
 
@@ -113,6 +114,48 @@ def test_names_with_operators(read, signature, name):
     objective, rows = problem.evaluate(np.array([2.0, 3.0]))
     assert (problem.entry_names(), list(problem.constraint_names)) == (["x", name], [name])
     assert (objective, rows[0]) == (20, -1)
+
+
+def names_with(characters, *forms):
+    return [form.replace("_", character) for character in characters for form in forms]
+
+
+@pytest.mark.parametrize(
+    "signature, names",
+    [
+        (CPLEX, names_with("!\"#$%&(),;?@_`'{}~|[]", "_a", "a_", "a_2") + ["(a,b)", "((a", "a.b"]),
+        (GUROBI, names_with("!\"#$%&(),.;?@_`'{}~|[]/*", "_a", "a_", "a_2") + ["(1,2)", "a_1/2/3"]),
+        (GUROBI, names_with("+-^<=>", "a_", "a_b")),
+        ("", ["(a,b)", "('a',1)"]),
+    ],
+)
+@pytest.mark.parametrize("bounds", ["", "Bounds\n 0 <= NAME <= 2\nGenerals\n NAME\n"])
+def test_every_character_that_a_solver_writes_in_a_name(read, signature, names, bounds):
+    goal = "min\n x - 2 NAME + [ 2 x * NAME + 4 NAME ^2 ] / 2"
+    text = f"{signature}{goal}\nst\n NAME: NAME - x >= -1\n{bounds}End"
+    for name in names:
+        problem = read("lp", text.replace("NAME", name))
+        objective, rows = problem.evaluate(np.array([2.0, 3.0]))
+        assert (problem.entry_names(), list(problem.constraint_names)) == (["x", name], [name])
+        assert (objective, rows[0], problem.integer[1]) == (20, 1, bool(bounds))
+
+
+@pytest.mark.parametrize("name", ["x/2", "(x)", "exp(x)"])
+def test_a_formula_in_another_variable_is_a_name_only_with_a_signature_and_a_bound(read, refusal, name):
+    text, bound = f"min\n x + {name}\n", f"Bounds\n {name} <= 1\n"
+    assert read("lp", f"{GUROBI}{text}{bound}End").entry_names() == ["x", name]
+    assert "under Bounds" in refusal("lp", f"{GUROBI}{text}End").remedy
+    assert refusal("lp", f"{text}{bound}End").line == 2
+
+
+@pytest.mark.parametrize("signature", [CPLEX, GUROBI])
+@pytest.mark.parametrize("row", ["2 (x + y) >= 1", "x / y >= 1", "[x + y >= 1", "x >= y"])
+def test_a_signature_does_not_hide_a_mistake_added_by_hand(refusal, signature, row):
+    assert row in refusal("lp", f"{signature}min\n x + y\nst\n {row}\nEnd").excerpt
+
+
+def test_for_cplex_a_dash_subtracts(read):
+    assert read("lp", f"{CPLEX}min\n a-b\nEnd").evaluate(np.array([2.0, 3.0]))[0] == -1
 
 
 def test_several_objectives_of_gurobi_are_named(refusal):

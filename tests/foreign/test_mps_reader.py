@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from foreign_models import FIXED_MPS, MPS
 
+from admm4pop_cli import InputWarning
+
 
 def model_with(ending="", head="", rows=" L c\n", columns=" x cost 1 c 1\n"):
     return f"NAME a model\n{head}ROWS\n N cost\n{rows}COLUMNS\n{columns} y cost 1\n{ending}ENDATA\n"
@@ -122,7 +124,7 @@ def test_a_mistake_in_a_fixed_file_is_found_where_it_is(refusal):
         ("SOS\n S1 s", "special ordered sets"),
         ("INDICATORS\n IF c y 1", "indicator"),
         ("OBJSENSE\n BEST", "MIN or MAX"),
-        ("ENDATA\nQMATRIX", "nothing after ENDATA"),
+        (" z $d 2", "no row '$d'"),
     ],
 )
 def test_what_is_unclear_or_not_supported_is_refused_by_name_and_place(refusal, lines, cause):
@@ -134,6 +136,40 @@ def test_what_is_unclear_or_not_supported_is_refused_by_name_and_place(refusal, 
 def test_half_a_matrix_is_refused(refusal, heading):
     error = refusal("mps", model_with(f"{heading}\n x y 1\n"))
     assert "not symmetric in 'x' and 'y'" in error.cause and error.line == 8
+
+
+RECORDS = [
+    *("OBJSENSE", " MAX", "ROWS", " N cost", " L $c", " G d", "COLUMNS", " m 'MARKER' 'INTORG'"),
+    *(" $x cost 1 $c 2", " m 'MARKER' 'INTEND'", " y cost 1", " y $c 3 d 1", "RHS", " r $c 9"),
+    *("RANGES", " $c 4 d 8", "BOUNDS", " UP b $x 4", " LO $x 1", " MI b y", " PL y", " FR b $q"),
+    *("QUADOBJ", " $x y 2 $q 1", "QCMATRIX d", " y y 1", "ENDATA"),
+]
+
+
+@pytest.mark.parametrize("comment", ["", " $", " $ note", "\t$note", " $ 2 of 'MARKER' at $5 each"])
+def test_a_dollar_begins_a_comment_after_any_record_but_may_begin_a_name(read, comment):
+    problem = read("mps", "".join(f"{record}{comment}\n" for record in RECORDS))
+    assert (problem.sense, problem.entry_names()) == ("maximize", ["$x", "y", "$q"])
+    assert (problem.lower.tolist(), problem.upper.tolist()) == ([1, -inf, -inf], [4, inf, inf])
+    assert (problem.constraint_lower.tolist(), problem.constraint_upper.tolist()) == ([5, 0], [9, 8])
+    objective, rows = problem.evaluate(np.array([2.0, 3.0, 5.0]))
+    assert (objective, rows.tolist(), problem.integer.tolist()) == (27, [13, 12], [True, False, False])
+
+
+def test_a_comment_may_stand_in_place_of_the_first_row(read):
+    problem = read("mps", model_with(f" z $ in no row\n{' ' * 14}$ nor is this\n"))
+    assert problem.entry_names() == ["x", "y", "z"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rest", ["\nIMPORTANCES\nx 2\n", " of this model\n", "\n x c 7\nENDATA\n"])
+def test_text_after_the_end_is_ignored(read, rest):
+    assert values_of(read("mps", model_with().rstrip() + rest)) == (5, 2)
+
+
+def test_a_section_after_the_end_is_ignored_with_a_warning(read):
+    with pytest.warns(InputWarning, match=r"model.mps:10: the section QMATRIX comes after ENDATA"):
+        assert values_of(read("mps", model_with("ENDATA\nNAME q\nQMATRIX\n x x 2\n"))) == (5, 2)
 
 
 def test_the_commands_take_it(invoke, write):

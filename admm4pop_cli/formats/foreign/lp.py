@@ -1,60 +1,48 @@
 """CPLEX .lp files and their polynomial extension, .pip. One grammar covers both."""
 
 import math
-import re
 
 from ...core.polynomials import Term
 from ...model.errors import InputError
 from ...model.problem import Problem
-from ..numerals import PLAIN_NUMBER
 from ..text import decode
-from ..wording import quote
 from . import without_gzip_suffix
-from .algebra import check_degree, check_finite, is_function, whole_exponent
+from .algebra import check_degree, check_finite, whole_exponent
 from .draft import INFINITY, Column, Draft, Row
-from .lp_dialects import read_sections
-from .lp_tokens import END, INFINITE_WORDS, RELATIONS, SUBSCRIPT, Section, is_limit, is_name, is_number
-from .places import placed
+from .lp_dialects import may_read_by_spaces, read_sections, writer_of
+from .lp_formulas import check_name, refuse_formulas
+from .lp_tokens import END, INFINITE_WORDS, RELATIONS, Section, is_limit, is_name, is_number
 
 _SIGNS = {"+": 1.0, "-": -1.0}
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
-_SUBSCRIPT = re.compile(SUBSCRIPT)
-_CALL = re.compile(r"(\w+)\((.*)\)")
 
 
 def read(data: bytes, path: str) -> Problem:
-    reader = _Reader()
-    sections = read_sections(decode(data, path), without_gzip_suffix(path).lower().endswith(".pip"))
+    text, is_pip = decode(data, path), without_gzip_suffix(path).lower().endswith(".pip")
+    writer, failures = writer_of(text), []
+    for by_spaces in (False, True) if may_read_by_spaces(writer) else (False,):
+        try:
+            return _read(read_sections(text, writer, is_pip, by_spaces), is_signed=writer is not None)
+        except InputError as error:
+            failures.append(error)
+    raise max(failures, key=lambda error: error.line or 0)
+
+
+def _read(sections: list[Section], is_signed: bool) -> Problem:
+    reader = _Reader(is_signed)
     for section in sections:
         try:
             reader.read_section(section)
         except InputError as error:
             raise section.place(error, back=1) from None
     problem = reader.finish()
-    _refuse_formulas(problem.entry_names(), sections[0].text)
+    refuse_formulas(problem.entry_names(), sections, is_signed)
     return problem
 
 
-def _refuse_formulas(names: list[str], text: str) -> None:
-    """Names may hold parentheses and slashes, so exp(x) and x/2 would pass for variables unrelated to x."""
-    known = set(names)
-    for name in names:
-        call = _CALL.fullmatch(name)
-        is_call = call is not None and is_function(call[1].lower()) and call[2] in known
-        parts = _SUBSCRIPT.sub("[]", name).split("/")
-        is_quotient = len(parts) > 1 and (not known.isdisjoint(parts) or PLAIN_NUMBER.fullmatch(parts[-1]))
-        if is_call or is_quotient:
-            raise placed(_formula_error(name), text, text.find(name))
-
-
-def _formula_error(name: str) -> InputError:
-    return InputError(
-        f"{quote(name)} is not a polynomial term", "A term is a number and then variables: 0.5 x y^2."
-    )
-
-
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, is_signed: bool) -> None:
+        self._is_signed = is_signed
         self._draft = Draft()
         self._symbols: dict[str, int] = {}
         self._binaries: list[Column] = []
@@ -167,23 +155,10 @@ class _Reader:
         if name not in self._symbols:
             if not is_name(name):
                 raise section.expected("a variable")
-            _check_name(section)
+            check_name(section, self._is_signed)
             self._symbols[name] = len(self._symbols)
             self._draft.columns.append(Column(name, lower=0.0))
         return self._symbols[section.take()]
-
-
-def _check_name(section: Section) -> None:
-    """Refuse words that the format would take for a name, but that were hardly meant as one."""
-    name = section.peek()
-    if name.lower() in (*INFINITE_WORDS, "nan"):
-        raise section.place(InputError(f"a coefficient is {name}", "Coefficients must be finite numbers."))
-    stem = _SUBSCRIPT.sub("", name)
-    if name[0] == "(" or stem.count("(") != stem.count(")"):
-        cause = "parentheses cannot group terms in this format"
-        raise section.place(InputError(cause, "Multiply them out, or use a YAML problem file."))
-    if is_function(name.lower()) and section.peek(1)[:1] == "(":
-        raise section.place(_formula_error(name))
 
 
 def _label(section: Section) -> str | None:

@@ -1,13 +1,15 @@
 """How the writer of an .lp file separates its words.
 
 For CPLEX, `a-b` is a difference. Gurobi, SCIP and HiGHS put spaces around operators, so in their files it
-is one name. Each of them signs its files with a comment.
+is one name. Each of them signs its files with a comment. CPLEX and Gurobi also write names such as `a[` that
+only the spaces around them mark off, so a file of theirs that fails is read again `by_spaces`.
 """
 
 import re
 
 from ...model.errors import InputError
 from ..wording import quote
+from .lp_formulas import declared_words
 from .lp_headings import split_sections
 from .lp_tokens import NUMBER, OPERATOR, RELATIONS, SUBSCRIPT, TOKEN, Section, is_name, is_number
 from .places import placed
@@ -16,6 +18,7 @@ _SIGNATURE = re.compile(
     r"(?:\\[^\n]*+\n){0,3}?\\ (?:(?P<Gurobi>LP format - for model browsing)|(?P<SCIP>SCIP STATISTICS)"
     r"|(?P<HiGHS>File written by HiGHS))"
 )
+_CPLEX_SIGNATURE = re.compile(r"(?:\\[^\n]*+\n){0,3}?\\ ?(?P<CPLEX>ENCODING=|Problem name:)")
 _COMMENT = re.compile(r"\\[^\n]*")
 _SPACED_COMMENT = re.compile(r"(?<!\S)\\[^\n]*")
 
@@ -25,6 +28,10 @@ _NAME_PARTS = {
     "HiGHS": r"[^\s:<>=\[]++",
     "SCIP": r"[^\s:<>=\[^]++|\^(?![0-9]++(?!\S))",  # it writes a power as x^2
 }
+_BETWEEN_SPACES = {
+    "CPLEX": r"(?<!\S)(?![0-9./])[^-+*^/<>=:\s]{2,}+",
+    "Gurobi": r"(?<!\S)(?![-+^<>=0-9]|\.[0-9]|\]?/[0-9])[^:\s]{2,}+",
+}
 # A word such as 2a or -a, which no name can be here and which none of these programs writes for a term.
 _ODD_START = re.compile(
     rf"(?<!\S)(?![-+]?(?:{NUMBER}|inf|infinity|\[)(?![^\s<>=])|[^\s:]++:)"  # neither a number nor a label
@@ -33,15 +40,25 @@ _ODD_START = re.compile(
 )
 
 
-def read_sections(text: str, is_pip: bool) -> list[Section]:
-    signature = _SIGNATURE.match(text)
-    if signature is None:
+def writer_of(text: str) -> str | None:
+    signature = _SIGNATURE.match(text) or _CPLEX_SIGNATURE.match(text)
+    return signature.lastgroup if signature else None
+
+
+def may_read_by_spaces(writer: str | None) -> bool:
+    return writer in _BETWEEN_SPACES
+
+
+def read_sections(text: str, writer: str | None, is_pip: bool, by_spaces: bool) -> list[Section]:
+    if writer is None or (writer == "CPLEX" and not by_spaces):
         return split_sections(_COMMENT.sub("", text), TOKEN)
-    writer, text = str(signature.lastgroup), _SPACED_COMMENT.sub("", text)
-    token = _SPACED.format(number=NUMBER, subscript=SUBSCRIPT, part=_NAME_PARTS[writer], operator=OPERATOR)
-    sections = split_sections(text, re.compile(token))
-    if odd := _ODD_START.search(text):
-        raise placed(_ambiguous(odd[0], writer), text, odd.start())
+    text, token = (_COMMENT if writer == "CPLEX" else _SPACED_COMMENT).sub("", text), TOKEN.pattern
+    if part := _NAME_PARTS.get(writer):
+        token = _SPACED.format(number=NUMBER, subscript=SUBSCRIPT, part=part, operator=OPERATOR)
+    sections = split_sections(text, re.compile(f"{_BETWEEN_SPACES[writer]}|{token}" if by_spaces else token))
+    for odd in _ODD_START.finditer(text):
+        if not (by_spaces and is_name(odd[0])):
+            raise placed(_ambiguous(odd[0], writer), text, odd.start())
     _check_joined_names(sections, writer)
     for section in sections:
         if writer == "Gurobi" and section.kind == "constraints":
@@ -54,12 +71,10 @@ def read_sections(text: str, is_pip: bool) -> list[Section]:
 def _check_joined_names(sections: list[Section], writer: str) -> None:
     """Beside a variable x, `x-y` may be a difference added by hand, unless it has bounds or a type."""
     names: dict[str, Section] = {}
-    declared = set()
+    declared = declared_words(sections)
     for section in sections:
         words = [word for word, after in zip(section.words, section.words[1:], strict=False) if after != ":"]
         names |= dict.fromkeys(words, section)
-        if section.kind in ("bounds", "integers", "binaries"):
-            declared.update(words)
     for name, section in names.items():
         if is_name(name) and name not in declared and not TOKEN.fullmatch(name):
             parts = filter(is_name, TOKEN.findall(name))

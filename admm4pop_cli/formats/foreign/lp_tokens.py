@@ -24,6 +24,7 @@ SUBSCRIPT = r"\[(?:[^\s\[\]]|\[[^\s\[\]]*+\])++\]"
 _NAME_PART = r"[^-+*^:<>=\[\]\s]"
 TOKEN = re.compile(rf"{NUMBER}|(?![/.]){_NAME_PART}++(?:{SUBSCRIPT}{_NAME_PART}*+)*+|{OPERATOR}")
 _NOT_NAME_START = frozenset("-+*^:<>=[]/.0123456789")
+_ODD_NAME = re.compile(r"[*/\[\]].|\.[^0-9]")  # such a word arises only where spaces alone end a name
 
 
 @dataclass
@@ -72,11 +73,11 @@ class Section:
 
 
 def is_name(word: str) -> bool:
-    return word != END and word[0] not in _NOT_NAME_START
+    return word != END and (word[0] not in _NOT_NAME_START or _ODD_NAME.match(word) is not None)
 
 
 def is_number(word: str) -> bool:
-    return "0" <= word[:1] <= "9" or (word[:1] == "." and len(word) > 1)
+    return "0" <= word[:1] <= "9" or (word[:1] == "." and "0" <= word[1:2] <= "9")
 
 
 def is_limit(word: str) -> bool:

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 
-from ...model.errors import InputError
+from ...model.errors import InputError, warn
 from ...model.problem import Problem, Sense
 from ..text import decode
 from ..wording import quote
 from .algebra import check_finite
 from .draft import Draft
 from .mps_columns import Columns
+from .mps_comments import Comments
 from .mps_records import (
+    MODEL_SECTIONS,
     QUADRATIC_SECTIONS,
     ROW_SECTIONS,
     UNSUPPORTED_SECTIONS,
@@ -35,7 +37,7 @@ def read(data: bytes, path: str) -> Problem:
     text = decode(data, path)
     failures = []
     for fixed in (False, True):
-        reader = _Reader(fixed)
+        reader = _Reader(path, fixed)
         try:
             reader.read(text)
         except InputError as error:
@@ -46,7 +48,8 @@ def read(data: bytes, path: str) -> Problem:
 
 
 class _Reader:
-    def __init__(self, fixed: bool) -> None:
+    def __init__(self, path: str, fixed: bool) -> None:
+        self._path = path
         self._split = fixed_words if fixed else str.split
         self._fixed = fixed
         self._section = ""
@@ -54,6 +57,7 @@ class _Reader:
         self._sense: Sense = "minimize"
         self._rows = Rows()
         self._columns = Columns()
+        self._comments = Comments(self._rows.by_name, self._columns.names)
         self._column_name = ""
         self._integer = False
         self._set_names: dict[str, str] = {}
@@ -62,18 +66,16 @@ class _Reader:
     def read(self, text: str) -> None:
         if text.startswith(_PULP_MAXIMIZES):
             self._sense = "maximize"
-        for self._line, line in numbered_lines(text):
+        lines = numbered_lines(text)
+        for self._line, line in lines:
             try:
-                if self._section == "ENDATA":
-                    raise InputError("expected nothing after ENDATA", "Move it up, or remove it.")
-                if heading := heading_of(line, self._section):
-                    self._open(*heading)
-                else:
-                    self._take(line)
+                self._read_line(line)
             except InputError as error:
                 raise on_line(error, self._line, line) from None
-        if self._section != "ENDATA":
-            raise InputError("the file has no ENDATA", "It may have been cut short.", line=self._line or 1)
+            if self._section == "ENDATA":
+                self._check_rest(lines)
+                return
+        raise InputError("the file has no ENDATA", "It may have been cut short.", line=self._line or 1)
 
     def finish(self) -> Problem:
         draft, objective = Draft(self._columns.finish()), self._rows.objective()
@@ -83,6 +85,23 @@ class _Reader:
         draft.rows = [row.as_constraint(names) for row in self._rows.by_name.values() if row is not objective]
         return draft.finish()
 
+    def _read_line(self, whole: str) -> None:
+        line = self._comments.cut(whole, self._section)
+        if line.isspace():
+            return
+        if heading := heading_of(line, self._section):
+            self._open(*heading)
+        else:
+            self._take(line, has_comment=line != whole)
+
+    def _check_rest(self, lines: Iterator[tuple[int, str]]) -> None:
+        """Solvers stop at ENDATA, but a section after it was probably meant as part of the model."""
+        for place, line in lines:
+            if not line[0].isspace() and (word := line.split()[0]) in MODEL_SECTIONS:
+                cause = f"the section {word} comes after ENDATA, and is ignored"
+                warn(cause, "Move it up, if it is part of the model.", file=self._path, line=place)
+                return
+
     def _open(self, section: str, rest: str) -> None:
         self._section = section
         if section in QUADRATIC_SECTIONS:
@@ -91,17 +110,17 @@ class _Reader:
         elif section == "SCENARIOS" or (rest and section.startswith("OBJ")):
             self._take(rest)
 
-    def _take(self, line: str) -> None:
+    def _take(self, line: str, has_comment: bool = False) -> None:
         section = self._section
         if section in UNSUPPORTED_SECTIONS:
             cause = f"{UNSUPPORTED_SECTIONS[section]} (the section {section}) are not supported"
             raise InputError(cause, "State the model with polynomial constraints and binary variables.")
         if section == "COLUMNS":
-            self._coefficients(line)
+            self._coefficients(line, has_comment)
         elif section in ROW_SECTIONS:
             self._rows.declare(self._split(line))
         elif section in ("RHS", "RANGES"):
-            self._sides(self._without_comment(self._split(line)))
+            self._sides(self._split(line))
         elif section == "BOUNDS":
             self._check_set(self._columns.read_bound(self._split(line) or [""], self._line))
         elif section in QUADRATIC_SECTIONS:
@@ -117,17 +136,19 @@ class _Reader:
         else:
             raise InputError("expected a section, such as ROWS", "Its name begins in the first column.")
 
-    def _coefficients(self, line: str) -> None:
+    def _coefficients(self, line: str, has_comment: bool) -> None:
         if "'MARKER'" in line:
             marker = line.split()[-1]
             if marker not in _MARKERS:
                 raise InputError(f"the marker {marker} is not supported", "Use 'INTORG' and 'INTEND'.")
             self._integer = _MARKERS[marker]
             return
-        words = self._without_comment(self._split(line))
+        words = self._split(line)
         if not (self._fixed and self._column_name and has_blank_name(line)):  # which repeats the last one
             self._column_name = words.pop(0) if words else ""
         symbol = self._columns.symbol(self._column_name, self._integer)
+        if not words and has_comment:  # a variable that is in no row
+            return
         for name, value in _pairs(words, "a variable, a row and a number"):
             coefficients = self._rows.find(name).coefficients
             if value and coefficients.get(symbol):
@@ -141,10 +162,6 @@ class _Reader:
             if self._rows.find(name).sides.setdefault(self._section, value) != value:
                 cause = f"the row {quote(name)} has a second value in {self._section}"
                 raise InputError(cause, "Keep one of them.")
-
-    def _without_comment(self, words: list[str]) -> list[str]:
-        """A dollar sign begins a comment where a second row could be named."""
-        return words[:3] if words[3:] and words[3][0] == "$" and words[3] not in self._rows.by_name else words
 
     def _check_set(self, name: str) -> None:
         if name and self._set_names.setdefault(self._section, name) != name:

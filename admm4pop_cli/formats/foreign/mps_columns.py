@@ -1,6 +1,7 @@
 """The variables of an MPS file, and their bounds."""
 
 import math
+from collections.abc import Container
 
 from ...model.errors import InputError
 from ..wording import quote, suggest
@@ -24,6 +25,10 @@ _INTEGER_TYPES = ("LI", "UI", "BV")
 _SEMICONTINUOUS_TYPES = ("SC", "SI")
 
 
+def takes_value(kind: str) -> bool:
+    return kind.upper() not in _WITHOUT_VALUE
+
+
 class Columns:
     def __init__(self) -> None:
         self._columns: list[Column] = []
@@ -32,6 +37,11 @@ class Columns:
         self._symbols: dict[str, int] = {}
         # Pyomo leaves out of COLUMNS a variable that occurs only in quadratic terms.
         self._only_bounded: dict[str, int] = {}
+
+    @property
+    def names(self) -> Container[str]:
+        """A view, which follows the reading."""
+        return self._symbols.keys()
 
     def symbol(self, name: str, integer: bool = False) -> int:
         """The variable that a term names."""

@@ -23,17 +23,18 @@ UNSUPPORTED_SECTIONS = {
     "USERCUTS": "user cuts",
     "SCENARIOS": "scenarios",
 }
-_ONE_WORD_SECTIONS = ("OBJSENSE", "OBJSENS", "OBJNAME")
-_SECTIONS = {
-    *("NAME", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"),
-    *_ONE_WORD_SECTIONS,
+ONE_WORD_SECTIONS = ("OBJSENSE", "OBJSENS", "OBJNAME")
+MODEL_SECTIONS = {
+    *("COLUMNS", "RHS", "RANGES", "BOUNDS"),
+    *ONE_WORD_SECTIONS,
     *ROW_SECTIONS,
     *QUADRATIC_SECTIONS,
     *UNSUPPORTED_SECTIONS,
 }
+_SECTIONS = {"NAME", "ENDATA", *MODEL_SECTIONS}
 # A type, two names, a number, a name and a number. Numbers often run over into the gap after their field.
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{15})(.{8})  (.{23})")
-_SECOND_NAME = 14  # where its field begins
+SECOND_NAME = 14  # where its field begins
 _FIXED_WIDTH = 72  # what follows numbered the punched cards
 _FIXED_COMMENT = re.compile(r"^(.{14}|.{39})\$.*")
 _FORTRAN_EXPONENT = str.maketrans("dD", "ee")
@@ -53,12 +54,12 @@ def heading_of(line: str, section: str) -> tuple[str, str] | None:
         return None
     keyword, *rest = line.split()
     # Some writers do not indent data, where the first word may well be RHS. Names may hold spaces.
-    names_a_row = keyword in ("QCMATRIX", "QSECTION")
+    takes_any_text = keyword in ("QCMATRIX", "QSECTION", "ENDATA")
     if keyword.upper() in _SECTIONS and (
-        len(rest) < 2 or names_a_row or section in ("", *_ONE_WORD_SECTIONS)
+        len(rest) < 2 or takes_any_text or section in ("", *ONE_WORD_SECTIONS)
     ):
         return keyword.upper(), line[len(keyword) :].strip()
-    if not rest and section not in _ONE_WORD_SECTIONS:
+    if not rest and section not in ONE_WORD_SECTIONS:
         raise InputError(f"there is no section {quote(keyword)}", "Check the spelling.")
     return None
 
@@ -73,7 +74,7 @@ def fixed_words(line: str) -> list[str]:
 
 
 def has_blank_name(line: str) -> bool:
-    return line[:_SECOND_NAME].isspace()
+    return line[:SECOND_NAME].isspace()
 
 
 def is_number(word: str) -> bool:
