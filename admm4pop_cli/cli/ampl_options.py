@@ -10,7 +10,7 @@ from ..formats.wording import quote, suggest
 from ..model.errors import InputError
 from ..model.settings import RULES, Rule, Settings
 
-_VARIABLE = "admm4pop_options"
+OPTIONS_VARIABLE = "admm4pop_options"
 # Clients pass these to any solver.
 _CONVENTIONAL = {
     "objno": Rule(int, "The objective to optimize, which can only be 1.", minimum=0),
@@ -26,7 +26,7 @@ _QUOTED = re.compile(r"""(["'])(.*)\1""")
 
 def read_options(arguments: list[str]) -> dict[str, Any]:
     """The command line comes last, so that it wins."""
-    words = ["".join(groups) for groups in _WORD.findall(os.environ.get(_VARIABLE, ""))]
+    words = ["".join(groups) for groups in _WORD.findall(os.environ.get(OPTIONS_VARIABLE, ""))]
     words += [_unquoted(word) for argument in arguments for word in argument.split("=", 1) if word]
     return dict(_assignments(words))
 

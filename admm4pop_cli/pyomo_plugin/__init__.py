@@ -1,8 +1,11 @@
 """Importing this module registers the solver "admm4pop" with Pyomo, which has no way to find it by itself."""
 
-from importlib.util import find_spec
+import contextlib
+from typing import Any, NoReturn
 
 import pyomo.environ  # noqa: F401  (registers the .nl writer and the .sol reader)
+import pyomo.version
+from pyomo.common.factory import Factory
 from pyomo.opt import SolverFactory
 
 from .legacy import LegacySolver
@@ -11,17 +14,18 @@ __all__: list[str] = []
 
 _NAME = "admm4pop"
 _DESCRIPTION = "admm4pop, for polynomial optimization"
+_NEW_INTERFACE_SINCE = (6, 10, 1)  # in its present form: it has changed between releases
 
 
-def _has_new_interface() -> bool:
-    """In its present form: it has moved about between releases."""
-    try:
-        return find_spec("pyomo.contrib.solver.solvers.asl_sol_reader") is not None
-    except ImportError:
-        return False
+def _refuse_old_pyomo(**_: Any) -> NoReturn:
+    needed = ".".join(map(str, _NEW_INTERFACE_SINCE))
+    raise ImportError(
+        f"admm4pop needs Pyomo {needed} or later for pyomo.contrib.solver, and this is "
+        f"{pyomo.version.version}. Upgrade it, or use pyomo.environ.SolverFactory."
+    )
 
 
-if _has_new_interface():
+if pyomo.version.version_info[:3] >= _NEW_INTERFACE_SINCE:
     from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
 
     from .solver import Solver
@@ -29,3 +33,8 @@ if _has_new_interface():
     NewSolverFactory.register(_NAME, doc=_DESCRIPTION)(Solver, LegacySolver)
 else:
     SolverFactory.register(_NAME, doc=_DESCRIPTION)(LegacySolver)
+    with contextlib.suppress(ImportError):
+        from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
+
+        # For a name that it does not know, the factory would return None and give no reason.
+        Factory.register(NewSolverFactory, _NAME, doc=_DESCRIPTION)(_refuse_old_pyomo)

@@ -1,11 +1,14 @@
 """The solver behind `pyomo.environ.SolverFactory("admm4pop")`."""
 
+import math
+import os
 import sys
 from typing import Any
 
 from pyomo.solvers.plugins.solvers.ASL import ASL
 
 from .. import __version__
+from ..cli.ampl_options import OPTIONS_VARIABLE
 
 VERSION = tuple(int(part) for part in __version__.split(".")[:3])
 
@@ -31,7 +34,9 @@ class LegacySolver(ASL):
         if not self._user_executable:
             after = command.cmd.index(executable) + 1
             command.cmd[after:after] = ["-P", "-m", "admm4pop_cli"]  # -P: import nothing from the folder
-        if self._timelimit:
+        # Pyomo replaces the user's variable with a copy of the options on the command line.
+        command.env[OPTIONS_VARIABLE] = os.environ.get(OPTIONS_VARIABLE, "")
+        if self._timelimit and 0 < self._timelimit < math.inf:  # in this interface, 0 too means no limit
             command.cmd.append(f"time_limit={self._timelimit}")
         # Pyomo would allow one second more, which starting up and reading a large model can take.
         self._timelimit = None

@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import io
+import math
 import os
 import tempfile
 import time
@@ -27,6 +28,7 @@ from ..model.result import Result
 from ..model.settings import Settings
 from .legacy import VERSION
 
+_NO_TIME = 1e-9  # seconds; Pyomo's limit of 0 allows none, and ours has to be positive
 _SOLUTION_STATUSES = {
     "solved": SolutionStatus.optimal,
     "feasible": SolutionStatus.feasible,
@@ -113,9 +115,13 @@ def _solve(model: Any, config: SolverConfig, path: Path, results: Results) -> No
 
 def _settings(config: SolverConfig) -> Settings:
     """Pyomo's own settings win over `solver_options`, as they do for its other solvers."""
-    general = {"time_limit": config.time_limit, "jobs": config.threads}
-    options = config.solver_options.value() | {name: value for name, value in general.items() if value}
-    return settings_from(read_options([f"{name}={value}" for name, value in options.items()]))
+    general: dict[str, Any] = {"jobs": config.threads} if config.threads else {}
+    if config.time_limit is not None:
+        general["time_limit"] = None if config.time_limit == math.inf else max(config.time_limit, _NO_TIME)
+    words = [
+        f"{name}={value}" for name, value in config.solver_options.value().items() if name not in general
+    ]
+    return settings_from(read_options(words) | general)
 
 
 def _report(result: Result, has_point: bool, results: Results) -> None:

@@ -1,5 +1,9 @@
 """`SolverFactory("admm4pop")`, in both of Pyomo's interfaces."""
 
+import math
+import subprocess
+import sys
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -83,6 +87,51 @@ def test_the_new_interface_on_an_infeasible_model(model):
     )
     assert results.termination_condition == TerminationCondition.provenInfeasible
     assert results.incumbent_objective is None
+
+
+@pytest.mark.parametrize("crossed", ["bounds", "integer", "row"])
+def test_crossed_limits_are_infeasible_in_both_interfaces(model, crossed):
+    if crossed == "row":
+        model.least = pyo.Param(initialize=3, mutable=True)
+        model.band = pyo.Constraint(expr=(model.least, model.x + model.y, 2))
+    else:
+        model.z.bounds = (5, 2) if crossed == "bounds" else (2.2, 2.8)
+        model.z.domain = pyo.Reals if crossed == "bounds" else pyo.Integers
+    results = NewSolverFactory("admm4pop").solve(model, load_solutions=False, **LENIENT)
+    assert results.termination_condition == TerminationCondition.provenInfeasible
+    legacy = pyo.SolverFactory("admm4pop").solve(model, load_solutions=False)
+    assert legacy.solver.termination_condition == pyo.TerminationCondition.infeasible
+
+
+def test_a_new_time_limit_of_zero_allows_no_time(rugged):
+    results = NewSolverFactory("admm4pop").solve(rugged, time_limit=0, load_solutions=False, **LENIENT)
+    assert results.termination_condition == TerminationCondition.maxTimeLimit
+
+
+def test_an_infinite_time_limit_is_none_and_wins_over_the_options(model):
+    NewSolverFactory("admm4pop").solve(model, time_limit=math.inf, solver_options={"time_limit": 1e-9})
+    assert point_of(model) == pytest.approx([1, 1, 2], abs=1e-5)
+    assert pyo.check_optimal_termination(pyo.SolverFactory("admm4pop").solve(model, timelimit=math.inf))
+
+
+def test_the_legacy_interface_takes_options_from_the_environment_and_its_own_win(model, monkeypatch):
+    monkeypatch.setenv("admm4pop_options", "time_limit=1e-9")
+    solver = pyo.SolverFactory("admm4pop")
+    assert not pyo.check_optimal_termination(solver.solve(model, load_solutions=False))
+    assert pyo.check_optimal_termination(solver.solve(model, options={"time_limit": 100}))
+
+
+def test_an_older_pyomo_keeps_the_legacy_interface_and_is_told_what_the_new_one_needs():
+    program = """
+import pyomo.environ as pyo, pyomo.version
+from pyomo.contrib.solver.common.factory import SolverFactory
+pyomo.version.version_info = (6, 10, 0, "final", 0)
+import admm4pop_cli.pyomo_plugin
+print(type(pyo.SolverFactory("admm4pop")).__name__)
+SolverFactory("admm4pop")
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.stdout == "LegacySolver\n" and "needs Pyomo 6.10.1 or later" in done.stderr
 
 
 def test_the_new_interface_names_a_wrong_option(model):

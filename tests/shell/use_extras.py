@@ -4,9 +4,12 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pyomo.environ as pyo
 from distributed import LocalCluster
+from pyomo.contrib.solver.common.factory import SolverFactory
 from scipy import sparse
 
+import admm4pop_cli.pyomo_plugin  # noqa: F401
 from admm4pop_cli.certify.budget import Budget
 from admm4pop_cli.certify.duality import Cone
 from admm4pop_cli.certify.semidefinite import SolverChoice, solve_semidefinite
@@ -55,7 +58,16 @@ def call_highs():
     assert vertex.values.tolist() == [0.5]
 
 
+def solve_from_pyomo():
+    for factory in (pyo.SolverFactory, SolverFactory):
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(bounds=(2, 5))
+        model.goal = pyo.Objective(expr=model.x**2)
+        factory("admm4pop").solve(model)
+        assert abs(model.x.value - 2) < 1e-6
+
+
 if __name__ == "__main__":
     Path("camel.yaml").write_text(CAMEL)
-    for use in (certify_and_plot, run_on_a_cluster, call_scs, call_highs):
+    for use in (certify_and_plot, run_on_a_cluster, call_scs, call_highs, solve_from_pyomo):
         use()
