@@ -4,11 +4,15 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from glob import glob
+from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 CORE = "admm4pop_cli/core/c"
+
+# An operator is one file, and needs no other entry.
+OPERATORS = " ".join(f"X({file.stem})" for file in sorted(Path(CORE, "operators").glob("*.c")))
 
 # No -march: vector instructions are picked at run time. No -ffast-math: the core relies on NaN and infinity.
 FLAGS = [
@@ -54,7 +58,7 @@ setup(
             sorted(glob(f"{CORE}/*/*.c")),
             depends=sorted(glob(f"{CORE}/*/*.h")),
             include_dirs=[CORE],
-            define_macros=[("Py_LIMITED_API", "0x030B0000")],
+            define_macros=[("Py_LIMITED_API", "0x030B0000"), ("EACH_OPERATOR(X)", OPERATORS)],
             py_limited_api=True,
             extra_compile_args=[*FLAGS, "-pthread"],
             extra_link_args=["-pthread"],

@@ -8,16 +8,19 @@ from .evaluation import (
     Propagated,
     add_gradients,
     define,
+    definition_ranges,
     evaluate,
     measure_rows,
     projected_gradient,
     propagate,
+    tangent_rows,
     term_ranges,
 )
-from .interior import INTERIOR_COLUMNS, Derivatives, End, interior_point
+from .interior import INTERIOR_COLUMNS, End, interior_point
 from .linear import Ldl, factor_symmetric
 from .moves import anneal_by_chains, anneal_quadratic, tabu_search
 from .native import Poll, never_stop
+from .oracle import Oracle, wide_definitions
 from .tree import IntegerProgram, LinearTree
 
 __all__ = [
@@ -27,17 +30,18 @@ __all__ = [
     "AdmmRows",
     "AdmmRun",
     "AdmmSystem",
-    "Derivatives",
     "End",
     "IntegerProgram",
     "Ldl",
     "LinearTree",
+    "Oracle",
     "Poll",
     "Propagated",
     "add_gradients",
     "anneal_by_chains",
     "anneal_quadratic",
     "define",
+    "definition_ranges",
     "evaluate",
     "factor_symmetric",
     "interior_point",
@@ -47,5 +51,7 @@ __all__ = [
     "projected_gradient",
     "propagate",
     "tabu_search",
+    "tangent_rows",
     "term_ranges",
+    "wide_definitions",
 ]

@@ -1,5 +1,6 @@
 """Polynomials at a point, and over a box."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +18,35 @@ def define(definitions: Polynomials, point: Floats, operations: Operations | Non
     if not len(definitions):
         return np.ascontiguousarray(point, dtype=np.float64)
     values = np.concatenate([point, np.zeros(len(definitions))])
-    kind, degree = (operations.kind, operations.degree) if operations else (None, None)
-    native.define(values=values, definitions=definitions, kind=kind, degree=degree)
+    native.define(values=values, definitions=definitions, **_operators(operations))
     return values
+
+
+def _operators(operations: Operations | None) -> dict[str, Ints | None]:
+    return {"kind": operations.kind, "degree": operations.degree} if operations else {"kind": None}
+
+
+def tangent_rows(definitions: Polynomials, values: Floats, operations: Operations) -> Polynomials:
+    """Plain sums with the definitions' gradients at these symbols' values. At a kink, one side's."""
+    slopes = np.empty(len(definitions.coefficient))
+    native.definition_slopes(values=values, definitions=definitions, slopes=slopes, **_operators(operations))
+    with np.errstate(all="ignore"):
+        return replace(definitions, coefficient=definitions.coefficient * slopes)
+
+
+def definition_ranges(
+    definitions: Polynomials, bounds: Bounds, operations: Operations | None, slack: float = 0.0
+) -> tuple[Bounds, Ints]:
+    """Every symbol's range over the variables' bounds, rounded outwards, and each definition's Trend.
+
+    An operator's range is widened by the share `slack` of its ends.
+    """
+    room, trend = np.zeros(len(definitions)), np.zeros(len(definitions), dtype=np.int64)
+    lower, upper = np.concatenate([bounds[0], room]), np.concatenate([bounds[1], room])
+    native.definition_ranges(
+        lower=lower, upper=upper, slack=slack, definitions=definitions, trend=trend, **_operators(operations)
+    )
+    return (lower, upper), trend
 
 
 def evaluate(rows: Polynomials, values: Floats) -> tuple[Floats, Floats]:
@@ -37,7 +64,7 @@ def add_gradients(rows: Polynomials, values: Floats, weights: Floats, gradient: 
 class RowMeasures(NamedTuple):
     sums: Floats
     absolute: Floats  # how far each lies outside its limits
-    relative: Floats  # the same against the row's size, which c/polynomials/evaluate.h defines
+    relative: Floats  # the same against the row's size, which c/model/evaluate.h defines
     worst_absolute: float
     worst_relative: float
 

@@ -3,48 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from .arrays import Bounds, Floats
 from .native import Poll, columns_of, native
-from .polynomials import Polynomials
+from .oracle import Oracle
 
 INTERIOR_COLUMNS = columns_of(native.INTERIOR_RECORD)
 
 End = Literal["converged", "stalled", "locally_infeasible", "diverged", "stopped", "cut_off"]
-
-
-@dataclass(frozen=True)
-class Derivatives:
-    """Compiled rows, of which row 0 is the objective, and one symbolic analysis of their Newton system."""
-
-    handle: object
-    flops: float  # of one factorization
-    coefficient: Floats  # any others will do, even zeros: the analysis depends on the terms alone
-
-    @staticmethod
-    def analyse(rows: Polynomials, size: int, poll: Poll) -> Derivatives | None:
-        """None after a stop."""
-        handle = native.derivatives(rows=rows, size=size, poll=poll)
-        return None if handle is None else Derivatives(**handle, coefficient=rows.coefficient)
-
-    def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-        """For checking: the rows' values, their dense Jacobian, and the Hessian of their weighted sum."""
-        size, nodes = len(point), len(point) + len(weights)
-        values, gradient, matrix = np.zeros(len(weights)), np.zeros(size), np.zeros((nodes, nodes))
-        native.derivatives_at(
-            model=self.handle,
-            coefficient=self.coefficient,
-            point=point,
-            weights=weights,
-            values=values,
-            gradient=gradient,
-            matrix=matrix,
-        )
-        return values, np.vstack([gradient, matrix[size + 1 :, :size]]), matrix[:size, :size]
 
 
 class Iterates(Mapping[str, Floats]):
@@ -64,8 +33,8 @@ class Iterates(Mapping[str, Floats]):
 
 
 class InteriorRun(NamedTuple):
-    point: Floats
-    multipliers: Floats
+    point: Floats  # followed by the nodes' values
+    multipliers: Floats  # followed by the Lagrangian's derivative by each node
     end: End
     iterations: int
     objective: float
@@ -75,7 +44,7 @@ class InteriorRun(NamedTuple):
 
 
 def interior_point(
-    model: Derivatives,
+    model: Oracle,
     start: Floats,
     bounds: Bounds,
     row_limits: Bounds,
@@ -96,10 +65,12 @@ def interior_point(
     seconds: float,
 ) -> InteriorRun:
     """Each iterate goes into a row of `trace` at once, so `poll` can read it. A full trace ends the run."""
-    point, multipliers = start.copy(), np.zeros(len(row_unit))
+    point = np.concatenate([start, model.node_factor])
+    multipliers = np.zeros(len(row_unit) + len(model.node_factor))
     figures = native.interior_point(
         model=model.handle,
         coefficient=model.coefficient,
+        node_factor=model.node_factor,
         point=point,
         multipliers=multipliers,
         lower=bounds[0],

@@ -1,45 +1,41 @@
-"""Definitions that are not plain sums: roots and reciprocals, absolute values, maxima and minima."""
+"""Definitions that apply an operator, such as a root or a maximum. c/operators/ has a file for each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Flags, Ints
 from .native import columns_of, native
-from .polynomials import Polynomials
 
-_KINDS = columns_of(native.OPERATIONS)
+OPERATORS = columns_of(native.OPERATORS)
+"""Each operator's kind, by its name."""
+
+_IS_SMOOTH = np.array([bool(native.SMOOTH_OPERATORS >> kind & 1) for kind in OPERATORS.values()])
 
 
 class Operation:
-    """What a definition makes of its terms. A root and an absolute value have exactly one."""
+    """The kinds that have a spelling or a polynomial form of their own. All others are plain functions."""
 
-    SUM, ROOT, ABS, MAX, MIN = (_KINDS[name] for name in ("SUM", "ROOT", "ABS", "MAX", "MIN"))
+    SUM, ROOT, ABS, MAX, MIN = (OPERATORS[name] for name in ("sum", "root", "abs", "max", "min"))
+
+
+class Trend:
+    """The bits that say how an operator follows its argument. c/operators/operator.h explains them."""
+
+    RISES, FALLS = native.RISES, native.FALLS
+    NEEDS_SMALLER, NEEDS_LARGER = native.NEEDS_SMALLER, native.NEEDS_LARGER
 
 
 @dataclass(frozen=True, eq=False)
 class Operations:
-    """An entry for each definition. A root is the power 1/degree, so a reciprocal has the degree -1.
+    """An entry for each definition. Only a sum, a maximum and a minimum have more than one term.
 
-    The value is NaN where a divisor is zero, or where the base of a root, even an odd one, is negative.
+    A root is the power 1/degree, so a reciprocal has the degree -1.
     """
 
     kind: Ints
     degree: Ints
 
-    def tangent_rows(self, definitions: Polynomials, values: Floats) -> Polynomials:
-        """Plain definitions with the same gradients at these symbols' values. At a kink, one side's."""
-        row, terms = definitions.term_row, definitions.term_values(values)
-        kind, value = self.kind[row], values[len(values) - len(definitions) :][row]
-        distance = np.abs(terms - value)
-        is_chosen = np.zeros(len(terms), dtype=bool)
-        filled = np.unique(row, return_index=True)[1]
-        is_chosen[np.lexsort((distance, row))[filled]] = True
-        with np.errstate(all="ignore"):
-            of_root = value ** (1.0 - self.degree[row]) / self.degree[row]
-        slope = np.select(
-            [kind == Operation.SUM, kind == Operation.ROOT, kind == Operation.ABS],
-            [1.0, of_root, np.sign(terms)],
-            is_chosen,
-        )
-        return replace(definitions, coefficient=definitions.coefficient * slope)
+    @property
+    def is_smooth(self) -> Flags:
+        return _IS_SMOOTH[self.kind]

@@ -7,8 +7,9 @@ import numpy as np
 
 from .admm import AdmmSystem
 from .arrays import Floats, slices_of
-from .interior import INTERIOR_COLUMNS, Derivatives, Iterates
+from .interior import INTERIOR_COLUMNS, Iterates
 from .native import Poll, columns_of, native
+from .oracle import Oracle
 from .polynomials import Polynomials
 
 HISTORY_RECORD = columns_of(native.HISTORY_RECORD)
@@ -40,7 +41,7 @@ class StepRun(NamedTuple):
 
 class StepPlan:
     def __init__(
-        self, model: Derivatives, system: AdmmSystem | None, screening: Mapping[str, Any], **arguments: Any
+        self, model: Oracle, system: AdmmSystem | None, screening: Mapping[str, Any], **arguments: Any
     ) -> None:
         self._borrowed = model, system
         self._handle = native.step_plan(

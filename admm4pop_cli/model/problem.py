@@ -129,7 +129,7 @@ class Problem:
     def tangent_definitions(self, symbol_values: Floats) -> Polynomials:
         """Polynomials with the definitions' gradients there, for the chain rule."""
         operations, definitions = self.operations, self.definitions
-        return definitions if operations is None else operations.tangent_rows(definitions, symbol_values)
+        return definitions if operations is None else core.tangent_rows(definitions, symbol_values, operations)
 
     def symbols_in(self, *tables: Polynomials) -> Flags:
         """Those that these rows hold, directly or through definitions."""

@@ -1,4 +1,4 @@
-"""A problem without definitions: the form that presolve, scaling, the polish and the bounds work on."""
+"""The model with a symbol and a row for each node of its graph, as presolve and all methods take it."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import Flags, Floats, sum_by
 from ..core.polynomials import Polynomials
 from .algebra import CANCELLED, canonical, renumber
+from .nodes import Nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class FlatProblem:
     lower: Floats
     upper: Floats
     integer: Flags
-    defined: Flags  # variables that stand for an expression in parentheses
+    nodes: Nodes
 
     @property
     def size(self) -> int:
@@ -34,6 +35,15 @@ class FlatProblem:
     @property
     def bounds(self) -> tuple[Floats, Floats]:
         return self.lower, self.upper
+
+    @property
+    def defined(self) -> Flags:
+        """Which variables stand for a sum in parentheses."""
+        return np.bincount(self.nodes.symbol[self.nodes.is_sum], minlength=self.size) > 0
+
+    @property
+    def is_node(self) -> Flags:
+        return np.bincount(self.nodes.symbol, minlength=self.size) > 0
 
     @property
     def row_limits(self) -> tuple[Floats, Floats]:
@@ -67,7 +77,8 @@ class FlatProblem:
 
     def keep_rows(self, kept: Flags) -> FlatProblem:
         rows = self.rows.take(np.flatnonzero(kept))
-        return replace(self, rows=rows, row_lower=self.row_lower[kept], row_upper=self.row_upper[kept])
+        lower, upper = self.row_lower[kept], self.row_upper[kept]
+        return replace(self, rows=rows, row_lower=lower, row_upper=upper, nodes=self.nodes.among_rows(kept))
 
     def keep_variables(self, kept: Flags) -> FlatProblem:
         """Without the other variables, which no row may use."""
@@ -78,7 +89,7 @@ class FlatProblem:
             lower=self.lower[kept],
             upper=self.upper[kept],
             integer=self.integer[kept],
-            defined=self.defined[kept],
+            nodes=self.nodes.among_variables(kept),
         )
 
 

@@ -26,17 +26,18 @@ from .algebra import (
     unit_rows,
     zeros_as_ones,
 )
-from .flatten import definitions_to_keep, remove_definitions, unmerged, users_rows, whole_bounds
+from .flatten import definitions_to_keep, nodes_of, remove_definitions, unmerged, users_rows, whole_bounds
+from .rewriting import Rewriting
 
 
 class FlatMap:
     """A problem's numbers are one array: coefficients, lower and upper limits, lower and upper bounds."""
 
-    def __init__(self, problem: Problem) -> None:
-        """The problem is polynomial."""
+    def __init__(self, rewriting: Rewriting) -> None:
+        problem = rewriting.polynomial
         self._problem, self._has_integers = problem, bool(problem.integer.any())
         self.kept_definitions = definitions_to_keep(
-            _with_tables(problem, map(zeros_as_ones, _tables(problem)))
+            _with_tables(problem, map(zeros_as_ones, _tables(problem))), rewriting.functions.argument
         )
         count = sum(len(table.coefficient) for table in _tables(problem))
         expanded = sort_factors(_expanded(problem, count, self.kept_definitions))
@@ -54,6 +55,7 @@ class FlatMap:
         coefficients = collect(numbers.keep_terms(~is_shift), place[~is_shift], terms)
 
         self._shape = unmerged(problem, monomials.keep_terms(is_leader), len(self.kept_definitions))
+        self._shape = replace(self._shape, nodes=nodes_of(rewriting, self.kept_definitions))
         shifts = numbers.keep_terms(is_shift).scale_rows(-np.ones(len(numbers)))
         self.polynomials = Polynomials.stack([coefficients, *self._limits_and_bounds(count, shifts)])
         rows, size = len(shifts), self._shape.size

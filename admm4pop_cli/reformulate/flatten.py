@@ -7,10 +7,12 @@ import numpy as np
 
 from .. import core
 from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ..core.operations import Operation
 from ..core.polynomials import Polynomials
 from ..model.problem import Problem
 from .algebra import CANCELLED, add_rows, canonical, sort_factors, substitute, unit_rows
 from .flat import FlatProblem
+from .nodes import NO_NODES, NO_ROW, Nodes, unscaled_nodes
 from .rewriting import Rewriting, rewrite
 from .rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 
@@ -107,20 +109,54 @@ def whole_bounds(problem: Problem) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def flatten(users_problem: Problem) -> Flattened:
+def flatten(users_problem: Problem, keeps_arguments: bool = True) -> Flattened:
+    """Only the oracle needs a symbol for each function's argument, which it gets if it `keeps_arguments`."""
     rewriting = rewrite(users_problem)
     problem = rewriting.polynomial
     rows, kept = users_rows(problem), np.zeros(0, dtype=np.int64)
     if len(problem.definitions):
         definitions = canonical(problem.definitions)
-        kept = np.flatnonzero(~_worth_expanding(rows, definitions, problem))
+        arguments = rewriting.functions.argument if keeps_arguments else kept
+        kept = _kept_definitions(rows, definitions, problem, arguments)
         rows = remove_definitions(rows, definitions, kept, problem.size)
     flat = unmerged(problem, rows, len(kept)).with_rows(rows)
-    return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, flat.defined, rewriting, kept)
+    nodes = nodes_of(rewriting, kept)
+    return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, nodes, rewriting, kept)
 
 
-def definitions_to_keep(problem: Problem) -> Ints:
-    return np.flatnonzero(~_worth_expanding(users_rows(problem), canonical(problem.definitions), problem))
+def definitions_to_keep(problem: Problem, arguments: Ints) -> Ints:
+    return _kept_definitions(users_rows(problem), canonical(problem.definitions), problem, arguments)
+
+
+def _kept_definitions(rows: Polynomials, definitions: Polynomials, problem: Problem, arguments: Ints) -> Ints:
+    is_kept = ~_worth_expanding(rows, definitions, problem)
+    is_kept[arguments[arguments >= problem.size] - problem.size] = True
+    return np.flatnonzero(is_kept)
+
+
+def nodes_of(rewriting: Rewriting, kept: Ints) -> Nodes:
+    """The kept definitions, and the functions whose argument is a symbol of the flat problem."""
+    problem, functions, count = rewriting.polynomial, rewriting.functions, len(kept)
+    if not count and not len(functions.symbol):
+        return NO_NODES
+    sums = problem.size + np.arange(count)
+    flat_symbol = np.concatenate([np.arange(problem.size), np.full(len(problem.definitions), -1)])
+    flat_symbol[problem.size + kept] = sums
+    nodes = unscaled_nodes(
+        symbol=np.concatenate([sums, functions.symbol]),
+        row=np.concatenate(
+            [
+                1 + len(problem.constraints) + np.arange(count),
+                np.where(functions.constraint == NO_ROW, NO_ROW, 1 + functions.constraint),
+            ]
+        ),
+        kind=np.concatenate([np.full(count, Operation.SUM), functions.kind]),
+        degree=np.concatenate([np.zeros_like(kept), functions.degree]),
+        argument=np.concatenate([sums, flat_symbol[functions.argument]]),
+    )
+    # A function that shares its definition with its operand comes after it.
+    nodes = nodes.where(np.argsort(np.concatenate([kept, functions.definition]), kind="stable"))
+    return nodes.where(nodes.argument >= 0)
 
 
 def users_rows(problem: Problem) -> Polynomials:
@@ -139,7 +175,7 @@ def unmerged(problem: Problem, rows: Polynomials, kept_definitions: int) -> Flat
         np.concatenate([np.minimum(lower, upper), -free]),
         np.concatenate([upper, free]),
         np.concatenate([problem.integer, zeros != 0]),
-        np.arange(problem.size + kept_definitions) >= problem.size,
+        NO_NODES,
     )
 
 

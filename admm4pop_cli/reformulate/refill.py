@@ -66,7 +66,7 @@ class Refiller:
 
     def __init__(self, anchor: Problem) -> None:
         rewriting = rewrite(anchor)
-        self._map = FlatMap(rewriting.polynomial)
+        self._map = FlatMap(rewriting)
         users = self._map.users_numbers(rewriting.polynomial)
         numbers = mapped_numbers(self._map.polynomials, users, CANCELLED)
         flat = self._map.flat_problem(numbers)
@@ -125,7 +125,7 @@ class Refiller:
         return amended(
             self.anchor,
             original=_without_zeros(original),
-            flat=_without_zeros(whole),
+            flat=_without_zeros(amended(whole, nodes=self.anchor.flat.nodes)),
             all_terms=whole.rows,
             change=refill.change,
         )

@@ -131,6 +131,6 @@ def scale(flat: FlatProblem, variable_scale: Floats) -> tuple[FlatProblem, Float
         flat.lower / variable_scale,
         flat.upper / variable_scale,
         flat.integer,
-        flat.defined,
+        flat.nodes.scaled(variable_scale),
     )
     return scaled, row_scale

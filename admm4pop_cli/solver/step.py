@@ -38,7 +38,7 @@ class Step:
     def __init__(self, engine: Engine, refiller: Refiller | None = None) -> None:
         """Only for a problem that it `suits`. The `refiller` is the one whose anchor the engine has."""
         local, settings, observer = engine.local, engine.settings, Monitor().observer
-        prepared, model = local.prepared, local.derivatives(observer.poll)
+        prepared, model = local.prepared, local.compiled(observer.poll, True).oracle
         assert model is not None
         self._original, problem = prepared.original, prepared.original.rewriting.polynomial
         first, strategy = engine.strategy.proposers[0], engine.strategy

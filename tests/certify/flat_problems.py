@@ -7,6 +7,7 @@ import numpy as np
 
 from admm4pop_cli.core.polynomials import Polynomials
 from admm4pop_cli.reformulate.flat import FlatProblem
+from admm4pop_cli.reformulate.nodes import NO_NODES
 
 NAMES = "xyzw"
 FREE = (-math.inf, math.inf)
@@ -32,7 +33,7 @@ def flat_from_terms(rows, limits, bounds, integer=False):
         lower,
         upper,
         np.full(len(lower), integer),
-        np.zeros(len(lower), dtype=bool),
+        NO_NODES,
     )
 
 

@@ -30,6 +30,8 @@ MOST_ROUNDS = 6
 
 def presolve(flat: FlatProblem, tolerance: float) -> list[Reduction]:
     """The reductions in the order of their use. Raises Infeasible, naming a row of `flat` or a new one."""
+    if not flat.nodes.are_polynomial:
+        return []
     # The basis changes first, since the other steps would take nearly dependent rows for dependent ones.
     basis = change_basis(flat)
     reductions: list[Reduction] = [basis] if basis else []

@@ -82,7 +82,6 @@ class NewBasis(Reduction):
 
 
 def change_basis(flat: FlatProblem) -> NewBasis | None:
-    """For a problem fresh from flattening, whose last rows are its definitions."""
     rows, columns = flat.rows, Columns(flat)
     dependences = list(columns.dependences())
     if not dependences:
@@ -120,7 +119,7 @@ def change_basis(flat: FlatProblem) -> NewBasis | None:
         np.concatenate([flat.lower, -free]),
         np.concatenate([flat.upper, free]),
         np.concatenate([flat.integer, no]),
-        np.concatenate([flat.defined, no]),
+        flat.nodes.where(flat.nodes.is_sum | ~np.isin(flat.nodes.row, targets)),
     )
     unresolved = columns.first_term[np.concatenate([found.unresolved for found in dependences])]
     return NewBasis(

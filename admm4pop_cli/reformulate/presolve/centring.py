@@ -44,6 +44,7 @@ def centre_variables(flat: FlatProblem, tolerance: float) -> Centring | None:
     rows = flat.rows
     is_linear = ~flat.defined
     is_linear[rows.symbol[rows.term_degree[rows.factor_term] > 1]] = False
+    is_linear[flat.nodes.argument] = False
     width = flat.upper - flat.lower
     is_narrow = is_linear & (width > 0) & (np.abs(flat.lower) > NARROW_FACTOR * width)
     shift = np.where(is_narrow, flat.lower + np.where(is_narrow, width, 0) / 2, 0.0)

@@ -61,7 +61,7 @@ class Columns:
     def _blocks(self) -> Iterator[tuple[Ints, bool]]:
         """The terms that are worth a factorization, by blocks. Definitions go first, and large blocks."""
         flat, rows = self._flat, self._flat.rows
-        is_definition = np.arange(len(rows)) >= len(rows) - np.count_nonzero(flat.defined)
+        is_definition = np.bincount(flat.nodes.row[flat.nodes.is_sum], minlength=len(rows)) > 0
         terms, leader = self._with_leaders(is_definition)
         if not len(terms):
             return

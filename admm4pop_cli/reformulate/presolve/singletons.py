@@ -42,6 +42,7 @@ def turn_rows_into_bounds(flat: FlatProblem, tolerance: float) -> Reduction | No
     rows = flat.rows
     row = np.flatnonzero(lengths_of(rows.row_start)[1:] == 1) + 1
     row = row[rows.term_degree[rows.row_start[row]] == 1]
+    row = row[~flat.is_node[first_symbols(rows, rows.row_start[row])]]  # a node has no bounds of its own
     if not len(row):
         return None
     variable, slope = first_symbols(rows, rows.row_start[row]), rows.coefficient[rows.row_start[row]]

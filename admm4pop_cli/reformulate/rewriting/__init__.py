@@ -11,11 +11,11 @@ import numpy as np
 from ...core.arrays import Floats
 from ...model.problem import Problem
 from ...model.variable import Variable
-from .feet import settle_feet
-from .forms import Forms
-from .pressure import ObjectiveVariables
+from .forms import NO_FUNCTIONS, Forms, Functions
+from .monotonicity import ObjectiveVariables
 from .sharing import share_definitions
-from .spins import binary_values, spin_values, with_binaries
+from .spins import binary_values, spin_symbols, spin_values, with_binaries
+from .zero_bases import settle_zero_bases
 
 __all__ = ["Rewriting", "rewrite"]
 
@@ -28,6 +28,17 @@ class Rewriting:
     polynomial: Problem
     forms: Forms | None = None
     objective_variables: ObjectiveVariables | None = None
+
+    @property
+    def functions(self) -> Functions:
+        """In the symbols of `polynomial`, whose definitions begin with those of the spins."""
+        if self.forms is None:
+            return NO_FUNCTIONS
+        found, spin, size = self.forms.functions, self.problem.spin, self.polynomial.size
+        if spin is None:
+            return found
+        moved = spin_symbols(np.append(spin, np.zeros(size - len(spin), dtype=bool)), len(self.problem.definitions))
+        return found._replace(argument=moved[found.argument], definition=found.definition + spin.sum())
 
     def with_names(self) -> Problem:
         """The polynomial problem as one that can stand alone, for a format that has only polynomials."""
@@ -48,7 +59,7 @@ class Rewriting:
         own = spin_values(self.problem, point[: self.problem.size])
         if self.forms is None or self.objective_variables is None:
             return own
-        return self.objective_variables.recomputed(self.problem, settle_feet(self.forms, own, point))
+        return self.objective_variables.recomputed(self.problem, settle_zero_bases(self.forms, own, point))
 
 
 def rewrite(problem: Problem) -> Rewriting:

@@ -12,11 +12,13 @@ from ...core.operations import Operation
 from ...core.polynomials import Polynomials
 from ...model.problem import Problem
 from ..algebra import add_rows, collect, multiply_rows, sort_factors, unit_rows
-from .intervals import symbol_ranges
-from .pressure import ObjectiveVariables, symbol_pressure
+from ..nodes import NO_ROW
+from .monotonicity import ObjectiveVariables, incentives
 
 KINK_WIDTH = 1e-4  # relative, or absolute below 1; a barrier ends about this far from a degenerate kink
 MOST_TIES_TRIED = 4
+# An operation's range becomes the bounds of its hidden variable. Widened by this share, they do not bind.
+SLACK_SHARE = 0.01
 
 
 class Pieces(NamedTuple):
@@ -35,6 +37,20 @@ class Pieces(NamedTuple):
         return collect(rows, place[rows.term_row], len(owners))
 
 
+class Functions(NamedTuple):
+    """The hidden variables that are a smooth operator of one other symbol of the polynomial problem."""
+
+    symbol: Ints
+    constraint: Ints  # that says so as a polynomial, or NO_ROW
+    kind: Ints
+    degree: Ints
+    argument: Ints
+    definition: Ints  # the one that each stands for
+
+
+NO_FUNCTIONS = Functions(*np.zeros((6, 0), dtype=np.int64))
+
+
 class _Block(NamedTuple):
     rows: Polynomials
     lower: Floats | float
@@ -44,7 +60,7 @@ class _Block(NamedTuple):
 class Forms:
     """The hidden variables are each operation's value, then the selectors, then the directions.
 
-    A *selector* is an operand's weight in a maximum or minimum that is pressed away from its operands.
+    A *selector* is an operand's weight in a maximum or minimum for which an epigraph will not do.
     A norm that can reach zero is a length times a *direction*, since its square has no gradient there.
     """
 
@@ -54,23 +70,23 @@ class Forms:
         self.definition = np.flatnonzero(operations.kind != Operation.SUM)
         kind, self.degree = operations.kind[self.definition], operations.degree[self.definition]
         symbol = problem.size + self.definition
-        ranges = symbol_ranges(problem, operations)
-        down, up = (
-            flags[symbol] for flags in symbol_pressure(problem, operations, ranges, objective_variables)
-        )
+        bounds = problem.lower, problem.upper
+        ranges, trend = core.definition_ranges(problem.definitions, bounds, operations, SLACK_SHARE)
+        down, up = (flags[symbol] for flags in incentives(problem, ranges, trend, objective_variables))
         self._bounds = ranges[0][symbol], ranges[1][symbol]
         self._side = np.where(kind == Operation.MIN, -1.0, 1.0)
         inwards, outwards = np.where(kind == Operation.MIN, [up, down], [down, up])
         self._is_epigraph = inwards & ~outwards
 
         is_root = kind == Operation.ROOT
+        is_kink = np.isin(kind, (Operation.ABS, Operation.MAX, Operation.MIN))
         operands = _operands(problem.definitions.take(self.definition), kind == Operation.ABS)
-        self._fences = operands.of(~is_root & inwards)
-        self._selected = operands.of(~is_root & ~self._is_epigraph)
+        self._fences = operands.of(is_kink & inwards)
+        self._selected = operands.of(is_kink & ~self._is_epigraph)
         may_rest_at_zero = is_root & (self.degree == 2) & down & (self._bounds[0] == 0)
         self._legs, self._leg_weight = _legs(problem, operands.of(may_rest_at_zero))
-        is_plain_root = is_root & (np.bincount(self._legs.owner, minlength=len(kind)) == 0)
-        self.bases = operands.of(is_plain_root)
+        is_function = ~is_kink & (np.bincount(self._legs.owner, minlength=len(kind)) == 0)
+        self.bases = operands.of(is_function & is_root)
 
         self.value_symbol = problem.size + np.arange(len(kind))
         self._selector_symbol = problem.size + len(kind) + np.arange(len(self._selected.owner))
@@ -79,16 +95,33 @@ class Forms:
         self.hidden_count = len(kind) + len(self._selected.owner) + len(self._legs.owner)
         self._new_symbol = np.arange(problem.size + len(problem.definitions))
         self._new_symbol[problem.size :] += self.hidden_count
+        own_symbol = self._new_symbol[symbol]
         self._new_symbol[symbol] = self.value_symbol
+
+        # A function's operand is one symbol, or else it stays in the function's definition, as a plain sum.
+        terms, owner = operands.of(is_function)
+        is_symbol = (terms.term_degree == 1) & (terms.coefficient == 1)
+        self._argument = own_symbol
+        self._argument[owner[is_symbol]] = self._new_symbol[terms.symbol[terms.term_start[:-1][is_symbol]]]
+        self._operand_definitions = self.definition[owner[~is_symbol]]
+        constraint = np.full(len(kind), NO_ROW)
+        constraint[self.bases.owner] = self._first_root_row + np.arange(len(self.bases.owner))
+        columns = self.value_symbol, constraint, kind, self.degree, self._argument, self.definition
+        self.functions = Functions._make(column[owner] for column in columns)
+
+    @property
+    def _first_root_row(self) -> int:
+        return len(self.problem.constraints) + len(self._legs.owner) + len(np.unique(self._legs.owner))
 
     def polynomial_problem(self) -> Problem:
         problem, selectors = self.problem, len(self._selector_symbol)
         own = _Block(
             self._renumbered(problem.constraints), problem.constraint_lower, problem.constraint_upper
         )
-        blocks = [own, *self._norm_rows(), *self._root_rows(), *self._extreme_rows()]
+        blocks = [own, *self._norm_rows(), self._root_rows(), *self._extreme_rows()]
         is_plain = np.ones(len(problem.definitions), dtype=bool)
         is_plain[self.definition] = False
+        is_plain[self._operand_definitions] = True
         # Twice what the direction's own row allows, so that these bounds do not bind.
         reach = 2 / np.sqrt(self._leg_weight)
         no = np.zeros(self.hidden_count, dtype=bool)
@@ -181,16 +214,14 @@ class Forms:
             legs.summed(squares), np.where(self._is_epigraph[np.unique(legs.owner)], -np.inf, 1.0), 1.0
         )
 
-    def _root_rows(self) -> Iterator[_Block]:
+    def _root_rows(self) -> _Block:
         """value^q == base, or value^q * base == 1. The second keeps any divisor from zero."""
-        for is_inverse in (False, True):
-            bases = self.bases.of((self.degree < 0) == is_inverse)
-            powers = replace(self._values(bases.owner), power=np.abs(self.degree[bases.owner]))
-            rows = self._renumbered(bases.rows)
-            if is_inverse:
-                yield _Block(multiply_rows(powers, rows), 1.0, 1.0)
-            else:
-                yield _Block(_difference(powers, rows), 0.0, 0.0)
+        roots = self.bases.owner
+        is_inverse, bases = self.degree[roots] < 0, unit_rows(self._argument[roots])
+        powers = replace(self._values(roots), power=np.abs(self.degree[roots]))
+        both = Polynomials.stack([_difference(powers, bases), multiply_rows(powers, bases)])
+        limit = 1.0 * is_inverse
+        return _Block(both.take(np.arange(len(roots)) + len(roots) * is_inverse), limit, limit)
 
     def _extreme_rows(self) -> Iterator[_Block]:
         fences, selected, selectors = self._fences, self._selected, unit_rows(self._selector_symbol)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats, sum_by
+from ...core.arrays import Flags, Floats, Ints, sum_by
 from ...core.polynomials import Polynomials
 from ...model.problem import Problem
 from ..algebra import add_rows, constant_rows, keep_factors, sort_factors, substitute, unit_rows
@@ -20,6 +20,14 @@ def spin_values(problem: Problem, point: Floats) -> Floats:
     return point if problem.spin is None else np.where(problem.spin, 2 * point - 1, point)
 
 
+def spin_symbols(spin: Flags, definitions: int) -> Ints:
+    """What each symbol becomes in `with_binaries`."""
+    size, count = len(spin), np.count_nonzero(spin)
+    moved = np.concatenate([np.arange(size), size + count + np.arange(definitions)])
+    moved[np.flatnonzero(spin)] = size + np.arange(count)
+    return moved
+
+
 def with_binaries(problem: Problem) -> Problem:
     """Each spin also gets a definition, 2b - 1. These come before the problem's own."""
     if problem.spin is None:
@@ -28,8 +36,7 @@ def with_binaries(problem: Problem) -> Problem:
     count, size = len(spins), problem.size
     doubled = unit_rows(spins).scale_rows(np.full(count, 2.0))
     spin_rows = add_rows(doubled, constant_rows(-np.ones(count)), np.arange(count))
-    moved = np.concatenate([np.arange(size), size + count + np.arange(len(problem.definitions))])
-    moved[spins] = size + np.arange(count)
+    moved = spin_symbols(problem.spin, len(problem.definitions))
     is_spin = np.zeros(len(moved) + count, dtype=bool)
     is_spin[size : size + count] = True
 

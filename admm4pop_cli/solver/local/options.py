@@ -18,6 +18,7 @@ class LocalOptions:
     most_iterations: int = 300
     tolerance: float | None = None  # on the rows; by default it follows from the user's
     stationarity: float = 1e-8  # on the gradient, relative to the objective
+    has_node_rows: bool = False  # every node of the graph is a variable, which may differ from its value
     overrides: Mapping[str, float] = field(default_factory=dict)  # of the entries of option_list.h
 
 

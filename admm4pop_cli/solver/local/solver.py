@@ -1,6 +1,8 @@
 """The interior-point method, bound to one prepared problem. Users know its work as the polish."""
 
-import math
+import math, os
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +12,17 @@ from ...core.records import amended
 from ...execution.monitor import Observer
 from ...execution.once import Once
 from ...reformulate.flat import FlatProblem
+from ...reformulate.graph import Graph
+from ...reformulate.nodes import NO_NODES
 from ...reformulate.prepare import Prepared
 from .candidate import Attempt, Candidate, Origin
 from .log import IterationLog
 from .options import LIMITS, LocalOptions
+
+
+class _Compiled(NamedTuple):
+    graph: Graph
+    oracle: core.Oracle
 
 
 class LocalSolver:
@@ -25,7 +34,8 @@ class LocalSolver:
         wanted = LIMITS.share_of_feasibility_tol * feasibility_tol
         self.tolerance = max(min(wanted, LIMITS.loosest_tolerance), LIMITS.tightest_tolerance)
         self._objective_unit = min(float(prepared.row_scale[0]), 1.0)
-        self._derivatives: Once[core.Derivatives] = Once()
+        self._compiled: Once[_Compiled] = Once()
+        self._compiled_with_node_rows: Once[_Compiled] = Once()
 
     def refilled(self, prepared: Prepared) -> "LocalSolver":
         """For a problem with the same terms and scaling. The two share one analysis."""
@@ -44,15 +54,30 @@ class LocalSolver:
             attempt = self._with_nothing_to_move(bounds[0], candidate.origin)
         else:
             attempt = self._solve(candidate, candidate.options, bounds, observer)
+            if self._has_no_value(attempt):
+                attempt = self._solve(candidate, replace(candidate.options, has_node_rows=True), bounds, observer)
         if candidate.is_cut_short:
             attempt.end = "stopped"
         return attempt
 
-    def derivatives(self, poll: core.Poll) -> core.Derivatives | None:
+    def compiled(self, poll: core.Poll, has_node_rows: bool = False) -> _Compiled | None:
         """None after a stop."""
-        rows = self.prepared.all_terms or self.flat.rows
-        analysed = self._derivatives.get(lambda: core.Derivatives.analyse(rows, self.flat.size, poll))
-        return analysed and core.Derivatives(analysed.handle, analysed.flops, rows.coefficient)
+        flat, rows = self.flat, self.prepared.all_terms or self.flat.rows
+        has_node_rows &= len(flat.nodes.symbol) > 0 and flat.nodes.are_polynomial
+
+        def analysed() -> _Compiled | None:
+            graph = Graph(amended(flat, rows=rows), NO_NODES if has_node_rows else flat.nodes)
+            oracle = graph.analyse(poll)
+            return oracle and _Compiled(graph, oracle)
+
+        found = (self._compiled_with_node_rows if has_node_rows else self._compiled).get(analysed)
+        return found and _Compiled(
+            found.graph, found.graph.with_numbers(found.oracle, rows.coefficient, flat.row_lower)
+        )
+
+    def _has_no_value(self, attempt: Attempt) -> bool:
+        """Whether it began outside the domain of a function, where only the nodes' rows show the way in."""
+        return attempt.end == "diverged" and len(attempt.trace) == 1 and not self.flat.nodes.is_sum.all()
 
     def most_work(self, flops: float) -> float:
         """Of one run, whose factorizations each take `flops`."""
@@ -94,43 +119,47 @@ class LocalSolver:
         self, candidate: Candidate, options: LocalOptions, bounds: Bounds, observer: Observer
     ) -> Attempt:
         flat, poll = self.flat, observer.poll
-        derivatives = self.derivatives(poll)
-        if derivatives is None:
+        compiled = self.compiled(poll, options.has_node_rows or bool(os.environ.get("LIFTED")))
+        if compiled is None:
             attempt = self.judge(np.clip(candidate.point, *bounds), candidate.origin)
             attempt.end = "stopped"
             return attempt
         trace = np.empty((options.most_iterations + 1, len(core.INTERIOR_COLUMNS)))
         log = observer.log and IterationLog(observer, candidate, trace, self.prepared.objective_scale)
-        warm_mu = None if candidate.multipliers is None else candidate.mu
+        graph, oracle = compiled
+        variables, rows = graph.variables, graph.rows
+        start, multipliers = candidate.point[variables], candidate.multipliers
+        warm_mu = None if multipliers is None else candidate.mu
         run = core.interior_point(
-            derivatives,
-            candidate.point,
-            bounds,
-            flat.row_limits,
+            oracle,
+            start,
+            (bounds[0][variables], bounds[1][variables]),
+            (flat.row_lower[rows], flat.row_upper[rows]),
             log.poll if log else poll,
-            scale=np.maximum(np.abs(candidate.point), options.least_scale),
-            row_unit=self.prepared.row_scale,
-            first_multipliers=None if warm_mu is None else candidate.multipliers,
+            scale=np.maximum(np.abs(start), options.least_scale),
+            row_unit=self.prepared.row_scale[rows],
+            first_multipliers=None if multipliers is None or warm_mu is None else multipliers[rows],
             first_mu=options.first_mu if warm_mu is None else warm_mu,
             first_penalty=options.first_penalty,
             tolerance=options.tolerance or self.tolerance,
             stationarity=options.stationarity,
             cutoff=candidate.cutoff,
             crawl_cutoff=candidate.crawl_cutoff,
-            most_work=self.most_work(derivatives.flops),
+            most_work=self.most_work(oracle.flops),
             overrides=options.overrides,
             trace=trace,
             seconds=observer.seconds_left(),
         )
         if log:
             log.close(run.iterations, run.end)
+        point, terms = graph.flat_point(run.point), self.prepared.all_terms or flat.rows
         return Attempt(
-            run.point,
+            point,
             candidate.origin,
             run.objective,
             run.violation / self.feasibility_tol,
             end=run.end,
-            multipliers=run.multipliers,
+            multipliers=graph.flat_multipliers(run.multipliers, point, terms.coefficient),
             mu=run.mu,
             work=run.work,
             trace=trace[: run.iterations + 1].copy(),

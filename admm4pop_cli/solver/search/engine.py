@@ -60,7 +60,7 @@ class Engine:
     def complete(self) -> None:
         """Makes the parts that a search would make when it first needs them."""
         observer = Monitor().observer
-        self.local.derivatives(observer.poll)
+        self.local.compiled(observer.poll)
         if "admm" in self.strategy.proposers:
             self.admm.factor(observer)
         # Loading HiGHS and SciPy takes longer than a short time limit.

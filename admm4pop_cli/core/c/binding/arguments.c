@@ -90,6 +90,10 @@ const bool *get_flags(Arguments *a, const char *name, Py_ssize_t length) {
     return as_array(a, get_object(a, name), FLAGS, length, PyBUF_SIMPLE);
 }
 
+bool *get_flag_output(Arguments *a, const char *name, Py_ssize_t length) {
+    return as_array(a, get_object(a, name), FLAGS, length, PyBUF_WRITABLE);
+}
+
 int64_t *get_int_output(Arguments *a, const char *name, Py_ssize_t length) {
     return as_array(a, get_object(a, name), INTS, length, PyBUF_WRITABLE);
 }
@@ -184,11 +188,6 @@ PyObject *new_handle(void *owned, const char *name, bool ok, const Poll *poll) {
     PyObject *handle = ok && !poll->stopped ? PyCapsule_New(owned, name, free_handle) : NULL;
     if (!handle) free_owned(owned);
     return poll->stopped ? Py_NewRef(Py_None) : handle;
-}
-
-void *copy_into(Arena *arena, const void *source, size_t count, size_t size) {
-    void *copy = arena_allocate(arena, count, size);
-    return copy && count ? memcpy(copy, source, count * size) : copy;
 }
 
 const double *kept_floats(Arguments *a, Arena *arena, const char *name, Py_ssize_t length) {

@@ -41,6 +41,7 @@ int get_int(Arguments *a, const char *name, int least, int most);
 const double *get_floats(Arguments *a, const char *name, Py_ssize_t length);
 double *get_output(Arguments *a, const char *name, Py_ssize_t length);
 const bool *get_flags(Arguments *a, const char *name, Py_ssize_t length);
+bool *get_flag_output(Arguments *a, const char *name, Py_ssize_t length);
 int64_t *get_int_output(Arguments *a, const char *name, Py_ssize_t length);
 /* Every entry lies in [0, limit). */
 const int64_t *get_indices(Arguments *a, const char *name, Py_ssize_t length, int64_t limit);
@@ -57,7 +58,6 @@ void *get_handle(Arguments *a, const char *name);
 PyObject *new_handle(void *owned, const char *name, bool ok, const Poll *poll);
 
 /* Copies that outlive the call. */
-void *copy_into(Arena *arena, const void *source, size_t count, size_t size);
 const double *kept_floats(Arguments *a, Arena *arena, const char *name,
                           Py_ssize_t length); /* NULL: no copy */
 Polynomials copy_polynomials(Arena *arena, Polynomials source);

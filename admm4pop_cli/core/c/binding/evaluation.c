@@ -1,18 +1,54 @@
 #include "binding/functions.h"
 
-#include "polynomials/evaluate.h"
-#include "polynomials/propagate.h"
+#include "model/evaluate.h"
+#include "model/jacobian.h"
+#include "model/propagate.h"
+#include "model/ranges.h"
+
+static Definitions get_definitions(Arguments *a, int symbols) {
+    Definitions definitions = {.rows = get_polynomials(a, "definitions", symbols)};
+    require(a, definitions.rows.rows <= symbols, "more definitions than symbols");
+    if (is_given(a, "kind")) {
+        definitions.kind = get_indices(a, "kind", definitions.rows.rows, OPERATOR_COUNT);
+        definitions.degree = get_int_output(a, "degree", definitions.rows.rows);
+    }
+    return definitions;
+}
 
 FUNCTION(define) {
     double *values = get_output(a, "values", ANY_LENGTH);
-    Polynomials definitions = get_polynomials(a, "definitions", a->length);
-    if (!require(a, definitions.rows <= definitions.symbols, "more definitions than symbols")) return NULL;
-    bool has_operations = is_given(a, "kind");
-    const int64_t *kind = has_operations ? get_indices(a, "kind", definitions.rows, OPERATION_COUNT) : NULL;
-    const int64_t *degree = has_operations ? get_int_output(a, "degree", definitions.rows) : NULL;
+    Definitions definitions = get_definitions(a, a->length);
     if (a->failed) return NULL;
-    evaluate_definitions(&definitions, kind, degree, values);
+    evaluate_definitions(&definitions, values);
     Py_RETURN_NONE;
+}
+
+FUNCTION(definition_slopes) {
+    const double *values = get_floats(a, "values", ANY_LENGTH);
+    Definitions definitions = get_definitions(a, a->length);
+    double *slopes = get_output(a, "slopes", definitions.rows.terms);
+    if (a->failed) return NULL;
+    definition_slopes(&definitions, values, slopes);
+    Py_RETURN_NONE;
+}
+
+FUNCTION(definition_ranges) {
+    double *lower = get_output(a, "lower", ANY_LENGTH);
+    int symbols = a->length;
+    double *upper = get_output(a, "upper", symbols), slack = get_float(a, "slack");
+    Definitions definitions = get_definitions(a, symbols);
+    int64_t *trend = get_int_output(a, "trend", definitions.rows.rows);
+    if (a->failed) return NULL;
+    definition_ranges(&definitions, slack, lower, upper, trend);
+    Py_RETURN_NONE;
+}
+
+FUNCTION(wide_definitions) {
+    Polynomials definitions = get_polynomials(a, "definitions", get_int(a, "symbols", 0, INT_MAX));
+    require(a, definitions.rows <= definitions.symbols, "more definitions than symbols");
+    int most = get_int(a, "most", 0, INT_MAX);
+    bool *is_wide = get_flag_output(a, "is_wide", definitions.rows);
+    return !a->failed && find_wide_definitions(&definitions, most, is_wide) ? Py_NewRef(Py_None) : NULL;
 }
 
 FUNCTION(evaluate) {

@@ -11,7 +11,8 @@
 #define EACH_FUNCTION(X) \
     X(define) X(evaluate) X(add_gradients) X(measure_rows) X(term_ranges) X(projected_gradient) \
     X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor) X(admm_run) \
-    X(derivatives) X(derivatives_at) X(interior_point) X(tabu_search) X(anneal_quadratic) X(replay) \
+    X(definition_slopes) X(definition_ranges) X(wide_definitions) \
+    X(oracle) X(oracle_at) X(interior_point) X(tabu_search) X(anneal_quadratic) X(replay) \
     X(map_numbers) X(refill_plan) X(refill) X(step_plan) X(step) X(anneal_by_chains) X(tree) X(tree_search)
 // clang-format on
 

@@ -2,15 +2,32 @@
 
 #include "interior/solve.h"
 
-FUNCTION(derivatives) {
-    Polynomials rows = get_polynomials(a, "rows", get_int(a, "size", 0, INT_MAX));
-    require(a, rows.rows >= 1, "row 0 must be the objective");
+/* Each node may hold only earlier symbols, and its operator must be smooth. */
+static bool has_sound_nodes(const Polynomials *p, const int64_t *kind, int nodes) {
+    for (int d = 0, r = p->rows - nodes; d < nodes; d++, r++) {
+        if (!is_smooth(operator_of(kind[d]))) return false;
+        for (int64_t f = p->term_start[p->row_start[r]]; f < p->term_start[p->row_start[r + 1]]; f++)
+            if (p->symbol[f] >= p->symbols - nodes + d) return false;
+    }
+    return true;
+}
+
+FUNCTION(oracle) {
+    const int64_t *kind = get_indices(a, "kind", ANY_LENGTH, OPERATOR_COUNT);
+    int nodes = a->length;
+    const int64_t *degree = get_int_output(a, "degree", nodes);
+    Polynomials rows = get_polynomials(a, "rows", get_int(a, "variables", 0, INT_MAX) + nodes);
+    require(a, rows.rows > nodes, "row 0 must be the objective");
+    require(a, !a->failed && has_sound_nodes(&rows, kind, nodes), "a node is out of order, or is not smooth");
     Poll poll = get_poll(a);
-    Derivatives *model = a->failed ? NULL : calloc(1, sizeof *model);
+    Oracle *model = a->failed ? NULL : calloc(1, sizeof *model);
     if (!model) return NULL;
     model->source = copy_polynomials(&model->arena, rows);
+    model->nodes = nodes;
+    model->kind = copy_into(&model->arena, kind, (size_t)nodes, sizeof *kind);
+    model->degree = copy_into(&model->arena, degree, (size_t)nodes, sizeof *degree);
     bool ok;
-    WITHOUT_GIL(ok = !model->arena.failed && derivatives_prepare(model, &poll));
+    WITHOUT_GIL(ok = !model->arena.failed && oracle_prepare(model, &poll));
     double flops = model->pattern.flops;
     PyObject *handle = new_handle(model, "model", ok, &poll);
     if (!handle || handle == Py_None) return handle;
@@ -27,8 +44,8 @@ static void spread_matrix(const Pattern *pattern, const double *matrix, int *nod
         }
 }
 
-FUNCTION(derivatives_at) {
-    const Derivatives *model = get_handle(a, "model");
+FUNCTION(oracle_at) {
+    const Oracle *model = get_handle(a, "model");
     if (!model) return NULL;
     const Pattern *pattern = &model->pattern;
     const double *coefficient = get_floats(a, "coefficient", model->source.terms);
@@ -37,20 +54,22 @@ FUNCTION(derivatives_at) {
     double *values = get_output(a, "values", model->rows),
            *gradient = get_output(a, "gradient", model->variables);
     double *dense = get_output(a, "matrix", (Py_ssize_t)pattern->size * pattern->size);
+    const double *node_factor = get_floats(a, "node_factor", model->nodes);
     Arena arena = {0};
-    double *x = NEW(&arena, double, model->variables + 1), *largest = NEW(&arena, double, model->rows);
-    double *jacobian = NEW(&arena, double, model->jacobian.start[model->rows] + 1);
-    double *matrix = NEW(&arena, double, pattern->a_start[pattern->size]);
-    double *scratch = NEW(&arena, double, 3 * model->most_factors);
+    int symbols = model->source.symbols, rows = model->source.rows;
+    Evaluation e = new_evaluation(model, coefficient, node_factor, &arena);
+    double *x = NEW(&arena, double, symbols + 1), *sums = NEW(&arena, double, rows);
+    double *largest = NEW(&arena, double, rows), *matrix = NEW(&arena, double, pattern->a_start[pattern->size]);
     int *node_at = NEW(&arena, int, pattern->size);
     bool ok = !a->failed && !arena.failed;
     if (ok) {
         copy_doubles(x, point, model->variables);
-        x[model->variables] = 1;
-        row_values(model, coefficient, x, values, largest);
-        jacobian_values(model, coefficient, x, jacobian, scratch);
-        for (int e = 0; e < model->jacobian.start[1]; e++) gradient[model->jacobian.column[e]] = jacobian[e];
-        newton_matrix(model, coefficient, x, weights, jacobian, matrix, scratch);
+        x[symbols] = 1;
+        oracle_values(&e, x, sums, largest);
+        copy_doubles(values, sums, model->rows);
+        oracle_jacobian(&e, x, sums, largest);
+        for (int k = 0; k < model->jacobian.start[1]; k++) gradient[model->jacobian.column[k]] = e.jacobian[k];
+        oracle_newton_matrix(&e, x, weights, matrix);
         spread_matrix(pattern, matrix, node_at, dense);
     }
     arena_free(&arena);
@@ -70,11 +89,12 @@ static InteriorOptions get_options(Arguments *a) {
 }
 
 FUNCTION(interior_point) {
-    const Derivatives *model = get_handle(a, "model");
+    const Oracle *model = get_handle(a, "model");
     if (!model) return NULL;
     int n = model->variables, m = model->rows;
     InteriorRun run = {.options = get_options(a)};
     run.coefficient = get_floats(a, "coefficient", model->source.terms);
+    run.node_factor = get_floats(a, "node_factor", model->nodes);
     run.lower = get_floats(a, "lower", n);
     run.upper = get_floats(a, "upper", n);
     run.row_lower = get_floats(a, "row_lower", m);
@@ -90,8 +110,8 @@ FUNCTION(interior_point) {
     run.crawl_cutoff = get_float(a, "crawl_cutoff");
     run.most_iterations = get_int(a, "most_iterations", 0, INT_MAX);
     run.most_work = get_float(a, "most_work");
-    run.point = get_output(a, "point", n);
-    run.multipliers = get_output(a, "multipliers", m);
+    run.point = get_output(a, "point", n + model->nodes);
+    run.multipliers = get_output(a, "multipliers", m + model->nodes);
     Py_ssize_t record_width = sizeof(InteriorRecord) / sizeof(double);
     run.trace = (InteriorRecord *)get_output(a, "trace", (run.most_iterations + 1) * record_width);
     Poll poll = get_timed_poll(a);

@@ -3,7 +3,7 @@
 
 #include "admm/run.h"
 #include "interior/solve.h"
-#include "polynomials/evaluate.h"
+#include "model/evaluate.h"
 #include "resolve/step.h"
 #include "tape/replay.h"
 #include "tree/tangents.h"
@@ -30,10 +30,20 @@ static PyMethodDef functions[] = {EACH_FUNCTION(LIST_ENTRY){NULL, NULL, 0, NULL}
 
 #define AS_WORD(name) #name " "
 
+/* One bit for each kind. */
+static long smooth_operators(void) {
+    long bits = 0;
+    for (int kind = 0; kind < OPERATOR_COUNT; kind++) bits |= (long)is_smooth(operator_of(kind)) << kind;
+    return bits;
+}
+
 static int add_constants(PyObject *module) {
     bool failed = PyModule_AddIntConstant(module, "LANES", LANES) ||
                   PyModule_AddIntConstant(module, "TANGENTS_PER_SQUARE", TANGENTS_PER_SQUARE) ||
-                  PyModule_AddStringConstant(module, "OPERATIONS", OPERATIONS(AS_WORD)) ||
+                  PyModule_AddStringConstant(module, "OPERATORS", EACH_OPERATOR(AS_WORD)) ||
+                  PyModule_AddIntConstant(module, "SMOOTH_OPERATORS", smooth_operators()) ||
+                  PyModule_AddIntMacro(module, RISES) || PyModule_AddIntMacro(module, FALLS) ||
+                  PyModule_AddIntMacro(module, NEEDS_SMALLER) || PyModule_AddIntMacro(module, NEEDS_LARGER) ||
                   PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "HISTORY_RECORD", HISTORY_RECORD(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "ADMM_RECORD", ADMM_RECORD(AS_WORD)) ||

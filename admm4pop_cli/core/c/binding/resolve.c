@@ -89,7 +89,7 @@ static void get_ranges(Arguments *a, StepPlan *plan) {
 
 /* The plan borrows the model and the system, which the caller must keep. */
 FUNCTION(step_plan) {
-    const Derivatives *model = get_handle(a, "model");
+    const Oracle *model = get_handle(a, "model");
     StepPlan *plan = model ? calloc(1, sizeof *plan) : NULL;
     if (!plan) return NULL;
     Arena *arena = &plan->arena;

@@ -23,7 +23,7 @@ double objective_slope(const Interior *ip) {
     double slope = 0;
     for (int e = 0; e < jacobian->start[1]; e++) {
         int j = jacobian->column[e];
-        if (ip->is_free[j]) slope = larger(slope, fabs(ip->jacobian[e]) * larger(1, fabs(ip->now.v[j])));
+        if (ip->is_free[j]) slope = larger(slope, fabs(ip->derivatives.jacobian[e]) * larger(1, fabs(ip->now.v[j])));
     }
     return slope;
 }
@@ -38,7 +38,7 @@ double final_mu(const Interior *ip) {
 double violation_worth(const Interior *ip) {
     double worth = 0;
     for (int r = 1; r < ip->m; r++) {
-        double noise = rounding(ip->options->row_ulps, ip->now.largest[r]);
+        double noise = rounding(ip->options->row_ulps, rounded_size(ip, r));
         worth += fabs(ip->y[r]) * larger(row_violation(ip, &ip->now, r) - noise, 0);
     }
     return worth;
@@ -80,21 +80,6 @@ static void measure_complementarity(const Interior *ip, Errors *errors) {
     }
 }
 
-/* For each variable, the sum of the sizes of the Lagrangian's terms' slopes: rounding is a share of that. */
-static void estimate_gradient_noise(const Interior *ip) {
-    const Polynomials *p = &ip->model->source;
-    const double *x = ip->now.v;
-    zero_doubles(ip->gradient_noise, ip->n);
-    for (int r = 0; r < ip->m; r++)
-        for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
-            double size = fabs(ip->y[r] * ip->coefficient[t]);
-            for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
-                size *= whole_power(fabs(x[p->symbol[f]]), p->power[f]);
-            for (int64_t f = p->term_start[t]; size > 0 && f < p->term_start[t + 1]; f++)
-                ip->gradient_noise[p->symbol[f]] += size * (double)p->power[f] / fabs(x[p->symbol[f]]);
-        }
-}
-
 static void measure_dual(const Interior *ip, Errors *errors) {
     const InteriorOptions *o = ip->options;
     copy_doubles(ip->dual_residual, ip->gradient, ip->length);
@@ -103,7 +88,8 @@ static void measure_dual(const Interior *ip, Errors *errors) {
         ip->dual_residual[bound->at] += bound->sign * (ip->mu * bound->damping - bound->z);
     }
     bool noise_matters = ip->mu < o->noisy_mu || ip->mu < o->noisy_final_mu_factor * final_mu(ip);
-    if (noise_matters) estimate_gradient_noise(ip);
+    if (noise_matters)
+        oracle_gradient_sizes(&ip->derivatives, ip->now.v, ip->now.largest, ip->y, ip->gradient_noise);
     double objective = objective_size(ip), most_terms = o->most_terms_per_slope * objective_slope(ip);
     for (int at = 0; at < ip->length; at++) {
         if (!ip->is_free[at]) continue;

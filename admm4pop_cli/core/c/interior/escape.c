@@ -48,6 +48,7 @@ static void remove_flattest(const Interior *ip, double *vector) {
    direction takes the trial point to the floor of the valley. */
 static void drop_to_floor(Interior *ip) {
     Iterate stationary = ip->now;
+    evaluate_values(ip, &ip->trial);
     ip->now = ip->trial;
     evaluate_gradient(ip);
     copy_doubles(ip->probe_gradient, ip->gradient, ip->n);
@@ -87,7 +88,7 @@ static Probed evaluate_probe(Interior *ip) {
 /* A change in the objective that may be the tolerance, or the rounding of the trial point's terms. */
 static double insignificant_change(const Interior *ip) {
     const InteriorOptions *o = ip->options;
-    double terms = larger(ip->now.largest[0], ip->trial.largest[0]), row_terms = 0;
+    double terms = larger(rounded_size(ip, 0), ip->trial.largest[0]), row_terms = 0;
     for (int r = 1; r < ip->m; r++) row_terms += fabs(ip->y[r]) * ip->trial.largest[r];
     return o->least_escape_gain * objective_size(ip) + rounding(o->merit_ulps, terms) +
            rounding(o->row_ulps, row_terms);

@@ -8,7 +8,7 @@ static const double SAFE_PRODUCT = 1e150; /* one more gap cannot make it overflo
 
 void evaluate_values(Interior *ip, Iterate *point) {
     const Polynomials *rows = &ip->model->source;
-    row_values(ip->model, ip->coefficient, point->v, point->value, point->largest);
+    oracle_values(&ip->derivatives, point->v, point->value, point->largest);
     ip->run->work += VALUE_WORK_PER_TERM * rows->terms + VALUE_WORK_PER_FACTOR * rows->factors +
                      VALUE_WORK_PER_VARIABLE * ip->length;
 }
@@ -48,14 +48,14 @@ void evaluate_merit(Interior *ip, Iterate *point) {
 }
 
 void evaluate_gradient(Interior *ip) {
-    const Derivatives *model = ip->model;
+    const Oracle *model = ip->model;
     const int *start = model->jacobian.start, *column = model->jacobian.column;
-    jacobian_values(model, ip->coefficient, ip->now.v, ip->jacobian, ip->term_scratch);
+    oracle_jacobian(&ip->derivatives, ip->now.v, ip->now.value, ip->now.largest);
     zero_doubles(ip->gradient, ip->n);
     zero_doubles(ip->gradient_terms, ip->n);
     for (int r = 0; r < ip->m; r++) {
         for (int e = start[r]; e < start[r + 1]; e++) {
-            double term = ip->y[r] * ip->jacobian[e];
+            double term = ip->y[r] * ip->derivatives.jacobian[e];
             ip->gradient[column[e]] += term;
             ip->gradient_terms[column[e]] += fabs(term);
         }

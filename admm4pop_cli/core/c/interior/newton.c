@@ -18,8 +18,7 @@ static void uncouple_fixed(NewtonSystem *system, const Pattern *pattern) {
 void assemble_system(Interior *ip) {
     const Pattern *pattern = &ip->model->pattern;
     NewtonSystem *system = &ip->system;
-    newton_matrix(ip->model, ip->coefficient, ip->now.v, ip->y, ip->jacobian, system->matrix,
-                  ip->term_scratch);
+    oracle_newton_matrix(&ip->derivatives, ip->now.v, ip->y, system->matrix);
     if (ip->any_fixed) uncouple_fixed(system, pattern);
     zero_doubles(ip->barrier_hessian, ip->length);
     for (int k = 0; k < ip->bounds; k++)

@@ -25,7 +25,7 @@ static NewtonSystem new_system(Arena *arena, const Pattern *pattern, int n) {
 }
 
 static bool allocate(Interior *ip, Arena *arena) {
-    const Derivatives *model = ip->model;
+    const Oracle *model = ip->model;
     int n = ip->n, m = ip->m, length = shortfall_at(ip, m);
     ip->coefficient = NEW(arena, double, model->source.terms);
     ip->constant = NEW(arena, double, m);
@@ -36,10 +36,10 @@ static bool allocate(Interior *ip, Arena *arena) {
     ip->is_free = NEW(arena, bool, length);
     ip->is_dropped = NEW(arena, bool, m);
     ip->bound = NEW(arena, Bound, 2 * (size_t)n + 4 * (size_t)m);
-    ip->now = new_iterate(arena, length, m);
-    ip->trial = new_iterate(arena, length, m);
+    ip->now = new_iterate(arena, length, model->source.rows);
+    ip->trial = new_iterate(arena, length, model->source.rows);
     ip->y = NEW(arena, double, m);
-    ip->jacobian = NEW(arena, double, model->jacobian.start[m] + 1);
+    ip->derivatives = new_evaluation(model, ip->coefficient, ip->run->node_factor, arena);
     ip->gradient = NEW(arena, double, length);
     ip->gradient_terms = NEW(arena, double, length);
     ip->barrier_gradient = NEW(arena, double, length);
@@ -47,7 +47,6 @@ static bool allocate(Interior *ip, Arena *arena) {
     ip->system = new_system(arena, &model->pattern, n);
     ip->step = new_step(arena, length, m);
     ip->best = NEW(arena, double, n);
-    ip->term_scratch = NEW(arena, double, 3 * model->most_factors);
     ip->dual_residual = NEW(arena, double, length);
     ip->gradient_noise = NEW(arena, double, n);
     ip->uncorrected = new_step(arena, length, m);
@@ -66,7 +65,16 @@ static void scale_variables(Interior *ip) {
         ip->upper[j] = run->upper[j] / run->scale[j];
         ip->now.v[j] = clamp(run->point[j], run->lower[j], run->upper[j]) / run->scale[j];
     }
-    ip->now.v[ip->n] = ip->trial.v[ip->n] = 1;
+    ip->now.v[ip->slacks - 1] = ip->trial.v[ip->slacks - 1] = 1;
+}
+
+static void scale_coefficients(Interior *ip) {
+    const Polynomials *p = &ip->model->source;
+    for (int t = 0; t < p->terms; t++) {
+        ip->coefficient[t] = ip->run->coefficient[t];
+        for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
+            if (p->symbol[f] < ip->n) ip->coefficient[t] *= whole_power(ip->run->scale[p->symbol[f]], p->power[f]);
+    }
 }
 
 /* Terms without a free variable are constants, and go into the limits. Left in, a big M would set the row's
@@ -76,15 +84,14 @@ static double split_off_constants(Interior *ip, int r) {
     const Polynomials *p = &ip->model->source;
     double constant = 0, largest = 0;
     for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
-        double scaled = run->coefficient[t], value = run->coefficient[t];
+        double value = run->coefficient[t];
         bool is_constant = true;
-        for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++) {
+        for (int64_t f = p->term_start[t]; is_constant && f < p->term_start[t + 1]; f++) {
             int64_t j = p->symbol[f];
-            scaled *= whole_power(run->scale[j], p->power[f]);
-            value *= whole_power(run->lower[j], p->power[f]);
-            is_constant &= !ip->is_free[j];
+            is_constant = j < ip->n && !ip->is_free[j];
+            if (is_constant) value *= whole_power(run->lower[j], p->power[f]);
         }
-        ip->coefficient[t] = is_constant ? 0 : scaled;
+        if (is_constant) ip->coefficient[t] = 0;
         constant += is_constant ? value : 0;
         largest = larger(largest, is_constant ? fabs(value) : 0);
     }
@@ -107,7 +114,7 @@ static void set_up_row(Interior *ip, int r) {
     bool has_free_variable = false;
     for (int e = jacobian->start[r]; e < jacobian->start[r + 1]; e++) {
         if (!ip->is_free[jacobian->column[e]]) continue;
-        size = larger(size, fabs(ip->jacobian[e]));
+        size = larger(size, fabs(ip->derivatives.jacobian[e]));
         has_free_variable = true;
     }
     for (int64_t t = row_start[r]; t < row_start[r + 1]; t++)
@@ -126,11 +133,13 @@ bool interior_create(Interior *ip, Arena *arena) {
     const int *position = ip->model->pattern.position;
     ip->n = ip->model->variables;
     ip->m = ip->model->rows;
-    ip->slacks = ip->n + 1;
+    ip->slacks = ip->model->source.symbols + 1;
     if (!allocate(ip, arena)) return false;
     scale_variables(ip);
+    scale_coefficients(ip);
     for (int r = 0; r < ip->m; r++) ip->constant[r] = split_off_constants(ip, r);
-    jacobian_values(ip->model, ip->coefficient, ip->now.v, ip->jacobian, ip->term_scratch);
+    oracle_values(&ip->derivatives, ip->now.v, ip->now.value, ip->now.largest);
+    oracle_jacobian(&ip->derivatives, ip->now.v, ip->now.value, ip->now.largest);
     for (int r = 0; r < ip->m; r++) {
         set_up_row(ip, r);
         ip->system.is_coupled[position[ip->n + r]] = !ip->is_dropped[r];

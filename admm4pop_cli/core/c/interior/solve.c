@@ -41,6 +41,8 @@ static void record_iterate(Interior *ip, const Progress *progress, Errors errors
 static bool has_run_away(const Interior *ip) {
     for (int j = 0; j < ip->n; j++)
         if (!(fabs(ip->now.v[j]) < ip->options->runaway_size)) return true;
+    for (int d = 0; d < ip->model->nodes; d++) /* as at a pole */
+        if (ip->model->kind[d] != KIND_sum && !(fabs(ip->now.v[ip->n + d]) < ip->options->runaway_size)) return true;
     return !isfinite(ip->now.cost + ip->now.infeasibility);
 }
 
@@ -117,6 +119,15 @@ static End iterate(Interior *ip, Progress *progress) {
     return RUNNING;
 }
 
+static void report_nodes(Interior *ip) {
+    evaluate_gradient(ip);
+    oracle_adjoints(&ip->derivatives, ip->y);
+    for (int d = 0; d < ip->model->nodes; d++) {
+        ip->run->point[ip->n + d] = ip->now.v[ip->n + d];
+        ip->run->multipliers[ip->m + d] = ip->derivatives.adjoint[d] / ip->row_scale[0];
+    }
+}
+
 static void report(Interior *ip, const Progress *progress, End end) {
     const InteriorOptions *o = ip->options;
     InteriorRun *run = ip->run;
@@ -125,6 +136,7 @@ static void report(Interior *ip, const Progress *progress, End end) {
     evaluate_values(ip, &ip->now);
     for (int j = 0; j < ip->n; j++)
         run->point[j] = ip->is_free[j] ? ip->now.v[j] * run->scale[j] : run->lower[j];
+    if (ip->model->nodes) report_nodes(ip);
     for (int r = 1; r < ip->m; r++) {
         double violation =
             isfinite(ip->now.value[r]) ? row_violation(ip, &ip->now, r) / row_size(ip, r) : INFINITY;
@@ -140,7 +152,7 @@ static void report(Interior *ip, const Progress *progress, End end) {
     run->end = END_NAMES[end];
 }
 
-bool interior_solve(const Derivatives *model, InteriorRun *run, Poll *poll) {
+bool interior_solve(const Oracle *model, InteriorRun *run, Poll *poll) {
     Arena arena = {0};
     Interior ip = {.model = model, .options = &run->options, .run = run, .poll = poll};
     Progress progress = {.best_objective = INFINITY, .strategy.violation_at_increase = INFINITY};

@@ -3,7 +3,7 @@
 #define ADMM4POP_INTERIOR_SOLVE_H
 
 #include "interior/options.h"
-#include "polynomials/derivatives.h"
+#include "model/oracle.h"
 
 /* One iterate, and the step that led to it. The objective and mu are in the caller's units. */
 // clang-format off
@@ -17,6 +17,7 @@ typedef struct {
 /* A multiplier is the optimum's rate of change with its row's limit. */
 typedef struct {
     const double *coefficient; /* of the model's terms, in place of those that it was analysed with */
+    const double *node_factor;
     const double *lower, *upper, *row_lower, *row_upper;
     const double *scale;    /* the size that each variable is expected to have */
     const double *row_unit; /* what the user calls 1: tolerances never grow past it */
@@ -33,8 +34,8 @@ typedef struct {
     double most_work;
     InteriorOptions options;
 
-    double *point; /* the start on entry, the result on return */
-    double *multipliers;
+    double *point;       /* the start on entry; on return the result, followed by the nodes' values */
+    double *multipliers; /* followed by the Lagrangian's derivative by each node */
     InteriorRecord *trace; /* room for most_iterations + 1 */
     const char *end;       /* core/interior.py lists the words */
     int iterations;
@@ -42,6 +43,6 @@ typedef struct {
 } InteriorRun;
 
 /* False when memory runs out. */
-bool interior_solve(const Derivatives *model, InteriorRun *run, Poll *poll);
+bool interior_solve(const Oracle *model, InteriorRun *run, Poll *poll);
 
 #endif

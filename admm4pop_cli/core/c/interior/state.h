@@ -2,7 +2,8 @@
 
    Row r becomes  c_r(x) - s_r - p_r + q_r = 0.  The slack s carries the row's limits. The excess p and the
    shortfall q exist only in elastic mode, where they are nonnegative and cost `penalty` each. These three are
-   the row's auxiliary variables. All variables lie in one vector: x, the constant 1, s, p, q. */
+   the row's auxiliary variables. All variables lie in one vector: x, the oracle's nodes, the constant 1, s,
+   p, q. */
 #ifndef ADMM4POP_INTERIOR_STATE_H
 #define ADMM4POP_INTERIOR_STATE_H
 
@@ -50,7 +51,7 @@ typedef struct {
 } Filter;
 
 typedef struct {
-    const Derivatives *model;
+    const Oracle *model;
     const InteriorOptions *options;
     InteriorRun *run;
     Poll *poll;
@@ -67,7 +68,7 @@ typedef struct {
     Iterate now, trial;
     double *y, mu, penalty;
     double uncapped_mu; /* what a cold start asked for; 0 once the first barrier problem is solved */
-    double *jacobian;
+    Evaluation derivatives; /* at `now` */
     double *gradient,
         *gradient_terms;      /* of the Lagrangian without the bounds, and the sum of its terms' sizes */
     double *barrier_gradient; /* the same with the barrier */
@@ -79,7 +80,6 @@ typedef struct {
     double *best; /* the best feasible x so far */
 
     /* Each of these is the scratch space of one file. */
-    double *term_scratch;                           /* polynomials/derivatives.c */
     double *dual_residual, *gradient_noise;         /* errors.c */
     Step uncorrected;                               /* line_search.c */
     double *corrected_residual;                     /* line_search.c */
@@ -109,6 +109,11 @@ INLINE double sign_in_row(const Interior *ip, int at) { return at < shortfall_at
 INLINE double row_violation(const Interior *ip, const Iterate *point, int r) {
     double value = point->value[r];
     return fabs(value - clamp(value, ip->lower[slack_at(ip, r)], ip->upper[slack_at(ip, r)]));
+}
+
+/* The rounding of row r at the current point is a share of this. */
+INLINE double rounded_size(const Interior *ip, int r) {
+    return ip->now.largest[r] + ip->derivatives.inherited_size[r];
 }
 
 /* A scaled objective value in the caller's units. */

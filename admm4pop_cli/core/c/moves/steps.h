@@ -2,7 +2,7 @@
 #ifndef ADMM4POP_STEPS_H
 #define ADMM4POP_STEPS_H
 
-#include "polynomials/jacobian.h"
+#include "model/jacobian.h"
 
 enum { DOWN, UP };
 

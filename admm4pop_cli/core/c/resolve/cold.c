@@ -1,6 +1,6 @@
 #include "resolve/cold.h"
 
-#include "polynomials/propagate.h"
+#include "model/propagate.h"
 
 typedef struct {
     const ColdPlan *plan;

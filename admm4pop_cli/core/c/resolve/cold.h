@@ -32,7 +32,7 @@ typedef struct {
 } Ranges;
 
 typedef struct {
-    const Derivatives *model;
+    const Oracle *model;
     const double *point; /* in the anchor's ranges */
     bool has_screening, has_ranges;
     Screening screening;

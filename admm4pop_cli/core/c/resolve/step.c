@@ -1,6 +1,6 @@
 #include "resolve/step.h"
 
-#include "polynomials/evaluate.h"
+#include "model/evaluate.h"
 
 typedef struct {
     const StepPlan *plan;
@@ -78,7 +78,7 @@ static double objective_size(const Step *s) {
 static double objective_at(Step *s, const double *point) {
     double objective, largest;
     for (int j = 0; j < s->plan->size; j++) s->symbols[j] = clamp(point[j], s->lower[j], s->upper[j]) + 0.0;
-    evaluate_definitions(&s->definitions, NULL, NULL, s->symbols);
+    evaluate_definitions(&(Definitions){.rows = s->definitions}, s->symbols);
     evaluate_rows(&s->objective, s->symbols, &objective, &largest);
     return objective;
 }

@@ -24,7 +24,7 @@ typedef struct {
     Polynomials definitions, objective, constraints;
     int size;
     /* The flat problem, whose last variables are the kept definitions. */
-    const Derivatives *model;
+    const Oracle *model;
     const int64_t *kept_definition;
     const double *variable_scale, *row_scale;
     int most_iterations;

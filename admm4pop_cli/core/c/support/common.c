@@ -17,6 +17,11 @@ void *arena_allocate(Arena *arena, size_t count, size_t size) {
     return first + (-(uintptr_t)first & (CACHE_LINE - 1));
 }
 
+void *copy_into(Arena *arena, const void *source, size_t count, size_t size) {
+    void *copy = arena_allocate(arena, count, size);
+    return copy && count ? memcpy(copy, source, count * size) : copy;
+}
+
 void arena_free(Arena *arena) {
     while (arena->newest) {
         void **block = arena->newest;

@@ -22,6 +22,7 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+#define UNUSED __attribute__((unused))
 
 typedef struct {
     void *newest;
@@ -30,6 +31,7 @@ typedef struct {
 
 /* Zeroed memory on a cache line, or NULL. */
 void *arena_allocate(Arena *arena, size_t count, size_t size);
+void *copy_into(Arena *arena, const void *source, size_t count, size_t size);
 void arena_free(Arena *arena);
 #define NEW(arena, type, count) ((type *)arena_allocate(arena, (size_t)(count), sizeof(type)))
 

@@ -24,8 +24,4 @@ typedef struct {
 /* The row that cannot hold, NO_CONFLICT or OUT_OF_MEMORY. */
 int propagate(Propagation *problem);
 
-/* The least and the most that each term can be, up to a few roundings. */
-void term_ranges(const Polynomials *rows, const double *lower, const double *upper, double *least,
-                 double *most);
-
 #endif

@@ -1,6 +1,7 @@
-#include "polynomials/propagate.h"
+#include "model/propagate.h"
 
-#include "polynomials/jacobian.h"
+#include "model/jacobian.h"
+#include "support/interval.h"
 
 /* ROUNDING covers the error of one row's arithmetic; CONFLICT also covers values fixed by earlier rows. */
 static const double ROUNDING = 1e-13, CONFLICT = 1e-9;
@@ -13,39 +14,11 @@ static const double VANISHED = 1e-60;
 static const double ROUNDINGS_OF_A_ROOT = 40; /* pow(x, 1/3) is off by up to ln(x) of them */
 enum { MOST_FACTORS = 32 };                   /* a term costs the square of its length */
 
-typedef struct {
-    double low, high;
-} Interval;
-
 /* One end of a row's sum: the finite terms, their size, and how many are infinite. */
 typedef struct {
     double sum, size;
     int infinite;
 } End;
-
-static double times(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
-
-static Interval multiply(Interval a, Interval b) {
-    double ll = times(a.low, b.low), lh = times(a.low, b.high), hl = times(a.high, b.low),
-           hh = times(a.high, b.high);
-    return (Interval){smaller(smaller(ll, lh), smaller(hl, hh)), larger(larger(ll, lh), larger(hl, hh))};
-}
-
-static Interval raise(Interval x, int64_t power) {
-    double low = whole_power(x.low, power), high = whole_power(x.high, power);
-    if (power & 1) return (Interval){low, high};
-    return (Interval){x.low < 0 && x.high > 0 ? 0 : smaller(low, high), larger(low, high)};
-}
-
-/* The values y for which y * divisor can lie in `product`. */
-static Interval divide(Interval product, Interval divisor) {
-    bool zero_product = product.low <= 0 && product.high >= 0;
-    bool may_vanish = divisor.low <= 0 && divisor.high >= 0;
-    if (may_vanish && (zero_product || (divisor.low < 0) == (divisor.high > 0)))
-        return (Interval){-INFINITY, INFINITY};
-    return multiply(product, (Interval){divisor.high == 0 ? -INFINITY : 1 / divisor.high,
-                                        divisor.low == 0 ? INFINITY : 1 / divisor.low});
-}
 
 static double root(double x, int64_t power) {
     return power == 1 ? x : copysign(power == 2 ? sqrt(fabs(x)) : pow(fabs(x), 1.0 / (double)power), x);
@@ -59,27 +32,8 @@ static Interval take_root(Interval range, int64_t power, Interval x) {
     return (Interval){x.low > -clear ? inner : -outer, x.high < clear ? -inner : outer};
 }
 
-static Interval range_over(const Polynomials *rows, const double *lower, const double *upper, int64_t t,
-                           int64_t skipped) {
-    Interval range = {rows->coefficient[t], rows->coefficient[t]};
-    for (int64_t f = rows->term_start[t]; f < rows->term_start[t + 1]; f++) {
-        Interval x = {lower[rows->symbol[f]], upper[rows->symbol[f]]};
-        if (f != skipped) range = multiply(range, raise(x, rows->power[f]));
-    }
-    return range;
-}
-
-void term_ranges(const Polynomials *rows, const double *lower, const double *upper, double *least,
-                 double *most) {
-    for (int t = 0; t < rows->terms; t++) {
-        Interval range = range_over(rows, lower, upper, t, -1);
-        least[t] = range.low;
-        most[t] = range.high;
-    }
-}
-
 static Interval term_range(const Propagation *p, int64_t t, int64_t skipped) {
-    return range_over(&p->rows, p->lower, p->upper, t, skipped);
+    return interval_of_term(&p->rows, p->lower, p->upper, t, skipped);
 }
 
 /* The share of a row's terms by which its sums may be off. Each term, factor and root rounds a few times. */
@@ -174,6 +128,7 @@ static bool visit(Sweep *s, int r, Interval *ranges) {
     Interval limit = {p->row_lower[r], p->row_upper[r]};
     Interval size = {most.size + (isfinite(limit.low) ? fabs(limit.low) : 0),
                      least.size + (isfinite(limit.high) ? fabs(limit.high) : 0)};
+    if (!isfinite(size.low + size.high)) return true; /* sums that overflow prove nothing */
     limit.low -= p->tolerance * larger(1, size.low);
     limit.high += p->tolerance * larger(1, size.high);
     if (!least.infinite && least.sum > limit.high + CONFLICT * size.high) return false;
@@ -194,8 +149,8 @@ static bool visit(Sweep *s, int r, Interval *ranges) {
         for (int64_t f = rows->term_start[t]; f < rows->term_start[t + 1]; f++) {
             int j = (int)rows->symbol[f];
             Interval x = {p->lower[j], p->upper[j]}, others = term_range(p, t, f);
-            if (!tighten(s, r, j, take_root(divide(exact, others), rows->power[f], x),
-                         take_root(divide(safe, others), rows->power[f], x)))
+            if (!tighten(s, r, j, take_root(interval_quotient(exact, others), rows->power[f], x),
+                         take_root(interval_quotient(safe, others), rows->power[f], x)))
                 return false;
         }
     }

@@ -1,4 +1,4 @@
-#include "polynomials/evaluate.h"
+#include "model/evaluate.h"
 
 /* A row's size is at least this share of its largest term, below which a violation is only rounding. */
 static const double LEAST_SHARE_OF_ANY_TERM = 1e-6;
@@ -54,12 +54,6 @@ static double row_sum(const Polynomials *p, int r, const double *values, double 
     return rounded(total);
 }
 
-static double root(double base, int64_t degree) {
-    if (degree < 0 && base == 0) return NAN;
-    if (degree == -1) return 1 / base;
-    return degree == 2 ? sqrt(base) : pow(base, 1.0 / (double)degree);
-}
-
 /* The largest of the row's terms times `side`. A term without a value leaves the row without one. */
 static double row_extreme(const Polynomials *p, int r, const double *values, double side) {
     double extreme = -INFINITY;
@@ -71,18 +65,33 @@ static double row_extreme(const Polynomials *p, int r, const double *values, dou
     return side * extreme;
 }
 
-static double operate(const Polynomials *p, int r, int64_t kind, int64_t degree, const double *values) {
-    if (kind == OPERATION_MAX || kind == OPERATION_MIN)
-        return row_extreme(p, r, values, kind == OPERATION_MAX ? 1 : -1);
-    double largest, sum = row_sum(p, r, values, &largest);
-    return kind == OPERATION_ROOT ? root(sum, degree) : kind == OPERATION_ABS ? fabs(sum) : sum;
+static double argument_of(const Definitions *definitions, int d, const double *values) {
+    Argument argument = definition_operator(definitions, d)->argument;
+    double largest;
+    if (argument == SUM_OF_TERMS) return row_sum(&definitions->rows, d, values, &largest);
+    return row_extreme(&definitions->rows, d, values, argument == LARGEST_TERM ? 1 : -1);
 }
 
-void evaluate_definitions(const Polynomials *definitions, const int64_t *kind, const int64_t *degree,
-                          double *values) {
-    double *defined = values + definitions->symbols - definitions->rows;
-    for (int d = 0; d < definitions->rows; d++)
-        defined[d] = operate(definitions, d, kind ? kind[d] : OPERATION_SUM, kind ? degree[d] : 0, values);
+void evaluate_definitions(const Definitions *definitions, double *values) {
+    double *defined = values + first_defined(definitions);
+    for (int d = 0; d < definitions->rows.rows; d++)
+        defined[d] = definition_operator(definitions, d)
+                         ->value(argument_of(definitions, d, values), definition_degree(definitions, d));
+}
+
+void definition_slopes(const Definitions *definitions, const double *values, double *slopes) {
+    const Polynomials *p = &definitions->rows;
+    for (int d = 0; d < p->rows; d++) {
+        const Operator *rules = definition_operator(definitions, d);
+        double argument = argument_of(definitions, d, values), value = values[first_defined(definitions) + d];
+        double slope =
+            rules->slopes ? rules->slopes(argument, value, definition_degree(definitions, d)).first : NAN;
+        for (int64_t t = p->row_start[d]; t < p->row_start[d + 1]; t++) {
+            bool is_extreme = rules->argument != SUM_OF_TERMS;
+            slopes[t] = !is_extreme || term_value(p, t, values).high == argument ? slope : 0;
+            if (is_extreme && slopes[t]) slope = 0; /* of terms that tie, the first stands for all */
+        }
+    }
 }
 
 void evaluate_rows(const Polynomials *rows, const double *values, double *sums, double *largest) {

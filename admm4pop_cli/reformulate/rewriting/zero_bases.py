@@ -1,4 +1,4 @@
-"""At the foot of a root, the tolerance on its row is not good enough.
+"""Where the base of a root is zero, the tolerance on its row is not good enough.
 
 A base of -1e-10 has no root, and one of 1e-10 has a tenth root of 0.1. So the user's variables are moved, by
 no more than that tolerance, until each such base is what its hidden variable says.
@@ -16,7 +16,7 @@ from ..algebra import canonical, factor_slopes, linear_rows, substitute
 from ..least_squares import least_squares
 from .forms import Forms, opened
 
-FOOT_WIDTH = 1e-7  # of the base's largest term, or of 1; the local solver's rows hold this well
+NEARLY_ZERO = 1e-7  # of the base's largest term, or of 1; the local solver's rows hold this well
 MOST_STEPS = 8
 # Each of Newton's steps aims this share of its length short of zero, since it must not overshoot. From below
 # it aims past the rounding of the base's terms.
@@ -24,7 +24,7 @@ SHORT_SHARE, ROUNDING_SHARE = 1e-12, 2 * np.finfo(float).eps
 
 
 @np.errstate(all="ignore")
-def settle_feet(forms: Forms, user_point: Floats, point: Floats) -> Floats:
+def settle_zero_bases(forms: Forms, user_point: Floats, point: Floats) -> Floats:
     """`point` has the hidden variables too."""
     problem, bases = forms.problem, forms.bases.of(forms.degree > 0)
     if not len(bases.owner):
@@ -37,12 +37,12 @@ def settle_feet(forms: Forms, user_point: Floats, point: Floats) -> Floats:
         base, largest = core.evaluate(rows, values)
         if (base >= 0).all():
             settled = moving
-        feet = np.flatnonzero(np.maximum(np.abs(base), wanted) <= FOOT_WIDTH * np.maximum(largest, 1))
-        if not len(feet):
+        at_zero = np.flatnonzero(np.maximum(np.abs(base), wanted) <= NEARLY_ZERO * np.maximum(largest, 1))
+        if not len(at_zero):
             break
         target = np.maximum(wanted, SHORT_SHARE * np.abs(base) + ROUNDING_SHARE * largest * (base < 0))
-        slopes = _jacobian(problem, rows.take(feet), values, is_free)
-        aimed = moving + least_squares(slopes, (target - base)[feet], problem.size)
+        slopes = _jacobian(problem, rows.take(at_zero), values, is_free)
+        aimed = moving + least_squares(slopes, (target - base)[at_zero], problem.size)
         earlier, moving = (
             moving,
             np.where(aimed != moving, np.clip(aimed, problem.lower, problem.upper), moving),

@@ -12,6 +12,10 @@ typedef struct {
 /* False when memory runs out. */
 bool find_jacobian_pattern(JacobianPattern *jacobian, const Polynomials *rows, Arena *arena);
 
+/* Definitions are the last symbols. One is wide if it depends on more than `most` variables, where each
+   earlier one that is wide counts as a variable. False when memory runs out. */
+bool find_wide_definitions(const Polynomials *definitions, int most, bool *is_wide);
+
 /* Symbol j has the uses start[j]..start[j+1], each in a term of a row. */
 typedef struct {
     int *start, *term, *row;

@@ -1,4 +1,4 @@
-#include "polynomials/jacobian.h"
+#include "model/jacobian.h"
 
 bool find_jacobian_pattern(JacobianPattern *jacobian, const Polynomials *p, Arena *arena) {
     jacobian->start = NEW(arena, int, p->rows + 1);
@@ -19,6 +19,29 @@ bool find_jacobian_pattern(JacobianPattern *jacobian, const Polynomials *p, Aren
         jacobian->start[r + 1] = used;
     }
     return true;
+}
+
+bool find_wide_definitions(const Polynomials *p, int most, bool *is_wide) {
+    Arena arena = {0};
+    int variables = p->symbols - p->rows, room = most + 1;
+    int *support = NEW(&arena, int, (size_t)p->rows * room), *width = NEW(&arena, int, p->rows);
+    int *latest_row = NEW(&arena, int, p->symbols);
+    for (int d = 0; !arena.failed && d < p->rows; d++) {
+        for (int64_t f = p->term_start[p->row_start[d]]; f < p->term_start[p->row_start[d + 1]]; f++) {
+            int symbol = (int)p->symbol[f], inner = symbol - variables;
+            bool is_variable = inner < 0 || inner >= d || is_wide[inner];
+            const int *columns = is_variable ? &symbol : support + (size_t)inner * room;
+            for (int k = 0; k < (is_variable ? 1 : width[inner]) && width[d] < room; k++) {
+                if (latest_row[columns[k]] == d + 1) continue;
+                latest_row[columns[k]] = d + 1;
+                support[(size_t)d * room + width[d]++] = columns[k];
+            }
+        }
+        is_wide[d] = width[d] > most;
+    }
+    bool ok = !arena.failed;
+    arena_free(&arena);
+    return ok;
 }
 
 Uses find_uses(const Polynomials *p, Arena *arena) {

@@ -3,16 +3,13 @@
 #ifndef ADMM4POP_EVALUATE_H
 #define ADMM4POP_EVALUATE_H
 
-#include "support/common.h"
+#include "model/definitions.h"
 
-/* What a definition makes of its terms. core/operations.py explains them. */
-#define OPERATIONS(X) X(SUM) X(ROOT) X(ABS) X(MAX) X(MIN)
-#define AS_OPERATION(name) OPERATION_##name,
-enum { OPERATIONS(AS_OPERATION) OPERATION_COUNT };
+/* `values` has an entry for every symbol, and those of the definitions are filled in. */
+void evaluate_definitions(const Definitions *definitions, double *values);
 
-/* Row d of `definitions` gives the symbol `symbols - rows + d`, in order. Without `kind`, all are sums. */
-void evaluate_definitions(const Polynomials *definitions, const int64_t *kind, const int64_t *degree,
-                          double *values);
+/* For each term of the definitions, its definition's derivative by it. */
+void definition_slopes(const Definitions *definitions, const double *values, double *slopes);
 
 /* Each row's sum, and the size of its largest term. */
 void evaluate_rows(const Polynomials *rows, const double *values, double *sums, double *largest);

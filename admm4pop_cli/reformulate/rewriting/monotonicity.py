@@ -1,7 +1,7 @@
-"""Which way the objective and the constraints press each symbol.
+"""Whether the objective and the constraints are monotone in each symbol.
 
-A maximum that is only ever pressed down may be replaced by anything at least as large, which is a smooth
-form.
+A maximum of which a smaller value can only serve better may be replaced by anything at least as large: its
+epigraph, which is smooth.
 """
 
 from __future__ import annotations
@@ -13,14 +13,16 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Bounds, Flags, Floats, Ints, sum_by
-from ...core.operations import Operation, Operations
+from ...core.operations import Trend
 from ...core.polynomials import Polynomials
 from ...model.problem import Problem
 
 
-class Pressure(NamedTuple):
-    down: Flags  # somewhere, a smaller value could serve better
-    up: Flags
+class Incentives(NamedTuple):
+    """For each symbol, whether the objective or some constraint could gain by that move."""
+
+    to_fall: Flags
+    to_rise: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,27 +67,28 @@ class ObjectiveVariables:
         return moved
 
 
-def symbol_pressure(
-    problem: Problem, operations: Operations, ranges: Bounds, objective_variables: ObjectiveVariables
-) -> Pressure:
+def incentives(
+    problem: Problem, ranges: Bounds, trend: Ints, objective_variables: ObjectiveVariables
+) -> Incentives:
     down, up = np.isfinite(problem.constraint_upper), np.isfinite(problem.constraint_lower)
     raises_cost = objective_variables.cost * objective_variables.slope < 0
     down[objective_variables.row], up[objective_variables.row] = raises_cost, ~raises_cost
     on_rows = np.concatenate([[[problem.sign > 0], [problem.sign < 0]], [down, up]], axis=1)
     rows = Polynomials.stack([problem.objective, problem.constraints, problem.definitions])
     may_rise, may_fall = _slope_signs(rows, ranges)
-    passes, flips, of_domain = _through_operations(problem, operations, ranges)
-    pressure = np.zeros((2, len(ranges[0])), dtype=bool)
+    rises, falls = trend & Trend.RISES > 0, trend & Trend.FALLS > 0
+    of_domain = np.array([trend & Trend.NEEDS_SMALLER > 0, trend & Trend.NEEDS_LARGER > 0])
+    known = np.zeros((2, len(ranges[0])), dtype=bool)
     while True:  # each pass reaches one more level of nesting
-        on_values = pressure[:, problem.size :]
-        on_operands = on_values & passes | on_values[::-1] & flips | of_domain
+        on_values = known[:, problem.size :]
+        on_operands = on_values & rises | on_values[::-1] & falls | of_domain
         on_factors = np.concatenate([on_rows, on_operands], axis=1)[:, rows.factor_row]
-        reached = np.zeros_like(pressure)
-        for side, is_pressed in enumerate(on_factors & may_rise | on_factors[::-1] & may_fall):
-            reached[side, rows.symbol[is_pressed]] = True
-        if np.array_equal(reached, pressure):
-            return Pressure(*pressure)
-        pressure = reached
+        reached = np.zeros_like(known)
+        for side, gains in enumerate(on_factors & may_rise | on_factors[::-1] & may_fall):
+            reached[side, rows.symbol[gains]] = True
+        if np.array_equal(reached, known):
+            return Incentives(*known)
+        known = reached
 
 
 def _slope_signs(rows: Polynomials, ranges: Bounds) -> tuple[Flags, Flags]:
@@ -101,21 +104,3 @@ def _slope_signs(rows: Polynomials, ranges: Bounds) -> tuple[Flags, Flags]:
     sign = np.sign(rows.coefficient)[term] * (-1) ** count_in_slope(is_negative)
     is_unknown = (count_in_slope(is_either) > 0) & (sign != 0)
     return is_unknown | (sign > 0), is_unknown | (sign < 0)
-
-
-def _through_operations(
-    problem: Problem, operations: Operations, ranges: Bounds
-) -> tuple[Flags, Flags, Flags]:
-    """Whether each definition can rise and fall with its operands, and how its domain presses them."""
-    rows, kind, degree = problem.definitions, operations.kind, operations.degree
-    least, most = (sum_by(rows.term_row, end, len(rows)) for end in core.term_ranges(rows, ranges))
-    is_abs, is_root = kind == Operation.ABS, kind == Operation.ROOT
-    is_inverse = is_root & (degree < 0)
-    has_pole = is_inverse & (least <= 0) & (most >= 0)
-    passes = ~is_inverse & ~(is_abs & (most <= 0))
-    flips = is_inverse | is_abs & (least < 0)
-    return (
-        passes,
-        flips,
-        np.array([has_pole & (least < 0), has_pole | is_root & (degree != -1) & (least < 0)]),
-    )

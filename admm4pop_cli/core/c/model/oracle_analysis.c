@@ -1,0 +1,148 @@
+/* Where an oracle's derivatives are not zero, which depends on its terms alone. */
+#include "model/oracle.h"
+
+#include <limits.h>
+
+static bool is_short(const Polynomials *p, int64_t t) {
+    int64_t degree = 0;
+    for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++) degree += p->power[f];
+    return degree <= 2;
+}
+
+static void sort_terms(Oracle *oracle) {
+    const Polynomials *p = &oracle->source;
+    int shorts = 0, longs = 0, one = p->symbols, spare = oracle->partials.start[p->rows];
+    for (int r = 0; r < p->rows; r++) {
+        for (int t = (int)p->row_start[r]; t < p->row_start[r + 1]; t++) {
+            int count = factor_count(p, t);
+            if (count > oracle->most_factors) oracle->most_factors = count;
+            if (!is_short(p, t)) {
+                oracle->long_term[longs++] = t;
+                continue;
+            }
+            ShortTerm term = {one, one, spare, spare, t};
+            int64_t first = p->term_start[t], last = first + count - 1;
+            if (count) term.a = (int)p->symbol[first], term.by_a = oracle->partials.factor_entry[first];
+            if (count == 2 || (count && p->power[first] == 2))
+                term.b = (int)p->symbol[last], term.by_b = oracle->partials.factor_entry[last];
+            oracle->short_term[shorts++] = term;
+        }
+        oracle->short_start[r + 1] = shorts;
+        oracle->long_start[r + 1] = longs;
+    }
+}
+
+/* The variables that a symbol depends on. */
+typedef struct {
+    const int *column;
+    int count;
+} Support;
+
+INLINE Support support_of(const Oracle *oracle, const int *symbol) {
+    if (*symbol < oracle->variables) return (Support){symbol, 1};
+    const int *start = oracle->gradients.start + (*symbol - oracle->variables);
+    return (Support){oracle->gradients.column + start[0], start[1] - start[0]};
+}
+
+/* The pattern of `count` rows of the source, from `first` on. Its columns double in room as they fill. */
+static bool chain_patterns(Oracle *oracle, JacobianPattern *pattern, int first, int count, Arena *scratch) {
+    const JacobianPattern *partials = &oracle->partials;
+    int *latest_row = NEW(scratch, int, oracle->variables), used = 0;
+    size_t room = 0;
+    pattern->start = NEW(&oracle->arena, int, count + 1);
+    if (scratch->failed || oracle->arena.failed) return false;
+    for (int r = 0; r < count; pattern->start[++r] = used)
+        for (int e = partials->start[first + r]; e < partials->start[first + r + 1]; e++) {
+            size_t needed = (size_t)used + (size_t)support_of(oracle, partials->column + e).count;
+            if (needed > room) {
+                int *wider = needed < INT_MAX / 8 ? NEW(scratch, int, room = 2 * needed) : NULL;
+                if (!wider) return false;
+                if (used) memcpy(wider, pattern->column, (size_t)used * sizeof(int));
+                pattern->column = wider;
+            }
+            Support support = support_of(oracle, partials->column + e);
+            for (int k = 0; k < support.count; k++) {
+                if (latest_row[support.column[k]] == r + 1) continue;
+                latest_row[support.column[k]] = r + 1;
+                pattern->column[used++] = support.column[k];
+            }
+        }
+    pattern->column = copy_into(&oracle->arena, pattern->column, (size_t)used, sizeof(int));
+    return !oracle->arena.failed;
+}
+
+/* Without arrays it only counts. */
+typedef struct {
+    double count;
+    int *row, *column;
+} EntryList;
+
+static void list_outer_product(const Oracle *oracle, int a, int b, EntryList *list) {
+    Support left = support_of(oracle, &a), right = support_of(oracle, &b);
+    if (!list->row) {
+        list->count += a == b ? left.count * (left.count + 1.0) / 2 : (double)left.count * right.count;
+        return;
+    }
+    for (int i = 0; i < left.count; i++)
+        for (int k = a == b ? i : 0; k < right.count; k++, list->count++)
+            list->row[(int)list->count] = left.column[i], list->column[(int)list->count] = right.column[k];
+}
+
+/* In the order in which oracle_newton_matrix fills them. */
+static void list_entries(const Oracle *oracle, EntryList *list) {
+    const Polynomials *p = &oracle->source;
+    const JacobianPattern *jacobian = &oracle->jacobian;
+    for (int r = 1; r < oracle->rows; r++)
+        for (int e = jacobian->start[r]; e < jacobian->start[r + 1]; e++, list->count++)
+            if (list->row)
+                list->row[(int)list->count] = oracle->variables + r,
+                list->column[(int)list->count] = jacobian->column[e];
+    for (int r = 0; r < p->rows; r++) {
+        for (int s = oracle->short_start[r]; s < oracle->short_start[r + 1]; s++)
+            if (oracle->short_term[s].b < p->symbols)
+                list_outer_product(oracle, oracle->short_term[s].a, oracle->short_term[s].b, list);
+        for (int s = oracle->long_start[r]; s < oracle->long_start[r + 1]; s++) {
+            const int64_t *start = p->term_start + oracle->long_term[s];
+            for (int64_t f = start[0]; f < start[1]; f++)
+                for (int64_t g = p->power[f] > 1 ? f : f + 1; g < start[1]; g++)
+                    list_outer_product(oracle, (int)p->symbol[f], (int)p->symbol[g], list);
+        }
+        int node = oracle->variables + r - oracle->rows;
+        if (is_curved_node(oracle, r)) list_outer_product(oracle, node, node, list);
+    }
+}
+
+static bool analyse(Oracle *oracle, Arena *scratch, Poll *poll) {
+    const Polynomials *p = &oracle->source;
+    Arena *arena = &oracle->arena;
+    oracle->variables = p->symbols - oracle->nodes;
+    oracle->rows = p->rows - oracle->nodes;
+    oracle->short_start = NEW(arena, int, p->rows + 1);
+    oracle->long_start = NEW(arena, int, p->rows + 1);
+    oracle->long_term = NEW(arena, int, p->terms);
+    oracle->short_term = NEW(arena, ShortTerm, p->terms);
+    if (!find_jacobian_pattern(&oracle->partials, p, arena)) return false;
+    sort_terms(oracle);
+    if (!oracle->nodes)
+        oracle->jacobian = oracle->partials;
+    else if (!chain_patterns(oracle, &oracle->gradients, oracle->rows, oracle->nodes, scratch) ||
+             !chain_patterns(oracle, &oracle->jacobian, 0, oracle->rows, scratch))
+        return false;
+
+    EntryList counted = {0};
+    list_entries(oracle, &counted);
+    if (counted.count > INT_MAX / 2) return false;
+    oracle->slot = NEW(arena, int, oracle->slots = (int)counted.count);
+    EntryList list = {.row = NEW(scratch, int, oracle->slots), .column = NEW(scratch, int, oracle->slots)};
+    if (scratch->failed || arena->failed) return false;
+    list_entries(oracle, &list);
+    Entries entries = {oracle->variables + oracle->rows, oracle->slots, list.row, list.column};
+    return ldl_analyse(&oracle->pattern, arena, &entries, oracle->slot, poll);
+}
+
+bool oracle_prepare(Oracle *oracle, Poll *poll) {
+    Arena scratch = {0};
+    bool ok = analyse(oracle, &scratch, poll);
+    arena_free(&scratch);
+    return ok;
+}

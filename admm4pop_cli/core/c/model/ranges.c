@@ -1,0 +1,50 @@
+#include "model/ranges.h"
+
+/* Covers the rounding of a term, of its part in a sum, and of the maths library, thousands of times over. */
+static const double ROUNDING = 1e-12;
+
+void term_ranges(const Polynomials *rows, const double *lower, const double *upper, double *least,
+                 double *most) {
+    for (int t = 0; t < rows->terms; t++) {
+        Interval range = interval_of_term(rows, lower, upper, t, -1);
+        least[t] = range.low;
+        most[t] = range.high;
+    }
+}
+
+/* An end that has overflowed, or has no value, says nothing. */
+static Interval widened(Interval x, double share) {
+    double low = x.low - share * fabs(x.low), high = x.high + share * fabs(x.high);
+    return (Interval){isfinite(low) ? low : -INFINITY, isfinite(high) ? high : INFINITY};
+}
+
+static Interval argument_range(const Polynomials *p, int r, Argument argument, const double *lower,
+                               const double *upper) {
+    Interval range = {0, 0};
+    double rounding = ROUNDING + DBL_EPSILON * (double)(p->row_start[r + 1] - p->row_start[r]);
+    for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
+        Interval term = widened(interval_of_term(p, lower, upper, t, -1), rounding);
+        if (t == p->row_start[r])
+            range = term;
+        else if (argument == SUM_OF_TERMS)
+            range = (Interval){range.low + term.low, range.high + term.high};
+        else if (argument == LARGEST_TERM)
+            range = (Interval){larger(range.low, term.low), larger(range.high, term.high)};
+        else
+            range = (Interval){smaller(range.low, term.low), smaller(range.high, term.high)};
+    }
+    return widened(range, 0);
+}
+
+void definition_ranges(const Definitions *definitions, double slack, double *lower, double *upper,
+                       int64_t *trend) {
+    for (int d = 0, symbol = first_defined(definitions); d < definitions->rows.rows; d++, symbol++) {
+        const Operator *rules = definition_operator(definitions, d);
+        int64_t degree = definition_degree(definitions, d);
+        Interval argument = argument_range(&definitions->rows, d, rules->argument, lower, upper);
+        Interval range = rules->range ? rules->range(argument, degree) : WHOLE_LINE;
+        if (rules != &OPERATOR_sum) range = widened(range, ROUNDING + slack);
+        lower[symbol] = range.low, upper[symbol] = range.high;
+        trend[d] = rules->trend ? rules->trend(argument, degree) : ANY_TREND;
+    }
+}

@@ -1,0 +1,126 @@
+"""A flat problem as the oracle takes it: the nodes are computed from the variables, and have no rows."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import core
+from ..core.arrays import Flags, Floats, Ints, sum_by
+from ..core.operations import Operations
+from ..core.polynomials import Polynomials
+from .algebra import add_rows, constant_rows, keep_factors, linear_rows
+from .flat import FlatProblem
+from .nodes import NO_NODES, NO_ROW, Nodes
+
+# A node puts the square of its number of variables into the Hessian. Past this many it costs less to leave it
+# a variable with a row, which the factorization then eliminates in dense panels.
+MOST_NODE_VARIABLES = 24
+
+
+class Graph:
+    """It depends on the problem's terms alone, and so serves any other numbers."""
+
+    def __init__(self, flat: FlatProblem, nodes: Nodes) -> None:
+        """Those of the `nodes` that presolve has altered, or that are too wide, stay variables."""
+        self._row_count = len(flat.rows)
+        if not len(nodes.symbol):
+            self._lay_out(flat, nodes)
+            return
+        self._lay_out(flat, nodes.where(_are_intact(flat, nodes)))
+        bodies = self._table.take(np.arange(len(self.rows), len(self._table)))
+        is_wide = core.wide_definitions(bodies, len(self.variables), MOST_NODE_VARIABLES)
+        if is_wide.any():
+            self._lay_out(flat, self.nodes.where(~is_wide))
+
+    def analyse(self, poll: core.Poll) -> core.Oracle | None:
+        """Its numbers come from `with_numbers`. None after a stop."""
+        operations = Operations(self.nodes.kind, self.nodes.degree)
+        return core.Oracle.analyse(self._table, operations, len(self.variables), poll)
+
+    def with_numbers(self, oracle: core.Oracle, coefficient: Floats, row_lower: Floats) -> core.Oracle:
+        """For these coefficients of the flat problem's terms, and these lower limits of its rows."""
+        nodes = self.nodes
+        if nodes is NO_NODES:
+            return core.Oracle(oracle.handle, oracle.flops, coefficient, nodes.outer)
+        factor = nodes.outer.copy()
+        factor[self._sums] = -1 / coefficient[self._own_term_of_sums]
+        numbers = np.concatenate([coefficient, -row_lower, nodes.inner])
+        return core.Oracle(oracle.handle, oracle.flops, numbers[self._source], factor)
+
+    def flat_point(self, symbols: Floats) -> Floats:
+        """From the values of the variables, followed by those of the nodes."""
+        return symbols if self.nodes is NO_NODES else symbols[self._place]
+
+    def flat_multipliers(self, figures: Floats, point: Floats, coefficient: Floats) -> Floats:
+        """From those of the rows, followed by the Lagrangian's slope by each node, which its row takes up."""
+        if self.nodes is NO_NODES:
+            return figures
+        multipliers, count = np.zeros(self._row_count), len(self.rows)
+        multipliers[self.rows] = figures[:count]
+        slopes = coefficient[self._own_term] * core.evaluate(self._own_slopes, point)[0]
+        multipliers[self.nodes.row[self._with_row]] = figures[count:][self._with_row] / slopes
+        return multipliers
+
+    def _lay_out(self, flat: FlatProblem, nodes: Nodes) -> None:
+        rows = flat.rows
+        if not len(nodes.symbol):
+            self.nodes, self._table = NO_NODES, rows
+            self.variables, self.rows = np.arange(flat.size), np.arange(len(rows))
+            return
+        self.nodes, self._sums, self._with_row = nodes, nodes.is_sum, nodes.row != NO_ROW
+        self.variables = _others(nodes.symbol, flat.size)
+        self.rows = _others(nodes.row[self._with_row], len(rows))
+        self._place = np.argsort(np.concatenate([self.variables, nodes.symbol]))
+
+        is_own = _own_factors(rows, nodes)
+        own_factor = np.zeros(len(rows), dtype=np.int64)
+        own_factor[rows.factor_row[is_own]] = np.flatnonzero(is_own)
+        self._own_term = rows.factor_term[own_factor[nodes.row[self._with_row]]]
+        self._own_term_of_sums = self._own_term[self._sums[self._with_row]]
+        self._own_slopes = _slopes_by(rows, is_own, self._own_term)
+
+        # Until the end, each coefficient is the place of its number in `with_numbers`.
+        terms, sums, functions = len(rows.coefficient), np.flatnonzero(self._sums), np.flatnonzero(~self._sums)
+        numbered = replace(rows, coefficient=np.arange(terms, dtype=float))
+        others = numbered.keep_terms(sum_by(rows.factor_term, is_own, terms) == 0).take(nodes.row[sums])
+        bodies = Polynomials.stack(
+            [
+                add_rows(others, constant_rows(terms + 1.0 * nodes.row[sums]), np.arange(len(sums))),
+                linear_rows(
+                    np.arange(len(functions) + 1), nodes.argument[functions], terms + len(rows) + 1.0 * functions
+                ),
+            ]
+        ).take(np.argsort(np.concatenate([sums, functions])))
+        table = Polynomials.stack([numbered.take(self.rows), bodies])
+        self._table = replace(table, symbol=self._place[table.symbol])
+        self._source = table.coefficient.astype(np.int64)
+
+
+def _others(members: Ints, count: int) -> Ints:
+    return np.flatnonzero(np.bincount(members, minlength=count) == 0)
+
+
+def _own_factors(rows: Polynomials, nodes: Nodes) -> Flags:
+    """The factors that are a node's symbol, in its own row."""
+    own_symbol = np.full(len(rows) + 1, -1)  # the last entry takes NO_ROW
+    own_symbol[nodes.row] = nodes.symbol
+    return rows.symbol == own_symbol[rows.factor_row]
+
+
+def _are_intact(flat: FlatProblem, nodes: Nodes) -> Flags:
+    """Whether a node's row is still an equality that holds it once."""
+    rows = flat.rows
+    is_solvable = (flat.row_lower == flat.row_upper) & (
+        sum_by(rows.factor_row, _own_factors(rows, nodes), len(rows)) == 1
+    )
+    return is_solvable[nodes.row] | (nodes.row == NO_ROW)
+
+
+def _slopes_by(rows: Polynomials, is_chosen: Flags, terms: Ints) -> Polynomials:
+    """A row for each of these terms: its monomial's derivative by its chosen factor."""
+    power = rows.power - is_chosen
+    coefficient = sum_by(rows.factor_term, rows.power * is_chosen, len(rows.coefficient))
+    lowered = keep_factors(replace(rows, coefficient=coefficient, power=power), power > 0)
+    return lowered.regroup(terms, np.arange(len(terms) + 1))
