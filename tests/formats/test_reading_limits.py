@@ -8,6 +8,7 @@ import pytest
 from reading import refusal
 
 from admm4pop_cli.formats import limits
+from admm4pop_cli.formats.expressions.reader import ExpressionReader
 from admm4pop_cli.formats.load import load_problem, problem_from_text
 
 OBJECTIVE = "variables: [x]\nminimize: "
@@ -19,7 +20,19 @@ def aliases(form):
     )
 
 
+def many(head, entry):
+    """Each entry is within the limits."""
+    return f"variables: [x]\n{head}\n" + "".join(f"  p{n}: {entry}\n" for n in range(30))
+
+
 EXCESSES = {
+    "many families": (many("parameters:", "2*k for k in 1..8000000"), "written out"),
+    "many named ranges": (many("parameters:\n  n: 2000", "j for j in 0..n, k in 1..2*n"), "written out"),
+    "many filters": (many("parameters:", "k for k in 1..8000000 if k > 3"), "written out"),
+    "many sums": (many("parameters:", "1 + sum(k for k in 1..8000000)"), "written out"),
+    "many lists": (many("parameters:", "[k for k in 1..8000000]"), "written out"),
+    "many sets": (many("sets:", "0..8000000"), "all parameters"),
+    "many definitions": (many("define:", "k*x for k in 1..8000000"), "written out"),
     "tower": (OBJECTIVE + "x^9^9^9", "no finite value"),
     "exponent": (OBJECTIVE + "x^1001", "degree"),
     "power of a power": (OBJECTIVE + "(x^100)^100", "degree"),
@@ -72,6 +85,31 @@ def test_excess_is_refused_in_little_memory(case):
         tracemalloc.stop()
     assert words in error.cause
     assert peak < 50e6
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "k for k in 1..n",
+        "k for k in 9..n - 9",
+        "j*k for j in s, k in 0..n^2",
+        "j for j in s, k in s if j == k",
+        "j for j in s if j < 2, k in s",
+        "j for j in s, k in 1..j",
+        "sum(v) + 2*v^2 - max(v, 1) + len(v) + norm(v)^2 + v[1]",
+        "v if n > 9 else sum(k for k in 1..10^6)",
+        "sum(sum(k for k in s) for j in s)",
+    ],
+)
+def test_what_is_just_within_the_limit_is_not_refused_ahead(entry, monkeypatch):
+    text = f"sets: {{s: 1..n}}\nvariables: [x]\nparameters:\n  n: 20\n  v: k for k in s\n  w: {entry}"
+    spent, own = [], ExpressionReader.objective
+    monkeypatch.setattr(
+        ExpressionReader, "objective", lambda self, x: spent.append(self.usage.operands) or own(self, x)
+    )
+    problem_from_text(text + "\nminimize: x")
+    monkeypatch.setattr(limits, "MAX_OPERANDS", spent[0])
+    problem_from_text(text)
 
 
 def test_the_deepest_allowed_nesting_is_read():

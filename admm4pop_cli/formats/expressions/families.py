@@ -39,11 +39,16 @@ def tabulate(name: str, labels: list[Label], count: int) -> tuple[tuple[Dimensio
         dimensions.append(dimension)
         length = len(dimension) if isinstance(dimension, Axis) else dimension
         places, size = places * length + coordinate, size * length
-    if size > _MOST_PLACES or len(np.unique(places)) < count:
+    if size > _MOST_PLACES or not (_rises(places) or _rises(np.sort(places))):
         raise InputError(
             "the entries cannot be told apart by their indices", "Loop over distinct keys, and fewer ranges."
         )
     return tuple(dimensions), places
+
+
+def _rises(numbers: np.ndarray) -> bool:
+    """Whether they are distinct and in order. NumPy's `unique` takes a hundred times as long to tell."""
+    return bool((numbers[1:] > numbers[:-1]).all())
 
 
 def _dimension(name: str, label: Label, count: int) -> tuple[Dimension, Ints]:
@@ -53,9 +58,14 @@ def _dimension(name: str, label: Label, count: int) -> tuple[Dimension, Ints]:
         axis = Axis(name, Cells(label.column, np.broadcast_to(label.position, count)[first], label.table))
         return axis, axis.find(codes)
     numbers = label.column.numbers[label.position] if isinstance(label, Cells) else label
+    numbers = np.broadcast_to(numbers, count)
+    if np.array_equal(numbers, np.arange(1, count + 1)):
+        return count, np.arange(count)
     if (codes_of_numbers(numbers) == NO_KEY).any():
         raise InputError("an index is not a whole number", "Loop over whole numbers or keys.")
-    distinct, coordinate = np.unique(np.broadcast_to(numbers, count), return_inverse=True)
+    if _rises(numbers):
+        return numbered_axis(name, numbers), np.arange(count)
+    distinct, coordinate = np.unique(numbers, return_inverse=True)
     is_numbered = np.array_equal(distinct, np.arange(1, len(distinct) + 1))
     return len(distinct) if is_numbered else numbered_axis(name, distinct), coordinate
 

@@ -36,7 +36,8 @@ class Join:
             if isinstance(part, Junction):
                 found = [pairs for each in part.parts if (pairs := self.pairs([each])) is not None]
                 if len(found) == len(part.parts):
-                    return np.unique(np.concatenate(found))
+                    pairs = np.sort(np.concatenate(found))  # `unique` hashes, which is far slower
+                    return pairs[np.diff(pairs, prepend=-1) > 0]
         return None
 
     def _sides(self, comparison: Comparison) -> tuple[Side, Side] | None:

@@ -19,6 +19,7 @@ from .context import Context, require_constant, without_variables
 from .evaluator import RULES
 from .families import EntryNames, entry_labels, tabulate
 from .flat import FlatReader
+from .forecast import Forecast, forecast
 from .keys import Cells
 from .loops import Label, enter
 from .namespace import Namespace, Stored
@@ -80,6 +81,10 @@ class ExpressionReader:
             return stored
         require_constant(evaluated.entry, "this value", family.sides[0].token, _ONLY_CONSTANTS)
         return _stored(name, evaluated)
+
+    def forecast(self, text: str, is_set: bool) -> Forecast:
+        """For `constant` and `definition`, or for `members`."""
+        return Forecast() if PLAIN_NUMBER.fullmatch(text) else forecast(self._context, text, is_set)
 
     def definition(self, name: str, text: str) -> tuple[Stored, NamedDefinition | None]:
         """An expression without variables is only a constant."""

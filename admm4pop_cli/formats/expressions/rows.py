@@ -119,15 +119,16 @@ def _lane_rows(terms: list[Term], count: int) -> Polynomials:
     """`count` rows, each the sum of `terms` in one lane."""
     parts = []
     if count == 1:  # Perhaps a long written-out sum beside a `sum`: NumPy would be slow, term by term.
-        parts.append(_plain_rows([[term for term in terms if term.is_uniform()]]))
+        uniform = [term for term in terms if term.is_uniform()]
         terms = [term for term in terms if not term.is_uniform()]
+        parts += [_plain_rows([uniform])] if uniform or not terms else []
     parts += [_term_rows(term, count) for term in terms]
     if len(parts) == 1:
         return parts[0]
     stacked = Polynomials.stack(parts)
     width = len(parts)
     del parts
-    rows = stacked.take(np.arange(width * count).reshape(width, count).T.ravel())
+    rows = stacked if count == 1 else stacked.take(np.arange(width * count).reshape(width, count).T.ravel())
     return Polynomials(
         rows.row_start[::width].copy(), rows.coefficient, rows.term_start, rows.symbol, rows.power
     )
@@ -135,6 +136,16 @@ def _lane_rows(terms: list[Term], count: int) -> Polynomials:
 
 def _term_rows(term: Term, count: int) -> Polynomials:
     lanes = np.arange(count if term.owner is None else len(term.owner))
+    row_start = (
+        np.arange(count + 1) if term.owner is None else starts_of(np.bincount(term.owner, minlength=count))
+    )
+    coefficient: Floats = np.full(len(lanes), term.coefficient, dtype=number_type(term.coefficient))
+    if not term.ragged and all(np.all(power) for _, power in term.factors):  # then nothing has to be sorted
+        symbols, powers = np.empty((2, len(lanes), len(term.factors)), dtype=np.int64)
+        for place, (symbol, power) in enumerate(term.factors):
+            symbols[:, place], powers[:, place] = symbol, power
+        term_start = np.arange(len(lanes) + 1) * len(term.factors)
+        return Polynomials(row_start, coefficient, term_start, symbols.ravel(), powers.ravel())
     groups = [(symbol, power, lanes) for symbol, power in term.factors]
     groups += [(ragged.symbol, ragged.power, ragged.owner) for ragged in term.ragged]
     factors = np.empty((3, sum(len(owner) for _, _, owner in groups)), dtype=np.int64)
@@ -146,10 +157,5 @@ def _term_rows(term: Term, count: int) -> Polynomials:
     order = np.argsort(owners, kind="stable")
     if not powers.all():
         order = order[powers[order] != 0]
-    return Polynomials(
-        np.arange(count + 1) if term.owner is None else starts_of(np.bincount(term.owner, minlength=count)),
-        np.full(len(lanes), term.coefficient, dtype=number_type(term.coefficient)),
-        starts_of(np.bincount(owners[order], minlength=len(lanes))),
-        symbols[order],
-        powers[order],
-    )
+    term_start = starts_of(np.bincount(owners[order], minlength=len(lanes)))
+    return Polynomials(row_start, coefficient, term_start, symbols[order], powers[order])

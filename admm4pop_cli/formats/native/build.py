@@ -20,6 +20,7 @@ from .constraints import Constraints
 from .data import DATA_SECTIONS, DataReader
 from .expectation import read_expectation
 from .files import DataFiles
+from .lookahead import Lookahead
 from .order import in_order_of_use
 from .overrides import read_overrides, with_traced
 from .values import ValueReader
@@ -110,7 +111,12 @@ def _sections_of_names(document: dict[str, Any]) -> dict[str, str]:
 
 def _read_definitions(section: dict[str, Any], expressions: ExpressionReader) -> dict[str, NamedDefinition]:
     names, named = expressions.names, {}
-    for _, name in in_order_of_use({("define", name): text for name, text in section.items()}):
+    order = in_order_of_use({("define", name): text for name, text in section.items()})
+    ahead = Lookahead(
+        {path: section[str(path[1])] for path in order}, expressions, lambda path: Inside(*path)
+    )
+    for _, name in order:
+        ahead.refuse_excess(("define", name))
         with Inside("define", name):
             key = names.admit(str(name))
             names.values[key], definition = expressions.definition(str(name), str(section[str(name)]))

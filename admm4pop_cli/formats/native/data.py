@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from ...model.errors import InputError
@@ -10,6 +10,7 @@ from .. import limits
 from ..document.entries import EntryError, Inside, Path
 from ..expressions.namespace import Stored
 from ..expressions.reader import ExpressionReader
+from .lookahead import ALL_ENTRIES, Lookahead
 from .order import in_order_of_use
 from .overrides import Target, override_error, replaced, with_entry
 from .sets import read_set
@@ -44,12 +45,17 @@ class DataReader:
     def read(self) -> None:
         """Evaluates everything into the namespace."""
         names, size = self._expressions.names, 0
-        for section, name in in_order_of_use({path: self._expressions_in(path) for path in self._entries}):
-            with self._inside(str(section), str(name), self._entries[section, name]):
+        order = in_order_of_use({path: self._expressions_in(path) for path in self._entries})
+        ahead = Lookahead(
+            {path: self._entries[path] for path in order}, self._expressions, self._inside_entry
+        )
+        for section, name in order:
+            ahead.refuse_excess((section, name), size)
+            with self._inside_entry((section, name)):
                 key = names.admit(str(name))
                 stored = self._read(str(section), str(name))
                 size += stored.count
-                limits.check_limit(size, limits.MAX_OPERANDS, "entries in all parameters")
+                limits.check_limit(size, limits.MAX_OPERANDS, ALL_ENTRIES)
             for text in self._single_entries.get(str(name), ()):
                 with self._inside(str(section), text, self._overrides[text]):
                     if section == "sets":
@@ -78,6 +84,9 @@ class DataReader:
             self._document.get(key) for key in ("variables", "define", "minimize", "maximize", "constraints")
         ]
         return set(_HEADING.findall(str(used)))
+
+    def _inside_entry(self, path: Path) -> AbstractContextManager[None]:
+        return self._inside(str(path[0]), str(path[1]), self._entries[path])
 
     @contextmanager
     def _inside(self, section: str, name: str, value: Any) -> Iterator[None]:
