@@ -60,12 +60,11 @@ static void measure_primal(const Interior *ip, Errors *errors) {
         double barrier_tolerance = larger(o->centred_error * ip->mu, o->acceptable_error * tolerance);
         double miss = fabs(ip->now.value[r] - ip->now.v[slack_at(ip, r)]);
         errors->violation += miss;
-        errors->primal = larger(errors->primal, miss / tolerance);
-        errors->barrier_problem =
-            larger(errors->barrier_problem, fabs(ip->now.residual[r]) / barrier_tolerance);
+        errors->primal = worse(errors->primal, miss / tolerance);
+        errors->barrier_problem = worse(errors->barrier_problem, fabs(ip->now.residual[r]) / barrier_tolerance);
     }
     double worth_tolerance = o->violation_worth_tolerance * ip->run->tolerance * objective_size(ip);
-    errors->primal = larger(errors->primal, violation_worth(ip) / worth_tolerance);
+    errors->primal = worse(errors->primal, violation_worth(ip) / worth_tolerance);
 }
 
 static void measure_complementarity(const Interior *ip, Errors *errors) {
@@ -75,8 +74,8 @@ static void measure_complementarity(const Interior *ip, Errors *errors) {
         const Bound *bound = ip->bound + k;
         double product = bound->z * gap_of(bound, ip->now.v);
         double noise = rounding(o->gradient_ulps, bound->z) * fabs(bound->limit);
-        errors->complementarity = larger(errors->complementarity, product / (tolerance + noise));
-        errors->barrier_problem = larger(errors->barrier_problem, (fabs(product - ip->mu) - noise) / centred);
+        errors->complementarity = worse(errors->complementarity, product / (tolerance + noise));
+        errors->barrier_problem = worse(errors->barrier_problem, (fabs(product - ip->mu) - noise) / centred);
     }
 }
 
@@ -114,9 +113,9 @@ static void measure_dual(const Interior *ip, Errors *errors) {
         double reference = larger(objective / size, smaller(terms, most_terms / size));
         double tolerance = ip->run->stationarity * reference + noise;
         double centred = o->centred_error * ip->mu / size;
-        errors->dual = larger(errors->dual, error / tolerance);
+        errors->dual = worse(errors->dual, error / tolerance);
         errors->barrier_problem =
-            larger(errors->barrier_problem, error / larger(centred, o->acceptable_error * tolerance));
+            worse(errors->barrier_problem, error / larger(centred, o->acceptable_error * tolerance));
     }
 }
 

@@ -77,7 +77,7 @@ static Probed evaluate_probe(Interior *ip) {
         double violation = row_violation(ip, trial, r);
         bool tolerable = violation <= o->probe_tolerance * ip->run->tolerance * larger(1, trial->largest[r]);
         found.priced += tolerable ? o->probe_violation_price * (fabs(ip->y[r]) + 1) * violation : INFINITY;
-        found.worst_violation = larger(violation, found.worst_violation);
+        found.worst_violation = worse(violation, found.worst_violation);
         ip->probe_miss[r] = trial->value[r] - ip->now.v[slack_at(ip, r)];
         found.lagrangian += ip->y[r] * ip->probe_miss[r];
     }

@@ -128,7 +128,7 @@ static void report(Interior *ip, const Progress *progress, End end) {
     for (int r = 1; r < ip->m; r++) {
         double violation =
             isfinite(ip->now.value[r]) ? row_violation(ip, &ip->now, r) / row_size(ip, r) : INFINITY;
-        run->violation = larger(run->violation, violation);
+        run->violation = worse(run->violation, violation);
         run->multipliers[r] = -ip->y[r] * ip->row_scale[r] / ip->row_scale[0];
     }
     /* An unfinished point must not win over a minimum by what its violation buys. The multipliers belong to

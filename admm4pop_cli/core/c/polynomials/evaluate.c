@@ -139,7 +139,7 @@ double projected_gradient(int count, const double *gradient, const double *point
                           const double *upper, const bool *integer) {
     double worst = 0;
     for (int j = 0; j < count; j++) {
-        if (isnan(gradient[j])) return NAN;
+        if (isnan(gradient[j]) || isnan(point[j])) return NAN;
         double room = gradient[j] > 0 ? point[j] - lower[j] : upper[j] - point[j];
         if (!integer[j] && room > 0) worst = larger(worst, fabs(gradient[j]) * smaller(room, 1));
     }

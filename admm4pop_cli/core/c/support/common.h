@@ -69,10 +69,20 @@ INLINE double larger(double a, double b) { return a > b ? a : b; }
 INLINE double smaller(double a, double b) { return a < b ? a : b; }
 INLINE double clamp(double x, double low, double high) { return smaller(larger(x, low), high); }
 
+/* The larger of two errors. `larger` may drop a NaN, which would then pass as small; here it is infinite. */
+INLINE double worse(double a, double b) { return isunordered(a, b) ? INFINITY : larger(a, b); }
+
+/* Infinite if any value is NaN. Magnitudes are ordered as their bits are, with NaN last. */
 INLINE double largest_magnitude(const double *values, int count) {
-    double largest = 0;
-    for (int i = 0; i < count; i++) largest = larger(fabs(values[i]), largest);
-    return largest;
+    int64_t most = 0, bits;
+    for (int i = 0; i < count; i++) {
+        memcpy(&bits, values + i, sizeof bits);
+        bits &= INT64_MAX;
+        most = bits > most ? bits : most;
+    }
+    double largest;
+    memcpy(&largest, &most, sizeof largest);
+    return worse(largest, 0);
 }
 
 INLINE void copy_doubles(double *target, const double *source, int count) {

@@ -52,7 +52,7 @@ static void check_dual(Simplex *s, int place) {
         miss += change * cost;
         allowed += fabs(change) * (MOST_DRIFT * fabs(cost) + MOST_WRONG_DUAL * s->perturbation);
     }
-    if (fabs(miss) > allowed) v->drift = INFINITY;
+    if (!(fabs(miss) <= allowed)) v->drift = INFINITY;
 }
 
 void pivot(Simplex *s, int i, double target, int place) {

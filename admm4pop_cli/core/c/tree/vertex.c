@@ -118,7 +118,7 @@ void find_edge(Vertex *v, int place) {
     for (int k = moved; k < count; k++) {
         int i = edge->index[k];
         bool is_held = v->place[i] != SLACK && i != loosened;
-        if (is_held) v->drift = larger(v->drift, fabs(edge->value[i]) / longest);
+        if (is_held) v->drift = worse(v->drift, fabs(edge->value[i]) / longest);
         if (is_held || fabs(edge->value[i]) <= NOISE)
             edge->value[i] = 0;
         else

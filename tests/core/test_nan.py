@@ -1,0 +1,51 @@
+"""A residual that is NaN never passes as a small one."""
+
+import math
+
+import numpy as np
+import pytest
+
+from admm4pop_cli import core
+from admm4pop_cli.core import interior
+from admm4pop_cli.core.polynomials import Polynomials
+from admm4pop_cli.reformulate.algebra import unit_rows
+
+
+@pytest.mark.parametrize("place", [0, 4, 8])
+def test_the_worst_violation_keeps_a_nan(place):
+    lower, upper = np.zeros(9), np.ones(9)
+    upper[place] = np.nan
+    rows = core.measure_rows(
+        unit_rows(np.arange(9)), np.full(9, 0.5), (lower, upper), np.zeros(9, dtype=bool)
+    )
+    assert rows.worst_absolute == rows.worst_relative == math.inf
+
+
+def test_a_point_with_a_nan_is_not_stationary():
+    ones = np.ones(2)
+    assert math.isnan(core.projected_gradient(ones, np.array([np.nan, 0]), 0 * ones, ones, ones == 0))
+
+
+def test_errors_that_overflowed_are_infinite_for_the_interior_point_method():
+    """The huge multiplier makes the gradient NaN for x, and y's is zero."""
+    objective, row = [(1.0, ((0, 2),)), (1.0, ((1, 2),))], [(1e308, ((0, 3),)), (-1e308, ((0, 4),))]
+    model = interior.Derivatives.analyse(Polynomials.from_rows([objective, row]), 2, core.never_stop)
+    ones, reach, trace = np.ones(2), np.array([math.inf, 0]), np.zeros((2, len(interior.INTERIOR_COLUMNS)))
+    interior.interior_point(
+        model,
+        np.array([1.0, 0.0]),
+        (-math.inf * ones, math.inf * ones),
+        (-reach, reach),
+        core.never_stop,
+        scale=ones,
+        row_unit=ones,
+        first_multipliers=1e308 * ones,
+        first_mu=1e-9,
+        first_penalty=0.0,
+        overrides={},
+        trace=trace,
+        **dict.fromkeys(("tolerance", "stationarity"), 1e-8),
+        **dict.fromkeys(("cutoff", "crawl_cutoff", "most_work", "seconds"), math.inf),
+    )
+    iterates = interior.Iterates(trace)
+    assert iterates["infeasibility"][0] == iterates["dual_infeasibility"][0] == math.inf
