@@ -78,7 +78,7 @@ class Solver:
         """`parameters` replace the problem's for this call alone. `start` is a warm start."""
         _check_listener(progress)
         settings, problem = self._settings, self._problem
-        monitor = Monitor(settings.time_limit, progress)
+        monitor = Monitor(settings.time_limit, progress, catches_interrupts=False)
         if parameters is not None:
             _check_parameters(parameters)
         if parameters:

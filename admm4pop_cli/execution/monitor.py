@@ -17,6 +17,18 @@ LogWriter = Callable[[str], None]
 """Takes one line, without its end."""
 
 
+Check = Callable[[], None]
+"""Raises `Stopped` when the work should end."""
+
+
+class Stopped(Exception):
+    """Ends work that is of no use unfinished, such as preparing. The monitor's `stopped` says why."""
+
+
+def go_on() -> None:
+    """The check of work that is never stopped."""
+
+
 class Observer(NamedTuple):
     """As much of a monitor as one piece of work needs, wherever it runs."""
 
@@ -29,6 +41,10 @@ class Observer(NamedTuple):
 
     def should_stop(self) -> bool:
         return self.poll(0, math.inf, math.inf)
+
+    def check(self) -> None:
+        if self.should_stop():
+            raise Stopped
 
     def write(self, line: str) -> None:
         if self.log is not None:
@@ -43,7 +59,10 @@ class Monitor:
         time_limit: float | None = None,
         listener: ProgressListener | None = None,
         log: LogWriter | None = None,
+        *,
+        catches_interrupts: bool = True,
     ) -> None:
+        """Unless it `catches_interrupts`, Ctrl-C raises KeyboardInterrupt on every path of the solve."""
         self.deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
         self.stage = "admm"
         self.starts = 0
@@ -53,6 +72,7 @@ class Monitor:
         self._next_report = 0.0
         self._log = log
         self._abandoned = False
+        self._catches_interrupts = catches_interrupts
 
     @property
     def observer(self) -> Observer:
@@ -92,8 +112,8 @@ class Monitor:
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """The first Ctrl-C asks the solve to wind up; a second one raises as usual."""
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        may_catch = self._catches_interrupts and threading.current_thread() is threading.main_thread()
+        if not may_catch or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             yield
             return
 

@@ -8,6 +8,7 @@ from .. import core
 from ..core.arrays import Bounds, Floats
 from ..core.polynomials import Polynomials
 from ..core.records import amended
+from ..execution.monitor import Check, go_on
 from ..model.problem import Problem
 from .flat import FlatProblem
 from .flatten import Flattened, flatten
@@ -123,10 +124,11 @@ class Prepared:
         )
 
 
-def prepare(problem: Problem, tolerance: float = 1e-6) -> Prepared:
+def prepare(problem: Problem, tolerance: float = 1e-6, check: Check = go_on) -> Prepared:
     """Raises presolve.Infeasible, with a row of the flattened problem, when presolve finds a proof."""
+    check()
     original = flatten(problem)
-    return scaled(original, presolve(original, tolerance))
+    return scaled(original, presolve(original, tolerance, check), check=check)
 
 
 def implied_bounds(flat: FlatProblem) -> Bounds | None:
@@ -136,13 +138,18 @@ def implied_bounds(flat: FlatProblem) -> Bounds | None:
 
 
 def scaled(
-    original: Flattened, reductions: list[Reduction], variable_scale: Floats | None = None
+    original: Flattened,
+    reductions: list[Reduction],
+    variable_scale: Floats | None = None,
+    check: Check = go_on,
 ) -> Prepared:
     """By default the variables' scales follow from their implied bounds."""
     flat = reductions[-1].after if reductions else original
+    check()
     lower, upper = implied_bounds(flat) or flat.bounds
     if variable_scale is None:
-        variable_scale = variable_scales(flat, lower, upper)
+        variable_scale = variable_scales(flat, lower, upper, check)
+    check()
     rescaled, row_scale = scale(flat, variable_scale)
     return Prepared(
         original,

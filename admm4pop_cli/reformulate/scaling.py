@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Floats, reduce_segments, sum_by
+from ..execution.monitor import Check, go_on
 from .algebra import linear_rows
 from .chains import chain_lengths
 from .flat import FlatProblem
@@ -20,23 +21,26 @@ MISMATCHED_RATIO, MATCHED_RATIO, LONGEST_LOG_STEP = 1e3, 3.0, 5.0
 MOST_MATCHING_STEPS = 30
 
 
-def variable_scales(flat: FlatProblem, lower: Floats, upper: Floats) -> Floats:
+def variable_scales(flat: FlatProblem, lower: Floats, upper: Floats, check: Check = go_on) -> Floats:
     """The size of the implied bounds or, where they are absent or idly wide, one that balances the rows."""
+    check()
     with np.errstate(divide="ignore"):
         reach = np.log(np.maximum(np.abs(lower), np.abs(upper)))
         least = np.log(np.abs(np.clip(0.0, lower, upper)))
         one_sided = np.log(np.abs(np.where(np.isfinite(flat.lower), flat.lower, flat.upper)))
     declared = np.isfinite(flat.upper - flat.lower) | np.isfinite(one_sided)
-    balanced = _Balance(flat).solve(
+    balanced = _Balance(flat, check).solve(
         np.where(np.isfinite(reach), reach, one_sided), np.where(declared, FIRST_TRUST, 0.0)
     )
     size = np.where(np.isfinite(reach), np.minimum(reach, balanced + np.log(HEADROOM)), balanced)
-    size = _with_sides_matched(flat, np.maximum(size, least), least, reach)
+    size = _with_sides_matched(flat, np.maximum(size, least), least, reach, check)
     size = np.clip(size, -LARGEST_LOG_SCALE, LARGEST_LOG_SCALE)
     return np.where(flat.integer, 1.0, np.exp(size))
 
 
-def _with_sides_matched(flat: FlatProblem, sizes: Floats, least: Floats, most: Floats) -> Floats:
+def _with_sides_matched(
+    flat: FlatProblem, sizes: Floats, least: Floats, most: Floats, check: Check
+) -> Floats:
     """Logarithms of sizes at which the two sides of each equality can meet, where its terms' signs are known.
 
     Making all terms alike fails where most are negligible, as among the species of a chemical equilibrium.
@@ -53,6 +57,7 @@ def _with_sides_matched(flat: FlatProblem, sizes: Floats, least: Floats, most: F
     side = 2 * rows.term_row + (rows.coefficient < 0)
     constants = np.column_stack([np.maximum(-limit, 0), np.maximum(limit, 0)]).ravel()
     for step in range(MOST_MATCHING_STEPS):
+        check()
         terms = np.abs(rows.term_values(np.exp(sizes)))
         totals = sum_by(side, terms, len(constants)) + constants
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -71,9 +76,10 @@ def _with_sides_matched(flat: FlatProblem, sizes: Floats, least: Floats, most: F
 class _Balance:
     """Logarithms of sizes that make a row's terms and limit most alike, after Curtis and Reid."""
 
-    def __init__(self, flat: FlatProblem) -> None:
+    def __init__(self, flat: FlatProblem, check: Check) -> None:
+        check()
         rows = self.rows = flat.rows
-        self.size = flat.size
+        self.size, self.check = flat.size, check
         limit = np.where(np.isfinite(flat.row_upper) & (flat.row_upper != 0), flat.row_upper, flat.row_lower)
         limited = np.flatnonzero(np.isfinite(limit) & (limit != 0))
         self.row = np.concatenate([rows.term_row, limited])
@@ -100,6 +106,7 @@ class _Balance:
         pull = self.power * weight[term]
 
         def misfit(sizes: Floats, logs: Floats | float) -> Floats:
+            self.check()
             terms = sum_by(term, self.power * sizes[symbol], len(row)) + logs
             return terms - sum_by(row, share * terms, count)[row]
 

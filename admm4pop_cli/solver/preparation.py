@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..execution.monitor import Check, go_on
 from ..model.problem import Problem
 from ..model.settings import Settings
 from ..reformulate.flatten import whole_bounds
@@ -39,14 +40,14 @@ class Preparation:
         return replace(outcome_of(nothing, self.local.prepared), termination="presolve", polish_history=None)
 
 
-def prepare_once(problem: Problem, settings: Settings) -> Preparation:
+def prepare_once(problem: Problem, settings: Settings, check: Check = go_on) -> Preparation:
     if (crossed := np.greater(*whole_bounds(problem))).any():
         name = problem.entry_name(int(crossed.argmax()))
         return Preparation(
             problem, refutation=f"no whole number lies within the bounds of {name}", has_no_domain=True
         )
     try:
-        prepared = prepare(problem, settings.feasibility_tol)
+        prepared = prepare(problem, settings.feasibility_tol, check)
     except Infeasible as proof:
         row, names = proof.row - 1, problem.constraint_names
         inner = (

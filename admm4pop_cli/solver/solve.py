@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..execution.monitor import Monitor
+from ..execution.monitor import Monitor, Stopped
 from ..execution.workers import Workers
 from ..model.problem import Problem
 from ..model.result import Result
@@ -19,6 +19,7 @@ from .search.engine import Engine
 from .search.options import STRATEGY
 from .search.strategy import problem_size
 from .step import Step
+from .stopped import plain_start, stopped_at
 from .verdict.diagnosis import diagnose
 from .verdict.judge import judge
 from .verdict.undeclared import as_written
@@ -35,16 +36,21 @@ def run_solver(
     clock, monitor = Clock(problem.parse_seconds), monitor or Monitor(settings.time_limit)
     # Diverging starts overflow as a matter of course; the verdict deals with what is not finite.
     with monitor.catching_interrupts(), np.errstate(all="ignore"):
-        if settings.polishes and (found := TwoValued.find(problem)):
-            preparation = prepare_once(found.problem, settings)
-            clock.note_reformulated()
+        found = TwoValued.find(problem) if settings.polishes else None
+        try:
+            preparation = prepare_once(found.problem if found else problem, settings, monitor.observer.check)
+        except Stopped:
+            preparation = None
+        clock.note_reformulated()
+        if preparation is None:
+            outcome = stopped_at(plain_start(problem), settings, monitor)
+            return _logged(judge(outcome, problem, settings, clock), monitor)
+        if found:
             return as_written(
                 run_prepared(preparation, settings, monitor, clock, workers, proposer=proposer),
                 found,
                 problem,
             )
-        preparation = prepare_once(problem, settings)
-        clock.note_reformulated()
         engine = None
         if proposer is None and preparation.local and _gains_by_step(preparation.local, settings, monitor):
             with clock.reformulating():
@@ -74,7 +80,7 @@ def run_prepared(
     """`anchor` is an engine for the same problem, or for the one that it was refilled from."""
     problem, certifier = preparation.problem, None
     may_enumerate = preparation.local is not None and settings.polishes and settings.order is None
-    if may_enumerate and (tried := enumerate_choices(problem, settings.feasibility_tol, monitor.observer)):
+    if may_enumerate and (tried := enumerate_choices(problem, settings, monitor)):
         return _logged(judge(diagnose(tried, problem, settings, monitor), problem, settings, clock), monitor)
     if settings.certify:
         from .certification.certifier import Certifier  # loads SciPy

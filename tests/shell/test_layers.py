@@ -22,8 +22,8 @@ LAYERS = [
     "pyomo_plugin",
 ]
 SOLVER_LAYERS = [
-    *("clock", "outcome", "local", "preparation", "verdict", "paper", "admm", "discrete", "search"),
-    *("certification", "algorithms", "step", "solve", "setup"),
+    *("clock", "outcome", "local", "preparation", "stopped", "verdict", "paper", "admm", "discrete"),
+    *("search", "certification", "algorithms", "step", "solve", "setup"),
 ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...execution.monitor import Check, go_on
 from ..flat import FlatProblem
 from .basis import NewBasis, change_basis
 from .big_m import tighten_big_m
@@ -28,13 +29,15 @@ STEPS: tuple[Step, ...] = (
 MOST_ROUNDS = 6
 
 
-def presolve(flat: FlatProblem, tolerance: float) -> list[Reduction]:
+def presolve(flat: FlatProblem, tolerance: float, check: Check = go_on) -> list[Reduction]:
     """The reductions in the order of their use. Raises Infeasible, naming a row of `flat` or a new one."""
+    check()
     # The basis changes first, since the other steps would take nearly dependent rows for dependent ones.
-    basis = change_basis(flat)
+    basis = change_basis(flat, check)
     reductions: list[Reduction] = [basis] if basis else []
 
     def apply(step: Step) -> bool:
+        check()
         try:
             reduction = step(reductions[-1].after if reductions else flat, tolerance)
         except Infeasible as proof:

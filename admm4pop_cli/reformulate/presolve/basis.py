@@ -12,6 +12,7 @@ import numpy as np
 from ... import core
 from ...core.arrays import Floats, Ints, owners_of, starts_of, sum_by
 from ...core.polynomials import Polynomials
+from ...execution.monitor import Check, go_on
 from ..algebra import add_rows, linear_rows
 from ..flat import FlatProblem
 from ..rounding import UNIT_ROUNDOFF, RoundingError, after_merging
@@ -81,10 +82,12 @@ class NewBasis(Reduction):
         return after_merging(rows, add_rows(own, inherited, targets).coefficient, error, after)
 
 
-def change_basis(flat: FlatProblem) -> NewBasis | None:
+def change_basis(flat: FlatProblem, check: Check = go_on) -> NewBasis | None:
     """For a problem fresh from flattening, whose last rows are its definitions."""
+    if len(flat.rows) <= 2:  # a column has to recur, and the objective does not count
+        return None
     rows, columns = flat.rows, Columns(flat)
-    dependences = list(columns.dependences())
+    dependences = list(columns.dependences(check))
     if not dependences:
         return None
     replaced = np.concatenate([found.kept for found in dependences])

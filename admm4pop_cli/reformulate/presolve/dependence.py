@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, starts_of, sum_by
+from ...execution.monitor import Check
 from ..algebra import monomial_keys
 from ..flat import FlatProblem
 
@@ -49,10 +50,12 @@ class Columns:
         )
         self.count = len(self.first_term)
 
-    def dependences(self) -> Iterator[Dependence]:
+    def dependences(self, check: Check) -> Iterator[Dependence]:
         """No two share a column."""
+        check()
         taken = np.zeros(self.count, dtype=bool)
         for terms, is_definition in self._blocks():
+            check()
             column, matrix = self._matrix(terms[~taken[self.of_term[terms]]])
             if len(column) > 1 and (found := _examine(matrix, is_definition)) is not None:
                 taken[column[found.kept]] = True

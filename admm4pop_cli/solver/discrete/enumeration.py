@@ -5,6 +5,7 @@ points that may be best, and the verdict's own evaluation decides among them.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,13 +15,15 @@ from ... import core
 from ...core.arrays import Flags, Floats, Ints, lengths_of, reduce_segments, sum_by
 from ...core.operations import Operation
 from ...core.polynomials import Polynomials
-from ...execution.monitor import Observer
+from ...execution.monitor import Monitor, Stopped
 from ...model.problem import Problem
+from ...model.settings import Settings
 from ...reformulate.flatten import whole_bounds
 from ..outcome import Bound, Outcome
+from ..stopped import stopped_at
 from ..verdict.measures import measure
 from .options import ENUMERATION
-from .tables import Tables
+from .tables import Tables, TooLarge
 
 _EXACT_WHOLE = 2.0**53
 
@@ -33,13 +36,16 @@ class _Rounding(NamedTuple):
     is_proved: bool
 
 
-def enumerate_choices(problem: Problem, tolerance: float, observer: Observer) -> Outcome | None:
-    """None if there are too many, or if it could not decide."""
+def enumerate_choices(problem: Problem, settings: Settings, monitor: Monitor) -> Outcome | None:
+    """None if there are too many, or if it could not decide. A stop leaves the best choice so far, if any."""
     if (choices := _choices(problem)) is None:
         return None
-    tables, rounding = Tables(problem, *choices), _rounding_errors(problem, choices[0])
-    if (leaders := _leaders(problem, tables, rounding, tolerance, observer)) is None:
+    try:
+        tables = Tables(problem, *choices, monitor.observer.check)
+    except (TooLarge, Stopped):
         return None
+    tolerance, rounding = settings.feasibility_tol, _rounding_errors(problem, choices[0])
+    leaders = _leaders(problem, tables, rounding, tolerance)
     count, objective_error = math.prod(tables.shape), float(rounding.error[0])
     best = bound = math.inf
     ties: list[Floats] = []
@@ -51,6 +57,8 @@ def enumerate_choices(problem: Problem, tolerance: float, observer: Observer) ->
         measures = measure(problem, point := tables.point(place), tolerance)
         if measures.feasible and (value := problem.sign * measures.objective) <= best:
             best, ties = value, [*ties, point] if value == best else [point]
+    if monitor.stopped:
+        return stopped_at(ties[0], settings, monitor) if ties else None
     if ties and best - bound <= ENUMERATION.closed_share * max(abs(best), 1):
         reason = f"the bound comes from trying all {count:,} choices"
         return Outcome(
@@ -126,30 +134,27 @@ def _roundings(rows: Polynomials, of_symbols: Floats) -> Floats:
     return reduce_segments(np.maximum, of_terms, rows.row_start, 0.0) + lengths_of(rows.row_start) + 2
 
 
-def _leaders(
-    problem: Problem, tables: Tables, rounding: _Rounding, tolerance: float, observer: Observer
-) -> tuple[Floats, Ints] | None:
-    """The least objectives of the points that may be feasible, in order, and their places. None at a stop."""
+def _leaders(problem: Problem, tables: Tables, rounding: _Rounding, tolerance: float) -> tuple[Floats, Ints]:
+    """The least objectives of the points that may be feasible, in order, and their places, up to a stop."""
     objective, (height, width) = len(problem.definitions), tables.shape
     limits = np.abs([problem.constraint_lower, problem.constraint_upper])
     sizes = np.maximum(rounding.size[1:], np.where(np.isfinite(limits), limits, 0).max(axis=0))
     slack = rounding.error[1:] + 2 * tolerance * np.maximum(1, ENUMERATION.size_share_of_terms * sizes)
     lower, upper = problem.constraint_lower - slack, problem.constraint_upper + slack
     estimates, places = np.zeros(0), np.zeros(0, dtype=np.int64)
-    for first in range(0, height, rows := max(ENUMERATION.block_size // width, 1)):
-        if observer.should_stop():
-            return None
-        block = slice(first, first + rows)
-        definitions = tables.definitions(block)
-        table = problem.sign * tables.row(objective, block, definitions)
-        is_wanted = table < (estimates[-1] if len(estimates) > ENUMERATION.most_leaders else np.inf)
-        for row in range(len(lower)):
-            if not is_wanted.any():
-                break
-            values = tables.row(objective + 1 + row, block, definitions)
-            is_wanted &= (lower[row] <= values) & (values <= upper[row])
-        estimates = np.concatenate([estimates, table[is_wanted]])
-        places = np.concatenate([places, first * width + np.flatnonzero(is_wanted)])
-        order = np.argsort(estimates, kind="stable")[: ENUMERATION.most_leaders + 1]
-        estimates, places = estimates[order], places[order]
+    with suppress(Stopped):
+        for first in range(0, height, tables.block_height):
+            block = slice(first, first + tables.block_height)
+            definitions = tables.definitions(block)
+            table = problem.sign * tables.row(objective, block, definitions)
+            is_wanted = table < (estimates[-1] if len(estimates) > ENUMERATION.most_leaders else np.inf)
+            for row in range(len(lower)):
+                if not is_wanted.any():
+                    break
+                values = tables.row(objective + 1 + row, block, definitions)
+                is_wanted &= (lower[row] <= values) & (values <= upper[row])
+            estimates = np.concatenate([estimates, table[is_wanted]])
+            places = np.concatenate([places, first * width + np.flatnonzero(is_wanted)])
+            order = np.argsort(estimates, kind="stable")[: ENUMERATION.most_leaders + 1]
+            estimates, places = estimates[order], places[order]
     return estimates, places

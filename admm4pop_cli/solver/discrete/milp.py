@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Floats
+from ...execution.interrupts import deferred_interrupts
 from ...execution.monitor import Observer
 from ...execution.silence import silenced_libraries
 from ..local.linear_program import set_options
@@ -33,11 +34,13 @@ def first_whole_point(
     def look(event: Any) -> None:
         nonlocal looks
         looks += 1
-        if looks > most_looks or observer.should_stop():
+        if looks > most_looks or interrupts or observer.should_stop():
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(look)
-    if (pivots := _run(highs, program, observer)) is None:
+    with deferred_interrupts() as interrupts:  # HiGHS drops what a callback raises
+        pivots = _run(highs, program, observer)
+    if pivots is None:
         return None, 0.0
     work = len(program.entry) * (MILP.work_per_entry + MILP.work_per_pivot_and_entry * pivots)
     solution = highs.getSolution()

@@ -70,6 +70,9 @@ class EnumerationOptions:
     most_in_a_half: int = 4096  # each half has a table of its own choices
     most_variables: int = 200  # fixed ones included
     block_size: int = 1 << 15  # so many entries of a table stay in the cache
+    # Definitions keep a block each, and where they are many the blocks shrink to share these 32 MB.
+    entries_of_definitions: int = 1 << 22
+    most_entries: int = 1 << 26  # of all that is kept, which is 512 MB; the search needs far less
     # So many of the best are kept, to be evaluated accurately, and so many equal ones are listed.
     most_leaders: int = 500
     most_ties: int = 20

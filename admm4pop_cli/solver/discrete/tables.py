@@ -2,25 +2,47 @@
 
 The variables are cut into two halves. A polynomial's table, with a row for each choice of the first half and
 a column for each of the second, is then a product of two small matrices, however many terms it has.
+Terms that hold the same definitions are such a product too, times the tables of those definitions.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ...core.arrays import Flags, Floats, Ints
 from ...core.operations import Operation
 from ...core.polynomials import Polynomials
+from ...execution.monitor import Check
 from ...model.problem import Problem
 from ...reformulate.algebra import keep_factors, monomial_keys, sort_factors
+from .options import ENUMERATION
+
+
+class TooLarge(Exception):
+    """The tables would take more memory than they may."""
+
+
+class _Budget:
+    """Asked before each piece of work, so that neither the memory nor the time runs out unnoticed."""
+
+    def __init__(self, check: Check) -> None:
+        self.check, self._entries = check, 0
+
+    def reserve(self, entries: int) -> None:
+        self.check()
+        self._entries += entries
+        if self._entries > ENUMERATION.most_entries:
+            raise TooLarge
 
 
 class _Half:
     """Every choice of some variables, and the value of each term's factors in those variables."""
 
-    def __init__(self, terms: Polynomials, values: Sequence[Floats], is_own: Flags) -> None:
+    def __init__(self, terms: Polynomials, values: Sequence[Floats], is_own: Flags, budget: _Budget) -> None:
         own = np.flatnonzero(is_own).tolist()
         count = math.prod(len(values[variable]) for variable in own)
         self.points, place = np.zeros((count, len(values))), np.arange(count)
@@ -30,79 +52,108 @@ class _Half:
         parts = keep_factors(terms, np.isin(terms.symbol, own))
         _, first, self.of_term = np.unique(monomial_keys(parts), return_index=True, return_inverse=True)
         distinct = parts.regroup(first, np.arange(len(first) + 1))
+        budget.reserve(len(first) * count)
         self.monomials = np.ones((len(first), count))
-        np.multiply.at(
-            self.monomials, distinct.factor_term, self.points.T[distinct.symbol] ** distinct.power[:, None]
-        )
+        for term, symbol, power in zip(distinct.factor_term, distinct.symbol, distinct.power, strict=True):
+            budget.check()
+            self.monomials[term] *= self.points[:, symbol] ** power
+
+
+class _Part(NamedTuple):
+    """Terms of one row that hold the same definitions."""
+
+    monomials: Ints  # those of the first half
+    partners: Floats  # what each is multiplied by, for each choice of the second half
+    definitions: list[int]  # each as often as its power says
 
 
 class Tables:
-    """Its rows are the problem's definitions, its objective, and its constraints."""
+    """Its rows are the problem's definitions, its objective, and its constraints. It may raise TooLarge."""
 
-    def __init__(self, problem: Problem, values: Sequence[Floats], is_in_first_half: Flags) -> None:
-        self._problem = problem
-        self._rows = rows = sort_factors(
-            Polynomials.stack([problem.definitions, problem.objective, problem.constraints])
-        )
+    def __init__(
+        self, problem: Problem, values: Sequence[Floats], is_in_first_half: Flags, check: Check
+    ) -> None:
+        self._problem, self._budget = problem, _Budget(check)
+        rows = Polynomials.stack([problem.definitions, problem.objective, problem.constraints])
+        originals = self._originals()
+        self._rows = rows = sort_factors(replace(rows, symbol=np.array(originals)[rows.symbol]))
         self._first, self._second = (
-            _Half(rows, values, half) for half in (is_in_first_half, ~is_in_first_half)
+            _Half(rows, values, half, self._budget) for half in (is_in_first_half, ~is_in_first_half)
         )
         self.shape = len(self._first.points), len(self._second.points)
-        self._is_plain = sum_by(rows.factor_term, rows.symbol >= problem.size, len(rows.coefficient)) == 0
-        if problem.operations is not None:  # the terms of an extreme are not added up
-            is_extreme = np.isin(problem.operations.kind, (Operation.MAX, Operation.MIN))
-            self._is_plain[: len(problem.definitions.coefficient)] &= ~is_extreme.repeat(
-                lengths_of(problem.definitions.row_start)
-            )
-        self._plain_parts = [self._factored(row) for row in range(len(rows))]
+        self._distinct = sorted({symbol - problem.size for symbol in originals[problem.size :]})
+        block = min(ENUMERATION.block_size, ENUMERATION.entries_of_definitions // max(len(self._distinct), 1))
+        self.block_height = max(block // self.shape[1], 1)
+        self._budget.reserve(len(self._distinct) * self.block_height * self.shape[1])
+        self._inner = keep_factors(rows, rows.symbol >= problem.size)
+        keys = monomial_keys(self._inner)
+        self._parts = {
+            row: [self._factored(terms) for terms in self._groups(row, keys)]
+            for row in (*self._distinct, *range(len(problem.definitions), len(rows)))
+        }
 
     def point(self, place: int) -> Floats:
         """`place` counts through a whole table, row by row."""
         first, second = divmod(place, self.shape[1])
         return self._first.points[first] + self._second.points[second]
 
-    def definitions(self, block: slice) -> list[Floats]:
-        """Their tables, for this block of the first half's choices."""
-        operations = self._problem.operations
-        found: list[Floats] = []
-        for row in range(len(self._problem.definitions)):
-            kind = Operation.SUM if operations is None else operations.kind[row]
-            if kind in (Operation.MAX, Operation.MIN):
-                extreme = np.maximum if kind == Operation.MAX else np.minimum
-                table = reduce(extreme, (self._term(term, block, found) for term in self._terms_of(row)))
-            else:
-                table = self.row(row, block, found)
-            if operations is not None and kind == Operation.ROOT:
-                degree = operations.degree[row]
+    def definitions(self, block: slice) -> dict[int, Floats]:
+        """The tables of the distinct ones, for this block of the first half's choices."""
+        found: dict[int, Floats] = {}
+        for row in self._distinct:
+            kind, degree = self._operation(row)
+            fold = np.maximum if kind == Operation.MAX else np.minimum if kind == Operation.MIN else np.add
+            table = reduce(fold, self._tables_of_parts(row, block, found))
+            if kind == Operation.ROOT:
                 table = np.where((table == 0) & (degree < 0), np.nan, table ** (1 / degree))
-            found.append(np.abs(table) if kind == Operation.ABS else table)
+            found[row] = np.abs(table) if kind == Operation.ABS else table
         return found
 
-    def row(self, row: int, block: slice, definitions: list[Floats]) -> Floats:
-        monomials, partners, others = self._plain_parts[row]
-        table = self._first.monomials[monomials, block].T @ partners
-        for term in others:
-            table += self._term(term, block, definitions)
-        return table
+    def row(self, row: int, block: slice, definitions: dict[int, Floats]) -> Floats:
+        return reduce(np.add, self._tables_of_parts(row, block, definitions))
 
-    def _terms_of(self, row: int) -> Ints:
-        return np.arange(*self._rows.row_start[row : row + 2])
+    def _operation(self, row: int) -> tuple[int, int]:
+        operations = self._problem.operations
+        if operations is None or row >= len(self._problem.definitions):
+            return Operation.SUM, 0
+        return int(operations.kind[row]), int(operations.degree[row])
 
-    def _factored(self, row: int) -> tuple[Ints, Floats, Ints]:
-        """The first half's monomials in its plain terms, what each is multiplied by, and its other terms."""
-        terms = self._terms_of(row)
-        plain = terms[self._is_plain[terms]]
-        first, of_first = np.unique(self._first.of_term[plain], return_inverse=True)
-        second, of_second = np.unique(self._second.of_term[plain], return_inverse=True)
+    def _originals(self) -> list[int]:
+        """For each symbol, the first that means the same. A sum repeats a definition in each of its terms."""
+        originals = list(range(self._problem.size))
+        known: dict[object, int] = {}
+        for row in range(len(self._problem.definitions)):
+            self._budget.check()
+            terms = tuple(
+                (coefficient, *((originals[symbol], power) for symbol, power in factors))
+                for coefficient, factors in self._problem.definitions.row(row)
+            )
+            originals.append(known.setdefault((self._operation(row), terms), len(originals)))
+        return originals
+
+    def _groups(self, row: int, keys: Ints) -> list[Ints]:
+        """The row's terms, by their keys. Those of an extreme are not added up, and stay apart."""
+        terms = np.arange(*self._rows.row_start[row : row + 2])
+        if self._operation(row)[0] in (Operation.MAX, Operation.MIN):
+            return np.split(terms, len(terms))
+        terms = terms[np.argsort(keys[terms], kind="stable")]
+        return np.split(terms, np.flatnonzero(np.diff(keys[terms])) + 1)
+
+    def _factored(self, terms: Ints) -> _Part:
+        first, of_first = np.unique(self._first.of_term[terms], return_inverse=True)
+        second, of_second = np.unique(self._second.of_term[terms], return_inverse=True)
+        self._budget.reserve(len(first) * max(len(second), self.shape[1]))
         weights = np.zeros((len(first), len(second)))
-        np.add.at(weights, (of_first, of_second), self._rows.coefficient[plain])
-        return first, weights @ self._second.monomials[second], terms[~self._is_plain[terms]]
+        np.add.at(weights, (of_first, of_second), self._rows.coefficient[terms])
+        inner = self._inner
+        factors = slice(*inner.term_start[terms[0] : terms[0] + 2]) if len(terms) else slice(0)
+        definitions = (inner.symbol[factors] - self._problem.size).repeat(inner.power[factors])
+        return _Part(first, weights @ self._second.monomials[second], definitions.tolist())
 
-    def _term(self, term: int, block: slice, definitions: list[Floats]) -> Floats:
-        rows, size = self._rows, self._problem.size
-        first = rows.coefficient[term] * self._first.monomials[self._first.of_term[term], block]
-        table = np.outer(first, self._second.monomials[self._second.of_term[term]])
-        for factor in range(*rows.term_start[term : term + 2]):
-            for _ in range(rows.power[factor] if rows.symbol[factor] >= size else 0):
-                table *= definitions[rows.symbol[factor] - size]
-        return table
+    def _tables_of_parts(self, row: int, block: slice, definitions: dict[int, Floats]) -> Iterator[Floats]:
+        for part in self._parts[row]:
+            self._budget.check()
+            table = self._first.monomials[part.monomials, block].T @ part.partners
+            for definition in part.definitions:
+                table *= definitions[definition]
+            yield table

@@ -1,9 +1,13 @@
 """The x-update with inequalities: a convex quadratic program, which OSQP solves from its last solution."""
 
+import ctypes
 import io
+import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from functools import cache
+from typing import Any
 
 import numpy as np
 import osqp
@@ -70,22 +74,40 @@ class OsqpUpdate:
 
     def minimize(self, q: Floats) -> Floats:
         self._q[: len(q)] = q
-        with _calling_osqp():
-            self._solver.update(q=self._q)
-            solution = self._solver.solve(raise_error=False)
+        solution = self._solve()
+        while solution.info.status_val == SolverStatus.OSQP_SIGINT and not self._monitor.should_stop():
+            solution = self._solve()  # the caller's own handler has let the run go on
         status = solution.info.status_val
-        if status == SolverStatus.OSQP_SIGINT:  # OSQP takes Ctrl-C for itself
-            self._monitor.interrupt()
         if status not in _HAS_POINT:
             raise XUpdateFailed
         self._solved, self._duals = status == SolverStatus.OSQP_SOLVED, solution.y.copy()
         return solution.x[: len(q)].copy()
+
+    def _solve(self) -> Any:
+        """OSQP takes SIGINT for itself meanwhile, so the signal is passed on to the usual handler."""
+        with _calling_osqp():
+            self._solver.update(q=self._q)
+            solution = self._solver.solve(raise_error=False)
+            was_cut_short = solution.info.status_val == SolverStatus.OSQP_SIGINT
+            has_signal = was_cut_short or _interrupt_flag(self._solver.ext.__file__)()
+        if has_signal:
+            signal.raise_signal(signal.SIGINT)
+        return solution
 
     def is_accurate(self) -> bool:
         return self._solved
 
     def multipliers(self) -> tuple[Floats, Floats]:
         return self._duals[: len(self._qop.b)], self._duals[len(self._qop.b) :]
+
+
+@cache
+def _interrupt_flag(library: str) -> Callable[[], int]:
+    """Tells whether OSQP's handler ran in the last solve. The status misses a signal in the last iteration.
+
+    Blocking the signal would not do, since any other thread of the process could then run that handler.
+    """
+    return getattr(ctypes.CDLL(library), "osqp_is_interrupted", lambda: 0)
 
 
 @contextmanager

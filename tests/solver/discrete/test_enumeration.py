@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +12,10 @@ from hypothesis import strategies as st
 from solving import problem
 
 from admm4pop_cli import Settings, solve
+from admm4pop_cli.execution.monitor import Monitor
+from admm4pop_cli.solver.discrete import tables
+from admm4pop_cli.solver.discrete.enumeration import enumerate_choices
+from admm4pop_cli.solver.solve import run_solver
 
 KINDS = {"binary": (0, 1), "spin": (-1, 1), "integer": (-1, 0, 1, 2)}
 # Each reads the same in Python, with ** for ^.
@@ -95,3 +101,53 @@ def test_a_stop_during_the_tables_claims_no_proof():
         problem({"b": {"size": 12, "type": "binary"}}, "min (sum(b) - 3)^2"), Settings(time_limit=1e-9)
     )
     assert (result.certified, result.bound, result.termination) == (False, None, "time_limit")
+
+
+def with_many_kinks(size, repeats):
+    """`repeats` terms for each pair of binaries, all with that pair's kink."""
+    ranges = f"for i in 1..{size}, j in 1..{size}, k in 1..{repeats}"
+    objective = f"min sum(cos(i + j*j + 3*k)*b[i]*b[k]*abs(b[i] - 0.4*b[j] - 0.1) {ranges})"
+    return problem({"b": {"size": size, "type": "binary"}}, objective)
+
+
+def test_repeated_definitions_agree_with_brute_force():
+    i, j, k = np.ogrid[:8, :8, :5]
+    weights = np.cos(i + 1 + (j + 1) ** 2 + 3 * (k + 1))
+    points = map(np.array, itertools.product((0, 1), repeat=8))
+    least = min((weights * b[i] * b[k] * abs(b[i] - 0.4 * b[j] - 0.1)).sum() for b in points)
+    result = solve(with_many_kinks(8, 5))
+    assert result.certified and result.objective == pytest.approx(least, abs=1e-12)
+
+
+def test_many_definitions_take_little_memory():
+    kinked = with_many_kinks(16, 8)
+    tracemalloc.start()
+    try:
+        outcome = enumerate_choices(kinked, Settings(), Monitor())
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert outcome.claim == "minimum"
+    assert peak < 100e6  # a full block for each definition would be 540 MB
+
+
+def test_tables_that_would_not_fit_are_left_to_the_search(monkeypatch):
+    monkeypatch.setattr(tables, "ENUMERATION", replace(tables.ENUMERATION, most_entries=1000))
+    assert enumerate_choices(with_many_kinks(8, 2), Settings(), Monitor()) is None
+
+
+@pytest.mark.parametrize("blocks", [0, 1])
+def test_a_stop_within_a_block_keeps_the_best_choice_of_those_before(monkeypatch, blocks):
+    monitor, begun, own = Monitor(), [], tables.Tables.definitions
+
+    def definitions(self, block):
+        if len(begun) == blocks:
+            monitor.interrupt()
+        begun.append(own(self, block))
+        return begun[-1]
+
+    monkeypatch.setattr(tables.Tables, "definitions", definitions)
+    monkeypatch.setattr(tables, "ENUMERATION", replace(tables.ENUMERATION, block_size=64))
+    result = run_solver(with_many_kinks(8, 2), Settings(), monitor)
+    assert (result.termination, result.certified, len(begun)) == ("interrupted", False, blocks)
+    assert not blocks or (result.status == "feasible" and result.objective < 0)

@@ -175,7 +175,8 @@ def test_an_interrupt_that_osqp_swallows_still_stops_the_run_quietly(monkeypatch
         return solution
 
     monkeypatch.setattr(osqp.OSQP, "solve", interrupted)
-    assert run("variables: {x: {lower: 1}}\nminimize: x^2").termination == "interrupted"
+    with (monitor := Monitor()).catching_interrupts():
+        assert run("variables: {x: {lower: 1}}\nminimize: x^2", monitor).termination == "interrupted"
     assert capsys.readouterr().out == ""
 
 

@@ -190,7 +190,7 @@ bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, int *sl
                          .l_start = NEW(arena, int, size + 1),
                          .update_start = NEW(arena, int, size + 1),
                          .panel_of = NEW(arena, int, size + 1)};
-    ok = ok && !arena->failed;
+    ok = ok && !arena->failed && !poll_stop(poll);
     ok = ok && order_by_degree(size, graph.start, graph.neighbour, order, poll);
     ok = ok && find_fill(pattern, arena, &scratch, &graph, order, poll);
     ok = ok && find_updates(pattern, arena, &scratch);

@@ -71,7 +71,7 @@ bool derivatives_prepare(Derivatives *model, Poll *poll) {
     Entries entries = {.size = p->symbols + p->rows,
                        .row = NEW(&scratch, int, most_entries),
                        .column = NEW(&scratch, int, most_entries)};
-    bool ok = !scratch.failed && find_jacobian_pattern(&model->jacobian, p, arena);
+    bool ok = !scratch.failed && find_jacobian_pattern(&model->jacobian, p, arena) && !poll_stop(poll);
     if (ok) {
         sort_terms(model);
         entries.count = list_entries(model, entries.row, entries.column);

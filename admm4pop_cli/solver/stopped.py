@@ -1,0 +1,31 @@
+"""The outcome of a solve that the time limit or Ctrl-C ended before its search began."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Floats
+from ..execution.monitor import Monitor
+from ..model.problem import Problem
+from ..model.settings import Settings
+from ..reformulate.flatten import whole_bounds
+from .outcome import Outcome
+
+
+def stopped_at(point: Floats, settings: Settings, monitor: Monitor) -> Outcome:
+    """It claims nothing, so the verdict only says whether the point is feasible."""
+    assert monitor.stopped
+    details: dict[str, Any] = {"starts": 0}
+    if settings.certify:
+        reason = "interrupted" if monitor.stopped == "interrupted" else "out of time"
+        details["certificate"] = {"method": None, "order": None, "rigorous": False, "reason": reason}
+    return Outcome(point=point, termination=monitor.stopped, details=details)
+
+
+def plain_start(problem: Problem) -> Floats:
+    """The user's start, or else zero, moved to values that the variables may take."""
+    point = np.nan_to_num(problem.start)
+    point[problem.integer] = point[problem.integer].round()
+    if problem.spin is not None:
+        point[problem.spin & (point == 0)] = 1
+    return np.clip(point, *whole_bounds(problem), out=point)
