@@ -17,7 +17,6 @@ from ..local.precision import refined
 from ..local.runaway import has_run_away
 from ..local.solver import LocalSolver
 from ..outcome import Outcome
-from ..verdict.conflict import by_linear_relaxation
 from ..verdict.measures import measure
 from .batch import Batch, BatchResult
 from .engine import Engine
@@ -41,7 +40,7 @@ def run_search(engine: Engine, monitor: Monitor, workers: Workers | None, warm: 
     chosen = pool.unbounded or _choose(engine, pool)
     others = [other for other in pool.minima if other is not chosen and not pool.is_better(other, chosen)]
     outcome = _outcome(engine, monitor, chosen, others, search.stopping.starts)
-    if not (pool.best or pool.inaccurate or pool.unbounded) and _is_refuted(engine.local, monitor):
+    if search.refutation.is_proved:
         reason = "the linear relaxation of the constraints has no solution"
         outcome = replace(outcome, claim="infeasible", reason=reason)
     if search.is_exhausted:
@@ -87,10 +86,6 @@ def conclude(
         chosen = check_integer_growth(local, refined(local, chosen, observer), observer)
     outcome = outcome_of(chosen, local.prepared, **fields)
     return replace(outcome, termination=monitor.stopped) if monitor.stopped else outcome
-
-
-def _is_refuted(local: LocalSolver, monitor: Monitor) -> bool:
-    return not monitor.should_stop() and by_linear_relaxation(local.feasibility_tol, monitor)(local.prepared)
 
 
 def _choose(engine: Engine, pool: Pool) -> Attempt:

@@ -18,6 +18,7 @@ from .finisher import run_batch, run_on_worker
 from .options import BATCH, STOPPING
 from .planner import Planner
 from .pool import Pool
+from .refutation import Refutation
 from .stopping import StoppingRule
 from .strategy import problem_size
 
@@ -27,6 +28,7 @@ class Search:
         self._engine, self._monitor, self._remote_workers = engine, monitor, workers
         self.pool, self.stopping = Pool(engine.local), StoppingRule(engine.local.flat, engine.sampler)
         self._planner = Planner(engine, self.pool, monitor)
+        self.refutation = Refutation(engine.local, self.pool, monitor)
         self._wanted = engine.settings.starts
         self._jobs = engine.settings.jobs or available_cores()
         self._chases = 0
@@ -49,8 +51,9 @@ class Search:
         if not self._is_done():
             with self._workers() as workers:
                 self._run_batches(workers)
-        if not self._engine.settings.no_polish:
+        if not (self._engine.settings.no_polish or self.refutation.is_proved):
             self._finish_best()
+        self.refutation.try_now()
         self.pool.merge_flat_minima()
 
     def _run_batches(self, workers: Workers | None) -> None:
@@ -119,6 +122,8 @@ class Search:
             stopping.note_gain()
             monitor.best_objective = best.objective * self._engine.local.prepared.objective_scale
         monitor.starts = stopping.starts
+        if best is None:
+            self.refutation.try_if_due(stopping.starts)
 
     def _settle_runaways(self) -> None:
         """The most promising is chased. Any other counts as a feasible point at most."""
@@ -138,6 +143,8 @@ class Search:
             pool.add_unchased(runaway)
 
     def _is_done(self) -> bool:
+        if self.refutation.is_proved:
+            return True
         if self._monitor.should_stop() or self.pool.unbounded or (self.is_exhausted and not self._wanted):
             return True
         if self._wanted:
