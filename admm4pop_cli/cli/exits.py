@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import click
 
-from ..model.errors import InputError
+from ..model.errors import InputError, is_out_of_memory
 from ..report.text import printable
 
 CHECK_FAILED = 1
@@ -39,14 +39,14 @@ def run_guarded(command: Callable[[], int | None]) -> int:
     except BrokenPipeError:
         _discard_output()
         return CLOSED_PIPE
-    except OSError as error:  # a full disk, say
-        _discard_output()
-        say(f"error: {error}")
-        return BAD_INPUT
-    except MemoryError:
-        say("error: out of memory\n  Try --jobs 1, or a machine with more memory.")
-        return INTERNAL_ERROR
     except Exception as error:
+        if is_out_of_memory(error):
+            say("error: out of memory\n  Try --jobs 1, a smaller problem, or a machine with more memory.")
+            return INTERNAL_ERROR
+        if isinstance(error, OSError):  # a full disk, say
+            _discard_output()
+            say(f"error: {error}")
+            return BAD_INPUT
         if os.environ.get("ADMM4POP_DEBUG"):
             raise
         say(f"internal error: {error!r}\n  This is a bug. ADMM4POP_DEBUG=1 shows where it happened.")

@@ -1,5 +1,7 @@
 """The one error that a user can cause and mend."""
 
+import errno
+
 
 class InputError(ValueError):
     """Bad input or usage: where it is, what is wrong and what to do about it.
@@ -39,8 +41,15 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+def is_out_of_memory(error: Exception) -> bool:
+    """The want of it may also show when a library is loaded or a thread is started."""
+    if isinstance(error, ImportError | RuntimeError):
+        return "failed to map segment" in str(error) or "can't start new thread" in str(error)
+    return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+
+
 def describe_error(error: Exception) -> str:
     """What to tell a user about an error that did not stop the program."""
     if isinstance(error, InputError):
         return str(error)
-    return "out of memory" if isinstance(error, MemoryError) else f"internal error: {error!r}"
+    return "out of memory" if is_out_of_memory(error) else f"internal error: {error!r}"

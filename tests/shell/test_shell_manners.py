@@ -1,5 +1,6 @@
 """The command as a real process: terminals, pipes and signals."""
 
+import errno
 import json
 import os
 import pty
@@ -7,9 +8,12 @@ import re
 import signal
 import subprocess
 from contextlib import suppress
+from unittest.mock import Mock
 
 import pytest
 from small_problems import CIRCLE, ENDLESS, HOSTILE_NAME
+
+from admm4pop_cli.cli.exits import run_guarded
 
 COLOUR = re.compile(r"\x1b\[(\d+;)*(3|9)\d(;\d+)*m")
 
@@ -114,3 +118,17 @@ def test_completion(run_cli):
 def test_a_file_in_place_of_a_command_gets_a_hint(invoke, write):
     write("p.yaml", CIRCLE)
     assert "Did you mean 'solve p.yaml'" in invoke("p.yaml").stderr
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        MemoryError(),
+        OSError(errno.ENOMEM, "Cannot allocate memory"),
+        ImportError("library.so: failed to map segment from shared object"),
+        RuntimeError("can't start new thread"),
+    ],
+)
+def test_the_want_of_memory_is_told_as_such(error, capsys):
+    assert run_guarded(Mock(side_effect=error)) == 70
+    assert capsys.readouterr().err.startswith("error: out of memory")
