@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from exact import least_squares
+from heap import allocated_bytes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -225,15 +226,18 @@ def test_a_time_limit_stops_the_core_at_its_first_look(samples, is_warm):
     assert (result.status, result.termination) == ("unsolved", "time_limit") and result.iterations <= 1
 
 
-def test_memory_stays_flat(samples):
+@pytest.mark.parametrize("is_warm", [True, False], ids=["warm", "cold"])
+@pytest.mark.parametrize("heap", ["Python", "C"])
+def test_memory_stays_flat(samples, heap, is_warm):
     solver, result, sizes = Solver(samples / "predictive-control.yaml", ONE_START), None, []
-    tracemalloc.start()
+    if heap == "Python":  # its own tables would count in the other
+        tracemalloc.start()
     try:
         for steps in (20, 500):
             for position in np.linspace(0, 1, steps):
-                result = solver.solve({"position_now": position}, result)
+                result = solver.solve({"position_now": position}, result if is_warm else None)
             gc.collect()
-            sizes.append(tracemalloc.get_traced_memory()[0])
+            sizes.append(tracemalloc.get_traced_memory()[0] if heap == "Python" else allocated_bytes())
     finally:
         tracemalloc.stop()
     assert sizes[1] - sizes[0] < 20_000
