@@ -3,6 +3,7 @@
 import ctypes
 import itertools
 import signal
+import threading
 
 import numpy as np
 import osqp
@@ -111,5 +112,12 @@ def test_ctrl_c_in_a_callback_of_highs_is_not_lost():
         (half, half),
         columns[:0],
     )
+    calls = itertools.count()
+
+    def poll(*_):
+        if not next(calls):
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        return False
+
     with pytest.raises(KeyboardInterrupt):
-        milp.first_whole_point(program, 100, 0, UNWATCHED._replace(poll=press_ctrl_c))
+        milp.first_whole_point(program, 100, 0, UNWATCHED._replace(poll=poll))

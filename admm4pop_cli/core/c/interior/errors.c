@@ -61,7 +61,8 @@ static void measure_primal(const Interior *ip, Errors *errors) {
         double miss = fabs(ip->now.value[r] - ip->now.v[slack_at(ip, r)]);
         errors->violation += miss;
         errors->primal = worse(errors->primal, miss / tolerance);
-        errors->barrier_problem = worse(errors->barrier_problem, fabs(ip->now.residual[r]) / barrier_tolerance);
+        errors->barrier_problem =
+            worse(errors->barrier_problem, fabs(ip->now.residual[r]) / barrier_tolerance);
     }
     double worth_tolerance = o->violation_worth_tolerance * ip->run->tolerance * objective_size(ip);
     errors->primal = worse(errors->primal, violation_worth(ip) / worth_tolerance);
