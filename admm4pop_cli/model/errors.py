@@ -1,5 +1,6 @@
 """The one error that a user can cause and mend, and the one warning."""
 
+import errno
 import warnings
 
 
@@ -49,8 +50,15 @@ def warn(cause: str, remedy: str, *, file: str, line: int) -> None:
     warnings.warn(str(InputError(cause, remedy, file=file, line=line)), InputWarning, stacklevel=2)
 
 
+def is_out_of_memory(error: Exception) -> bool:
+    """The want of it may also show when a library is loaded or a thread is started."""
+    if isinstance(error, ImportError | RuntimeError):
+        return "failed to map segment" in str(error) or "can't start new thread" in str(error)
+    return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+
+
 def describe_error(error: Exception) -> str:
     """What to tell a user about an error that did not stop the program."""
     if isinstance(error, InputError):
         return str(error)
-    return "out of memory" if isinstance(error, MemoryError) else f"internal error: {error!r}"
+    return "out of memory" if is_out_of_memory(error) else f"internal error: {error!r}"

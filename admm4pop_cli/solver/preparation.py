@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..execution.monitor import Check, go_on
 from ..model.problem import Problem
 from ..model.settings import Settings
 from ..reformulate.crossings import find_crossing
@@ -39,11 +40,11 @@ class Preparation:
         return replace(outcome_of(nothing, self.local.prepared), termination="presolve", polish_history=None)
 
 
-def prepare_once(problem: Problem, settings: Settings) -> Preparation:
+def prepare_once(problem: Problem, settings: Settings, check: Check = go_on) -> Preparation:
     if crossing := find_crossing(problem, settings.feasibility_tol):
         return Preparation(problem, refutation=crossing.reason, has_no_domain=True)
     try:
-        prepared = prepare(problem, settings.feasibility_tol)
+        prepared = prepare(problem, settings.feasibility_tol, check)
     except Infeasible as proof:
         row, names = proof.row - 1, problem.constraint_names
         inner = (
