@@ -60,8 +60,7 @@ setup(
             include_dirs=[CORE],
             define_macros=[("Py_LIMITED_API", "0x030B0000"), ("EACH_OPERATOR(X)", OPERATORS)],
             py_limited_api=True,
-            extra_compile_args=[*FLAGS, "-pthread"],
-            extra_link_args=["-pthread"],
+            extra_compile_args=FLAGS,
             libraries=["m"],
         )
     ],

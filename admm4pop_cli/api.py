@@ -58,15 +58,15 @@ class Solver:
 
     def __init__(self, problem: Problem | ProblemSource, settings: Settings | None = None) -> None:
         from .formats.native.template import ParametricProblem
-        from .solver.setup import Setup
+        from .solver.driver import Driver
 
         self._problem, settings = _checked(problem, settings)
         self._settings = settle(self._problem, settings)[1]
         earlier = self._settings.warm_start
         self._earlier = None if earlier is None else read_warm_start(earlier)
         self._parametric = ParametricProblem(self._problem)
-        self._setup = Setup(self._problem, self._settings)
-        self._setup.complete(for_other_numbers=bool(self._problem.parameter_names))
+        self._driver = Driver(self._problem, self._settings)
+        self._driver.set_up(for_updates=bool(self._problem.parameter_names))
 
     def solve(
         self,
@@ -88,10 +88,10 @@ class Solver:
         if (earlier := self._earlier if start is None else read_warm_start(start)) is not None:
             problem = with_warm_start(problem, earlier)
         if settings.scheduler is None:
-            result, self._setup = self._setup.solve(problem, monitor, None)
+            result, self._driver = self._driver.solve(problem, monitor, None)
             return result
         with closing(_cluster(settings.scheduler)) as workers:
-            result, self._setup = self._setup.solve(problem, monitor, workers)
+            result, self._driver = self._driver.solve(problem, monitor, workers)
         return result
 
     def __repr__(self) -> str:
@@ -141,7 +141,7 @@ def solve_settled(
     progress: ProgressListener | None = None,
     log: LogWriter | None = None,
 ) -> Result:
-    from .solver.solve import run_solver
+    from .solver.driver import run_solver
 
     if settings.scheduler is None:
         return run_solver(problem, settings, Monitor(settings.time_limit, progress, log))

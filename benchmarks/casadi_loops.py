@@ -1,4 +1,4 @@
-"""Two samples written for CasADi with their parameters as symbols, as a user of it would for a loop."""
+"""The plants and experiment 1, written for CasADi with their parameters as symbols, as a user would."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 
 from admm4pop_cli.core.arrays import Floats
 
-HORIZON, STEP = 20, 0.15  # as in the sample
+from .plants import HORIZON, Plant
 
 _NO_EXTRAS = {"print_time": False, "calc_lam_p": False}
 _QUIET_IPOPT = {"print_level": 0, "sb": "yes"}
@@ -27,7 +27,6 @@ CONTROLLERS: dict[str, tuple[str, dict[str, Any]]] = {
         "fatrop",
         {
             "structure_detection": "auto",
-            "equality": [True] * (2 * HORIZON + 2),
             "fatrop": {"print_level": 0, "mu_init": 1e-6},
         },
     ),
@@ -44,25 +43,40 @@ CONTROLLERS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def controller(label: str) -> Callable[[Floats], Callable[[], tuple[float, float]]]:
-    """Each call starts from the last solution and its multipliers. What it returns reads the answer."""
-    now = casadi.SX.sym("now", 2)
-    states = [casadi.SX.sym("state", 2) for _ in range(HORIZON + 1)]
-    unknowns, rows, cost = [], [], 0
-    for k, (state, following) in enumerate(zip(states, states[1:], strict=False)):
-        force, (position, velocity) = casadi.SX.sym("force"), casadi.vertsplit(state)
-        rate = casadi.vertcat(velocity, (1 - position**2) * velocity - position + force)
-        unknowns += [state, force]  # fatrop needs them, and the rows, in the order of their stages
-        rows += [following - state - STEP * rate] + [state - now] * (k == 0)
-        cost += casadi.sumsqr(following) + 0.1 * force**2
-    model = {"x": casadi.vertcat(*unknowns, states[-1]), "p": now, "f": cost, "g": casadi.vertcat(*rows)}
-    plugin, options = CONTROLLERS[label]
-    solver = casadi.nlpsol(label.replace("-", "_"), plugin, model, _NO_EXTRAS | options)
-    reach = np.array([np.inf, np.inf, 1] * HORIZON + [np.inf, np.inf])
-    arguments = {"lbx": casadi.DM(-reach), "ubx": casadi.DM(reach), "lbg": casadi.DM(0), "ubg": casadi.DM(0)}
+def controller(plant: Plant, label: str) -> Callable[[list[float]], Callable[[], tuple[float, float]]]:
+    """Each call starts from the last solution and its multipliers. What it returns reads the answer.
 
-    def control(state: Floats) -> Callable[[], tuple[float, float]]:
-        answer = solver(p=state.tolist(), **arguments)
+    An absolute value is written as its epigraph, since these solvers need smooth functions.
+    """
+    given = casadi.SX.sym("given", len(plant.names))
+    settings, has_kink = casadi.vertsplit(given)[2:], bool(plant.absolute_cost)
+    states = [casadi.SX.sym("state", 2) for _ in range(HORIZON + 1)]
+    unknowns, rows, is_equality, cost = [], [], [], 0
+    for k, (state, following) in enumerate(zip(states, states[1:], strict=False)):
+        force, size = casadi.SX.sym("force"), casadi.SX.sym("size")
+        rate = casadi.vertcat(*plant.rate(*casadi.vertsplit(state), force, *settings))
+        unknowns += [state, force, *[size] * has_kink]  # fatrop needs them, and the rows, stage by stage
+        rows += [following - state - plant.step * rate] + [state - given[:2]] * (k == 0)
+        rows += [size - force, size + force] * has_kink
+        is_equality += [True] * (2 if k else 4) + [False, False] * has_kink
+        cost += plant.cost(*casadi.vertsplit(following), force, *settings) + plant.absolute_cost * size
+    model = {"x": casadi.vertcat(*unknowns, states[-1]), "p": given, "f": cost, "g": casadi.vertcat(*rows)}
+    plugin, options = CONTROLLERS[label]
+    structure = {"equality": is_equality} if plugin == "fatrop" else {}
+    solver = casadi.nlpsol(label.replace("-", "_"), plugin, model, _NO_EXTRAS | options | structure)
+    state_limits = [(plant.least_state, np.inf)] * 2
+    stage_limits = [*state_limits, plant.input_limits, *[(-np.inf, np.inf)] * has_kink]
+    lower, upper = np.array(stage_limits * HORIZON + state_limits).T
+    arguments = {
+        "x0": casadi.DM(np.where(lower == 0, 0.5, 0.0)),  # off the zero of a root
+        "lbx": casadi.DM(lower),
+        "ubx": casadi.DM(upper),
+        "lbg": casadi.DM(0),
+        "ubg": casadi.DM(np.where(is_equality, 0, np.inf)),
+    }
+
+    def control(values: list[float]) -> Callable[[], tuple[float, float]]:
+        answer = solver(p=values, **arguments)
         arguments.update(x0=answer["x"], lam_x0=answer["lam_x"], lam_g0=answer["lam_g"])
         return lambda: (float(answer["f"]), float(answer["x"][2]))
 

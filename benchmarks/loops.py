@@ -16,15 +16,15 @@ from admm4pop_cli import Settings, Solver
 from admm4pop_cli.core.arrays import Floats
 
 from .exact import experiment_1_minimum
+from .plants import PLANTS, Plant
 from .processes import COMMAND, on_one_core, run_process, run_solve
 from .samples import EXPERIMENT_1, SAMPLES
 from .tables import duration, figure, print_table
 
 CONTROL = SAMPLES / "predictive-control.yaml"
-NOISE = 0.02  # on each state at each step, which keeps the force at its limit now and then
 ONE_START = Settings(starts=1, jobs=1)
 
-Controller = Callable[[Floats], Callable[[], tuple[float, float]]]
+Controller = Callable[[list[float]], Callable[[], tuple[float, float]]]
 
 _FIRST_IPOPT_CALL = """
 import time, numpy
@@ -43,24 +43,27 @@ print(time.perf_counter() - began)
     "--runs", type=click.IntRange(1), default=9, show_default=True, help="Loops, each with other noise."
 )
 def control(steps: int, runs: int) -> None:
-    """Warm steps of the predictive-control sample in closed loop, against CasADi's solvers."""
-    from .casadi_loops import CONTROLLERS, STEP, controller
+    """Warm steps of four plants in closed loop, against CasADi's solvers."""
+    print_table(row for name, plant in PLANTS.items() for row in _control_rows(name, plant, steps, runs))
 
-    makers = {"admm4pop": _our_controller} | {
-        label: lambda own=label: controller(own) for label in CONTROLLERS
-    }
-    loops: dict[str, list[Floats]] = {label: [] for label in makers}
+
+def _control_rows(name: str, plant: Plant, steps: int, runs: int) -> list[dict[str, str]]:
+    from .casadi_loops import CONTROLLERS, controller
+
+    loops: dict[str, list[Floats]] = {label: [] for label in ("admm4pop", *CONTROLLERS)}
     for seed in range(runs):
-        for label, make in makers.items():
-            loops[label].append(_closed_loop(make(), steps, STEP, seed))
+        for label, own in loops.items():
+            made = _our_controller(plant) if label == "admm4pop" else controller(plant, label)
+            own.append(_closed_loop(plant, made, steps, seed))
     # The first step of a loop is cold. Each figure is the median over the loops.
     figures = {
         label: np.median([np.percentile(loop[1:, 0], [50, 99]) for loop in own], axis=0)
         for label, own in loops.items()
     }
     ours = np.array(loops["admm4pop"])[:, :, 1]
-    print_table(
+    return [
         {
+            "Plant": name,
             "Solver": label,
             "Median": duration(middle),
             "99th percentile": duration(slow),
@@ -69,30 +72,32 @@ def control(steps: int, runs: int) -> None:
             "Objective against ours, worst": f"{np.abs(np.array(loops[label])[:, :, 1] - ours).max():.0e}",
         }
         for label, (middle, slow) in figures.items()
-    )
+    ]
 
 
-def _our_controller() -> Controller:
-    solver, result = Solver(CONTROL, ONE_START), None
+def _our_controller(plant: Plant) -> Controller:
+    solver, result = Solver(plant.problem, ONE_START), None
 
-    def step(state: Floats) -> Callable[[], tuple[float, float]]:
+    def step(values: list[float]) -> Callable[[], tuple[float, float]]:
         nonlocal result
-        result = own = solver.solve({"position_now": state[0], "velocity_now": state[1]}, start=result)
-        return lambda: (own.objective if own.status == "solved" else np.nan, own.solution["force"][0])
+        result = own = solver.solve(dict(zip(plant.names, values, strict=True)), start=result)
+        return lambda: (own.objective if own.status == "solved" else np.nan, own.solution[plant.input_name][0])
 
     return step
 
 
-def _closed_loop(controller: Controller, steps: int, step: float, seed: int) -> Floats:
+def _closed_loop(plant: Plant, controller: Controller, steps: int, seed: int) -> Floats:
     """Each step's seconds and objective."""
-    random, state, rows = np.random.default_rng(seed), np.array([1.0, 0.5]), []
-    for _ in range(steps + 1):
+    random, state, rows = np.random.default_rng(seed), np.array(plant.first_state), []
+    for step in range(steps + 1):
+        settings = plant.settings_at(step)
+        values = [*state.tolist(), *settings]
         began = time.perf_counter()
-        read = controller(state)
+        read = controller(values)
         seconds = time.perf_counter() - began
-        (objective, force), (position, velocity) = read(), state
-        rate = np.array([velocity, (1 - position**2) * velocity - position + force])
-        state = state + step * rate + NOISE * random.standard_normal(2)
+        objective, force = read()
+        state = state + plant.step * np.array(plant.rate(*state, force, *settings))
+        state += plant.noise * random.standard_normal(2)
         rows.append((seconds, objective))
     return np.array(rows)
 

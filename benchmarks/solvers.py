@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from admm4pop_cli import Problem, Settings
-from admm4pop_cli.solver.solve import run_solver
+from admm4pop_cli.solver.driver import run_solver
 
 from .samples import load_experiment_1
 from .starts import Starts

@@ -86,7 +86,6 @@ class AdmmSystem:
         most_iterations: int,
         review_interval: int,
         tolerance: float,
-        threads: int = 1,
         seconds: float = math.inf,
     ) -> AdmmRun:
         """Up to LANES starts at once. `schedule` has the attributes that c/admm/run.h lists."""
@@ -107,7 +106,6 @@ class AdmmSystem:
             schedule=schedule,
             most_iterations=most_iterations,
             review_interval=review_interval,
-            threads=threads,
             tolerance=tolerance,
             history=history,
             iterations=iterations,

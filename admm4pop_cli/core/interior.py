@@ -41,6 +41,7 @@ class InteriorRun(NamedTuple):
     violation: float  # relative to max(the row's unit, its largest term)
     mu: float
     work: float
+    is_well_conditioned: bool
 
 
 def interior_point(

@@ -26,7 +26,9 @@ class Oracle(NamedTuple):
         found = native.oracle(
             rows=rows, kind=operations.kind, degree=operations.degree, variables=variables, poll=poll
         )
-        return found and Oracle(found["handle"], found["flops"], rows.coefficient, np.ones(len(operations.kind)))
+        return found and Oracle(
+            found["handle"], found["flops"], rows.coefficient, np.ones(len(operations.kind))
+        )
 
     def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """For checking: the rows' values, their dense Jacobian, and the Hessian of their weighted sum."""

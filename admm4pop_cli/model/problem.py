@@ -10,9 +10,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from .. import core
-from ..core.arrays import Flags, Floats, Ints
+from ..core.arrays import Bounds, Flags, Floats, Ints
 from ..core.operations import Operations
 from ..core.polynomials import Polynomials
+from ..core.records import amended
 from .brevity import clipped, counted, listed
 from .variable import Variable
 
@@ -107,6 +108,22 @@ class Problem:
         """The factor that turns the objective into one to minimize."""
         return -1.0 if self.sense == "maximize" else 1.0
 
+    @property
+    def tables(self) -> tuple[Polynomials, Polynomials, Polynomials]:
+        return self.definitions, self.objective, self.constraints
+
+    def coefficients(self) -> Floats:
+        """Those of the tables, in their order."""
+        return np.concatenate([table.coefficient for table in self.tables])
+
+    def with_coefficients(self, definitions: Floats, objective: Floats, constraints: Floats) -> Problem:
+        return amended(
+            self,
+            definitions=amended(self.definitions, coefficient=definitions),
+            objective=amended(self.objective, coefficient=objective),
+            constraints=amended(self.constraints, coefficient=constraints),
+        )
+
     def entry_names(self) -> list[str]:
         return [name for variable in self.variables for name in variable.entry_names()]
 
@@ -129,7 +146,15 @@ class Problem:
     def tangent_definitions(self, symbol_values: Floats) -> Polynomials:
         """Polynomials with the definitions' gradients there, for the chain rule."""
         operations, definitions = self.operations, self.definitions
-        return definitions if operations is None else core.tangent_rows(definitions, symbol_values, operations)
+        return (
+            definitions if operations is None else core.tangent_rows(definitions, symbol_values, operations)
+        )
+
+    def objective_range(self, bounds: Bounds) -> tuple[float, float]:
+        """The objective as written stays within this over the box, wherever it has a value."""
+        ranges, _ = core.definition_ranges(self.definitions, bounds, self.operations)
+        (least, most), _ = core.definition_ranges(self.objective, ranges, None)
+        return float(least[-1]), float(most[-1])
 
     def symbols_in(self, *tables: Polynomials) -> Flags:
         """Those that these rows hold, directly or through definitions."""

@@ -79,6 +79,7 @@ class Result:
     timings: Timings
     polish_history: Mapping[str, Floats] | None = None  # the interior-point iterates, for the plot
     inner_multipliers: Floats | None = None  # also of the rows that the solver adds, for a warm start
+    minima_truncated: bool = False  # the search found more than `minima` lists
     conflict: Sequence[str] | None = None
     bound: float | None = None
     gap: float | None = None
@@ -146,6 +147,7 @@ class Result:
                 }
                 for minimum in self.minima
             ),
+            "minima_truncated": self.minima_truncated,
             "iterations": self.iterations,
             "history": iter(self.history_rows(full_history)),
             "timings": asdict(self.timings),

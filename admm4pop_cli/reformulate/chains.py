@@ -9,7 +9,7 @@ from .flat import FlatProblem
 LEAST_LINKS = 10  # a shorter chain misleads the scaling by less than it errs anyway
 # The two ends of a link have coefficients within the first share of each other, and no other linear term in
 # its row reaches the second.
-OPPOSITE_SHARE, RIVAL_SHARE = 0.8, 0.5
+OPPOSITE_SHARE, COMPARABLE_SHARE = 0.8, 0.5
 
 
 def chain_lengths(flat: FlatProblem) -> Floats:
@@ -21,7 +21,7 @@ def chain_lengths(flat: FlatProblem) -> Floats:
         return lengths
     linear = rows.coefficient * (rows.term_degree == 1)
     largest = reduce_segments(np.maximum, np.abs(linear), rows.row_start, 0.0)
-    is_end = np.abs(linear) > RIVAL_SHARE * largest[rows.term_row]
+    is_end = np.abs(linear) > COMPARABLE_SHARE * largest[rows.term_row]
     is_link = (
         is_equality
         & (sum_by(rows.term_row, is_end, count) == 2)

@@ -19,7 +19,7 @@ def is_convex(flat: FlatProblem, poll: core.Poll = core.never_stop) -> bool:
     and stationary within tolerance can be far from optimal.
     """
     rows = flat.rows
-    if flat.integer.any():
+    if flat.integer.any() or not flat.nodes.are_polynomial:
         return False
     curved = np.flatnonzero(rows.term_degree > 1)
     row = rows.term_row[curved]

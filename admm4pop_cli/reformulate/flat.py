@@ -60,6 +60,11 @@ class FlatProblem:
         """Whether any variable occurs in it."""
         return bool(self.rows.term_start[self.rows.row_start[1]])
 
+    @property
+    def objective_constant(self) -> float:
+        rows, terms = self.rows, self.rows.row_start[1]
+        return float(rows.coefficient[:terms] @ (rows.term_degree[:terms] == 0))
+
     def with_rows(self, rows: Polynomials) -> FlatProblem:
         """With these rows in place of its own, made canonical."""
         rows = canonical(rows)

@@ -4,13 +4,12 @@ Each number becomes a symbol, and is multiplied out with the rest. What results 
 symbols for every number of the flat problem. Terms stay even where they come to zero.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Bounds, Floats, Ints, slices_of, starts_of
+from ..core.arrays import Floats, Ints, slices_of, starts_of
 from ..core.polynomials import Polynomials
 from ..core.records import amended
 from ..model.problem import Problem
@@ -18,7 +17,6 @@ from .algebra import (
     add_rows,
     collect,
     constant_rows,
-    has_same_terms,
     keep_factors,
     like_terms,
     multiply_rows,
@@ -37,9 +35,10 @@ class FlatMap:
         problem = rewriting.polynomial
         self._problem, self._has_integers = problem, bool(problem.integer.any())
         self.kept_definitions = definitions_to_keep(
-            _with_tables(problem, map(zeros_as_ones, _tables(problem))), rewriting.functions.argument
+            problem.with_coefficients(*(zeros_as_ones(table).coefficient for table in problem.tables)),
+            rewriting.functions.argument,
         )
-        count = sum(len(table.coefficient) for table in _tables(problem))
+        count = sum(len(table.coefficient) for table in problem.tables)
         expanded = sort_factors(_expanded(problem, count, self.kept_definitions))
         is_number = expanded.symbol < count
         monomials = keep_factors(replace(expanded, symbol=expanded.symbol - count), ~is_number)
@@ -61,26 +60,16 @@ class FlatMap:
         rows, size = len(shifts), self._shape.size
         self.parts = slices_of(terms, rows, rows, size, size)
 
-    def fits(self, problem: Problem) -> bool:
-        """Whether it differs in nothing but its numbers."""
-        own = self._problem
-        if problem.variables is own.variables and problem.objective.symbol is own.objective.symbol:
-            return True  # both were filled from one reading
-        fits = (
-            problem.sense == own.sense
-            and (problem.integer is own.integer or np.array_equal(problem.integer, own.integer))
-            and has_same_terms(problem.constraints, own.constraints)
-            and has_same_terms(problem.objective, own.objective)
-            and has_same_terms(problem.definitions, own.definitions)
-        )
-        if fits:  # The next one is likely to come from the same reading.
-            self._problem = problem
-        return fits
-
     def users_numbers(self, problem: Problem) -> Floats:
-        return users_numbers(problem, whole_bounds(problem) if self._has_integers else None)
+        bounds = whole_bounds(problem) if self._has_integers else (problem.lower, problem.upper)
+        coefficients = (
+            problem.definitions.coefficient,
+            problem.objective.coefficient,
+            problem.constraints.coefficient,
+        )
+        return np.concatenate((*coefficients, problem.constraint_lower, problem.constraint_upper, *bounds))
 
-    def flat_problem(self, numbers: Floats, shape: Any = None) -> Any:
+    def flat_problem(self, numbers: Floats, shape: Any = None, **fields: Any) -> Any:
         """With every term, so not canonical where a coefficient is zero. `shape` gives its other fields."""
         terms, row_lower, row_upper, lower, upper = self.parts
         return amended(
@@ -90,6 +79,7 @@ class FlatMap:
             row_upper=numbers[row_upper],
             lower=numbers[lower],
             upper=numbers[upper],
+            **fields,
         )
 
     def _limits_and_bounds(self, first_symbol: int, shifts: Polynomials) -> list[Polynomials]:
@@ -107,29 +97,10 @@ class FlatMap:
         return [*(add_rows(limit, shifts, np.arange(len(shifts))) for limit in limits), *bounds]
 
 
-def users_numbers(problem: Problem, bounds: Bounds | None = None) -> Floats:
-    lower, upper = bounds or (problem.lower, problem.upper)
-    coefficients = (
-        problem.definitions.coefficient,
-        problem.objective.coefficient,
-        problem.constraints.coefficient,
-    )
-    return np.concatenate((*coefficients, problem.constraint_lower, problem.constraint_upper, lower, upper))
-
-
-def _tables(problem: Problem) -> tuple[Polynomials, ...]:
-    return problem.definitions, problem.objective, problem.constraints
-
-
-def _with_tables(problem: Problem, tables: Iterable[Polynomials]) -> Problem:
-    definitions, objective, constraints = tables
-    return replace(problem, definitions=definitions, objective=objective, constraints=constraints)
-
-
 def _expanded(problem: Problem, count: int, kept: Ints) -> Polynomials:
     """The flat rows, in which the first `count` symbols are the coefficients, and the variables follow."""
     tables, first = [], 0
-    for table in _tables(problem):
+    for table in problem.tables:
         terms = len(table.coefficient)
         monomials = Polynomials(
             np.arange(terms + 1), np.ones(terms), table.term_start, table.symbol + count, table.power
@@ -138,5 +109,5 @@ def _expanded(problem: Problem, count: int, kept: Ints) -> Polynomials:
             replace(multiply_rows(unit_rows(first + np.arange(terms)), monomials), row_start=table.row_start)
         )
         first += terms
-    symbolic = _with_tables(problem, tables)
+    symbolic = replace(problem, definitions=tables[0], objective=tables[1], constraints=tables[2])
     return remove_definitions(users_rows(symbolic), symbolic.definitions, kept, count + problem.size)

@@ -1,6 +1,7 @@
 """Flatten, presolve and scale, with the maps between the result and the user's problem."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..model.problem import Problem
 from .flat import FlatProblem
 from .flatten import Flattened, flatten
 from .multipliers import LARGE_MULTIPLIER, KktConditions
-from .presolve import NewBasis, Reduction, presolve
+from .presolve import Centring, NewBasis, Reduction, presolve
 from .rounding import UNIT_ROUNDOFF, RoundingError, finite_sizes
 from .scaling import scale, variable_scales
 
@@ -29,9 +30,7 @@ class Prepared:
     variable_scale: Floats
     row_scale: Floats
     flat: FlatProblem
-    implied_lower: Floats  # every feasible point of `flat` lies between these two, up to rounding
-    implied_upper: Floats
-    # From refill.py: the rows with the terms that are zero at present, and what differs from the anchor.
+    # From refill.py: the rows with the terms that are zero at present, and what differs from the reference.
     all_terms: Polynomials | None = None
     change: int = 0
 
@@ -45,13 +44,52 @@ class Prepared:
         """The user's objective is this times that of `flat`; it is negative when maximizing."""
         return self.original.problem.sign / float(self.row_scale[0])
 
+    @cached_property
+    def propagated(self) -> Bounds | None:
+        """The bounds of `flat` as its rows tighten them, up to rounding. None if the rows conflict."""
+        return implied_bounds(self.flat)
+
+    def with_propagated(self, bounds: Bounds | None) -> "Prepared":
+        """For where they are known already."""
+        return amended(self, propagated=bounds)
+
     @property
     def implied_bounds(self) -> Bounds:
-        return self.implied_lower, self.implied_upper
+        """Every feasible point of `flat` lies between these."""
+        return self.propagated or self.flat.bounds
+
+    @property
+    def implied_lower(self) -> Floats:
+        return self.implied_bounds[0]
+
+    @property
+    def implied_upper(self) -> Floats:
+        return self.implied_bounds[1]
 
     @property
     def has_hidden_variables(self) -> bool:
         return self.original.rewriting.forms is not None
+
+    @property
+    def has_added_variables(self) -> bool:
+        """Whether there are hidden variables, or any for a sum in parentheses."""
+        return self.original.size > self.original.problem.size
+
+    @property
+    def has_kinks(self) -> bool:
+        """Whether some hidden variables choose a side of a kink, so that a local solver may stop at one."""
+        forms = self.original.rewriting.forms
+        return forms is not None and forms.has_sides
+
+    @property
+    def has_new_variables(self) -> bool:
+        """Whether presolve has traded some of the user's for better conditioned ones."""
+        return any(isinstance(step, NewBasis | Centring) for step in self.reductions)
+
+    @property
+    def objective_unit(self) -> float:
+        """The size that the objective is resolved against near zero: the user's 1, or its scale if less."""
+        return min(1 / float(self.row_scale[0]), 1.0)
 
     @property
     def has_start(self) -> bool:
@@ -104,8 +142,7 @@ class Prepared:
             sizes = reduction.restore_sizes(sizes)
         if is_settled or len(multipliers) == 1:
             return multipliers
-        objective_unit = min(1 / float(self.row_scale[0]), 1.0)
-        return KktConditions(self.original, stages[0], sizes, objective_unit).checked(multipliers)
+        return KktConditions(self.original, stages[0], sizes, self.objective_unit).checked(multipliers)
 
     def users_multipliers(self, flattened: Floats) -> Floats:
         problem = self.original.problem
@@ -151,12 +188,5 @@ def scaled(
         variable_scale = variable_scales(flat, lower, upper, check)
     check()
     rescaled, row_scale = scale(flat, variable_scale)
-    return Prepared(
-        original,
-        reductions,
-        variable_scale,
-        row_scale,
-        rescaled,
-        lower / variable_scale,
-        upper / variable_scale,
-    )
+    prepared = Prepared(original, reductions, variable_scale, row_scale, rescaled)
+    return prepared.with_propagated((lower / variable_scale, upper / variable_scale))

@@ -1,29 +1,28 @@
 """A problem prepared once, and then filled with the numbers of others that have its shape.
 
-The scaling is that of the first problem, the *anchor*. Presolve is left out, since what it finds depends on
-the numbers. Where the solver could not do without either, the answer is None, and the caller prepares afresh.
+The scaling is that of the first problem, the *reference*. Presolve is left out, since what it finds depends on
+the numbers. Where the solver could not do without either, the caller prepares afresh.
 """
 
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from ..core.arrays import Floats, Ints, sum_by
 from ..core.records import amended
-from ..core.resolve import RefillPlan, mapped_numbers
+from ..core.refill import RefillPlan, mapped_numbers
 from ..model.problem import Problem
-from .algebra import CANCELLED
+from .algebra import CANCELLED, has_same_terms
 from .flat import FlatProblem
 from .flat_map import FlatMap
 from .flatten import Flattened
 from .prepare import Prepared, implied_bounds, scaled
-from .presolve import Centring, NewBasis, centre_variables, change_basis
-from .presolve.centring import NARROW_FACTOR
-from .rewriting import Rewriting, rewrite
+from .presolve import centre_variables, change_basis
+from .rewriting import Rewriting, RewritingUpdate, rewrite
 from .scaling import variable_scales
 
-# The anchor's scaling serves while no number has grown past this multiple of its row's, and no row has shrunk
+# The reference's scaling serves while no number has grown past this multiple of its row's, and no row has shrunk
 # by it. A single curved term may shrink further, but at last it would hide a saddle from the local solver.
 MOST_DRIFT = 30.0
 LEAST_SHARE_OF_CURVATURE = 1e-6
@@ -33,7 +32,7 @@ Flat = TypeVar("Flat", bound=FlatProblem)
 
 
 class Change:
-    """Which numbers differ from the anchor's, as bits."""
+    """Which numbers differ from the reference's, as bits."""
 
     COSTS = 1  # the objective's linear terms and its constant
     CURVATURE = 2  # its other terms
@@ -47,34 +46,53 @@ class Change:
     IN_RANGES = LIMITS | BOUNDS | SHIFTS
 
 
-class Refill(NamedTuple):
-    rewriting: Rewriting
-    users: Floats  # the polynomial problem's numbers
-    numbers: Floats  # the flat problem's, in one row as they are and in another scaled
-    change: int
+class _Shape:
+    """Tells whether a problem differs from another in nothing but its numbers."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._latest = problem  # the next one is likely to share its arrays, which makes comparing quick
+
+    def fits(self, problem: Problem) -> bool:
+        own, ours, theirs = self._latest, self._latest.operations, problem.operations
+        if problem.variables is own.variables and problem.objective.symbol is own.objective.symbol:
+            return True  # both were filled from one reading
+        fits = (
+            problem.sense == own.sense
+            and np.array_equal(problem.integer, own.integer)
+            and (problem.spin is None) == (own.spin is None)
+            and all(map(has_same_terms, problem.tables, own.tables))
+            and (ours is None) == (theirs is None)
+            and not (ours and theirs and ((ours.kind != theirs.kind) | (ours.degree != theirs.degree)).any())
+        )
+        if fits:
+            self._latest = problem
+        return fits
 
 
 def can_refill(presolved: Prepared) -> bool:
     """Not where presolve decides the precision of the answer, or what a search among integers can find."""
     if presolved.original.integer.any():
         return not presolved.reductions
-    return not any(isinstance(step, NewBasis | Centring) for step in presolved.reductions)
+    return not presolved.has_new_variables
 
 
 class Refiller:
     """Threads may share it."""
 
-    def __init__(self, anchor: Problem) -> None:
-        rewriting = rewrite(anchor)
-        self._map = FlatMap(rewriting)
+    def __init__(self, reference: Problem) -> None:
+        rewriting = rewrite(reference)
+        self._map, self._functions = FlatMap(rewriting), rewriting.functions
+        self._update = RewritingUpdate(rewriting) if RewritingUpdate.suits(rewriting) else None
+        self._users_shape, self._polynomial_shape = _Shape(reference), _Shape(rewriting.polynomial)
         users = self._map.users_numbers(rewriting.polynomial)
         numbers = mapped_numbers(self._map.polynomials, users, CANCELLED)
         flat = self._map.flat_problem(numbers)
         self._original = Flattened(
             **vars(flat), rewriting=rewriting, kept_definitions=self._map.kept_definitions
         )
-        self.anchor = like = _scaled_for_any_numbers(_without_zeros(self._original))
-        self.farthest = MOST_DRIFT * np.maximum(like.implied_lower, -like.implied_upper).max(initial=1)
+        self.reference = like = _scaled_for_any_numbers(_without_zeros(self._original))
+        self._original_scaled = amended(flat, nodes=like.flat.nodes)
+        self._farthest = MOST_DRIFT * np.maximum(like.implied_lower, -like.implied_upper).max(initial=1)
 
         rows, row_scale, inverse = flat.rows, like.row_scale, 1 / like.variable_scale
         term_scale = replace(rows, coefficient=row_scale[rows.term_row]).term_values(like.variable_scale)
@@ -87,7 +105,7 @@ class Refiller:
             self._map.polynomials,
             users_numbers=len(users),
             flat=rows,
-            anchor=numbers,
+            reference=numbers,
             scale=scale,
             least=least,
             most=most,
@@ -95,50 +113,54 @@ class Refiller:
             least_row_size=1 / MOST_DRIFT,
             cancelled=CANCELLED,
         )
-        self.anchor = self._filled(Refill(rewriting, users, np.array([numbers, numbers * scale]), 0))
+        self.reference = self._filled(rewriting, np.array([numbers, numbers * scale]), 0)
 
-    def refill(self, problem: Problem) -> Refill | None:
-        rewriting = rewrite(problem)
-        if not self._map.fits(rewriting.polynomial):
+    def refill(self, problem: Problem) -> Prepared | None:
+        """None if it has another shape, crossed bounds, or numbers that the scaling does not suit."""
+        rewriting = self._update.rewrite(problem) if self._update and self._users_shape.fits(problem) else None
+        if rewriting is None and not self._fits(rewriting := rewrite(problem)):
             return None
-        users = self._map.users_numbers(rewriting.polynomial)
-        numbers, change = self._plan.refill(users)
-        if change is None or (change >= Change.BOUNDS and self._needs_presolve(numbers[0], change)):
+        numbers, change = self._plan.refill(self._map.users_numbers(rewriting.polynomial))
+        if change is None:
             return None
-        return Refill(rewriting, users, numbers, change)
+        prepared = self._filled(rewriting, numbers, change)
+        return None if change & Change.BOUNDS and np.greater(*prepared.flat.bounds).any() else prepared
 
-    def prepare(self, refill: Refill) -> Prepared | None:
-        """None if the rows conflict, which presolve is to explain, or drive a variable out of its scale."""
-        prepared = self._filled(refill)
-        if refill.change <= Change.IN_OBJECTIVE:
-            return prepared
-        implied = implied_bounds(prepared.flat)
-        if implied is None or np.maximum(implied[0], -implied[1]).max() > self.farthest:
-            return None
-        return amended(prepared, implied_lower=implied[0], implied_upper=implied[1])
+    def suits_search(self, prepared: Prepared) -> bool:
+        """Not if the rows conflict, which presolve is to explain, or drive a variable out of its scale."""
+        if prepared.change <= Change.IN_OBJECTIVE:
+            return True
+        implied = prepared.propagated
+        return implied is not None and np.maximum(implied[0], -implied[1]).max() <= self._farthest
 
-    def _filled(self, refill: Refill) -> Prepared:
-        original = self._map.flat_problem(
-            refill.numbers[0], amended(self._original, rewriting=refill.rewriting)
-        )
-        whole = self._map.flat_problem(refill.numbers[1])
-        return amended(
-            self.anchor,
-            original=_without_zeros(original),
-            flat=_without_zeros(amended(whole, nodes=self.anchor.flat.nodes)),
-            all_terms=whole.rows,
-            change=refill.change,
-        )
-
-    def _needs_presolve(self, numbers: Floats, change: int) -> bool:
-        """Whether bounds cross, or the data are far off or nearly dependent, as raw measurements can be."""
-        flat = self._map.flat_problem(numbers)
-        width = flat.upper - flat.lower
-        if change < Change.SHIFTS and ((width == 0) | (NARROW_FACTOR * width >= np.abs(flat.lower))).all():
-            return False
-        flat = _without_zeros(flat)
+    def needs_presolve(self, prepared: Prepared) -> bool:
+        """Whether the data have become far off or nearly dependent, as raw measurements can be."""
+        flat, change = prepared.original, prepared.change
         has_new_basis = bool(change & Change.ROWS) and change_basis(flat) is not None
-        return has_new_basis or bool((width < 0).any()) or centre_variables(flat, 0.0) is not None
+        return has_new_basis or (change >= Change.BOUNDS and centre_variables(flat, 0.0) is not None)
+
+    def _fits(self, rewriting: Rewriting) -> bool:
+        has_same_functions = rewriting.forms is None or all(
+            map(np.array_equal, rewriting.functions, self._functions)
+        )
+        return self._polynomial_shape.fits(rewriting.polynomial) and has_same_functions
+
+    def _filled(self, rewriting: Rewriting, numbers: Floats, change: int) -> Prepared:
+        """`numbers` are the flat problem's, in one row as they are and in another scaled."""
+        like = self.reference
+        original = self._map.flat_problem(numbers[0], self._original, rewriting=rewriting)
+        whole = self._map.flat_problem(numbers[1], self._original_scaled)
+        has_zeros = not whole.rows.coefficient.all()
+        prepared = Prepared(
+            _without_zeros(original) if has_zeros else original,
+            [],
+            like.variable_scale,
+            like.row_scale,
+            _without_zeros(whole) if has_zeros else whole,
+            whole.rows,
+            change,
+        )
+        return prepared.with_propagated(like.propagated) if change <= Change.IN_OBJECTIVE else prepared
 
 
 def _changes(flat: FlatProblem) -> Ints:
@@ -152,7 +174,7 @@ def _changes(flat: FlatProblem) -> Ints:
 
 
 def _scaled_for_any_numbers(original: Flattened) -> Prepared:
-    """The value at which the anchor's rows happen to fix a variable says nothing of its size.
+    """The value at which the reference's rows happen to fix a variable says nothing of its size.
 
     The bounds that follow from it may show that another variable is large, but not that it is small: a state
     that passes through zero here need not do so from other initial states.
@@ -169,5 +191,4 @@ def _scaled_for_any_numbers(original: Flattened) -> Prepared:
 
 
 def _without_zeros(flat: Flat) -> Flat:
-    rows = flat.rows
-    return flat if rows.coefficient.all() else amended(flat, rows=rows.keep_terms(rows.coefficient != 0))
+    return amended(flat, rows=flat.rows.keep_terms(flat.rows.coefficient != 0))

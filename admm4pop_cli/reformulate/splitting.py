@@ -44,13 +44,6 @@ class Splitting:
         terms = np.flatnonzero(rows.term_degree[: rows.row_start[1]] == 1)
         return terms, first_symbols(rows, terms)
 
-    @property
-    def cost_source(self) -> Ints:
-        """The flat problem's term that each cost is, or -1."""
-        (terms, symbols), source = self._costly, np.full(len(self.cost), -1)
-        source[symbols] = self.lifted.row_source[terms]
-        return source
-
     def with_costs(self, lifted: Lifted) -> "Splitting":
         """`lifted` may differ from its own in the objective's linear terms, and in limits and bounds."""
         (terms, symbols), cost = self._costly, np.zeros(len(self.cost))

@@ -68,7 +68,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     if len(result.minima) > 1:
         found = [f"{number(m.objective, 6)} ({m.count}x)" for m in result.minima[:_MINIMA_SHOWN]]
         more = f", and {len(result.minima) - len(found)} more" if len(result.minima) > len(found) else ""
-        yield "local solutions", ", ".join(found) + more
+        yield "local solutions", ", ".join(found) + more + " (the list is cut)" * result.minima_truncated
     if condition := result.details.get("rho_condition"):
         verb = "meets" if condition["met"] else "does not meet"
         threshold = f" (above {number(condition['required'], 4)})" if condition["required"] else ""

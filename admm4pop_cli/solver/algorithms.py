@@ -1,49 +1,68 @@
-"""The two algorithms, each from a prepared problem to an outcome."""
+"""From a prepared problem to an outcome: by enumeration or one of the two algorithms, and then a bound."""
+
+from typing import NamedTuple
 
 from ..execution.monitor import Monitor
 from ..execution.workers import Workers
 from ..model.problem import Problem
 from ..model.settings import Settings
 from .clock import Clock
+from .discrete.enumeration import enumerate_choices
 from .outcome import Outcome
 from .preparation import Preparation
-from .search.conclusion import conclude, run_search
+from .search.conclusion import run_search
 from .search.engine import Engine
-from .search.warm import finish_warm_start
 from .verdict.confirm import confirm
+from .verdict.diagnosis import diagnose
 
 
-def run_algorithm(
-    preparation: Preparation,
-    settings: Settings,
-    monitor: Monitor,
-    clock: Clock,
-    workers: Workers | None,
-    proposer: str | None,
-    anchor: Engine | None,
-) -> Outcome:
-    problem, local = preparation.problem, preparation.local
+class Run(NamedTuple):
+    """What one solve works with, beside its problem."""
+
+    settings: Settings
+    monitor: Monitor
+    clock: Clock
+    workers: Workers | None = None
+    proposer: str | None = None
+
+
+def run_algorithm(preparation: Preparation, run: Run, reference: Engine | None) -> Outcome:
+    """`reference` is an engine for the same problem, or for the one that it was refilled from."""
+    problem, settings, monitor = preparation.problem, run.settings, run.monitor
+    may_enumerate = preparation.local is not None and settings.polishes and settings.order is None
+    if may_enumerate and (tried := enumerate_choices(problem, settings, monitor)):
+        return diagnose(tried, problem, settings, monitor)
+    if not settings.certify:
+        return diagnose(_find_point(preparation, run, reference), problem, settings, monitor)
+    from .certification.certifier import Certifier  # loads SciPy
+
+    certifier = Certifier(preparation, settings, monitor)
+    return certifier.certify(_find_point(preparation, run, reference))
+
+
+def _find_point(preparation: Preparation, run: Run, reference: Engine | None) -> Outcome:
+    problem, local, settings, monitor = preparation.problem, preparation.local, run.settings, run.monitor
     if settings.algorithm == "paper" and not preparation.has_no_domain:
-        outcome = _run_as_printed(problem, settings, monitor, clock)
+        outcome = _run_as_printed(problem, run)
     elif local is None or not local.flat.size:
         outcome = preparation.outcome()
     else:
         monitor.observer.write(
             f"presolved: {local.flat.size} variables, {len(local.flat.rows) - 1} constraints"
         )
-        warm = finish_warm_start(local, settings, monitor.observer)
-        if warm is not None and settings.starts == 1:
-            return conclude(local, settings, monitor, warm)
-        with clock.reformulating():
-            engine = Engine(local, settings, monitor, proposer, anchor)
-        outcome = run_search(engine, monitor, workers, warm)
+
+        def make_engine() -> Engine:
+            with run.clock.reformulating:
+                return Engine(local, settings, monitor, run.proposer, reference)
+
+        outcome = run_search(local, settings, make_engine, monitor, run.workers)
     return outcome if settings.polishes else confirm(outcome, problem, settings, local, monitor.observer)
 
 
-def _run_as_printed(problem: Problem, settings: Settings, monitor: Monitor, clock: Clock) -> Outcome:
-    with clock.reformulating():
+def _run_as_printed(problem: Problem, run: Run) -> Outcome:
+    with run.clock.reformulating:
         from ..reformulate.qop import build_qop  # these two load SciPy, which the default path does without
         from .paper import run_paper
 
         qop = build_qop(problem)
-    return run_paper(qop, problem, settings, monitor)
+    return run_paper(qop, problem, run.settings, run.monitor)

@@ -1,5 +1,6 @@
 """What an algorithm hands back, before the verdict on the original problem."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -14,12 +15,14 @@ Claim = Literal["nothing", "minimum", "infeasible", "unbounded", "asymptotic"]
 
 
 class Bound(NamedTuple):
-    """No feasible point is better than `value`, and the outcome's point is as good."""
+    """No feasible point is better than `value`, which is NaN where only the `reason` for that is known."""
 
-    value: float
-    method: str
-    is_rigorous: bool
-    reason: str
+    value: float = math.nan
+    method: str | None = None
+    order: int | None = None
+    is_rigorous: bool = False
+    reason: str = ""
+    obstacle: str = ""  # what kept it from being better, which matters only if a gap is left
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,7 +44,11 @@ class Outcome:
     resisting: Sequence[int] = ()  # the rows that keep the point from being less infeasible, strongest first
     imprecise: Sequence[int] = ()  # the variables whose rounding keeps a minimum from being claimed
     other_minima: Sequence[tuple[Floats, int]] = ()  # points and counts, best first
+    has_unlisted_minima: bool = False
+    seen: Sequence[Floats] = ()  # further points, which the verdict compares with this one
+    objective_unit: float = 1.0  # near zero, differences in the objective are measured against this
     bound: Bound | None = None
     is_exhaustive: bool = False  # branching found no better choice of the integers, which is no proof
+    is_well_conditioned: bool = False  # so that presolve could not have made the minimum more accurate
     count: int = 1  # how many starts ended at `point`
     details: Mapping[str, Any] = field(default_factory=dict)  # further result keys, ready for JSON

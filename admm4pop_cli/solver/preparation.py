@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core.records import amended
 from ..execution.monitor import Check, go_on
 from ..model.problem import Problem
 from ..model.settings import Settings
 from ..reformulate.crossings import find_crossing
 from ..reformulate.prepare import prepare
 from ..reformulate.presolve import Infeasible
+from ..reformulate.two_values import TwoValued
 from .local.candidate import Origin
 from .local.outcome import outcome_of
 from .local.solver import LocalSolver
@@ -24,6 +26,17 @@ class Preparation:
     local: LocalSolver | None = None
     refutation: str = ""
     has_no_domain: bool = False  # then not even the paper's algorithm can start
+    two_valued: TwoValued | None = None  # then `problem` is the one in which they are declared
+
+    def with_start_of(self, other: Problem) -> "Preparation":
+        """`other` may differ from the user's problem in its start, and in nothing that is prepared."""
+        problem = other
+        if self.two_valued is not None:
+            problem = amended(self.problem, start=other.start, warm_start=other.warm_start)
+        if problem is self.problem:
+            return self
+        local = self.local and self.local.refilled(self.local.prepared.with_problem(problem))
+        return amended(self, problem=problem, local=local)
 
     def outcome(self) -> Outcome:
         """Where presolve has left nothing to search."""
@@ -41,6 +54,11 @@ class Preparation:
 
 
 def prepare_once(problem: Problem, settings: Settings, check: Check = go_on) -> Preparation:
+    found = TwoValued.find(problem) if settings.polishes else None
+    return replace(_prepared(found.problem if found else problem, settings, check), two_valued=found)
+
+
+def _prepared(problem: Problem, settings: Settings, check: Check) -> Preparation:
     if crossing := find_crossing(problem, settings.feasibility_tol):
         return Preparation(problem, refutation=crossing.reason, has_no_domain=True)
     try:

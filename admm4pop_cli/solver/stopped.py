@@ -1,7 +1,5 @@
 """The outcome of a solve that the time limit or Ctrl-C ended before its search began."""
 
-from typing import Any
-
 import numpy as np
 
 from ..core.arrays import Floats
@@ -9,17 +7,16 @@ from ..execution.monitor import Monitor
 from ..model.problem import Problem
 from ..model.settings import Settings
 from ..reformulate.flatten import whole_bounds
-from .outcome import Outcome
+from .outcome import Bound, Outcome
+
+STOP_REASONS = {"interrupted": "interrupted", "time_limit": "out of time"}
 
 
 def stopped_at(point: Floats, settings: Settings, monitor: Monitor) -> Outcome:
     """It claims nothing, so the verdict only says whether the point is feasible."""
     assert monitor.stopped
-    details: dict[str, Any] = {"starts": 0}
-    if settings.certify:
-        reason = "interrupted" if monitor.stopped == "interrupted" else "out of time"
-        details["certificate"] = {"method": None, "order": None, "rigorous": False, "reason": reason}
-    return Outcome(point=point, termination=monitor.stopped, details=details)
+    bound = Bound(reason=STOP_REASONS[monitor.stopped]) if settings.certify else None
+    return Outcome(point=point, termination=monitor.stopped, bound=bound, details={"starts": 0})
 
 
 def plain_start(problem: Problem) -> Floats:

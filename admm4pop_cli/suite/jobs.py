@@ -16,9 +16,9 @@ from ..model.result import Result
 from ..model.settings import Settings
 
 if TYPE_CHECKING:
-    from ..solver.setup import Setup
+    from ..solver.driver import Driver
 
-SOLVER_MODULE = "admm4pop_cli.solver.setup"  # the children load it, and their parent need not
+SOLVER_MODULE = "admm4pop_cli.solver.driver"  # the children load it, and their parent need not
 
 BUNDLE_SECONDS = 0.2
 """Quick jobs travel together, about this much work at a time."""
@@ -59,12 +59,12 @@ class Answer:
 
 
 def solve_jobs(request: tuple[list[Job], bytes | None]) -> list[Answer]:
-    """Answers the first jobs, and no more once a bundle's time is up. The bytes are the pickled anchor."""
-    jobs, anchor = request
+    """Answers the first jobs, and no more once a bundle's time is up. The bytes are the pickled reference."""
+    jobs, reference = request
     deadline, answers = time.monotonic() + BUNDLE_SECONDS, []
     for job in jobs:
         try:
-            answers.append(_answer(job, _solve(job, anchor)))
+            answers.append(_answer(job, _solve(job, reference)))
         except Exception as error:
             answers.append(Answer.error(describe_error(error)))
         if time.monotonic() > deadline:
@@ -72,23 +72,23 @@ def solve_jobs(request: tuple[list[Job], bytes | None]) -> list[Answer]:
     return answers
 
 
-def _solve(job: Job, anchor: bytes | None) -> Result:
-    from ..solver.solve import run_solver
+def _solve(job: Job, reference: bytes | None) -> Result:
+    from ..solver.driver import run_solver
 
-    if anchor is None:
+    if reference is None:
         return run_solver(job.problem, _on_one_core(job.settings))
-    # A setup that a job makes for itself is not kept, so that no answer depends on which jobs came before.
-    setup = _setup(anchor, job.settings)
-    return setup.solve(job.problem, Monitor(job.settings.time_limit), None)[0]
+    # A driver that a job makes for itself is not kept, so that no answer depends on which jobs came before.
+    driver = _driver(reference, job.settings)
+    return driver.solve(job.problem, Monitor(job.settings.time_limit), None)[0]
 
 
 @lru_cache(maxsize=1)
-def _setup(anchor: bytes, settings: Settings) -> Setup:
-    from ..solver.setup import Setup
+def _driver(reference: bytes, settings: Settings) -> Driver:
+    from ..solver.driver import Driver
 
-    setup = Setup(pickle.loads(anchor), _on_one_core(settings))
-    setup.complete(for_other_numbers=True)
-    return setup
+    driver = Driver(pickle.loads(reference), _on_one_core(settings))
+    driver.set_up(for_updates=True)
+    return driver
 
 
 def _on_one_core(settings: Settings) -> Settings:

@@ -55,7 +55,7 @@ class Ranges:
 
     def run(self, runner: Runner, on_answer: Callable[[Answer], None]) -> None:
         tasks = [(entry, sense) for entry in range(len(self.names)) for sense in SENSES]
-        with closing(runner.run(tasks, self._job, self._anchor())) as answers:
+        with closing(runner.run(tasks, self._job, self._reference())) as answers:
             for task, answer in answers:
                 self._note_point(answer)
                 bound = answer.bound and _SIGNS[task[1]] * answer.bound
@@ -86,7 +86,7 @@ class Ranges:
         is_plain = self._problem.operations is None and not self._settings.certify
         return self._symbols[(self._symbols < self._problem.size) & is_plain]
 
-    def _anchor(self) -> Problem | None:
+    def _reference(self) -> Problem | None:
         symbols = self._shared_symbols
         return self._minimizing(symbols, np.ones(len(symbols))) if len(symbols) else None
 

@@ -37,11 +37,11 @@ class Runner:
     timeout: float | None = None
 
     def run(
-        self, keys: Iterable[Any], make_job: Callable[[Any], Job], anchor: Problem | None = None
+        self, keys: Iterable[Any], make_job: Callable[[Any], Job], reference: Problem | None = None
     ) -> Generator[tuple[Any, Answer], None, None]:
         """Each key with its answer, in the order in which they end. Closing this stops the rest.
 
-        Each child sets the `anchor` up once, for the jobs that differ from it only in their numbers.
+        Each child sets the `reference` up once, for the jobs that differ from it only in their numbers.
         """
         keys = list(keys)
         with ExitStack() as stack:
@@ -50,7 +50,7 @@ class Runner:
             stack.callback(workers.close)
             children = Children(preload=SOLVER_MODULE)
             stack.callback(children.close)
-            shared = children, anchor and pickle.dumps(_portable(anchor))
+            shared = children, reference and pickle.dumps(_portable(reference))
             running, bundle = _Running(), {}
             for place, key in enumerate(keys, 1):
                 try:
@@ -60,7 +60,7 @@ class Runner:
                     yield key, Answer.error(describe_error(error))
                 # Towards the end, the work is spread over all workers.
                 share = (len(keys) - place) // workers.size
-                if not bundle or len(bundle) < min(running.bundle_size if anchor else 1, share):
+                if not bundle or len(bundle) < min(running.bundle_size if reference else 1, share):
                     continue
                 jobs = list(bundle.values())
                 pending = workers.submit(_solve_in_child, shared, (jobs, self._timeout_of(jobs[0])))
@@ -109,12 +109,12 @@ def _portable(problem: Problem) -> Problem:
 
 
 def _solve_in_child(shared: tuple[Children, bytes | None], request: tuple[list[Job], float]) -> list[Answer]:
-    (children, anchor), (jobs, timeout) = shared, request
+    (children, reference), (jobs, timeout) = shared, request
     answers: list[Answer] = []
     together = len(jobs)
     while rest := jobs[len(answers) :][:together]:
         try:
-            answers += children.call(solve_jobs, (rest, anchor), timeout, check=raise_if_cancelled)
+            answers += children.call(solve_jobs, (rest, reference), timeout, check=raise_if_cancelled)
         except CallFailed as failure:
             if len(rest) == 1:
                 advice = "; raise --timeout, or give --time-limit" * isinstance(failure, CallTimedOut)

@@ -28,13 +28,13 @@ class Sweep:
         self._file, self._fixed = file, parameters
         self._source = load_source(file)
         self.cases = Cases(table, self._source.parameter_names, self._source.variable_names, parameters)
-        self._anchor = self._first_problem()
-        self._parametric = ParametricProblem(self._anchor)
-        started, self._settings = api.settle(self._anchor, settings)
+        self._reference = self._first_problem()
+        self._parametric = ParametricProblem(self._reference)
+        started, self._settings = api.settle(self._reference, settings)
         warm_start = self._settings.warm_start
         self._earlier = None if warm_start is None else read_warm_start(warm_start)
         self._files = list(dict.fromkeys([str(Path(file).absolute()), *started.input_files]))
-        self.variable_names = [variable.name for variable in self._anchor.variables]
+        self.variable_names = [variable.name for variable in self._reference.variables]
         self.inputs = [*self._files, table]
         self.certifies = self._settings.certify
         self.fingerprint = self._digest_with(self._source.meaning())
@@ -48,7 +48,7 @@ class Sweep:
         return f"{self.fingerprint}-{_digest(self.cases.shown_parameters(row).values())}"
 
     def run(self, runner: Runner, rows: Iterable[int]) -> Generator[tuple[int, Answer], None, None]:
-        return runner.run(rows, self._job, self._anchor)
+        return runner.run(rows, self._job, self._reference)
 
     def _digest_with(self, problem_file: bytes) -> str:
         # Where the work runs does not change the answer.

@@ -11,8 +11,8 @@ from admm4pop_cli import InputError, Settings
 from admm4pop_cli.certify import hierarchy, semidefinite
 from admm4pop_cli.formats.load import load_problem, problem_from_text
 from admm4pop_cli.solver import algorithms
+from admm4pop_cli.solver.driver import run_solver
 from admm4pop_cli.solver.outcome import Outcome
-from admm4pop_cli.solver.solve import run_solver
 
 pytest.importorskip("clarabel")
 pytest.importorskip("scs")

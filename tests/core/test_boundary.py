@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from plain_python import NO_OPERATIONS
 
 from admm4pop_cli import core
 from admm4pop_cli.core.native import native
@@ -60,7 +61,7 @@ def test_a_missing_array_is_named():
 
 def test_a_start_of_the_wrong_length():
     with pytest.raises(ValueError, match="point: wrong length"):
-        core.Derivatives.analyse(ROWS, 2, core.never_stop).at(np.ones(3), np.ones(1))
+        core.Oracle.analyse(ROWS, NO_OPERATIONS, 2, core.never_stop).at(np.ones(3), np.ones(1))
 
 
 def test_a_matrix_that_is_not_linear():

@@ -2,7 +2,7 @@
 
 import numpy as np
 from hypothesis import given
-from plain_python import SIZE, points, row_values, systems
+from plain_python import NO_OPERATIONS, SIZE, points, row_values, systems
 
 from admm4pop_cli import core
 from admm4pop_cli.core.polynomials import Polynomials
@@ -22,7 +22,9 @@ def allowed_error(rows, point):
 @given(systems, points)
 def test_the_newton_system_holds_the_jacobian_and_the_hessian(rows, point):
     weights = np.array([1.0, -2.0, 0.5, 3.0])[: len(rows)]
-    values, jacobian, hessian = core.Derivatives.analyse(rows, SIZE, core.never_stop).at(point, weights)
+    values, jacobian, hessian = core.Oracle.analyse(rows, NO_OPERATIONS, SIZE, core.never_stop).at(
+        point, weights
+    )
 
     def slopes(x):
         return differences(lambda y: row_values(rows, y), x)
@@ -54,4 +56,4 @@ def test_a_long_analysis_can_be_stopped():
         symbol.ravel(),
         np.ones(2 * terms, dtype=np.int64),
     )
-    assert core.Derivatives.analyse(rows, size, lambda *_: True) is None
+    assert core.Oracle.analyse(rows, NO_OPERATIONS, size, lambda *_: True) is None

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from plain_python import NO_OPERATIONS
 
 from admm4pop_cli import core
 from admm4pop_cli.core import interior
@@ -29,7 +30,7 @@ def test_a_point_with_a_nan_is_not_stationary():
 def test_errors_that_overflowed_are_infinite_for_the_interior_point_method():
     """The huge multiplier makes the gradient NaN for x, and y's is zero."""
     objective, row = [(1.0, ((0, 2),)), (1.0, ((1, 2),))], [(1e308, ((0, 3),)), (-1e308, ((0, 4),))]
-    model = interior.Derivatives.analyse(Polynomials.from_rows([objective, row]), 2, core.never_stop)
+    model = core.Oracle.analyse(Polynomials.from_rows([objective, row]), NO_OPERATIONS, 2, core.never_stop)
     ones, reach, trace = np.ones(2), np.array([math.inf, 0]), np.zeros((2, len(interior.INTERIOR_COLUMNS)))
     interior.interior_point(
         model,

@@ -18,8 +18,8 @@ from admm4pop_cli import Settings, solve
 from admm4pop_cli.execution.highs import run_highs
 from admm4pop_cli.execution.monitor import Monitor
 from admm4pop_cli.execution.workers import cancellable, is_cancelled
+from admm4pop_cli.solver.driver import run_solver
 from admm4pop_cli.solver.local.linear_program import LinearPrograms
-from admm4pop_cli.solver.solve import run_solver
 
 THREADS = (os.cpu_count() or 1) + 1  # neither ours nor HiGHS's default
 

@@ -22,8 +22,19 @@ LAYERS = [
     "pyomo_plugin",
 ]
 SOLVER_LAYERS = [
-    *("clock", "outcome", "local", "preparation", "stopped", "verdict", "paper", "admm", "discrete"),
-    *("search", "certification", "algorithms", "step", "solve", "setup"),
+    *(
+        "clock",
+        "measures",
+        "outcome",
+        "local",
+        "preparation",
+        "stopped",
+        "verdict",
+        "paper",
+        "admm",
+        "discrete",
+    ),
+    *("search", "certification", "algorithms", "driver"),
 ]
 
 

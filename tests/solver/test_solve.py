@@ -8,7 +8,7 @@ from solving import problem
 from admm4pop_cli import Settings
 from admm4pop_cli.execution.monitor import Monitor
 from admm4pop_cli.solver import preparation
-from admm4pop_cli.solver.solve import run_solver
+from admm4pop_cli.solver.driver import run_solver
 
 CIRCLE = ("x y", "max 1000x + 1000y", "x^2 + y^2 == 2")
 WELLS = (

@@ -97,7 +97,7 @@ def set_up_calls(monkeypatch):
     """The names of the steps of setting up, as they are taken."""
     calls = []
     owners = (source, "build_problem"), (prepare, "presolve"), (prepare, "variable_scales"), (runner, "lift")
-    for owner, name in (*owners, (core.Derivatives, "analyse")):
+    for owner, name in (*owners, (core.Oracle, "analyse")):
         own = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *given, own=own, name=name: calls.append(name) or own(*given))
     return calls

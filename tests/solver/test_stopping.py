@@ -14,7 +14,7 @@ from admm4pop_cli import Settings, Solver, core, solve
 from admm4pop_cli.execution.monitor import Monitor
 from admm4pop_cli.reformulate import prepare, scaling
 from admm4pop_cli.solver.discrete import milp
-from admm4pop_cli.solver.solve import run_solver
+from admm4pop_cli.solver.driver import run_solver
 
 CURVED = {"x": {"lower": 1, "start": 3}, "y": (None, None)}, "min x^4 + y^2 - x*y", "x*y + x^2 <= 50"
 TWO_VALUED = "s x", "min (x - s)^2 + x", "s^2 == 1"

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from hypothesis import strategies as st
 
+from admm4pop_cli.core.operations import Operations
 from admm4pop_cli.core.polynomials import Polynomials
 
 SIZE = 4
@@ -23,3 +24,6 @@ def row_values(rows, point):
         return math.fsum(c * math.prod(point[symbol] ** power for symbol, power in m) for c, m in terms)
 
     return np.array([value(rows.row(r)) for r in range(len(rows))])
+
+
+NO_OPERATIONS = Operations(*np.zeros((2, 0), dtype=np.int64))

@@ -93,7 +93,9 @@ class Arithmetic:
         if (lane := scope.find_fault(np.abs(exponent) > limits.MAX_DEGREE)) is not None:
             raise scope.error(lane, *limits.describe_degree(abs(at_lane(exponent, lane))), token)
         whole, of_root, degree = _split(exponent, scope, exponent_token)
-        if isinstance(whole, int) and whole <= 1 and not of_root:
+        # Where the base has no value, its power 0 has none either. A term that is zero times the base says so.
+        keeps_domain = self.definitions.has_roots and np.any((whole == 0) & (of_root == 0))
+        if isinstance(whole, int) and whole <= 1 and not of_root and not keeps_domain:
             return base if whole == 1 else 1.0
         term = self.single(base, scope)
         parts = [terms.raise_to(term, whole)] if isinstance(whole, np.ndarray) or whole else []
@@ -107,7 +109,8 @@ class Arithmetic:
                 parts.append(Term(1.0, ((symbol, of_root),)))
         elif of_root:
             parts.append(terms.raise_to(self._root(term, int(degree), scope, token), of_root))
-        return [scope.require_usable(terms.multiply(1.0, parts), token)]
+        raised = scope.require_usable(terms.multiply(1.0, parts), token)
+        return [raised, Term(0.0, term.factors, term.ragged)] if keeps_domain else [raised]
 
     def absolute(self, value: Value, scope: Scope) -> Value:
         if not isinstance(value, list):

@@ -73,11 +73,13 @@ class DefinitionBuilder(RowBuilder):
     def __init__(self, usage: Usage) -> None:
         super().__init__(usage)
         self._operations: list[tuple[slice, int, Whole]] = []
+        self.has_roots = False
 
     def define(self, terms: list[Term], lanes: int | None, kind: int, degree: Whole) -> int:
         first = self.add(terms, lanes)
         if kind != Operation.SUM and self.count > first:
             self._operations.append((slice(first, self.count), kind, degree))
+            self.has_roots |= kind == Operation.ROOT
         return first
 
     def operations(self) -> Operations | None:

@@ -50,6 +50,7 @@ class Algebra:
         self.definitions: dict[Definition, int] = {}
         self._degrees: list[int] = []
         self._depths: list[int] = []
+        self._with_domain: set[int] = set()  # the symbols that have no value at some points
         self._moves_left = _SPARE_MOVES
 
     def variable(self, symbol: int) -> Value:
@@ -104,7 +105,7 @@ class Algebra:
                 f"a variable to the power {exponent:g} has no polynomial form", exponent_remedy(exponent)
             )
         if split.whole < 2 and not split.of_root:
-            return base if split.whole else 1.0
+            return base if split.whole else self.add(1.0, self._scale(base, 0.0))
         term = coefficient, monomial = self.as_term(base)
         check_degree(self._degree(monomial) * split.whole)
         raised = tuple((symbol, power * split.whole) for symbol, power in monomial if split.whole)
@@ -139,8 +140,13 @@ class Algebra:
             self._depths.append(1 + max(inner, default=0))
             degree = max(self._degree(monomial) for _, monomial in terms)
             self._degrees.append(degree if definition.kind == Operation.SUM else 1)
+            if definition.kind == Operation.ROOT or any(self._has_domain(monomial) for _, monomial in terms):
+                self._with_domain.add(~index)
             limits.check_limit(self._depths[-1], _MAX_DEFINITION_DEPTH, "levels of nested expressions")
         return 1.0, ((~index, 1),)
+
+    def _has_domain(self, monomial: Monomial) -> bool:
+        return any(symbol in self._with_domain for symbol, _ in monomial)
 
     def _degree(self, monomial: Monomial) -> int:
         degree = 0
@@ -149,8 +155,8 @@ class Algebra:
         return degree
 
     def _scale(self, terms: list[Term], factor: float) -> Value:
-        if factor == 0:
-            return 0.0
+        if factor == 0:  # a root or a divisor still limits the feasible points
+            return [(0.0, monomial) for _, monomial in terms if self._has_domain(monomial)] or 0.0
         self._move(len(terms))
         return [(factor * coefficient, monomial) for coefficient, monomial in terms]
 

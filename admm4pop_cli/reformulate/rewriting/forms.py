@@ -10,6 +10,7 @@ from ... import core
 from ...core.arrays import Flags, Floats, Ints, lengths_of, sum_by
 from ...core.operations import Operation
 from ...core.polynomials import Polynomials
+from ...core.records import amended
 from ...model.problem import Problem
 from ..algebra import add_rows, collect, multiply_rows, sort_factors, unit_rows
 from ..nodes import NO_ROW
@@ -80,13 +81,15 @@ class Forms:
 
         is_root = kind == Operation.ROOT
         is_kink = np.isin(kind, (Operation.ABS, Operation.MAX, Operation.MIN))
-        operands = _operands(problem.definitions.take(self.definition), kind == Operation.ABS)
-        self._fences = operands.of(is_kink & inwards)
+        operands = self._operands_in(problem)
+        self.has_kinks, self._is_fenced = bool(is_kink.any()), is_kink & inwards
+        self._fences = operands.of(self._is_fenced)
         self._selected = operands.of(is_kink & ~self._is_epigraph)
         may_rest_at_zero = is_root & (self.degree == 2) & down & (self._bounds[0] == 0)
         self._legs, self._leg_weight = _legs(problem, operands.of(may_rest_at_zero))
         is_function = ~is_kink & (np.bincount(self._legs.owner, minlength=len(kind)) == 0)
-        self.bases = operands.of(is_function & is_root)
+        self._roots = np.flatnonzero(is_function & is_root)
+        self.positive_roots = self._roots[self.degree[self._roots] > 0]
 
         self.value_symbol = problem.size + np.arange(len(kind))
         self._selector_symbol = problem.size + len(kind) + np.arange(len(self._selected.owner))
@@ -103,15 +106,33 @@ class Forms:
         is_symbol = (terms.term_degree == 1) & (terms.coefficient == 1)
         self._argument = own_symbol
         self._argument[owner[is_symbol]] = self._new_symbol[terms.symbol[terms.term_start[:-1][is_symbol]]]
+        self.bare_definitions = self.definition[owner[is_symbol]]
         self._operand_definitions = self.definition[owner[~is_symbol]]
         constraint = np.full(len(kind), NO_ROW)
-        constraint[self.bases.owner] = self._first_root_row + np.arange(len(self.bases.owner))
+        constraint[self._roots] = self._first_root_row + np.arange(len(self._roots))
         columns = self.value_symbol, constraint, kind, self.degree, self._argument, self.definition
         self.functions = Functions._make(column[owner] for column in columns)
+
+    def _operands_in(self, problem: Problem) -> Pieces:
+        """An absolute value is the larger of its operand and the negative."""
+        assert problem.operations is not None
+        rows = problem.definitions.take(self.definition)
+        absolute = np.flatnonzero(problem.operations.kind[self.definition] == Operation.ABS)
+        both = add_rows(rows, rows.take(absolute).scale_rows(-np.ones(len(absolute))), absolute)
+        return Pieces(_single_terms(both), both.term_row)
+
+    def for_coefficients_of(self, problem: Problem) -> "Forms":
+        """With the same choices, whatever the coefficients call for. There must be no sides."""
+        return amended(self, problem=problem, _fences=self._operands_in(problem).of(self._is_fenced))
 
     @property
     def _first_root_row(self) -> int:
         return len(self.problem.constraints) + len(self._legs.owner) + len(np.unique(self._legs.owner))
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether there are selectors or directions."""
+        return self.hidden_count > len(self.definition)
 
     def polynomial_problem(self) -> Problem:
         problem, selectors = self.problem, len(self._selector_symbol)
@@ -155,6 +176,8 @@ class Forms:
     def hidden_values(self, point: Floats) -> Floats:
         values = self.problem.symbol_values(point)
         own = values[self.problem.size + self.definition]
+        if not self.has_sides and own @ own < np.inf:
+            return own
         selectors = self._rank_of_operands(values)[0] == 0
         legs, length = core.evaluate(self._legs.rows, values)[0], own[self._legs.owner]
         directions = self._normalized(np.where(length > 0, legs, 1.0))
@@ -216,11 +239,11 @@ class Forms:
 
     def _root_rows(self) -> _Block:
         """value^q == base, or value^q * base == 1. The second keeps any divisor from zero."""
-        roots = self.bases.owner
+        roots = self._roots
         is_inverse, bases = self.degree[roots] < 0, unit_rows(self._argument[roots])
         powers = replace(self._values(roots), power=np.abs(self.degree[roots]))
         both = Polynomials.stack([_difference(powers, bases), multiply_rows(powers, bases)])
-        limit = 1.0 * is_inverse
+        limit = is_inverse.astype(np.float64)
         return _Block(both.take(np.arange(len(roots)) + len(roots) * is_inverse), limit, limit)
 
     def _extreme_rows(self) -> Iterator[_Block]:
@@ -238,13 +261,6 @@ def _difference(left: Polynomials, right: Polynomials) -> Polynomials:
 
 def _single_terms(rows: Polynomials) -> Polynomials:
     return replace(rows, row_start=np.arange(len(rows.coefficient) + 1))
-
-
-def _operands(rows: Polynomials, is_abs: Flags) -> Pieces:
-    """An absolute value is the larger of its operand and the negative."""
-    absolute = np.flatnonzero(is_abs)
-    both = add_rows(rows, rows.take(absolute).scale_rows(-np.ones(len(absolute))), absolute)
-    return Pieces(_single_terms(both), both.term_row)
 
 
 def opened(problem: Problem, terms: Polynomials) -> Polynomials:

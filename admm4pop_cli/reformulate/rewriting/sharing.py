@@ -10,11 +10,10 @@ from ...core.polynomials import Polynomials
 from ...model.problem import Problem
 
 
-def share_definitions(problem: Problem) -> Problem:
+def share_definitions(problem: Problem, first: Ints) -> Problem:
     """Repeats give way to the first. Definitions that are out of use keep their numbers, as empty sums."""
     operations = problem.operations
     if operations is not None:
-        first = _first_equal_symbols(problem, operations)
 
         def redirected(rows: Polynomials) -> Polynomials:
             return replace(rows, symbol=first[rows.symbol])
@@ -33,7 +32,10 @@ def share_definitions(problem: Problem) -> Problem:
     return replace(problem, definitions=definitions, operations=operations)
 
 
-def _first_equal_symbols(problem: Problem, operations: Operations) -> Ints:
+def first_equal_symbols(problem: Problem) -> Ints:
+    """For each symbol, the first that means the same. Without operations, sharing gains too little."""
+    if (operations := problem.operations) is None:
+        return np.arange(problem.size + len(problem.definitions))
     rows, first = problem.definitions, list(range(problem.size))
     term_start, factor_start = rows.row_start.tolist(), rows.term_start[rows.row_start].tolist()
     coefficient, symbol, power = rows.coefficient.tolist(), rows.symbol.tolist(), rows.power.tolist()

@@ -23,14 +23,18 @@ MOST_STEPS = 8
 SHORT_SHARE, ROUNDING_SHARE = 1e-12, 2 * np.finfo(float).eps
 
 
-@np.errstate(all="ignore")
 def settle_zero_bases(forms: Forms, user_point: Floats, point: Floats) -> Floats:
     """`point` has the hidden variables too."""
-    problem, bases = forms.problem, forms.bases.of(forms.degree > 0)
-    if not len(bases.owner):
+    problem, roots = forms.problem, forms.positive_roots
+    if not len(roots):
         return user_point
-    rows = opened(problem, bases.rows)
-    wanted = np.maximum(point[forms.value_symbol[bases.owner]], 0) ** forms.degree[bases.owner]
+    hidden, definitions = point[forms.value_symbol[roots]], forms.definition[roots]
+    if (
+        np.abs(problem.symbol_values(user_point)[problem.size + definitions] - hidden) <= SHORT_SHARE * hidden
+    ).all():
+        return user_point
+    rows = opened(problem, problem.definitions.take(definitions))
+    wanted = np.maximum(hidden, 0) ** forms.degree[roots]
     moving, settled, is_free = user_point, user_point, ~problem.integer
     for _ in range(MOST_STEPS):
         values = problem.symbol_values(moving)

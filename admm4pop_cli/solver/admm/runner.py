@@ -49,22 +49,28 @@ class Lane(NamedTuple):
         return self.run.history[self.place, : self.run.iterations[self.place]].copy()
 
 
+def history_table(history: Floats, prepared: Prepared) -> Floats:
+    """The rows of a result's history, with the objective in the user's units."""
+    table = np.empty((len(history), len(HISTORY_COLUMNS)))
+    table[:, _TABLE_PLACES] = history
+    table[:, HISTORY_COLUMNS.index("iteration")] = np.arange(1.0, len(history) + 1)
+    objective = table[:, HISTORY_COLUMNS.index("objective")]
+    objective += prepared.flat.objective_constant
+    objective *= prepared.objective_scale
+    return table
+
+
 class AdmmRunner:
     """Threads may share it, and it can be sent to a worker."""
 
-    def __init__(self, prepared: Prepared, settings: Settings, anchor: AdmmRunner | None = None) -> None:
-        """If the problem was refilled, it takes from its `anchor`'s runner whatever still holds."""
-        self._prepared, self._settings, self._anchor = prepared, settings, anchor
+    def __init__(self, prepared: Prepared, settings: Settings, reference: AdmmRunner | None = None) -> None:
+        """If the problem was refilled, it takes from its `reference`'s runner whatever still holds."""
+        self._prepared, self._settings, self._reference = prepared, settings, reference
         self._gamma = settings.gamma if settings.mode == "relaxed" else None
         self._template: Once[Lifted] = Once()
         self._splitting: Once[Splitting] = Once()
         self._system: Once[core.AdmmSystem] = Once()
         self._has_no_factor = self._is_refilled = False
-        rows = prepared.all_terms or prepared.flat.rows
-        self._constant_terms: list[int] = (
-            anchor._constant_terms if anchor else np.flatnonzero(rows.term_degree == 0).tolist()
-        )
-        self._objective_constant = sum(float(rows.coefficient[term]) for term in self._constant_terms)
 
     def lift(self) -> Splitting:
         """It is done once, and not before it is asked for, since a search may end without ADMM."""
@@ -81,7 +87,6 @@ class AdmmRunner:
         first_rho: Floats,
         options: AdmmOptions,
         observer: Observer,
-        threads: int = 1,
         first_duals: Floats | None = None,
     ) -> tuple[list[Lane], float]:
         """A lane for each start, and the work done. There is none after a stop, or without a factor."""
@@ -102,7 +107,6 @@ class AdmmRunner:
             self._with_named_rho(first_rho),
             observer.poll,
             **limits,
-            threads=threads,
             seconds=observer.seconds_left(),
         )
         lanes = []
@@ -111,39 +115,6 @@ class AdmmRunner:
             converged = max(last[_PRIMAL], last[_DUAL]) <= limits["tolerance"]
             lanes.append(Lane(run, lane, last[_OBJECTIVE], last[_PRIMAL], converged))
         return lanes, run.work
-
-    def screening(
-        self, first_rho: Floats, options: AdmmOptions, trial: AdmmOptions | None, observer: Observer
-    ) -> dict[str, Any] | None:
-        """What the core needs to anneal a start by itself, with other costs. None if it cannot.
-
-        The `trial` may differ only in its length and its reviews.
-        """
-        splitting = self.lift()
-        has_fixed_costs = self._prepared.all_terms is None
-        if not (options.anneals and (has_fixed_costs or self._is_refilled) and self.factor(observer)):
-            return None
-        return {
-            **splitting.rows._asdict(),
-            **self._limits(options),
-            "cost": splitting.cost,
-            "cost_source": None if has_fixed_costs else splitting.cost_source + 1,
-            "constraint_norm": splitting.constraint_norm,
-            "first_rho": self._with_named_rho(first_rho),
-            "threads": 1,
-            "trial_iterations": self._limits(trial)["most_iterations"] if trial else 0,
-            "trial_review_interval": (trial or options).review_interval,
-        }
-
-    def history_table(self, history: Floats) -> Floats:
-        """The rows of a result's history, with the objective in the user's units."""
-        table = np.empty((len(history), len(HISTORY_COLUMNS)))
-        table[:, _TABLE_PLACES] = history
-        table[:, HISTORY_COLUMNS.index("iteration")] = np.arange(1.0, len(history) + 1)
-        objective = table[:, HISTORY_COLUMNS.index("objective")]
-        objective += self._objective_constant
-        objective *= self._prepared.objective_scale
-        return table
 
     def _limits(self, options: AdmmOptions) -> dict[str, Any]:
         settings, rows = self._settings, len(self.lift().rows.weight)
@@ -164,14 +135,14 @@ class AdmmRunner:
         prepared, gamma = self._prepared, self._gamma
         bounds = prepared.implied_lower, prepared.implied_upper
         if prepared.all_terms is None:
-            return self._anchor.lift() if self._anchor else split(lift(prepared.flat), *bounds, gamma)
+            return self._reference.lift() if self._reference else split(lift(prepared.flat), *bounds, gamma)
         coefficient = prepared.all_terms.coefficient
-        if self._anchor and not prepared.change & Change.IN_TERMS:
-            known = self._anchor.lift()
-            if self._anchor._is_refilled:
+        if self._reference and not prepared.change & Change.IN_TERMS:
+            known = self._reference.lift()
+            if self._reference._is_refilled:
                 splitting = known.with_costs(known.lifted.with_costs(prepared.flat, coefficient))
                 return splitting.with_limits(*bounds, gamma) if prepared.change > Change.COSTS else splitting
-        lifted = (self._anchor or self)._lifted_terms().refilled(prepared.flat, coefficient)
+        lifted = (self._reference or self)._lifted_terms().refilled(prepared.flat, coefficient)
         self._is_refilled = lifted is not None
         return split(lifted or lift(prepared.flat), *bounds, gamma)
 
@@ -187,9 +158,9 @@ class AdmmRunner:
         splitting = self.lift()
         if self._has_no_factor:
             return None
-        rows, known = splitting.rows, self._anchor.factor(observer) if self._anchor else None
-        if self._anchor and known:
-            own = self._anchor.lift().rows
+        rows, known = splitting.rows, self._reference.factor(observer) if self._reference else None
+        if self._reference and known:
+            own = self._reference.lift().rows
             if rows is own or (rows.matrix is own.matrix and np.array_equal(rows.weight, own.weight)):
                 return known
         try:

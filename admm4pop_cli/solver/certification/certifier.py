@@ -1,4 +1,4 @@
-"""From the search's outcome to a result with a bound."""
+"""From the search's outcome to one with a bound."""
 
 import math
 from dataclasses import replace
@@ -15,15 +15,15 @@ from ...execution.monitor import Monitor
 from ...model.errors import InputError
 from ...model.extras import import_extra
 from ...model.problem import Problem
-from ...model.result import Result
 from ...model.settings import Settings
 from ...reformulate.prepare import Prepared
 from ...reformulate.rounding import MOST_RELATIVE_ERROR, enclosure, widened
-from ..outcome import Outcome
+from ..outcome import Bound, Outcome
 from ..preparation import Preparation
+from ..stopped import STOP_REASONS
 from ..verdict.conflict import Proof
 from ..verdict.diagnosis import diagnose
-from .incumbent import BestPoint, Judge, NoPoint, is_feasible
+from .incumbent import BestPoint, NoPoint
 
 CONFLICT_WORK, CONFLICT_WORK_PER_TRIAL = 5.0, 1.0  # estimated seconds, for narrowing a conflict down
 
@@ -46,34 +46,33 @@ class Certifier:
                 f"Give --order {lowest} or more, or leave it out.",
             )
 
-    def certify(self, outcome: Outcome, judge: Judge) -> Result:
+    def certify(self, outcome: Outcome) -> Outcome:
+        """The outcome with a bound, or with the reason why there is none. Its point may be a better one."""
         local, monitor = self._preparation.local, self._monitor
 
-        def diagnosed(outcome: Outcome, proof: Proof | None = None) -> Result:
-            return judge(diagnose(outcome, self._preparation.problem, self._settings, monitor, proof))
+        def diagnosed(outcome: Outcome, bound: Bound, proof: Proof | None = None) -> Outcome:
+            problem = self._preparation.problem
+            return diagnose(replace(outcome, bound=bound), problem, self._settings, monitor, proof)
 
         if outcome.claim in ("infeasible", "unbounded"):
-            return _annotated(diagnosed(outcome), Certificate(), f"the problem is {outcome.claim}")
+            return diagnosed(outcome, Bound(reason=f"the problem is {outcome.claim}"))
         if local is None:
             reason = self._preparation.refutation
-            return _annotated(
-                diagnosed(replace(outcome, claim="infeasible", reason=reason)), Certificate(), reason
-            )
+            return diagnosed(replace(outcome, claim="infeasible", reason=reason), Bound(reason=reason))
         if outcome.imprecise:
-            return _annotated(judge(outcome), Certificate(), _BLURRED)
+            return replace(outcome, bound=Bound(reason=_BLURRED))
         monitor.stage = "certify"
-        best = BestPoint(local, monitor, outcome, judge, may_improve=self._settings.polishes)
+        best = BestPoint(local, self._settings, monitor, outcome)
         certificate, obstacle = self._find_bound(local.prepared, best)
         outcome = replace(best.outcome, termination=monitor.stopped or best.outcome.termination)
         if certificate.bound == math.inf:
             reason = f"{_source(certificate)} rules out every point"
-            refuted = diagnosed(replace(outcome, claim="infeasible", reason=reason), self._proves_infeasible)
-            return _annotated(refuted, certificate, reason)
-        if monitor.stopped:
-            obstacle = {"interrupted": "interrupted", "time_limit": "out of time"}[monitor.stopped]
-        return _with_bound(
-            diagnosed(outcome), certificate, obstacle, local.prepared.objective_scale, best.tolerance
-        )
+            bound = Bound(math.nan, certificate.method, certificate.order, certificate.rigorous, reason)
+            return diagnosed(
+                replace(outcome, claim="infeasible", reason=reason), bound, self._proves_infeasible
+            )
+        obstacle = STOP_REASONS[monitor.stopped] if monitor.stopped else obstacle
+        return diagnosed(outcome, _in_users_units(certificate, obstacle, local.prepared))
 
     def _seconds_left(self) -> float:
         return 0.0 if self._monitor.observer.should_stop() else self._monitor.seconds_left()
@@ -119,27 +118,16 @@ class Certifier:
         return certificate, obstacle
 
 
-def _with_bound(
-    result: Result, certificate: Certificate, obstacle: str, objective_scale: float, allowed_gap: float
-) -> Result:
-    """The certificate and the allowed gap belong to the scaled problem."""
+def _in_users_units(certificate: Certificate, obstacle: str, prepared: Prepared) -> Bound:
     # The way back to the user's units rounds too.
-    bound = float(certificate.bound - MOST_RELATIVE_ERROR * abs(certificate.bound)) * objective_scale + 0.0
-    if not math.isfinite(bound):
-        return _annotated(result, Certificate(), obstacle)
-    if is_feasible(result):
-        bound = (min if objective_scale > 0 else max)(bound, result.objective)
-        gap = abs(result.objective - bound)
-        result = replace(result, gap=gap, certified=bool(gap <= allowed_gap * abs(objective_scale)))
+    scaled = float(certificate.bound - MOST_RELATIVE_ERROR * abs(certificate.bound))
+    if not math.isfinite(value := scaled * prepared.objective_scale + 0.0):
+        return Bound(reason=obstacle)
     reason = f"the bound comes from {_source(certificate)}"
     if not certificate.rigorous:
-        reason += f", and is numerical since {_cause(certificate, result.problem)}"
-    if result.certified and result.status == "solved" and result.problem.sense is not None:
-        message = "Found a global optimum" + ("." if certificate.rigorous else ", by a numerical bound.")
-        result = replace(result, message=message)
-    if not result.certified:
-        reason += f"; {obstacle or 'rounding leaves a gap'}"
-    return _annotated(replace(result, bound=bound), certificate, reason)
+        reason += f", and is numerical since {_cause(certificate, prepared.original.problem)}"
+    method, order, obstacle = certificate.method, certificate.order, obstacle or "rounding leaves a gap"
+    return Bound(value, method, order, certificate.rigorous, reason, obstacle)
 
 
 def _cause(certificate: Certificate, problem: Problem) -> str:
@@ -159,13 +147,3 @@ def _source(certificate: Certificate) -> str:
         "integer branching": "branching on the integers, with the linear relaxation",
         "branching": f"branching on the moment relaxation of order {certificate.order}",
     }.get(str(certificate.method), str(certificate.method))
-
-
-def _annotated(result: Result, certificate: Certificate, reason: str) -> Result:
-    described = {
-        "method": certificate.method,
-        "order": certificate.order,
-        "rigorous": bool(certificate.rigorous),
-        "reason": reason,
-    }
-    return replace(result, details={**result.details, "certificate": described})

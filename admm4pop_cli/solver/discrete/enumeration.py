@@ -19,9 +19,9 @@ from ...execution.monitor import Monitor, Stopped
 from ...model.problem import Problem
 from ...model.settings import Settings
 from ...reformulate.flatten import whole_bounds
+from ..measures import measure
 from ..outcome import Bound, Outcome
 from ..stopped import stopped_at
-from ..verdict.measures import measure
 from .options import ENUMERATION
 from .tables import Tables, TooLarge
 
@@ -49,10 +49,12 @@ def enumerate_choices(problem: Problem, settings: Settings, monitor: Monitor) ->
     count, objective_error = math.prod(tables.shape), float(rounding.error[0])
     best = bound = math.inf
     ties: list[Floats] = []
+    has_further_tie = False
     for rank, (estimate, place) in enumerate(zip(*leaders, strict=True)):
         is_settled = bool(ties) and (estimate - objective_error > best or len(ties) >= ENUMERATION.most_ties)
         if is_settled or rank == ENUMERATION.most_leaders:
             bound = estimate - objective_error
+            has_further_tie = bound <= best
             break
         measures = measure(problem, point := tables.point(place), tolerance)
         if measures.feasible and (value := problem.sign * measures.objective) <= best:
@@ -68,7 +70,10 @@ def enumerate_choices(problem: Problem, settings: Settings, monitor: Monitor) ->
             multipliers=np.zeros(len(problem.constraints)),
             stationarity=0.0,
             other_minima=[(point, 1) for point in ties[1:]],
-            bound=Bound(problem.sign * min(bound, best) + 0.0, "enumeration", rounding.is_proved, reason),
+            has_unlisted_minima=has_further_tie,
+            bound=Bound(
+                problem.sign * min(bound, best) + 0.0, "enumeration", None, rounding.is_proved, reason
+            ),
             details={"starts": 0},
         )
     if ties or bound < math.inf or not rounding.is_proved:

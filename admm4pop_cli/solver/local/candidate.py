@@ -51,9 +51,12 @@ class Attempt:
     mu: float | None = None
     work: float = 0.0
     trace: Floats = field(default_factory=lambda: _NO_TRACE)  # the interior-point iterates
+    is_well_conditioned: bool = False  # a minimum with clearly positive curvature, and so an accurate one
     drifts: bool = False  # the objective goes on improving, ever more slowly, towards infinity
     unbounded: bool = False  # proved, with this point as a feasible one
     count: int = 1  # how many starts ended here
+    is_as_written: bool = False  # written.py has measured it
+    is_past_kinks: bool = False  # kinks.py has found no way down from it
 
     @property
     def feasible(self) -> bool:

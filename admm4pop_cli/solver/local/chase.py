@@ -30,11 +30,15 @@ def _follow(local: LocalSolver, runaway: Attempt, observer: Observer, tried: lis
     flat = local.flat
     point = np.nan_to_num(runaway.point, posinf=RUNAWAY.largest_start, neginf=-RUNAWAY.largest_start)
     lower, upper = local.with_integers_fixed(point)
-    centre, reach = np.clip(0.0, lower, upper), np.abs(point).max()
+    is_boxed = ~flat.is_node  # a node goes wherever its variables take it
+    centre, reach = np.clip(0.0, lower, upper), np.abs(point[is_boxed]).max(initial=0)
     trail: list[Attempt] = []  # feasible points, the nearest and so the most reliable first
     for radius in RUNAWAY.radii:
-        box = np.maximum(lower, centre - radius), np.minimum(upper, centre + radius)
-        start = _moved_out(point, centre, radius) if trail or reach > radius else point
+        walls = np.where(is_boxed, radius, np.inf)
+        box = np.maximum(lower, centre - walls), np.minimum(upper, centre + walls)
+        start = point.copy()
+        if trail or reach > radius:
+            start[is_boxed] = _moved_out(point[is_boxed], centre[is_boxed], radius)
         attempt = local.finish(Candidate(start, _ORIGIN, bounds=box), observer)
         tried.append(attempt)
         if not (attempt.feasible and is_trustworthy(flat, attempt.point)):
@@ -45,7 +49,7 @@ def _follow(local: LocalSolver, runaway: Attempt, observer: Observer, tried: lis
             continue
         if trail and _creeps(local, trail[-1], attempt):
             break
-        point, offset = attempt.point, (attempt.point - centre) / radius
+        point, offset = attempt.point, (attempt.point - centre) / walls
         at_upper_wall = (offset > RUNAWAY.wall_share) & (box[1] < upper)
         at_lower_wall = (offset < -RUNAWAY.wall_share) & (box[0] > lower)
         if attempt.is_minimum and not (at_upper_wall | at_lower_wall).any():
@@ -68,7 +72,7 @@ def _creeps(local: LocalSolver, before: Attempt, after: Attempt) -> bool:
 def _moved_out(point: Floats, centre: Floats, radius: float) -> Floats:
     """The point with its large entries stretched or shrunk, in the logarithm, to reach half the radius."""
     offset = point - centre
-    reach = np.abs(offset).max()
+    reach = np.abs(offset).max(initial=0)
     if reach <= RUNAWAY.near:
         return point
     exponent = np.log(radius / 2) / np.log(reach)

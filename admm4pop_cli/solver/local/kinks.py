@@ -9,13 +9,15 @@ from ...core.arrays import Floats
 from ...execution.monitor import Observer
 from .candidate import Attempt, Candidate
 from .options import LIMITS, STAY_CLOSE
-from .runaway import has_run_away
+from .runaway import has_run_away, is_trustworthy
 from .solver import LocalSolver
+from .written import as_written
 
 
-def past_kinks(local: LocalSolver, minimum: Attempt, observer: Observer) -> Attempt:
-    """The minimum itself, unless leaving a kink by another side leads further down."""
-    if not local.prepared.has_hidden_variables:
+def examined(local: LocalSolver, attempt: Attempt, observer: Observer) -> Attempt:
+    """The attempt as written; or, if leaving a kink by another side leads further down, where that ends."""
+    minimum = as_written(local, attempt, observer)
+    if minimum.is_past_kinks or not local.prepared.has_kinks:
         return minimum
     for _ in range(LIMITS.most_kinks_passed):
         if not minimum.is_minimum:
@@ -23,19 +25,23 @@ def past_kinks(local: LocalSolver, minimum: Attempt, observer: Observer) -> Atte
         goal = minimum.objective - local.least_gain(minimum.objective)
         minimum_goal = minimum.objective - LIMITS.kink_gain * local.objective_size(minimum.objective)
         starts = (Candidate(point, minimum.origin, STAY_CLOSE) for point in _ways_off(local, minimum))
-        ends = (local.finish(start, observer) for start in starts)
+        ends = (as_written(local, local.finish(start, observer), observer) for start in starts)
         gains = (
             end for end in ends if end.feasible and end.objective < (minimum_goal if end.is_minimum else goal)
         )
         better = next(gains, None)
         if better is None:
             is_unchecked = observer.should_stop() and _lies_on_kink(local, minimum)
-            return replace(minimum, end="stopped") if is_unchecked else minimum
+            return replace(minimum, end="stopped") if is_unchecked else replace(minimum, is_past_kinks=True)
         if not better.is_minimum:
-            again = local.finish(Candidate(better.point, better.origin), observer)
+            again = as_written(
+                local, local.finish(Candidate(better.point, better.origin), observer), observer
+            )
             better = again if again.feasible and again.objective < goal else better
         if has_run_away(local.flat, better):
-            return replace(minimum, drifts=True)
+            return replace(
+                better if is_trustworthy(local.flat, better.point) else minimum, end="diverged", drifts=True
+            )
         minimum = replace(better, count=minimum.count)
     return replace(minimum, end="stalled")
 

@@ -75,8 +75,11 @@ class LocalLimits:
     replay_agreement: float = 1e-9
     most_replayed_terms: int = 50_000  # with more, the roundings average out
     replayed_terms_in_all: int = 1_200_000  # so a larger problem gets fewer replays
-    # With hidden variables, the objective as written may differ from theirs by this share, and no more.
+    # At a minimum, the objective as written may differ from the local solver's by this share, and no more.
     written_agreement: float = 5e-5
+    # A point that is not known to be a minimum is charged this many times what its violation buys at a cusp.
+    cusp_charge: float = 2.0
+    zero_base: float = 1e-4  # a root with a smaller base may be what a run is stuck at
     most_kinks_passed: int = 20  # on the way down from one supposed minimum
     kink_gain: float = 1e-7  # a minimum beside a kink that is lower by this share takes its place
     kink_step: float = 1e-2  # far enough that the barrier does not pull the point back at once
@@ -96,8 +99,9 @@ class RunawayOptions:
     vanishing: float = 1e-6
     zeroed_violation: float = 1e-2
 
-    # A row is tight within this share of its terms. If they are `huge_term` times its limit, it proves
-    # nothing, and Newton's method must be able to repair all tight rows with terms above `large_term`.
+    # A row is tight within this share of its terms. If they are `huge_term` times its limit, or it misses
+    # that by the share `faint_violation`, it proves nothing. Newton's method must then be able to repair all
+    # tight rows with terms above `large_term`.
     tight_share: float = 1e-9
     huge_term: float = 1e6
     large_term: float = 1e3

@@ -12,23 +12,23 @@ from ...reformulate.flat import FlatProblem
 from ...reformulate.prepare import Prepared
 from ..outcome import Claim, Outcome
 from .candidate import Attempt
-from .options import LIMITS
 from .precision import imprecise_variables, reproducible
 
 
 def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> Outcome:
+    """A claim of a minimum, or of unboundedness, needs an attempt that has been examined."""
     trace = dict(zip(core.INTERIOR_COLUMNS, attempt.trace.T.copy(), strict=True))
     trace["objective"] *= prepared.objective_scale
     trace["mu"] *= abs(prepared.objective_scale)
     stages = prepared.stages(attempt.point)
     point, claim = prepared.original.restore(stages[0]), _claim(attempt)
-    if claim in ("minimum", "unbounded") and not _holds_as_written(attempt, prepared, point):
-        claim = "nothing"
     outcome = Outcome(
         point=point,
         termination=_termination(attempt),
         claim=claim,
         polish_history=trace,
+        objective_unit=prepared.objective_unit,
+        is_well_conditioned=attempt.is_well_conditioned,
         count=max(attempt.count, 1),
         **further_fields,
     )
@@ -47,7 +47,9 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
             inner_multipliers=multipliers,
         )
     if np.isnan(multipliers[1 + len(prepared.original.problem.constraints) :]).any():
-        multipliers = multipliers * np.nan  # at the foot of a root, the optimum can move infinitely fast
+        multipliers = (
+            multipliers * np.nan
+        )  # where the base of a root is zero, the optimum can move infinitely fast
     stationarity = _stationarity(prepared.original, stages[0], multipliers)
     return replace(
         outcome,
@@ -55,15 +57,6 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
         inner_multipliers=multipliers,
         stationarity=stationarity,
     )
-
-
-def _holds_as_written(attempt: Attempt, prepared: Prepared, point: Floats) -> bool:
-    """Next to a pole, or the foot of a root, rows that hold within the tolerance may still be far off."""
-    if not prepared.has_hidden_variables:
-        return True
-    loss = prepared.original.problem.evaluate(point)[0] / prepared.objective_scale - attempt.objective
-    size = max(abs(attempt.objective), min(float(prepared.row_scale[0]), 1.0))
-    return (loss if attempt.unbounded else abs(loss)) <= LIMITS.written_agreement * size
 
 
 def _stationarity(flat: FlatProblem, point: Floats, multipliers: Floats) -> float:

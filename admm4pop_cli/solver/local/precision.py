@@ -4,19 +4,14 @@ Presolve can trade nearly dependent or far-off variables for well-behaved ones. 
 back in doubles all the same, and evaluated there.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ... import core
 from ...core.arrays import Floats, Ints, sum_by
-from ...execution.monitor import Observer
 from ...model.problem import Problem
 from ...reformulate.prepare import Prepared
 from ...reformulate.presolve import Centring, NewBasis
-from .candidate import Attempt, Candidate
-from .options import LIMITS, REFINE
-from .solver import LocalSolver
+from .options import LIMITS
 
 _UNIT_ROUNDOFF = np.finfo(float).eps / 2
 
@@ -25,7 +20,7 @@ def imprecise_variables(
     prepared: Prepared, stages: list[Floats], multipliers: Floats, objective: float
 ) -> Ints:
     """The user's variables whose rounding blurs the minimum, if it does. `objective` is the scaled one."""
-    if not _has_changed_variables(prepared):
+    if not prepared.has_new_variables:
         return np.zeros(0, dtype=int)
     suspects = _suspects(prepared)
     if not len(suspects) or prepared.is_unresolved:
@@ -69,7 +64,7 @@ def reproducible(prepared: Prepared, minimum: Floats, point: Floats) -> Floats:
     """
     problem, flat = prepared.original.problem, prepared.flat
     terms = len(problem.definitions.coefficient)
-    if terms > LIMITS.most_replayed_terms or not _has_changed_variables(prepared):
+    if terms > LIMITS.most_replayed_terms or not prepared.has_new_variables:
         return point
     objective = problem.evaluate(point)[0]
     allowed = LIMITS.replay_agreement * abs(objective)
@@ -91,37 +86,3 @@ def _in_plain_doubles(problem: Problem, point: Floats) -> float:
     values, rows = problem.symbol_values(point), problem.definitions
     values[problem.size :] = sum_by(rows.term_row, rows.term_values(values), len(rows))
     return float(problem.objective.term_values(values).sum())
-
-
-def _has_changed_variables(prepared: Prepared) -> bool:
-    return any(isinstance(step, NewBasis | Centring) for step in prepared.reductions)
-
-
-def refined(local: LocalSolver, minimum: Attempt, observer: Observer) -> Attempt:
-    """The minimum after a few more Newton steps, if its objective differs in the user's problem.
-
-    An expression in parentheses, or under a root, equals its variable only within the tolerance. Where it is
-    a small difference of large terms, that is not enough.
-    """
-    prepared = local.prepared
-    if not (minimum.is_minimum and (local.flat.defined.any() or prepared.has_hidden_variables)):
-        return minimum
-    problem = prepared.original.problem
-
-    def users_objective(attempt: Attempt) -> float:
-        return problem.evaluate(prepared.restore_point(attempt.point))[0] / prepared.objective_scale
-
-    before = users_objective(minimum)
-    if abs(before - minimum.objective) <= LIMITS.worth_refining * local.objective_size(minimum.objective):
-        return minimum
-    again = local.finish(
-        Candidate(minimum.point, minimum.origin, REFINE, minimum.multipliers, minimum.mu), observer
-    )
-    is_closer = again.is_minimum and abs(users_objective(again) - again.objective) < abs(
-        before - minimum.objective
-    )
-    return (
-        replace(again, count=minimum.count, trace=np.concatenate([minimum.trace, again.trace[1:]]))
-        if is_closer
-        else minimum
-    )

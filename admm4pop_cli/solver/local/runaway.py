@@ -10,6 +10,7 @@ from ... import core
 from ...core.arrays import Flags, Floats, sum_by
 from ...reformulate.algebra import factor_slopes
 from ...reformulate.flat import FlatProblem
+from ...reformulate.nodes import NO_ROW
 from .candidate import Attempt
 from .options import RUNAWAY
 
@@ -22,7 +23,7 @@ def has_run_away(flat: FlatProblem, attempt: Attempt) -> bool:
         return False
     bound_ahead = np.where(point > 0, flat.upper, flat.lower)
     has_room = np.abs(bound_ahead) > RUNAWAY.bound_room * np.abs(point)
-    far = (np.abs(point) > RUNAWAY.far) & has_room & ~flat.integer
+    far = (np.abs(point) > RUNAWAY.far) & has_room & ~flat.integer & ~flat.is_node
     return (attempt.is_minimum and bool(far.any())) or not is_trustworthy(flat, point)
 
 
@@ -36,11 +37,17 @@ def is_trustworthy(flat: FlatProblem, point: Floats) -> bool:
     room = np.minimum(values - flat.row_lower, flat.row_upper - values)
     if not _survives_exact_zeros(flat, point, faint=-room > RUNAWAY.faint_violation * largest):
         return False
-    tight = room <= RUNAWAY.tight_share * largest
     limit_size = np.maximum(np.abs(np.clip(values, *flat.row_limits)), 1)
-    if not (tight & (largest > RUNAWAY.huge_term * limit_size)).any():
-        return True
-    return _is_repairable(flat, point, tight & (largest > RUNAWAY.large_term), room, largest)
+    # Mending one row would break any other that has less room than it misses by.
+    miss = np.max(-room / largest, where=largest > RUNAWAY.large_term, initial=0)
+    tight = room <= max(RUNAWAY.tight_share, RUNAWAY.repair_margin * miss) * largest
+    is_doubtful = tight & (largest > RUNAWAY.huge_term * limit_size) | (
+        -room > RUNAWAY.faint_violation * limit_size
+    )
+    is_doubtful[flat.nodes.row[flat.nodes.row != NO_ROW]] = False  # as written, a node has no row to miss
+    return not is_doubtful.any() or _is_repairable(
+        flat, point, tight & (largest > RUNAWAY.large_term), room, largest
+    )
 
 
 def _survives_exact_zeros(flat: FlatProblem, point: Floats, faint: Flags) -> bool:
@@ -60,7 +67,7 @@ def _survives_exact_zeros(flat: FlatProblem, point: Floats, faint: Flags) -> boo
 def _is_repairable(flat: FlatProblem, point: Floats, tight: Flags, room: Floats, largest: Floats) -> bool:
     """Newton repairs the tight rows if their gradients are independent by far more than their error."""
     row = np.flatnonzero(tight)
-    if len(row) * flat.size > RUNAWAY.most_jacobian_entries or len(row) > flat.size:
+    if len(row) * flat.size > RUNAWAY.most_jacobian_entries or not 0 < len(row) <= flat.size:
         return False
     rows = flat.rows.take(row)
     place = rows.factor_row * flat.size + rows.symbol

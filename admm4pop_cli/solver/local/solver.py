@@ -1,6 +1,6 @@
 """The interior-point method, bound to one prepared problem. Users know its work as the polish."""
 
-import math, os
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Bounds, Floats
+from ...core.operations import Operation
 from ...core.records import amended
 from ...execution.monitor import Observer
 from ...execution.once import Once
@@ -54,8 +55,14 @@ class LocalSolver:
             attempt = self._with_nothing_to_move(bounds[0], candidate.origin)
         else:
             attempt = self._solve(candidate, candidate.options, bounds, observer)
-            if self._has_no_value(attempt):
-                attempt = self._solve(candidate, replace(candidate.options, has_node_rows=True), bounds, observer)
+            if self._is_at_edge_of_domain(attempt):
+                options = replace(candidate.options, has_node_rows=True)
+                if np.isfinite(attempt.point).all():
+                    candidate = candidate._replace(point=attempt.point, multipliers=None)
+                lifted = self._solve(candidate, options, bounds, observer)
+                work = attempt.work + lifted.work
+                attempt = attempt if attempt.feasible and not lifted.is_minimum else lifted
+                attempt.work = work
         if candidate.is_cut_short:
             attempt.end = "stopped"
         return attempt
@@ -75,9 +82,18 @@ class LocalSolver:
             found.graph, found.graph.with_numbers(found.oracle, rows.coefficient, flat.row_lower)
         )
 
-    def _has_no_value(self, attempt: Attempt) -> bool:
-        """Whether it began outside the domain of a function, where only the nodes' rows show the way in."""
-        return attempt.end == "diverged" and len(attempt.trace) == 1 and not self.flat.nodes.is_sum.all()
+    def _is_at_edge_of_domain(self, attempt: Attempt) -> bool:
+        """Whether it began where a function has no value, or got stuck where a root's base is zero.
+
+        Derivatives say nothing there, but the nodes' polynomial rows still do.
+        """
+        nodes = self.flat.nodes
+        if attempt.end not in ("stalled", "diverged", "locally_infeasible") or nodes.is_sum.all():
+            return False
+        has_value = math.isfinite(attempt.objective + attempt.violation)
+        bases = attempt.point[nodes.argument[(nodes.kind == Operation.ROOT) & (nodes.degree > 0)]]
+        is_stuck = attempt.end != "diverged" and bool((bases < LIMITS.zero_base).any())
+        return nodes.are_polynomial and (is_stuck or (not has_value and len(attempt.trace) == 1))
 
     def most_work(self, flops: float) -> float:
         """Of one run, whose factorizations each take `flops`."""
@@ -119,7 +135,7 @@ class LocalSolver:
         self, candidate: Candidate, options: LocalOptions, bounds: Bounds, observer: Observer
     ) -> Attempt:
         flat, poll = self.flat, observer.poll
-        compiled = self.compiled(poll, options.has_node_rows or bool(os.environ.get("LIFTED")))
+        compiled = self.compiled(poll, options.has_node_rows)
         if compiled is None:
             attempt = self.judge(np.clip(candidate.point, *bounds), candidate.origin)
             attempt.end = "stopped"
@@ -162,5 +178,6 @@ class LocalSolver:
             multipliers=graph.flat_multipliers(run.multipliers, point, terms.coefficient),
             mu=run.mu,
             work=run.work,
+            is_well_conditioned=run.is_well_conditioned,
             trace=trace[: run.iterations + 1].copy(),
         )

@@ -12,8 +12,8 @@ from ...model.problem import Problem
 from ...model.result import HISTORY_COLUMNS, Termination
 from ...model.settings import Settings
 from ...reformulate.qop import QOP
+from ..measures import objective_at
 from ..outcome import Outcome
-from ..verdict.measures import objective_at
 from .algorithm import admm4pop
 from .condition import required_rho
 from .x_update import KktUpdate, XUpdate, XUpdateFailed

@@ -21,7 +21,7 @@ class Batch:
     seed: int
     proposer: str
     count: int
-    threads: int
+    wanted: int  # how many of the starts are finished; the others are drawn so that these stay the same
     index: int = 0
     turn: int = 0  # how many batches its proposer has had
     first_start: int = 0
@@ -35,7 +35,7 @@ class Batch:
     is_logged: bool = False
     is_only_one: bool = False
     experience: object = None  # what its proposer last reported
-    is_for_rival: bool = False  # the centre and the record are then those of rival.py
+    is_second_descent: bool = False  # the centre and the record are then those of second_descent.py
 
     @cached_property
     def random(self) -> Generator:
@@ -44,7 +44,7 @@ class Batch:
     def centre_of(self, row: int) -> Floats | None:
         return self.centre if row >= self.count - self.nearby else None
 
-    def draw_starts(self, sampler: StartSampler, keeps_given: bool) -> Starts:
+    def draw_starts(self, sampler: StartSampler) -> Starts:
         """The search's first two starts are special. The others are fresh, and then those near the centre."""
         first_nearby = self.count - self.nearby
         special = min(max(2 - self.first_start, 0), first_nearby)
@@ -56,7 +56,7 @@ class Batch:
             parts.append(sampler.fresh(self.random, fresh))
         if self.centre is not None and self.nearby:
             parts.append(sampler.nearby(self.random, self.centre, self.nearby))
-        is_to_be_kept = keeps_given and self.first_start == 0 and sampler.is_given
+        is_to_be_kept = self.first_start == 0 and sampler.is_given
         points = np.vstack(parts) if len(parts) > 1 else parts[0].reshape(self.count, -1)
         return Starts(
             sampler.completed(points),
@@ -68,7 +68,7 @@ class Batch:
             self.record,
             self.turn,
             self.is_only_one,
-            self.is_for_rival,
+            self.is_second_descent,
             self.experience,
         )
 
@@ -83,4 +83,4 @@ class BatchResult(NamedTuple):
     is_exhaustive: bool = False
     is_through: bool = False
     experience: object = None
-    is_for_rival: bool = False
+    is_second_descent: bool = False

@@ -1,109 +1,89 @@
 """From the search's pool to one outcome, in the user's terms."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...execution.monitor import Monitor
-from ...execution.workers import Workers, available_cores
+from ...execution.workers import Workers
 from ...model.settings import Settings
 from ...reformulate.prepare import Prepared
+from ..admm.runner import history_table
 from ..discrete.growth import check_integer_growth
 from ..local.candidate import Attempt, Origin
-from ..local.kinks import past_kinks
+from ..local.kinks import examined
 from ..local.outcome import outcome_of
-from ..local.precision import refined
 from ..local.runaway import has_run_away
 from ..local.solver import LocalSolver
 from ..outcome import Outcome
-from ..verdict.measures import measure
-from .batch import Batch, BatchResult
 from .engine import Engine
-from .finisher import run_batch
+from .first_start import run_first_start, run_warm_start
 from .options import POOL
 from .pool import Pool
 from .search import Search
 
 
-def run_search(engine: Engine, monitor: Monitor, workers: Workers | None, warm: Attempt | None) -> Outcome:
-    """`warm` is where a warm start ended, which counts as the first start."""
-    lone_start = _run_lone_start(engine, monitor) if engine.settings.starts == 1 else None
-    if lone_start is not None and len(lone_start.attempts) == 1:
+def run_search(
+    local: LocalSolver,
+    settings: Settings,
+    make_engine: Callable[[], Engine],
+    monitor: Monitor,
+    workers: Workers | None,
+) -> Outcome:
+    """The engine is made only when it is needed, which a lone warm start is spared."""
+    engine, observer = None, monitor.observer
+    first = run_warm_start(local, settings, observer) or run_first_start(engine := make_engine(), observer)
+    if settings.starts == 1 and len(first.attempts) == 1:
         # There is nothing to compare, and on a small problem the search's books would take longer than it.
-        attempt = lone_start.attempts[0]
-        if attempt.is_minimum and not has_run_away(engine.local.flat, attempt):
-            return _outcome(engine, monitor, attempt, [], 1)
+        attempt = first.attempts[0]
+        if attempt.is_minimum and not has_run_away(local.flat, attempt):
+            first.attempts[0] = attempt = examined(local, attempt, observer)
+            if attempt.is_minimum:
+                return _outcome(local, settings, monitor, attempt, details={"starts": 1})
+    engine = engine or make_engine()
     search = Search(engine, monitor, workers)
-    search.run(lone_start, warm)
-    pool = search.pool
+    search.run(first)
+    pool, prepared = search.pool, local.prepared
     chosen = pool.unbounded or _choose(engine, pool)
-    others = [other for other in pool.minima if other is not chosen and not pool.is_better(other, chosen)]
-    outcome = _outcome(engine, monitor, chosen, others, search.stopping.starts)
+    others = [other for other in pool.minima if other is not chosen]
+    listed = others[: min(POOL.most_listed_entries // prepared.original.size, POOL.most_minima - 1)]
+    outcome = _outcome(
+        local,
+        settings,
+        monitor,
+        chosen,
+        other_minima=[(prepared.restore_point(other.point), max(other.count, 1)) for other in listed],
+        has_unlisted_minima=pool.has_dropped_minima or len(listed) < len(others),
+        is_exhaustive=search.is_exhausted,
+        details={"starts": search.stopping.starts},
+    )
     if search.refutation.is_proved:
         reason = "the linear relaxation of the constraints has no solution"
-        outcome = replace(outcome, claim="infeasible", reason=reason)
-    if search.is_exhausted:
-        outcome = replace(outcome, is_exhaustive=True, details={**outcome.details, "exhaustive": True})
-    return replace(outcome, termination=monitor.stopped) if monitor.stopped else outcome
-
-
-def _run_lone_start(engine: Engine, monitor: Monitor) -> BatchResult:
-    settings = engine.settings
-    batch = Batch(
-        settings.seed,
-        engine.strategy.proposers[0],
-        count=1,
-        is_only_one=True,
-        threads=settings.jobs or available_cores(),
-    )
-    return run_batch(engine, batch, monitor.observer)
+        return replace(outcome, claim="infeasible", reason=reason)
+    return outcome
 
 
 def _outcome(
-    engine: Engine, monitor: Monitor, chosen: Attempt, others: list[Attempt], starts: int
-) -> Outcome:
-    prepared = engine.local.prepared
-    listed = others[: POOL.most_listed_entries // prepared.original.size]
-    return conclude(
-        engine.local,
-        engine.settings,
-        monitor,
-        chosen,
-        history=engine.admm.history_table(chosen.origin.history),
-        other_minima=[(prepared.restore_point(other.point), max(other.count, 1)) for other in listed],
-        details={"starts": starts},
-    )
-
-
-def conclude(
     local: LocalSolver, settings: Settings, monitor: Monitor, chosen: Attempt, **fields: Any
 ) -> Outcome:
-    """The last checks on the chosen point. `fields` are further ones of the outcome."""
-    observer = monitor.observer
-    chosen = past_kinks(local, chosen, observer)
-    if settings.polishes and not (chosen.unbounded or monitor.should_stop()):
-        chosen = check_integer_growth(local, refined(local, chosen, observer), observer)
+    if local.has_integers and settings.polishes and not monitor.should_stop():
+        chosen = check_integer_growth(local, chosen, monitor.observer)
+    if len(chosen.origin.history):
+        fields["history"] = history_table(chosen.origin.history, local.prepared)
     outcome = outcome_of(chosen, local.prepared, **fields)
     return replace(outcome, termination=monitor.stopped) if monitor.stopped else outcome
 
 
 def _choose(engine: Engine, pool: Pool) -> Attempt:
-    """The best point that is feasible in the user's own problem too; failing that, the least bad one."""
-    local, prepared, best = engine.local, engine.local.prepared, pool.best
-    if pool.inaccurate and (best is None or pool.is_better(pool.inaccurate, best, POOL.inaccurate_margin)):
-        return pool.inaccurate
+    """The best feasible point; failing that, the least bad one."""
+    local, best = engine.local, pool.best
     if best is None:
-        return pool.least_violating or local.judge(np.clip(0.0, *local.flat.bounds), Origin("raw"))
+        fallback = pool.inaccurate or pool.least_violating
+        return fallback or local.judge(np.clip(0.0, *local.flat.bounds), Origin("raw"))
     if engine.sampler.is_given and best.is_minimum:
-        best = _nearest_to_start(prepared, pool.ties_of(best))
-    others = [other for other in (*pool.minima, pool.unfinished) if other is not None and other is not best]
-    if not others:
-        return best
-    for attempt in (best, *others):
-        point = prepared.restore_point(attempt.point)
-        if measure(prepared.original.problem, point, local.feasibility_tol).feasible:
-            return attempt
+        return _nearest_to_start(local.prepared, pool.ties_of(best))
     return best
 
 

@@ -25,22 +25,24 @@ class Engine:
         settings: Settings,
         monitor: Monitor,
         proposer: str | None = None,
-        anchor: Engine | None = None,
+        reference: Engine | None = None,
     ) -> None:
-        """A `proposer` is then the only one. What still holds is taken from the `anchor`'s engine."""
+        """A `proposer` is then the only one. What still holds is taken from the `reference`'s engine."""
         prepared, change = local.prepared, local.prepared.change
         self.local, self.settings = local, settings
         # New limits or bounds can make a problem convex too, but that only saves starts.
-        doubts = Change.IN_TERMS | (Change.IN_RANGES if anchor and anchor.is_convex else 0)
+        doubts = Change.IN_TERMS | (Change.IN_RANGES if reference and reference.is_convex else 0)
         self.is_convex: bool = (
-            anchor.is_convex if anchor and not change & doubts else is_convex(local.flat, monitor.poll)
+            reference.is_convex if reference and not change & doubts else is_convex(local.flat, monitor.poll)
         )
         self.strategy = choose_strategy(local, settings, monitor, self.is_convex)
         if proposer is not None:
-            self.strategy = replace(self.strategy, proposers=(proposer,))
-        self.sampler: StartSampler = anchor.sampler.refilled(prepared) if anchor else StartSampler(prepared)
-        self.admm: AdmmRunner = AdmmRunner(prepared, settings, anchor.admm if anchor else None)
-        if self.strategy.proposers[0] == "admm":
+            self.strategy = replace(self.strategy, proposers=(proposer,), lone_admm=None)
+        self.sampler: StartSampler = (
+            reference.sampler.refilled(prepared) if reference else StartSampler(prepared)
+        )
+        self.admm: AdmmRunner = AdmmRunner(prepared, settings, reference.admm if reference else None)
+        if self.strategy.opening == "admm":
             self.admm.lift()
         self.proposers: dict[str, Proposer] = {
             "admm": AdmmProposer(self.admm, self.strategy),

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import INTERIOR_COLUMNS
 from ...core.arrays import Floats
 from ...execution.monitor import Monitor, Observer
 from ...execution.workers import is_cancelled
@@ -32,14 +31,14 @@ def run_on_worker(engine: Engine, batch: Batch) -> BatchResult:
 
 
 def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
-    starts = batch.draw_starts(engine.sampler, keeps_given=engine.settings.starts is not None)
-    proposal = engine.proposers[batch.proposer].propose(starts, observer, batch.threads)
+    starts = batch.draw_starts(engine.sampler)
+    proposal = engine.proposers[batch.proposer].propose(starts, observer)
     finisher = _Finisher(engine, batch, proposal, observer)
     finisher.take_all()
     if batch.first_start == 0 and engine.sampler.is_given:
         finisher.take_given(starts.points[0])
     # A start that ADMM has ranked low was tried. A raw one that is dropped was not.
-    tried = batch.count - finisher.dropped * (batch.proposer == "raw")
+    tried = batch.wanted - finisher.dropped * (batch.proposer == "raw")
     return BatchResult(
         batch.proposer,
         finisher.attempts,
@@ -50,7 +49,7 @@ def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
         proposal.is_exhaustive,
         proposal.is_through,
         proposal.experience,
-        batch.is_for_rival,
+        batch.is_second_descent,
     )
 
 
@@ -61,6 +60,10 @@ class _Finisher:
         self._local, self._polishes = engine.local, not engine.settings.no_polish
         self._takes_linear_steps = engine.strategy.takes_linear_steps
         self._batch, self._candidates, self._observer = batch, proposal.candidates, observer
+        if batch.allowance == math.inf:  # in their own order, no start's end depends on a later one
+            self._candidates = {
+                row: each for row, each in sorted(self._candidates.items()) if row < batch.wanted
+            }
         self._record, self._proposal = batch.record, proposal
         self._least_minimum = batch.minima[0].objective if batch.minima else math.inf
         self.attempts: list[Attempt] = []
@@ -109,9 +112,10 @@ class _Finisher:
             finished.origin = as_given.origin
             if not as_given.feasible or (finished.is_minimum and finished.objective <= as_given.objective):
                 return
-        for options in (STAY_CLOSE, LocalOptions()) if self._polishes else (None,):
+        for options in (None, STAY_CLOSE, LocalOptions()) if self._polishes else (None,):
             attempt = self._local.finish(Candidate(point, Origin("given"), options), self._observer)
-            self._keep(replace(attempt, count=0))
+            if attempt.feasible or options:
+                self._keep(replace(attempt, count=0))
             if attempt.is_minimum:
                 return
 
@@ -168,6 +172,4 @@ class _Finisher:
         attempt = local.finish(candidate, self._observer)
         if attempt.is_minimum:
             self._least_minimum = min(least, attempt.objective)
-        elif attempt.end == "cut_off":  # it competes with nothing, and needs no charge for being unfinished
-            attempt.objective = float(attempt.trace[-1, INTERIOR_COLUMNS["objective"]])
         return attempt

@@ -107,18 +107,18 @@ class BatchOptions:
     work_worth_threads: float = 3e6
     size_worth_threads: int = 500
     # More batches under way keep more workers busy, but are planned from older results. So they are a share
-    # of those planned so far, or of all that were asked for.
+    # of those planned so far. It does not depend on how many starts were named, which would change the plan.
     least_ahead: int = 3
     # With integers each gain builds on the last, so for this many batches after one, none is planned ahead.
     batches_after_gain: int = 4
     most_ahead: int = 48
-    ahead_share_of_planned: float = 1 / 24
-    ahead_share_of_wanted: float = 1 / 4
+    ahead_share: float = 1 / 24
+    ahead_share_with_named_starts: float = 1 / 3
     wait_seconds: float = 0.05  # between looks at the clock and at Ctrl-C
 
 
 @dataclass(frozen=True)
-class RivalOptions:
+class SecondDescentOptions:
     batches_without_gain: int = 6  # before it has a turn
     period: int = 3  # the best point keeps one batch in so many
     patience: int = 5  # batches without a gain of its own
@@ -131,11 +131,7 @@ class PoolOptions:
     same_point: float = 1e-3
     valley_probe: float = 0.6  # of the way between two minima; the midpoint is special in symmetric problems
     tie_margin: float = 0.05  # of the least gain that counts: within this, the user's start picks the minimum
-    # In multiples of the least gain that counts: the width of one level of the objective; what a point must
-    # gain over a minimum to replace it; and what one that misses the tolerance must gain over a feasible one.
-    level_width: float = 3
-    unfinished_margin: float = 5
-    inaccurate_margin: float = 1000
+    level_width: float = 3  # of one level of the objective, in multiples of the least gain that counts
     # A run that is cut off counts for a minimum's level within this margin, and this many tolerances.
     cut_off_margin: float = 10
     nearly_feasible: float = 1e4
@@ -152,7 +148,7 @@ class StoppingOptions:
 
     # The patience is how many starts may pass without a gain. Where the ends differ, more variables make room
     # for more minima than a few starts can show.
-    least_patience: int = 8
+    least_patience: int = 16
     patience_per_variable: float = 0.3
     most_patience_for_size: int = 24
     most_patience_when_unanimous: int = 16
@@ -207,6 +203,6 @@ OBJECTS = ObjectOptions()
 ADMM_STARTS = AdmmStartOptions()
 STRATEGY = StrategyOptions()
 BATCH = BatchOptions()
-RIVAL = RivalOptions()
+SECOND_DESCENT = SecondDescentOptions()
 POOL = PoolOptions()
 STOPPING = StoppingOptions()

@@ -7,10 +7,10 @@ from ..local.candidate import Attempt
 from .batch import Batch, BatchResult
 from .centre import CentreWalk
 from .engine import Engine
-from .options import BATCH, RIVAL
+from .options import BATCH, SECOND_DESCENT
 from .pool import Pool
 from .portfolio import Portfolio
-from .rival import Rival
+from .second_descent import SecondDescent
 
 _TREES = ("relaxation", "restriction")
 _WITH_LANES = ("admm", "raw")  # the others take one start at a time
@@ -22,9 +22,10 @@ class Planner:
         self._engine, self._pool, self._monitor = engine, pool, monitor
         self._wanted = engine.settings.starts
         self._portfolio, self._walk = Portfolio(engine.strategy), CentreWalk(pool)
-        self._starts = self._batches = self._since_gain = 0
+        self._starts = self._batches = 1  # the first start is not planned
+        self._since_gain = 0
         self._experience: dict[str, object] = {}
-        self._rival = Rival(pool)
+        self._second_descent = SecondDescent(pool)
         self._nearby_owed = 0.0  # the fraction of a start that small batches carry over
 
     @property
@@ -36,12 +37,8 @@ class Planner:
         """How many batches may be under way."""
         if self._engine.local.has_integers and self._since_gain < BATCH.batches_after_gain:
             return 1
-        planned = BATCH.ahead_share_of_planned * self._batches
-        wanted = BATCH.ahead_share_of_wanted * (self._wanted or 0) / self._engine.strategy.lanes
-        return min(BATCH.least_ahead + int(max(planned, wanted)), BATCH.most_ahead)
-
-    def skip_first_start(self) -> None:
-        self._starts = 1
+        share = BATCH.ahead_share_with_named_starts if self._wanted else BATCH.ahead_share
+        return min(BATCH.least_ahead + int(share * self._batches), BATCH.most_ahead)
 
     def learn(self, result: BatchResult, has_gained: bool) -> None:
         if result.proposer in self._engine.proposers:
@@ -50,16 +47,16 @@ class Planner:
         self._walk.note(result.attempts)
         if result.experience is not None:
             self._experience[result.proposer] = result.experience
-        if result.is_for_rival:
-            self._rival.learn(result.attempts)
+        if result.is_second_descent:
+            self._second_descent.learn(result.attempts)
 
-    def plan(self, starts_since_gain: int, threads: int = 1) -> Batch:
+    def plan(self, starts_since_gain: int) -> Batch:
         pool, (proposer, turn) = self._pool, self._portfolio.choose()
         count = self._count(proposer)
-        is_for_rival = self._is_rivals_turn()
-        best = self._rival.best if is_for_rival else pool.best
+        is_second_descent = self._is_second_descents_turn()
+        best = self._second_descent.best if is_second_descent else pool.best
         centre = best if self._engine.local.has_integers else self._walk.choose(starts_since_gain)
-        if centre is None and proposer in _TREES and is_for_rival:
+        if centre is None and proposer in _TREES and is_second_descent:
             centre = pool.best  # to get away from
         elif centre is None and proposer == "restriction":
             centre = pool.least_violating
@@ -70,6 +67,7 @@ class Planner:
             turn=turn,
             first_start=self._starts,
             count=count,
+            wanted=min(count, self._wanted - self._starts) if self._wanted else count,
             centre=centre.point if centre else None,
             centre_multipliers=centre.multipliers if centre and centre.feasible else None,
             nearby=self._nearby(proposer, count, centre),
@@ -77,29 +75,31 @@ class Planner:
             record=best.objective if best else math.inf,
             allowance=math.inf if self._wanted else BATCH.allowance,
             seconds=self._monitor.seconds_left(),
-            threads=threads,
             is_logged=self._monitor.observer.log is not None,
             experience=self._experience.get(proposer),
-            is_for_rival=is_for_rival,
+            is_second_descent=is_second_descent,
         )
         self._batches += 1
         self._starts += count
         return batch
 
-    def _is_rivals_turn(self) -> bool:
-        is_stuck = self._engine.strategy.has_rival and self._since_gain >= RIVAL.batches_without_gain
-        return is_stuck and self._batches % RIVAL.period != 0
+    def _is_second_descents_turn(self) -> bool:
+        is_stuck = (
+            self._engine.strategy.has_second_descent
+            and self._since_gain >= SECOND_DESCENT.batches_without_gain
+        )
+        return is_stuck and self._batches % SECOND_DESCENT.period != 0
 
     def _count(self, proposer: str) -> int:
         lanes = self._engine.strategy.lanes
         if proposer not in _WITH_LANES:
             return 1
-        if self._wanted:
-            return min(lanes, self._wanted - self._starts)
-        if self._engine.is_convex and not self._batches:
-            return 1
         # Nothing screens raw starts, so it is no use to draw more than can be finished.
-        return min(lanes, self._portfolio.affordable_starts()) if proposer == "raw" else lanes
+        return (
+            min(lanes, self._portfolio.affordable_starts())
+            if proposer == "raw" and not self._wanted
+            else lanes
+        )
 
     def _nearby(self, proposer: str, count: int, centre: Attempt | None) -> int:
         if proposer == "chains" and centre is not None:  # so its end does not count as a fresh one

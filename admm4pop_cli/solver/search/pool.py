@@ -1,23 +1,28 @@
-"""What the starts have found so far."""
+"""What the starts have found so far. All that it keeps has been measured on the problem as written."""
 
 import math
+import sys
 from bisect import insort
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
+from ...execution.monitor import Observer
 from ..local.candidate import Attempt
+from ..local.kinks import examined
 from ..local.options import LIMITS
 from ..local.runaway import has_run_away, is_trustworthy
 from ..local.solver import LocalSolver
+from ..local.written import as_written, users_measures
 from .options import POOL
 
 
 class Pool:
-    def __init__(self, local: LocalSolver) -> None:
-        self._local = local
+    def __init__(self, local: LocalSolver, observer: Observer) -> None:
+        self._local, self._observer = local, observer
         self.minima: list[Attempt] = []  # best first
+        self.has_dropped_minima = False
         self.unfinished: Attempt | None = None  # the best feasible point that is not known to be a minimum
         self.from_given_start: Attempt | None = None  # kept apart, since ties can crowd it out of `minima`
         self.least_violating: Attempt | None = None
@@ -30,19 +35,18 @@ class Pool:
 
     @property
     def best(self) -> Attempt | None:
-        """The best feasible point. A minimum gives way only to a point that is clearly better."""
-        if not self.minima:
+        """The best feasible point. Among those that are level, a minimum."""
+        if self.unfinished and (not self.minima or self.is_better(self.unfinished, self.minima[0])):
             return self.unfinished
-        if self.unfinished and self.is_better(self.unfinished, self.minima[0], POOL.unfinished_margin):
-            return self.unfinished
-        return self.minima[0]
+        return self.minima[0] if self.minima else None
 
     def is_better(self, attempt: Attempt, other: Attempt, margin: float = 1) -> bool:
         return other.objective - attempt.objective > margin * self._local.least_gain(other.objective)
 
     def level_of(self, attempt: Attempt) -> int:
         """Levels are evenly spaced near zero, and evenly in the logarithm beyond the objective's unit."""
-        stretched = math.asinh(attempt.objective / self._local.objective_size(0))
+        units = float(attempt.objective) / self._local.objective_size(0)
+        stretched = math.asinh(min(max(units, -sys.float_info.max), sys.float_info.max))
         return round(stretched / (POOL.level_width * LIMITS.same_objective))
 
     def add(self, attempt: Attempt) -> None:
@@ -55,12 +59,18 @@ class Pool:
 
     def add_settled(self, attempt: Attempt) -> None:
         """For an attempt that has not run away, or that a chase has ended at."""
+        twin = self._twin_of(attempt) if attempt.is_minimum else None
+        if twin is None and self._may_be_kept(attempt):
+            attempt = as_written(self._local, attempt, self._observer)
+            if self._would_be_best(attempt):
+                attempt = examined(self._local, attempt, self._observer)
+            twin = self._twin_of(attempt) if attempt.is_minimum else None
         if attempt.unbounded:
             self.unbounded = attempt
         elif attempt.feasible:
             self.levels[self.level_of(attempt)] += attempt.count
             if attempt.is_minimum:
-                self._add_minimum(attempt)
+                self._add_minimum(attempt, twin)
             elif self.unfinished is None or attempt.objective < self.unfinished.objective:
                 self.unfinished = attempt
         elif attempt.end is None and attempt.origin.admm_converged and not self._local.has_integers:
@@ -70,6 +80,18 @@ class Pool:
             self.failures += 1
             if self.least_violating is None or attempt.violation < self.least_violating.violation:
                 self.least_violating = attempt
+
+    def _may_be_kept(self, attempt: Attempt) -> bool:
+        """The others are not worth measuring."""
+        if attempt.is_minimum:
+            return len(self.minima) < POOL.most_minima or attempt.objective < self.minima[-1].objective
+        if self._local.prepared.has_hidden_variables and is_trustworthy(self._local.flat, attempt.point):
+            return True  # their rows and values may be all that is wrong with it
+        is_better = self.unfinished is None or attempt.objective < self.unfinished.objective
+        return attempt.unbounded or (attempt.feasible and is_better)
+
+    def _would_be_best(self, attempt: Attempt) -> bool:
+        return attempt.feasible and (self.best is None or self.is_better(attempt, self.best))
 
     def _has_level(self, end: Attempt) -> bool:
         if end.end == "cut_off":
@@ -89,60 +111,66 @@ class Pool:
     def count_fresh(self, ends: list[Attempt]) -> None:
         self.fresh_levels.update(self.level_of(end) for end in ends if self._has_level(end))
 
-    def would_be_best(self, runaway: Attempt) -> bool:
-        """Whether a runaway is really feasible, and clearly better than all else."""
-        best = self.best
-        is_better = best is None or self.is_better(runaway, best, POOL.unfinished_margin)
-        return runaway.feasible and is_better and is_trustworthy(self._local.flat, runaway.point)
+    def is_promising(self, runaway: Attempt) -> bool:
+        """Whether a runaway is really feasible, and better than all else."""
+        if not (self._would_be_best(runaway) and is_trustworthy(self._local.flat, runaway.point)):
+            return False
+        return self._would_be_best(as_written(self._local, runaway, self._observer))
 
     def add_unchased(self, runaway: Attempt) -> None:
         """It cannot count as a minimum, and still it may be the best feasible point."""
-        if self.would_be_best(runaway):
-            self.unfinished = replace(runaway, end="diverged", drifts=True)
+        if self.is_promising(runaway):
+            self.add_settled(replace(runaway, end="diverged", drifts=True, count=0))
+
+    def examine_minima(self) -> None:
+        """So far only the best has been shown to be a minimum on every side of its kinks."""
+        while self._local.prepared.has_kinks and (
+            doubtful := [m for m in self.minima if not m.is_past_kinks]
+        ):
+            self.minima.remove(doubtful[0])
+            if doubtful[0] is self.from_given_start:
+                self.from_given_start = None
+            self.add_settled(examined(self._local, doubtful[0], self._observer))
 
     def ties_of(self, best: Attempt) -> list[Attempt]:
         """The minima that are as good as this one, to the local solver's accuracy."""
         minima = [*self.minima, *filter(None, [self.from_given_start])]
         return [minimum for minimum in minima if not self.is_better(best, minimum, POOL.tie_margin)]
 
-    def _add_minimum(self, attempt: Attempt) -> None:
-        objective, gain = attempt.objective, self._local.least_gain(attempt.objective)
-        level = (known for known in self.minima if abs(known.objective - objective) <= gain)
-        twins = (known for known in level if _is_same_point(attempt, known))
-        twin = next(twins, None)
-        if attempt.origin.proposer == "given":
-            self.from_given_start = twin or attempt
+    def _add_minimum(self, attempt: Attempt, twin: Attempt | None) -> None:
+        if attempt.origin.proposer == "given":  # it stands for its valley
+            attempt = examined(self._local, attempt, self._observer)
+            self.from_given_start = attempt if attempt.is_minimum else None
+            if twin is not None and attempt.is_minimum:
+                self.minima.remove(twin)
+                attempt.count, twin = attempt.count + twin.count, None
         if twin is not None:
             twin.count += attempt.count
-            return
-        insort(self.minima, attempt, key=lambda minimum: minimum.objective)
-        del self.minima[POOL.most_minima :]
+        elif attempt.is_minimum:
+            insort(self.minima, attempt, key=lambda minimum: minimum.objective)
+            self.has_dropped_minima |= len(self.minima) > POOL.most_minima
+            del self.minima[POOL.most_minima :]
+
+    def _twin_of(self, minimum: Attempt) -> Attempt | None:
+        """A known minimum at the same point, or in the same flat valley."""
+        level = [known for known in self.minima if self._is_level_with(minimum, known)]
+        twin = next((known for known in level if _is_same_point(minimum, known)), None)
+        return twin or next((known for known in level if self._share_a_valley(minimum, known)), None)
 
     def _is_level_with(self, attempt: Attempt, other: Attempt) -> bool:
-        return not self.is_better(attempt, other) and not self.is_better(other, attempt)
-
-    def merge_flat_minima(self) -> None:
-        """Two points of one flat valley are one minimum: what lies between them is as good as they are."""
-        distinct: list[Attempt] = []
-        for minimum in self.minima:
-            twin = next((known for known in distinct if self._share_a_valley(minimum, known)), None)
-            if twin is None:
-                distinct.append(minimum)
-            elif minimum is self.from_given_start:  # it stands for the valley
-                minimum.count += twin.count
-                distinct[distinct.index(twin)] = minimum
-            else:
-                twin.count += minimum.count
-        self.minima = distinct
+        return abs(attempt.objective - other.objective) <= self._local.least_gain(other.objective)
 
     def _share_a_valley(self, attempt: Attempt, other: Attempt) -> bool:
-        if (
-            not self._is_level_with(attempt, other)
-            or (attempt.point != other.point)[self._local.flat.integer].any()
-        ):
+        """Whether what lies between them is as good as they are."""
+        if (attempt.point != other.point)[self._local.flat.integer].any():
             return False
         point = (1 - POOL.valley_probe) * attempt.point + POOL.valley_probe * other.point
-        between = self._local.judge(point, attempt.origin)
+        local = self._local
+        if local.prepared.has_added_variables:  # these do not move in a straight line with the others
+            measures = users_measures(local, point)
+            objective = measures.objective / local.prepared.objective_scale
+            return measures.feasible and self._is_level_with(replace(attempt, objective=objective), other)
+        between = local.judge(point, attempt.origin)
         return between.feasible and self._is_level_with(between, other)
 
 

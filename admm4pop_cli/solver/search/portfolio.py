@@ -45,6 +45,7 @@ class Portfolio:
     def record(self, result: BatchResult, has_gained: bool) -> None:
         account = self._accounts[result.proposer]
         account.finished += 1
+        account.planned = max(account.planned, account.finished)  # the first start is not planned
         account.work += result.work
         if has_gained:
             for each in self._accounts.values():

@@ -28,7 +28,7 @@ class Starts(NamedTuple):
     record: float = math.inf  # the best objective known
     turn: int = 0  # how many batches its proposer has had
     is_only_one: bool = False  # no other batch will follow
-    is_for_rival: bool = False
+    is_second_descent: bool = False
     experience: Any = None  # from the latest batch of the same proposer
 
 
@@ -45,7 +45,7 @@ class Proposal(NamedTuple):
 class Proposer(Protocol):
     """It may be pickled, and shared by threads. Only its arguments may decide its answer."""
 
-    def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal: ...
+    def propose(self, starts: Starts, observer: Observer) -> Proposal: ...
 
 
 def spread_rho(strategy: Strategy) -> Floats:
@@ -67,7 +67,7 @@ def _agree(lanes: list[Lane]) -> bool:
 class RawProposer:
     """Each start as it is."""
 
-    def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
+    def propose(self, starts: Starts, observer: Observer) -> Proposal:
         origin = Origin("raw")
         return Proposal({row: Candidate(point, origin) for row, point in enumerate(starts.points)}, 0.0)
 
@@ -79,30 +79,35 @@ class AdmmProposer:
         self._runner, self._options, self._lanes = runner, strategy.admm, strategy.lanes
         self._last_centre: tuple[Floats | None, Floats | None] = None, None  # with its duals
         self._spread_rho, self._trial = spread_rho(strategy), strategy.trial
+        self._lone = strategy.lone_admm
 
-    def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
+    def propose(self, starts: Starts, observer: Observer) -> Proposal:
         # A lone start fills the lanes with different penalties, and the best of them stands for it.
         is_screened = self._options.anneals and len(starts.points) == 1 and not starts.is_to_be_kept
-        if is_screened and self._lanes > 1:
-            lanes, work = self._screen(starts.points.repeat(self._lanes, axis=0), observer, threads)
+        if self._lone and len(starts.points) == 1:
+            rho = np.array(self._lone.fresh_rho[:1])
+            lanes, work = self._runner.run(starts.points, rho, self._lone, observer)
+            ranked = dict(enumerate(lanes))
+        elif is_screened and self._lanes > 1:
+            lanes, work = self._screen(starts.points.repeat(self._lanes, axis=0), observer)
             ranked = {0: min(lanes, key=_merit)} if lanes else {}
         else:
             rho = self._first_rho(starts)
             lanes, work = self._runner.run(
-                starts.points, rho, self._options, observer, threads, self._first_duals(starts)
+                starts.points, rho, self._options, observer, self._first_duals(starts)
             )
             ranked = {lane.place: lane for lane in sorted(lanes, key=_merit)}
         if not lanes:
-            return RawProposer().propose(starts, observer, threads)
+            return RawProposer().propose(starts, observer)
         return Proposal({row: self._candidate(lane) for row, lane in ranked.items()}, work)
 
-    def _screen(self, copies: Floats, observer: Observer, threads: int) -> tuple[list[Lane], float]:
+    def _screen(self, copies: Floats, observer: Observer) -> tuple[list[Lane], float]:
         trial_work = 0.0
         if self._trial is not None:
-            lanes, trial_work = self._runner.run(copies, self._spread_rho, self._trial, observer, threads)
+            lanes, trial_work = self._runner.run(copies, self._spread_rho, self._trial, observer)
             if not lanes or _agree(lanes) or observer.should_stop():
                 return lanes, trial_work
-        lanes, work = self._runner.run(copies, self._spread_rho, self._options, observer, threads)
+        lanes, work = self._runner.run(copies, self._spread_rho, self._options, observer)
         return lanes, trial_work + work
 
     def _first_rho(self, starts: Starts) -> Floats:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from ...execution.monitor import Monitor
 from ...execution.workers import Pending, ThreadWorkers, Workers, available_cores
-from ..local.candidate import Attempt, Candidate
+from ..local.candidate import Candidate
 from ..local.chase import chase
 from .batch import Batch, BatchResult
 from .engine import Engine
@@ -26,7 +26,8 @@ from .strategy import problem_size
 class Search:
     def __init__(self, engine: Engine, monitor: Monitor, workers: Workers | None) -> None:
         self._engine, self._monitor, self._remote_workers = engine, monitor, workers
-        self.pool, self.stopping = Pool(engine.local), StoppingRule(engine.local.flat, engine.sampler)
+        self.pool = Pool(engine.local, monitor.observer)
+        self.stopping = StoppingRule(engine.local.flat, engine.sampler)
         self._planner = Planner(engine, self.pool, monitor)
         self.refutation = Refutation(engine.local, self.pool, monitor)
         self._wanted = engine.settings.starts
@@ -38,23 +39,15 @@ class Search:
             wants_many_batches and problem_size(engine.local) >= BATCH.size_worth_threads
         )
 
-    def run(self, lone_start: BatchResult | None, warm: Attempt | None) -> None:
-        if warm is not None:
-            self._planner.skip_first_start()
-            self._absorb(BatchResult("warm", [warm], [warm], 1, warm.work, []))
-        if lone_start is not None:
-            self._absorb(lone_start)
-        elif not (self._is_parallel_at_once or (warm and self._is_done())):
-            # The first batch runs alone, since it is often the only one.
-            first = self._planner.plan(starts_since_gain=0, threads=self._jobs)
-            self._absorb(run_batch(self._engine, first, self._monitor.observer))
+    def run(self, first_start: BatchResult) -> None:
+        self._absorb(first_start)
         if not self._is_done():
             with self._workers() as workers:
                 self._run_batches(workers)
         if not (self._engine.settings.no_polish or self.refutation.is_proved):
             self._finish_best()
+        self.pool.examine_minima()
         self.refutation.try_now()
-        self.pool.merge_flat_minima()
 
     def _run_batches(self, workers: Workers | None) -> None:
         queue: deque[tuple[Batch, Pending | None]] = deque()
@@ -133,7 +126,7 @@ class Search:
         if not runaways or pool.unbounded:
             return
         is_routine = self._chases < STOPPING.routine_chases
-        chosen = runaways[0] if is_routine else next(filter(pool.would_be_best, runaways), None)
+        chosen = runaways[0] if is_routine else next(filter(pool.is_promising, runaways), None)
         if chosen is not None and not self._monitor.should_stop():
             self._chases += 1
             found = chase(self._engine.local, chosen, self._monitor.observer)

@@ -34,7 +34,9 @@ class StartSampler:
 
     def first(self, seed: int) -> Floats:
         """The user's start, or else about the middle."""
-        point = self._middle + self.first_offset(seed) * self._span
+        # Making a generator would take longer than a small solve, and this is irregular enough.
+        offset = STARTS.first_offset * np.sin(np.arange(1.0, len(self._span) + 1) ** 2 * (seed % 2**32 + 1))
+        point = self._middle + offset * self._span
         if not self.is_given:
             return point
         prepared = self._prepared
@@ -43,11 +45,6 @@ class StartSampler:
             point = self._origin + STARTS.unnamed_offset * (point - self._origin)
         completed = np.where(np.isnan(start), prepared.restore_point(point), start)
         return np.clip(np.nan_to_num(prepared.reduce_point(completed)), *prepared.flat.bounds)
-
-    def first_offset(self, seed: int) -> Floats:
-        """From the middle, as a share of the window."""
-        # Making a generator would take longer than a small solve, and this is irregular enough.
-        return STARTS.first_offset * np.sin(np.arange(1.0, len(self._span) + 1) ** 2 * (seed % 2**32 + 1))
 
     def level(self, random: Generator) -> Floats:
         """Every variable at about the same share of its size, with the same sign where the bounds allow.

@@ -33,9 +33,15 @@ class Strategy:
     trial: AdmmOptions | None = None  # a shorter run, which will do for a lone start if its lanes agree
     gain_memory: float = 1.0  # the share of its credit that an earlier gain keeps at each later one
     lead: float = 0.0  # the work that the first proposer does before any other has a turn
+    lone_admm: AdmmOptions | None = None  # a run in one lane that takes the first start, whoever else leads
 
     @property
-    def has_rival(self) -> bool:
+    def opening(self) -> str:
+        """The proposer of the first start."""
+        return "admm" if self.lone_admm else self.proposers[0]
+
+    @property
+    def has_second_descent(self) -> bool:
         """Some proposers only ever work from the best point, and can get stuck with it."""
         return not {"relaxation", "chains"}.isdisjoint(self.proposers)
 
@@ -67,9 +73,10 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
         return Strategy(("admm", "raw"), ANNEALING, lanes, trial=TINY_ANNEALING)
     if wants_admm:
         return Strategy(("admm", "raw"), BRIEF, lanes)
-    if settings.starts == 1 and lanes > 1 and not local.prepared.has_start:
-        return Strategy(("admm",), LONE_ANNEALING, lanes=1)
-    return Strategy(("raw", "admm"), ANNEALING, lanes)
+    is_opened_by_admm = settings.starts is not None and lanes > 1 and not local.prepared.has_start
+    return Strategy(
+        ("raw", "admm"), ANNEALING, lanes, lone_admm=LONE_ANNEALING if is_opened_by_admm else None
+    )
 
 
 def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:

@@ -49,8 +49,8 @@ class TreeProposer:
         self._local, self._parts, self._restricts = local, parts, restricts
         self._origin = Origin("restriction" if restricts else "relaxation")
 
-    def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
-        is_known = starts.record < math.inf or starts.is_for_rival
+    def propose(self, starts: Starts, observer: Observer) -> Proposal:
+        is_known = starts.record < math.inf or starts.is_second_descent
         if not is_known and starts.turn % 2 == 0:
             return self._first_point(starts, observer)
         search = BoxSearch(self._local, *self._parts.get(), self._origin, starts.random(), observer)
@@ -58,7 +58,7 @@ class TreeProposer:
         is_whole_trees_turn = not self._restricts and (
             is_within_reach or starts.turn % TREE.turns_between_whole_trees == 0
         )
-        if starts.centre is None or not is_known or (is_whole_trees_turn and not starts.is_for_rival):
+        if starts.centre is None or not is_known or (is_whole_trees_turn and not starts.is_second_descent):
             return self._whole_tree(search, starts)
         descent = Descent(search, self._restricts, starts.experience)
         experience = descent.run(starts.centre, starts.record)

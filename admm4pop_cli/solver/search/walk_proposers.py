@@ -20,7 +20,7 @@ class AnnealingProposer:
     def __init__(self, local: LocalSolver) -> None:
         self._local = local
 
-    def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
+    def propose(self, starts: Starts, observer: Observer) -> Proposal:
         flat, origin = self._local.flat, Origin("annealing")
         most = max(ANNEALING.most_sweep_work / (flat.size + len(flat.rows.symbol)), ANNEALING.first_sweeps)
         sweeps = ANNEALING.first_sweeps * ANNEALING.growth ** min(starts.turn, ANNEALING.most_growths)
@@ -47,7 +47,7 @@ class TabuProposer:
     def __init__(self, local: LocalSolver) -> None:
         self._flat = local.flat
 
-    def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
+    def propose(self, starts: Starts, observer: Observer) -> Proposal:
         work = (
             TABU.most_work if starts.is_only_one else min(TABU.first_work * (1 + starts.turn), TABU.most_work)
         )
@@ -62,9 +62,9 @@ class ChainProposer:
     def __init__(self, local: LocalSolver) -> None:
         self._flat, self._tabu = local.flat, TabuProposer(local)
 
-    def propose(self, starts: Starts, observer: Observer, threads: int) -> Proposal:
+    def propose(self, starts: Starts, observer: Observer) -> Proposal:
         if starts.centre is None:
-            return self._tabu.propose(starts, observer, threads)
+            return self._tabu.propose(starts, observer)
         flat, random = self._flat, starts.random()
         first = log_uniform(random, 1, *CHAINS.first_acceptances)[0]
         point, work = core.anneal_by_chains(

@@ -10,13 +10,13 @@ from ...execution.monitor import Observer
 from ...model.problem import Problem
 from ...model.settings import Settings
 from ..local.candidate import Candidate, Origin
-from ..local.kinks import past_kinks
+from ..local.kinks import examined
 from ..local.options import STAY_CLOSE
 from ..local.outcome import outcome_of
 from ..local.runaway import is_trustworthy
 from ..local.solver import LocalSolver
+from ..measures import measure
 from ..outcome import Outcome
-from .measures import measure
 
 
 def confirm(
@@ -35,7 +35,7 @@ def confirm(
     if outcome.termination != "converged":
         return outcome
     witness = local.finish(Candidate(point, Origin("ADMM's answer"), STAY_CLOSE), observer)
-    witness = past_kinks(local, witness, observer)
+    witness = examined(local, witness, observer)
     difference = abs(measures.objective / prepared.objective_scale - witness.objective)
     if not (witness.is_minimum and difference <= local.least_gain(witness.objective)):
         return outcome

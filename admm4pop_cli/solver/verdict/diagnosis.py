@@ -5,10 +5,10 @@ from dataclasses import replace
 from ...execution.monitor import Monitor
 from ...model.problem import Problem
 from ...model.settings import Settings
+from ..measures import measure
 from ..outcome import Outcome
 from .conflict import Proof, find_conflict
 from .least_violation import least_violating
-from .measures import measure
 
 
 def diagnose(

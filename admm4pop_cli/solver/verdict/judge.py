@@ -1,7 +1,12 @@
-"""From an outcome to the result. Whatever an algorithm made of the problem, this looks at the user's own."""
+"""From an outcome to the result. Every result is made here, so no algorithm can get round these rules:
+
+- The solution is the best feasible point that the run has seen (best_point.py), and its integers are whole.
+- Its status follows from measures of the user's own problem.
+- It is certified only if the gap is small in the user's own numbers (gap.py).
+"""
 
 import math
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,33 +15,35 @@ from ...model.problem import Problem
 from ...model.result import HISTORY_COLUMNS, Minimum, Result, Status
 from ...model.settings import Settings
 from ..clock import Clock
-from ..outcome import Bound, Outcome
-from .measures import Measures, measure, objective_at, stationarity
+from ..measures import Measures, stationarity
+from ..outcome import Outcome
+from .best_point import best_point
+from .gap import allowed_gap
 from .messages import explain
 
 
 def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) -> Result:
-    point, measures = _settle(outcome.point, problem, settings)
-    rows = len(problem.constraints)
-    if problem.sense is None and outcome.claim == "nothing" and measures.feasible:
-        outcome = replace(outcome, claim="minimum", multipliers=np.zeros(rows))
-    status = _status(outcome, measures, settings)
-    multipliers = np.full(rows, np.nan) if outcome.multipliers is None else outcome.multipliers
+    outcome, (point, measures, _), others = best_point(outcome, problem, settings)
+    status, multipliers = _status(outcome, measures, problem, settings), outcome.multipliers
+    if multipliers is None:
+        multipliers = np.full(
+            len(problem.constraints), 0.0 if status == "solved" and not problem.sense else np.nan
+        )
     minima = [Minimum(measures.objective, outcome.count, point)] if status == "solved" else []
-    for other, count in outcome.other_minima:
-        other = _within_bounds(other, problem, settings)
-        minima.append(Minimum(objective_at(problem, other), count, other))
-    # Rounding differs between the scaled problem and the user's, and may reorder minima that are level. The
-    # solution stays first among those.
-    own = int(status == "solved")
-    minima[own:] = sorted(minima[own:], key=lambda minimum: problem.sign * minimum.objective)
+    minima += [Minimum(other.measures.objective, other.starts, other.point) for other in others]
+    details = {"starts": int(outcome.termination != "presolve"), **outcome.details}
+    if outcome.is_exhaustive:
+        details["exhaustive"] = True
+    bound, gap, certified = _gap(outcome, status, measures, problem)
+    if outcome.bound is not None:
+        details["certificate"] = _certificate(outcome, certified)
     history = _history(outcome)
-    result = Result(
+    return Result(
         problem=problem,
         settings=settings,
         status=status,
         termination=outcome.termination,
-        message=explain(status, outcome, measures, problem, settings),
+        message=explain(status, certified, outcome, measures, problem, settings),
         objective=math.nan if status == "infeasible" else measures.objective,
         conflict=outcome.conflict if status == "infeasible" else None,
         point=point,
@@ -49,29 +56,50 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
         multipliers=multipliers,
         inner_multipliers=outcome.inner_multipliers,
         minima=minima,
+        minima_truncated=outcome.has_unlisted_minima,
         iterations=len(history),
         history=history,
         polish_history=outcome.polish_history,
-        details={"starts": int(outcome.termination != "presolve"), **outcome.details},
+        bound=bound,
+        gap=gap,
+        certified=certified,
+        details=details,
         timings=clock.timings(),
     )
-    return result if outcome.bound is None or status != "solved" else _certified(result, outcome.bound)
 
 
-def _certified(result: Result, bound: Bound) -> Result:
-    certificate = {
-        "method": bound.method,
-        "order": None,
-        "rigorous": bound.is_rigorous,
-        "reason": bound.reason,
-    }
-    return replace(
-        result,
-        bound=bound.value,
-        gap=abs(result.objective - bound.value),
-        certified=True,
-        details={**result.details, "certificate": certificate},
-    )
+def _status(outcome: Outcome, measures: Measures, problem: Problem, settings: Settings) -> Status:
+    if outcome.claim == "infeasible":
+        return "infeasible"
+    if outcome.claim == "asymptotic":
+        return "unsolved"
+    if not measures.feasible:
+        return "inaccurate" if outcome.termination == "converged" and not settings.polishes else "unsolved"
+    if outcome.claim == "unbounded":
+        return "unbounded"
+    return "solved" if outcome.claim == "minimum" or problem.sense is None else "feasible"
+
+
+def _gap(
+    outcome: Outcome, status: Status, measures: Measures, problem: Problem
+) -> tuple[float | None, float | None, bool]:
+    """The bound, its distance from the objective, and whether that certifies the point."""
+    if outcome.bound is None or not math.isfinite(bound := outcome.bound.value):
+        return None, None, False
+    if status not in ("solved", "feasible"):
+        return bound, None, False
+    gap = problem.sign * (measures.objective - bound) + 0.0
+    if gap < 0:  # the bound is on exactly feasible points, and this one uses the tolerance
+        bound, gap = measures.objective, 0.0
+    return bound, gap, gap <= allowed_gap(problem, measures, outcome.objective_unit)
+
+
+def _certificate(outcome: Outcome, certified: bool) -> dict[str, Any]:
+    assert outcome.bound is not None
+    _, method, order, is_rigorous, reason, obstacle = outcome.bound
+    if obstacle and not certified:
+        reason += f"; {obstacle}"
+    return {"method": method, "order": order, "rigorous": bool(is_rigorous), "reason": reason}
 
 
 def _history(outcome: Outcome) -> Floats:
@@ -88,28 +116,3 @@ def _history(outcome: Outcome) -> Floats:
         "rho": np.zeros(count),
     }
     return np.array([columns[name] for name in HISTORY_COLUMNS]).T
-
-
-def _within_bounds(point: Floats, problem: Problem, settings: Settings) -> Floats:
-    return np.minimum(np.maximum(point, problem.lower), problem.upper) + 0.0 if settings.polishes else point
-
-
-def _settle(point: Floats, problem: Problem, settings: Settings) -> tuple[Floats, Measures]:
-    """The point exactly within the bounds, unless that breaks a row."""
-    inside = _within_bounds(point, problem, settings)
-    measures = measure(problem, inside, settings.feasibility_tol)
-    if not measures.feasible and (unmoved := measure(problem, point, settings.feasibility_tol)).feasible:
-        return point, unmoved
-    return inside, measures
-
-
-def _status(outcome: Outcome, measures: Measures, settings: Settings) -> Status:
-    if outcome.claim == "infeasible":
-        return "infeasible"
-    if outcome.claim == "asymptotic":
-        return "unsolved"
-    if not measures.feasible:
-        return "inaccurate" if outcome.termination == "converged" and not settings.polishes else "unsolved"
-    if outcome.claim == "unbounded":
-        return "unbounded"
-    return "solved" if outcome.claim == "minimum" else "feasible"

@@ -12,9 +12,9 @@ from ..local.candidate import Candidate, Origin
 from ..local.options import LocalOptions
 from ..local.runaway import is_trustworthy
 from ..local.solver import LocalSolver
+from ..measures import measure
 from ..outcome import Outcome
 from .conflict import without_objective
-from .measures import measure
 
 # With elastic rows and no objective, the interior-point method minimizes the sum of the violations. That
 # leaves few rows violated, and their multipliers say which others stand in the way.

@@ -9,8 +9,8 @@ from ...model.problem import Problem
 from ...model.result import Status, Termination
 from ...model.settings import Settings
 from ...reformulate.crossings import find_crossing
+from ..measures import Measures
 from ..outcome import Outcome
-from .measures import Measures
 
 NAMED_ROWS = 3
 MOST_NAMES = 8
@@ -18,11 +18,20 @@ _TROUBLE = ("is too far from zero", "are nearly dependent, or too far from zero"
 
 
 def explain(
-    status: Status, outcome: Outcome, measures: Measures, problem: Problem, settings: Settings
+    status: Status,
+    certified: bool,
+    outcome: Outcome,
+    measures: Measures,
+    problem: Problem,
+    settings: Settings,
 ) -> str:
     if status == "solved":
-        if outcome.bound is not None and problem.sense is not None:
-            return "Found a global optimum, by trying every choice of the integers."
+        if certified and outcome.bound is not None and problem.sense is not None:
+            if outcome.bound.method == "enumeration":
+                return "Found a global optimum, by trying every choice of the integers."
+            return "Found a global optimum" + (
+                "." if outcome.bound.is_rigorous else ", by a numerical bound."
+            )
         found = success(problem, outcome.termination)
         return f"{found} Branching found no better choice." if outcome.is_exhaustive else found
     if status == "infeasible":

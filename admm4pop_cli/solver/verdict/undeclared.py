@@ -7,10 +7,10 @@ import numpy as np
 from ...model.problem import Problem
 from ...model.result import Result
 from ...reformulate.two_values import TwoValued
-from .measures import lagrangian_gradient, measure, stationarity
+from ..measures import lagrangian_gradient, measure, stationarity
 
 
-def as_written(result: Result, found: TwoValued, problem: Problem) -> Result:
+def undeclared(result: Result, found: TwoValued, problem: Problem) -> Result:
     """The rows that make them two-valued take up their gradients, and stand for their type in a conflict."""
     multipliers = result.multipliers.copy()
     measures = measure(problem, result.point, result.settings.feasibility_tol)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from solving import problem, solved
 
 from admm4pop_cli import solve
-from admm4pop_cli.solver.verdict.measures import measure
+from admm4pop_cli.solver.measures import measure
 
 BINARY = {"type": "binary"}
 BIG = st.sampled_from([1e3, 1e6, 1e8, 1e10])

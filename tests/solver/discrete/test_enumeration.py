@@ -15,7 +15,7 @@ from admm4pop_cli import Settings, solve
 from admm4pop_cli.execution.monitor import Monitor
 from admm4pop_cli.solver.discrete import tables
 from admm4pop_cli.solver.discrete.enumeration import enumerate_choices
-from admm4pop_cli.solver.solve import run_solver
+from admm4pop_cli.solver.driver import run_solver
 
 KINDS = {"binary": (0, 1), "spin": (-1, 1), "integer": (-1, 0, 1, 2)}
 # Each reads the same in Python, with ** for ^.

@@ -12,7 +12,7 @@ from solving import problem, solved
 from admm4pop_cli import Settings, solve
 from admm4pop_cli.execution.monitor import Monitor
 from admm4pop_cli.solver.discrete import enumeration, moves
-from admm4pop_cli.solver.solve import run_solver
+from admm4pop_cli.solver.driver import run_solver
 
 seeds = st.integers(0, 2**32)
 BITS = np.array(list(itertools.product([0, 1], repeat=8)))

@@ -10,10 +10,10 @@ from admm4pop_cli.execution.monitor import Monitor
 from admm4pop_cli.reformulate.prepare import prepare
 from admm4pop_cli.solver.discrete.box_search import BoxSearch
 from admm4pop_cli.solver.discrete.prices import Prices
+from admm4pop_cli.solver.driver import run_solver
 from admm4pop_cli.solver.local.candidate import Origin
 from admm4pop_cli.solver.local.solver import LocalSolver
 from admm4pop_cli.solver.search.tree_proposer import LinearParts
-from admm4pop_cli.solver.solve import run_solver
 
 
 def prices_of(model):

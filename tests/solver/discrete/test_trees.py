@@ -9,7 +9,7 @@ from solving import problem
 from admm4pop_cli import Settings, solve
 from admm4pop_cli.reformulate.prepare import prepare
 from admm4pop_cli.solver.discrete.neighbourhood import grown_along_rows
-from admm4pop_cli.solver.solve import run_solver
+from admm4pop_cli.solver.driver import run_solver
 
 
 def facilities(seed):

@@ -105,7 +105,7 @@ def test_rows_that_cannot_hold_are_found_out():
 
 
 def test_threads_share_one_analysis(monkeypatch):
-    analyses, analyse, together = [], core.Derivatives.analyse, threading.Barrier(4)
+    analyses, analyse, together = [], core.Oracle.analyse, threading.Barrier(4)
 
     def slowly(*arguments):
         analyses.append(arguments)
@@ -116,7 +116,7 @@ def test_threads_share_one_analysis(monkeypatch):
         together.wait(30)
         return finish(local, [start, start]).is_minimum
 
-    monkeypatch.setattr(core.Derivatives, "analyse", slowly)
+    monkeypatch.setattr(core.Oracle, "analyse", slowly)
     local = local_solver(*SADDLE)
     with ThreadPoolExecutor(4) as threads:
         assert all(threads.map(solve_from, range(4)))
@@ -126,7 +126,7 @@ def test_threads_share_one_analysis(monkeypatch):
 def test_a_stopped_analysis_leaves_the_start_and_is_tried_again(monkeypatch):
     local = local_solver(*SADDLE)
     with monkeypatch.context() as patch:
-        patch.setattr(core.Derivatives, "analyse", lambda *_: None)
+        patch.setattr(core.Oracle, "analyse", lambda *_: None)
         stopped = finish(local, [1, 1])
     assert (stopped.end, stopped.objective) == ("stopped", pytest.approx(0))
     assert finish(local, [1, 1]).is_minimum

@@ -9,8 +9,8 @@ from solving import finish, local_solver, problem
 
 from admm4pop_cli import Settings, core, solve
 from admm4pop_cli.execution.monitor import Monitor
+from admm4pop_cli.solver.driver import run_solver
 from admm4pop_cli.solver.search import strategy
-from admm4pop_cli.solver.solve import run_solver
 
 
 def test_a_dense_pooling_network_goes_through_admm_and_linear_steps(monkeypatch):

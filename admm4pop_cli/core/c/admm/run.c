@@ -180,7 +180,6 @@ bool admm_run(const AdmmSystem *system, AdmmRun *run, Poll *poll) {
                  .lifted = NEW(&arena, double, splitting->matrix.symbols),
                  .state = {.system = system,
                            .lanes = (int)lanes,
-                           .threads = run->threads,
                            .relaxation = run->schedule.relaxation,
                            .x = NEW(&arena, double, nodes),
                            .cost = NEW(&arena, double, system->pattern.size),

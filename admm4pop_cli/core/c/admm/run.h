@@ -25,7 +25,7 @@ typedef struct {
     const double *first_rho;
     double *duals; /* starts x rows of M, likewise. They are multipliers, which do not depend on rho. */
     PenaltySchedule schedule;
-    int most_iterations, review_interval, threads;
+    int most_iterations, review_interval;
     double tolerance; /* on both residuals */
 
     AdmmRecord *history; /* starts x most_iterations. A start that ends diverged has infinite residuals. */

@@ -1,20 +1,12 @@
 #include "admm/step.h"
 #include "admm/projection.h"
 
-#include <pthread.h>
-
-/* The z-update is cut into pieces by size alone, so its sums do not depend on the number of threads. */
-enum { PIECE_TRIPLES = 4096, MOST_PIECES = 64, LEAST_PIECES_PER_THREAD = 3 };
+/* The z-update goes through the triples in pieces of this many, which stay in the cache for its passes. */
+enum { PIECE_TRIPLES = 4096 };
 
 typedef struct {
     double primal[LANES], dual[LANES], objective[LANES];
 } Sums;
-
-typedef struct {
-    AdmmState *state;
-    Sums *sums; /* one for each piece */
-    int first, end, pieces;
-} Share;
 
 static const double ROUNDER =
     0x1.8p52; /* adding and removing it rounds to a whole number, in any vector unit */
@@ -114,54 +106,23 @@ INLINE void update_z_and_u(int lanes, AdmmState *s, int piece, int pieces, Sums 
     collect(lanes, objective, sums->objective);
 }
 
-VECTORIZED static void run_x_update(AdmmState *s) {
+INLINE void update(int lanes, AdmmState *s) {
+    int pieces = (int)larger(s->system->splitting.triples / PIECE_TRIPLES, 1);
+    double primal[LANES] = {0}, dual[LANES] = {0};
+    update_x(lanes, s);
+    for (int piece = 0; piece < pieces; piece++) {
+        Sums sums;
+        update_z_and_u(lanes, s, piece, pieces, &sums);
+        EACH_LANE primal[l] += sums.primal[l], dual[l] += sums.dual[l], s->objective[l] += sums.objective[l];
+    }
+    EACH_LANE s->primal[l] = sqrt(primal[l]), s->dual[l] = s->rho[l] * sqrt(dual[l]);
+}
+
+VECTORIZED static void run_update(AdmmState *s) {
     if (s->lanes == 1)
-        update_x(1, s);
+        update(1, s);
     else
-        update_x(LANES, s);
+        update(LANES, s);
 }
 
-VECTORIZED static void run_pieces(const Share *share) {
-    for (int piece = share->first; piece < share->end; piece++) {
-        if (share->state->lanes == 1)
-            update_z_and_u(1, share->state, piece, share->pieces, share->sums + piece);
-        else
-            update_z_and_u(LANES, share->state, piece, share->pieces, share->sums + piece);
-    }
-}
-
-static void *run_share(void *share) {
-    run_pieces(share);
-    return NULL;
-}
-
-static void run_z_update(AdmmState *s, int pieces, Sums *sums) {
-    int threads = (int)clamp(pieces / LEAST_PIECES_PER_THREAD, 1, s->threads);
-    Share shares[MOST_PIECES];
-    pthread_t thread[MOST_PIECES];
-    bool started[MOST_PIECES];
-    for (int t = 0; t < threads; t++) {
-        shares[t] = (Share){s, sums, cut_at(pieces, t, threads), cut_at(pieces, t + 1, threads), pieces};
-        started[t] = t + 1 < threads && pthread_create(thread + t, NULL, run_share, shares + t) == 0;
-        if (!started[t]) run_pieces(shares + t);
-    }
-    for (int t = 0; t < threads; t++)
-        if (started[t]) pthread_join(thread[t], NULL);
-}
-
-void admm_step(AdmmState *s) {
-    int pieces = (int)clamp(s->system->splitting.triples / PIECE_TRIPLES, 1, MOST_PIECES);
-    Sums sums[MOST_PIECES];
-    run_x_update(s);
-    run_z_update(s, pieces, sums);
-    for (int l = 0; l < s->lanes; l++) {
-        double primal = 0, dual = 0;
-        for (int piece = 0; piece < pieces; piece++) {
-            primal += sums[piece].primal[l];
-            dual += sums[piece].dual[l];
-            s->objective[l] += sums[piece].objective[l];
-        }
-        s->primal[l] = sqrt(primal);
-        s->dual[l] = s->rho[l] * sqrt(dual);
-    }
-}
+void admm_step(AdmmState *s) { run_update(s); }

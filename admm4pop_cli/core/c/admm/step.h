@@ -7,7 +7,7 @@
 /* `lanes` is 1 or LANES. Entry e of lane l is at [e * lanes + l]. */
 typedef struct {
     const AdmmSystem *system;
-    int lanes, threads;
+    int lanes;
     double relaxation; /* the share of each step that is taken */
     double *x, *cost;  /* in the factor's order */
     double *z, *u;     /* by rows of M */

@@ -29,25 +29,24 @@ static Splitting get_splitting(Arguments *a, Arena *arena) {
                        .weight = copy_into(arena, weight, (size_t)M.rows, sizeof(double))};
 }
 
-void get_costs_and_limits(Arguments *a, Splitting *splitting, Arena *arena) {
+static void get_costs_and_limits(Arguments *a, Splitting *splitting) {
     int rows = splitting->matrix.rows;
-    splitting->cost = kept_floats(a, arena, "cost", splitting->matrix.symbols);
-    splitting->lower = kept_floats(a, arena, "lower", rows);
-    splitting->upper = kept_floats(a, arena, "upper", rows);
-    splitting->curvature = kept_floats(a, arena, "curvature", rows);
-    splitting->centre = kept_floats(a, arena, "centre", rows);
-    splitting->is_whole = kept_floats(a, arena, "is_whole", rows);
+    splitting->cost = get_floats(a, "cost", splitting->matrix.symbols);
+    splitting->lower = get_floats(a, "lower", rows);
+    splitting->upper = get_floats(a, "upper", rows);
+    splitting->curvature = get_floats(a, "curvature", rows);
+    splitting->centre = get_floats(a, "centre", rows);
+    splitting->is_whole = get_floats(a, "is_whole", rows);
 }
 
-void get_admm_options(Arguments *a, AdmmRun *run, Arena *arena) {
-    run->first_rho = kept_floats(a, arena, "first_rho", ANY_LENGTH);
+static void get_admm_options(Arguments *a, AdmmRun *run) {
+    run->first_rho = get_floats(a, "first_rho", ANY_LENGTH);
     run->starts = a->length;
     require(a, run->starts >= 1 && run->starts <= LANES, "too many starts, or none");
 #define READ_SCHEDULE(name) run->schedule.name = get_attribute(a, "schedule", #name);
     PENALTY_SCHEDULE(READ_SCHEDULE)
     run->most_iterations = get_int(a, "most_iterations", 1, INT_MAX);
     run->review_interval = get_int(a, "review_interval", 1, INT_MAX);
-    run->threads = get_int(a, "threads", 1, INT_MAX);
     run->tolerance = get_float(a, "tolerance");
 }
 
@@ -80,8 +79,8 @@ FUNCTION(admm_run) {
     if (!shared) return NULL;
     AdmmSystem system = *shared;
     AdmmRun run = {0};
-    get_costs_and_limits(a, &system.splitting, NULL);
-    get_admm_options(a, &run, NULL);
+    get_costs_and_limits(a, &system.splitting);
+    get_admm_options(a, &run);
     Py_ssize_t starts = run.starts, record_width = sizeof(AdmmRecord) / sizeof(double);
     run.points = get_output(a, "points", starts * original_count(&system.splitting));
     run.duals = get_output(a, "duals", starts * system.splitting.matrix.rows);

@@ -192,7 +192,7 @@ PyObject *new_handle(void *owned, const char *name, bool ok, const Poll *poll) {
 
 const double *kept_floats(Arguments *a, Arena *arena, const char *name, Py_ssize_t length) {
     const double *values = get_floats(a, name, length);
-    return values && arena ? copy_into(arena, values, (size_t)a->length, sizeof(double)) : values;
+    return values ? copy_into(arena, values, (size_t)a->length, sizeof(double)) : NULL;
 }
 
 Polynomials copy_polynomials(Arena *arena, Polynomials p) {

@@ -58,8 +58,7 @@ void *get_handle(Arguments *a, const char *name);
 PyObject *new_handle(void *owned, const char *name, bool ok, const Poll *poll);
 
 /* Copies that outlive the call. */
-const double *kept_floats(Arguments *a, Arena *arena, const char *name,
-                          Py_ssize_t length); /* NULL: no copy */
+const double *kept_floats(Arguments *a, Arena *arena, const char *name, Py_ssize_t length);
 Polynomials copy_polynomials(Arena *arena, Polynomials source);
 
 #endif

@@ -5,22 +5,16 @@
 
 #include "binding/arguments.h"
 
-#include "admm/run.h"
-
 // clang-format off
 #define EACH_FUNCTION(X) \
     X(define) X(evaluate) X(add_gradients) X(measure_rows) X(term_ranges) X(projected_gradient) \
     X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor) X(admm_run) \
     X(definition_slopes) X(definition_ranges) X(wide_definitions) \
     X(oracle) X(oracle_at) X(interior_point) X(tabu_search) X(anneal_quadratic) X(replay) \
-    X(map_numbers) X(refill_plan) X(refill) X(step_plan) X(step) X(anneal_by_chains) X(tree) X(tree_search)
+    X(map_numbers) X(refill_plan) X(refill) X(anneal_by_chains) X(tree) X(tree_search)
 // clang-format on
 
 #define DECLARE(name) FUNCTION(name);
 EACH_FUNCTION(DECLARE)
-
-/* Of admm.c, for whatever else runs ADMM. The arrays are copied into the arena, unless that is NULL. */
-void get_costs_and_limits(Arguments *a, Splitting *splitting, Arena *arena);
-void get_admm_options(Arguments *a, AdmmRun *run, Arena *arena);
 
 #endif

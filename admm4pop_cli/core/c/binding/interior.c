@@ -118,6 +118,6 @@ FUNCTION(interior_point) {
     bool ok = !a->failed;
     if (ok) WITHOUT_GIL(ok = interior_solve(model, &run, &poll));
     if (!ok) return NULL;
-    return Py_BuildValue("{sssisdsdsdsd}", "end", run.end, "iterations", run.iterations, "objective",
-                         run.objective, "violation", run.violation, "mu", run.mu, "work", run.work);
+    return Py_BuildValue("{sssisdsdsdsdsN}", "end", run.end, "iterations", run.iterations, "objective",
+                         run.objective, "violation", run.violation, "mu", run.mu, "work", run.work, "is_well_conditioned", PyBool_FromLong(run.is_well_conditioned));
 }

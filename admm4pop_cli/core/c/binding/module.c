@@ -4,7 +4,6 @@
 #include "admm/run.h"
 #include "interior/solve.h"
 #include "model/evaluate.h"
-#include "resolve/step.h"
 #include "tape/replay.h"
 #include "tree/tangents.h"
 
@@ -45,7 +44,6 @@ static int add_constants(PyObject *module) {
                   PyModule_AddIntMacro(module, RISES) || PyModule_AddIntMacro(module, FALLS) ||
                   PyModule_AddIntMacro(module, NEEDS_SMALLER) || PyModule_AddIntMacro(module, NEEDS_LARGER) ||
                   PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||
-                  PyModule_AddStringConstant(module, "HISTORY_RECORD", HISTORY_RECORD(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "ADMM_RECORD", ADMM_RECORD(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "INTERIOR_RECORD", INTERIOR_RECORD(AS_WORD));
     return failed ? -1 : 0;

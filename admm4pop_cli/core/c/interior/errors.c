@@ -87,7 +87,8 @@ static void measure_dual(const Interior *ip, Errors *errors) {
         const Bound *bound = ip->bound + k;
         ip->dual_residual[bound->at] += bound->sign * (ip->mu * bound->damping - bound->z);
     }
-    bool noise_matters = ip->mu < o->noisy_mu || ip->mu < o->noisy_final_mu_factor * final_mu(ip);
+    bool has_stopped = ip->run->iterations > 0 && largest_magnitude(ip->step.dv, ip->n) < o->noisy_step;
+    bool noise_matters = has_stopped || ip->mu < o->noisy_mu || ip->mu < o->noisy_final_mu_factor * final_mu(ip);
     if (noise_matters)
         oracle_gradient_sizes(&ip->derivatives, ip->now.v, ip->now.largest, ip->y, ip->gradient_noise);
     double objective = objective_size(ip), most_terms = o->most_terms_per_slope * objective_slope(ip);

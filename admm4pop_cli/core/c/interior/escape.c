@@ -165,7 +165,7 @@ Escape escape_saddle(Interior *ip) {
     double curvature =
         least_curvature(ip, ip->system.shift > o->first_shift ? o->shifted_rounds : o->flat_rounds);
     if (isnan(curvature)) return UNDECIDED;
-    if (curvature > o->clear_curvature) return NO_WAY_DOWN;
+    if ((ip->run->is_well_conditioned = curvature > o->clear_curvature)) return NO_WAY_DOWN;
     Comparison found = probe_along_flattest(ip);
     if (found == BETTER) return ESCAPED;
     double size = size_along_flattest(ip);

@@ -73,15 +73,14 @@ OPTION(violation_worth_tolerance, 200)
 /* Huge multipliers must not buy a loose test: a gradient's terms count up to this multiple of the
  * objective's. */
 OPTION(most_terms_per_slope, 100)
-/* Rounding is far below the errors at a larger mu than both of these, so it is not worth estimating there. */
+/* Rounding is far below the errors at a larger mu than both of these, so it is not worth estimating there,
+   unless the variables move by less than the third. */
 OPTION(noisy_mu, 1e-6)
 OPTION(noisy_final_mu_factor, 1e3)
-/* An unfinished point is charged for what its violation may have bought: this many times its worth... */
-OPTION(unfinished_worth_factor, 4)
-/* ...or this many times its cube root, which is what a cusp pays before the multipliers show it... */
+OPTION(noisy_step, 1e-12)
+/* Among the iterates of a run that does not converge, each is charged this many times the cube root of its
+   violation, which is what a cusp pays before the multipliers show it. */
 OPTION(cusp_charge, 2)
-/* ...up to this violation, since a point with more is not feasible anyway. */
-OPTION(most_charged_violation, 1e-6)
 
 /* ---- Divergence ---- */
 /* A variable beyond this has run away. */

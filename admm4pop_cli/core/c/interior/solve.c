@@ -41,8 +41,11 @@ static void record_iterate(Interior *ip, const Progress *progress, Errors errors
 static bool has_run_away(const Interior *ip) {
     for (int j = 0; j < ip->n; j++)
         if (!(fabs(ip->now.v[j]) < ip->options->runaway_size)) return true;
-    for (int d = 0; d < ip->model->nodes; d++) /* as at a pole */
-        if (ip->model->kind[d] != KIND_sum && !(fabs(ip->now.v[ip->n + d]) < ip->options->runaway_size)) return true;
+    for (int at = ip->n; at < ip->n + ip->model->nodes && ip->run->iterations > 0; at++) {
+        double size = fabs(ip->now.v[at]), former = fabs(ip->trial.v[at]);
+        bool nears_pole = ip->model->kind[at - ip->n] != KIND_sum && size > former;
+        if (nears_pole && size >= ip->options->runaway_size) return true;
+    }
     return !isfinite(ip->now.cost + ip->now.infeasibility);
 }
 
@@ -129,7 +132,6 @@ static void report_nodes(Interior *ip) {
 }
 
 static void report(Interior *ip, const Progress *progress, End end) {
-    const InteriorOptions *o = ip->options;
     InteriorRun *run = ip->run;
     bool goes_back = end != CONVERGED && end != DIVERGED && isfinite(progress->best_objective);
     if (goes_back) copy_doubles(ip->now.v, ip->best, ip->n);
@@ -143,11 +145,7 @@ static void report(Interior *ip, const Progress *progress, End end) {
         run->violation = worse(run->violation, violation);
         run->multipliers[r] = -ip->y[r] * ip->row_scale[r] / ip->row_scale[0];
     }
-    /* An unfinished point must not win over a minimum by what its violation buys. The multipliers belong to
-       the last iterate, and put no price on an earlier one. */
-    double priced = goes_back ? 0 : o->unfinished_worth_factor * violation_worth(ip);
-    double charge = larger(priced, cusp_charge(ip, smaller(run->violation, o->most_charged_violation)));
-    run->objective = unscaled(ip, ip->now.value[0] + (end == CONVERGED ? 0 : charge));
+    run->objective = unscaled(ip, ip->now.value[0]);
     run->mu = ip->mu / ip->row_scale[0];
     run->end = END_NAMES[end];
 }

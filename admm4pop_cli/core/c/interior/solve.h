@@ -40,6 +40,7 @@ typedef struct {
     const char *end;       /* core/interior.py lists the words */
     int iterations;
     double objective, violation, mu, work;
+    bool is_well_conditioned; /* a minimum whose curvature is clearly positive in every direction */
 } InteriorRun;
 
 /* False when memory runs out. */

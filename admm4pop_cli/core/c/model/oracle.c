@@ -48,14 +48,17 @@ INLINE void sum_row(const Evaluation *e, int r, const double *x, double *sums, d
 
 void oracle_values(const Evaluation *e, double *x, double *sums, double *largest) {
     const Oracle *oracle = e->oracle;
+    bool has_values = true;
     for (int d = 0, r = oracle->rows; d < oracle->nodes; d++, r++) {
         sum_row(e, r, x, sums, largest);
         double value = oracle->kind[d] == KIND_sum
                            ? sums[r]
                            : operator_of(oracle->kind[d])->value(sums[r], oracle->degree[d]);
         x[oracle->variables + d] = e->node_factor[d] * value;
+        has_values &= !isnan(value);
     }
     for (int r = 0; r < oracle->rows; r++) sum_row(e, r, x, sums, largest);
+    if (!has_values) sums[0] = NAN;
 }
 
 /* Each factor's value and slope, and the product of the factors after it. No division, so zeros are safe. */

@@ -55,7 +55,8 @@ typedef struct {
 Evaluation new_evaluation(const Oracle *oracle, const double *coefficient, const double *node_factor,
                           Arena *arena);
 
-/* Fills in the nodes of x, and the sum and the largest term of every row of the source. */
+/* Fills in the nodes of x, and the sum and the largest term of every row of the source. Where any node has
+   no value, even one that is only multiplied by zero, the objective has none. */
 void oracle_values(const Evaluation *e, double *x, double *sums, double *largest);
 
 /* After oracle_values, with its results. The functions below need this to have been done at their point. */

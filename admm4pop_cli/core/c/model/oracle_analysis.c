@@ -121,7 +121,7 @@ static bool analyse(Oracle *oracle, Arena *scratch, Poll *poll) {
     oracle->long_start = NEW(arena, int, p->rows + 1);
     oracle->long_term = NEW(arena, int, p->terms);
     oracle->short_term = NEW(arena, ShortTerm, p->terms);
-    if (!find_jacobian_pattern(&oracle->partials, p, arena)) return false;
+    if (!find_jacobian_pattern(&oracle->partials, p, arena) || poll_stop(poll)) return false;
     sort_terms(oracle);
     if (!oracle->nodes)
         oracle->jacobian = oracle->partials;

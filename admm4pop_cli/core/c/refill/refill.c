@@ -1,4 +1,4 @@
-#include "resolve/refill.h"
+#include "refill/refill.h"
 
 double mapped_number(const Polynomials *map, int k, const double *users, double cancelled) {
     double sum = 0, size = 0;
@@ -25,7 +25,7 @@ int64_t refill(const Refill *plan, const double *users, double *numbers, double 
         numbers[k] = mapped_number(&plan->map, k, users, plan->cancelled);
         double size = fabs(scaled[k] = numbers[k] * plan->scale[k]);
         if (!(size <= plan->most[k]) || (size > 0 && size < plan->least[k])) return OUT_OF_SCALE;
-        if (numbers[k] != plan->anchor[k]) change |= plan->change[k];
+        if (numbers[k] != plan->reference[k]) change |= plan->change[k];
     }
     for (int r = 0; r < plan->flat.rows; r++)
         if (has_faded(plan, scaled, r)) return OUT_OF_SCALE;

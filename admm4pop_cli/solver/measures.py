@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import core
-from ...core.arrays import Flags, Floats
-from ...model.problem import Problem
-from ...reformulate.algebra import linear_rows
+from .. import core
+from ..core.arrays import Flags, Floats
+from ..model.problem import Problem
+from ..reformulate.algebra import linear_rows
 
 
 class Measures(NamedTuple):
@@ -17,12 +17,28 @@ class Measures(NamedTuple):
     values: Floats
     violations: Floats
     relative_violations: Floats  # against each row's size
+    worst_relative: float
     max_violation: float
     feasible: bool
 
 
 def objective_at(problem: Problem, point: Floats) -> float:
     return float(core.evaluate(problem.objective, problem.symbol_values(point))[0][0])
+
+
+def settled(problem: Problem, point: Floats, tolerance: float, clips: bool = True) -> tuple[Floats, Measures]:
+    """The point with whole integers and, if it `clips` and that breaks no row, exactly within its bounds."""
+    if np.count_nonzero(problem.integer):
+        whole = np.rint(point) + 0.0
+        point = np.where(problem.integer & (np.abs(point - whole) <= tolerance), whole, point)
+    inside = np.minimum(np.maximum(point, problem.lower), problem.upper) + 0.0 if clips else point
+    np.copyto(inside, point, where=problem.integer)
+    measures = measure(problem, inside, tolerance)
+    if not measures.feasible and (inside != point).any():
+        unmoved = measure(problem, point, tolerance)
+        if unmoved.feasible:
+            return point, unmoved
+    return inside, measures
 
 
 def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
@@ -43,7 +59,14 @@ def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
     )
     max_violation = math.inf if math.isnan(farthest) else max(rows.worst_absolute, farthest, fraction)
     return Measures(
-        symbol_values, objective, rows.sums, rows.absolute, rows.relative, max_violation, feasible
+        symbol_values,
+        objective,
+        rows.sums,
+        rows.absolute,
+        rows.relative,
+        rows.worst_relative,
+        max_violation,
+        feasible,
     )
 
 

@@ -1,11 +1,11 @@
 """A second line of descent among the integers, for when the best point's neighbourhood yields nothing."""
 
 from ..local.candidate import Attempt
-from .options import RIVAL
+from .options import SECOND_DESCENT
 from .pool import Pool
 
 
-class Rival:
+class SecondDescent:
     """Its batches have only its own best point to beat. It begins anew when it stalls, or catches up."""
 
     def __init__(self, pool: Pool) -> None:
@@ -19,5 +19,5 @@ class Rival:
         if found and (self.best is None or pool.is_better(found, self.best)):
             self.best, self._idle = found, 0
         is_behind = self.best and pool.best and pool.is_better(pool.best, self.best)
-        if self._idle >= RIVAL.patience or not is_behind:
+        if self._idle >= SECOND_DESCENT.patience or not is_behind:
             self.best = None
