@@ -81,7 +81,10 @@ def _our_controller(plant: Plant) -> Controller:
     def step(values: list[float]) -> Callable[[], tuple[float, float]]:
         nonlocal result
         result = own = solver.solve(dict(zip(plant.names, values, strict=True)), start=result)
-        return lambda: (own.objective if own.status == "solved" else np.nan, own.solution[plant.input_name][0])
+        return lambda: (
+            own.objective if own.status == "solved" else np.nan,
+            own.solution[plant.input_name][0],
+        )
 
     return step
 

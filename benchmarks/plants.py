@@ -30,7 +30,11 @@ def _document(minimize: str, rates: tuple[str, str], step: float, **keys: Any) -
     state = {"size": "N + 1", **keys.pop("state", {})}
     return {
         "parameters": {"N": HORIZON, "x_now": 1, "v_now": 0.5, **keys.pop("parameters", {})},
-        "variables": {"x": state, "v": state, "u": {"size": "N", "lower": -1, "upper": 1, **keys.pop("input", {})}},
+        "variables": {
+            "x": state,
+            "v": state,
+            "u": {"size": "N", "lower": -1, "upper": 1, **keys.pop("input", {})},
+        },
         "minimize": f"sum({minimize} for k in 1..N)",
         "constraints": [
             "x[1] == x_now",

@@ -1,7 +1,7 @@
 """Polynomials at a point, and over a box."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -63,29 +63,89 @@ def add_gradients(rows: Polynomials, values: Floats, weights: Floats, gradient: 
 
 class RowMeasures(NamedTuple):
     sums: Floats
-    absolute: Floats  # how far each lies outside its limits
-    relative: Floats  # the same against the row's size, which c/model/evaluate.h defines
-    worst_absolute: float
-    worst_relative: float
+    worst_relative: (
+        float  # how far any lies outside its limits, against the size that c/model/evaluate.h defines
+    )
 
 
 def measure_rows(
     rows: Polynomials, values: Floats, limits: Bounds, is_discrete: Flags, unit: Floats | None = None
 ) -> RowMeasures:
     """`unit` is each row's least size, by default 1."""
-    sums, absolute, relative = np.empty((3, len(rows)))
+    figures = np.empty((3, len(rows)))
     worst = native.measure_rows(
         rows=rows,
         values=values,
         is_discrete=is_discrete,
-        lower=limits[0],
-        upper=limits[1],
-        unit=np.ones(len(rows)) if unit is None else unit,
-        sums=sums,
-        absolute=absolute,
-        relative=relative,
+        row_lower=limits[0],
+        row_upper=limits[1],
+        unit=unit,
+        figures=figures,
     )
-    return RowMeasures(sums, absolute, relative, **worst)
+    return RowMeasures(figures[0], worst)
+
+
+class Model(Protocol):
+    """A problem as the user wrote it. model/problem.py explains its fields."""
+
+    @property
+    def tables(self) -> tuple[Polynomials, Polynomials, Polynomials]: ...
+
+    @property
+    def operations(self) -> Operations | None: ...
+
+    @property
+    def bounds(self) -> Bounds: ...
+
+
+class PointMeasures(NamedTuple):
+    symbol_values: Floats
+    rows: Floats  # the constraints' values, their violations, and those against each row's size
+    objective: float
+    worst_relative: float  # among the constraints
+    max_violation: float  # of a constraint or a bound
+    relatively_outside: float  # of a bound
+
+
+def measure_point(model: Model, limits: Bounds, point: Floats, is_discrete: Flags | None) -> PointMeasures:
+    arguments = _arguments(model)
+    values = np.empty(len(point) + len(arguments["definitions"]))
+    values[: len(point)] = point
+    rows = np.empty((3, len(limits[0])))
+    figures = native.measure_point(
+        values=values,
+        row_lower=limits[0],
+        row_upper=limits[1],
+        is_discrete=is_discrete,
+        unit=None,
+        figures=rows,
+        **arguments,
+    )
+    return PointMeasures(values, rows, *figures)
+
+
+def stationarity(
+    model: Model, values: Floats, sign: float, multipliers: Floats, integer: Flags
+) -> tuple[float, Floats]:
+    """The largest entry for a continuous variable, each reduced by how near its bound is within 1, of the
+    Lagrangian's gradient; and that gradient, by all symbols. `sign` makes the objective one to minimize.
+    """
+    gradient = np.zeros(len(values))
+    largest = native.stationarity(
+        values=values,
+        sign=sign,
+        multipliers=multipliers,
+        integer=integer,
+        gradient=gradient,
+        **_arguments(model),
+    )
+    return largest, gradient
+
+
+def _arguments(model: Model) -> dict[str, Any]:
+    (definitions, objective, constraints), (lower, upper) = model.tables, model.bounds
+    tables = {"definitions": definitions, "objective": objective, "constraints": constraints}
+    return {**tables, "lower": lower, "upper": upper, **_operators(model.operations)}
 
 
 def term_ranges(rows: Polynomials, bounds: Bounds) -> Bounds:
@@ -93,15 +153,6 @@ def term_ranges(rows: Polynomials, bounds: Bounds) -> Bounds:
     least, most = np.empty((2, len(rows.coefficient)))
     native.term_ranges(rows=rows, lower=bounds[0], upper=bounds[1], least=least, most=most)
     return least, most
-
-
-def projected_gradient(
-    gradient: Floats, point: Floats, lower: Floats, upper: Floats, integer: Flags
-) -> float:
-    """The largest entry for a continuous variable, each reduced by how near its bound is within 1."""
-    return native.projected_gradient(
-        gradient=gradient, point=point, lower=lower, upper=upper, integer=integer
-    )
 
 
 class Propagated(NamedTuple):

@@ -20,10 +20,10 @@ class Iterates(Mapping[str, Floats]):
     """The columns of a trace, by name."""
 
     def __init__(self, trace: Floats) -> None:
-        self._trace = trace
+        self.trace = trace
 
     def __getitem__(self, name: str) -> Floats:
-        return self._trace[:, INTERIOR_COLUMNS[name]]
+        return self.trace[:, INTERIOR_COLUMNS[name]]
 
     def __iter__(self) -> Iterator[str]:
         return iter(INTERIOR_COLUMNS)

@@ -1,6 +1,7 @@
 """Definitions that apply an operator, such as a root or a maximum. c/operators/ has a file for each."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -39,3 +40,8 @@ class Operations:
     @property
     def is_smooth(self) -> Flags:
         return _IS_SMOOTH[self.kind]
+
+    @cached_property
+    def may_have_poles(self) -> bool:
+        is_finite = (self.kind == Operation.SUM) | (self.kind == Operation.ROOT) & (self.degree > 0)
+        return bool((self.is_smooth & ~is_finite).any())

@@ -70,9 +70,8 @@ class Monitor:
         self.stopped: Literal["interrupted", "time_limit"] | None = None
         self._listener = listener
         self._next_report = 0.0
-        self._log = log
         self._abandoned = False
-        self._catches_interrupts = catches_interrupts
+        self._catches_interrupts, self._log = catches_interrupts, log
 
     @property
     def observer(self) -> Observer:

@@ -109,6 +109,10 @@ class Problem:
         return -1.0 if self.sense == "maximize" else 1.0
 
     @property
+    def bounds(self) -> Bounds:
+        return self.lower, self.upper
+
+    @property
     def tables(self) -> tuple[Polynomials, Polynomials, Polynomials]:
         return self.definitions, self.objective, self.constraints
 

@@ -34,6 +34,11 @@ class Graph:
         if is_wide.any():
             self._lay_out(flat, self.nodes.where(~is_wide))
 
+    @property
+    def chosen(self) -> tuple[Ints | slice, Ints | slice]:
+        """What picks the oracle's variables and rows from the flat problem's."""
+        return (slice(None), slice(None)) if self.nodes is NO_NODES else (self.variables, self.rows)
+
     def analyse(self, poll: core.Poll) -> core.Oracle | None:
         """Its numbers come from `with_numbers`. None after a stop."""
         operations = Operations(self.nodes.kind, self.nodes.degree)

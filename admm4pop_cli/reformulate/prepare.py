@@ -133,16 +133,23 @@ class Prepared:
         """One for each row of `original`, from those of `flat` at a minimum. They are checked there."""
         # The local solver has checked its own multipliers, and they need no second look unless they are huge.
         # With integers it has had a presolve of its own.
-        is_own = not (self.reductions or self.flat.integer.any())
-        is_settled = is_own and np.abs(multipliers).max() <= LARGE_MULTIPLIER
+        is_own = not (self.reductions or np.count_nonzero(self.flat.integer))
+        is_settled = is_own and multipliers @ multipliers <= LARGE_MULTIPLIER**2
         multipliers = multipliers * self.row_scale / self.row_scale[0]
-        sizes = self.variable_scale
         for reduction, stage in reversed(list(zip(self.reductions, stages, strict=False))):
             multipliers = reduction.restore_multipliers(stage, multipliers)
-            sizes = reduction.restore_sizes(sizes)
         if is_settled or len(multipliers) == 1:
             return multipliers
-        return KktConditions(self.original, stages[0], sizes, self.objective_unit).checked(multipliers)
+        return KktConditions(self.original, stages[0], self.flattened_sizes(), self.objective_unit).checked(
+            multipliers
+        )
+
+    def flattened_sizes(self) -> Floats:
+        """The size to expect of each variable of `original`."""
+        sizes = self.variable_scale
+        for reduction in reversed(self.reductions):
+            sizes = reduction.restore_sizes(sizes)
+        return sizes
 
     def users_multipliers(self, flattened: Floats) -> Floats:
         problem = self.original.problem

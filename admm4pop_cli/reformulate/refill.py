@@ -1,7 +1,7 @@
 """A problem prepared once, and then filled with the numbers of others that have its shape.
 
-The scaling is that of the first problem, the *reference*. Presolve is left out, since what it finds depends on
-the numbers. Where the solver could not do without either, the caller prepares afresh.
+The scaling is that of the first problem, the *reference*. Presolve is left out, since what it finds depends
+on the numbers. Where the solver could not do without either, the caller prepares afresh.
 """
 
 from dataclasses import replace
@@ -22,8 +22,8 @@ from .presolve import centre_variables, change_basis
 from .rewriting import Rewriting, RewritingUpdate, rewrite
 from .scaling import variable_scales
 
-# The reference's scaling serves while no number has grown past this multiple of its row's, and no row has shrunk
-# by it. A single curved term may shrink further, but at last it would hide a saddle from the local solver.
+# The reference's scaling serves while no number has grown past this multiple of its row's, and no row has
+# shrunk by it. One curved term may shrink further, but at last it would hide a saddle from the local solver.
 MOST_DRIFT = 30.0
 LEAST_SHARE_OF_CURVATURE = 1e-6
 NO_RANGE = 1e-12  # between the implied bounds of a variable that the rows fix
@@ -117,9 +117,13 @@ class Refiller:
 
     def refill(self, problem: Problem) -> Prepared | None:
         """None if it has another shape, crossed bounds, or numbers that the scaling does not suit."""
-        rewriting = self._update.rewrite(problem) if self._update and self._users_shape.fits(problem) else None
-        if rewriting is None and not self._fits(rewriting := rewrite(problem)):
-            return None
+        rewriting = (
+            self._update.rewrite(problem) if self._update and self._users_shape.fits(problem) else None
+        )
+        if rewriting is None:
+            rewriting = rewrite(problem)
+            if not self._fits(rewriting):
+                return None
         numbers, change = self._plan.refill(self._map.users_numbers(rewriting.polynomial))
         if change is None:
             return None

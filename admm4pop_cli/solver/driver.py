@@ -73,9 +73,8 @@ class Driver:
         # Diverging starts overflow as a matter of course; the verdict deals with what is not finite.
         with monitor.catching_interrupts(), np.errstate(all="ignore"):
             result, driver = self._solve(problem, run)
-        monitor.observer.write(
-            f"result: {result.status}, objective {result.objective:.9g}, {result.termination}"
-        )
+        if log := monitor.observer.log:
+            log(f"result: {result.status}, objective {result.objective:.9g}, {result.termination}")
         return result, driver
 
     def _solve(self, problem: Problem, run: Run) -> tuple[Result, Driver]:

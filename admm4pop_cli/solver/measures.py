@@ -12,6 +12,7 @@ from ..reformulate.algebra import linear_rows
 
 
 class Measures(NamedTuple):
+    point: Floats
     symbol_values: Floats
     objective: float
     values: Floats
@@ -26,47 +27,35 @@ def objective_at(problem: Problem, point: Floats) -> float:
     return float(core.evaluate(problem.objective, problem.symbol_values(point))[0][0])
 
 
-def settled(problem: Problem, point: Floats, tolerance: float, clips: bool = True) -> tuple[Floats, Measures]:
-    """The point with whole integers and, if it `clips` and that breaks no row, exactly within its bounds."""
+def settled(problem: Problem, point: Floats, tolerance: float, clips: bool = True) -> Measures:
+    """At the point with whole integers and, if it `clips` and no row breaks, exactly within its bounds."""
+    inside = np.minimum(np.maximum(point, problem.lower), problem.upper) + 0.0 if clips else point
     if np.count_nonzero(problem.integer):
         whole = np.rint(point) + 0.0
         point = np.where(problem.integer & (np.abs(point - whole) <= tolerance), whole, point)
-    inside = np.minimum(np.maximum(point, problem.lower), problem.upper) + 0.0 if clips else point
-    np.copyto(inside, point, where=problem.integer)
+        inside = np.where(problem.integer, point, inside)
     measures = measure(problem, inside, tolerance)
-    if not measures.feasible and (inside != point).any():
-        unmoved = measure(problem, point, tolerance)
-        if unmoved.feasible:
-            return point, unmoved
-    return inside, measures
+    if measures.feasible or inside.tobytes() == point.tobytes():
+        return measures
+    unmoved = measure(problem, point, tolerance)
+    return unmoved if unmoved.feasible else measures
 
 
 def measure(problem: Problem, point: Floats, tolerance: float) -> Measures:
-    symbol_values = problem.symbol_values(point)
-    objective = float(core.evaluate(problem.objective, symbol_values)[0][0])
+    is_discrete, fraction = None, 0.0
+    if np.count_nonzero(problem.integer):
+        is_discrete = _discrete_symbols(problem)
+        fraction = float(np.abs(point - np.rint(point))[problem.integer].max())
+        if problem.spin is not None:
+            fraction = max(fraction, float(np.abs(np.abs(point) - 1)[problem.spin].max()))
     limits = problem.constraint_lower, problem.constraint_upper
-    has_integers = bool(np.count_nonzero(problem.integer))
-    is_discrete = _discrete_symbols(problem) if has_integers else np.zeros(len(symbol_values), dtype=bool)
-    rows = core.measure_rows(problem.constraints, symbol_values, limits, is_discrete)
-    outside = np.maximum(np.maximum(problem.lower - point, point - problem.upper), 0.0)
-    farthest = float(outside.max()) if np.count_nonzero(outside) else 0.0
-    within_bounds = not farthest or (outside <= tolerance * np.maximum(np.abs(point), 1)).all()
-    fraction = float(np.abs(point - np.rint(point))[problem.integer].max()) if has_integers else 0.0
-    if problem.spin is not None:
-        fraction = max(fraction, float(np.abs(np.abs(point) - 1)[problem.spin].max()))
-    feasible = bool(
-        within_bounds and max(rows.worst_relative, fraction) <= tolerance and math.isfinite(objective)
+    values, rows, objective, worst_relative, max_violation, outside = core.measure_point(
+        problem, limits, point, is_discrete
     )
-    max_violation = math.inf if math.isnan(farthest) else max(rows.worst_absolute, farthest, fraction)
+    feasible = max(worst_relative, outside, fraction) <= tolerance and math.isfinite(objective)
+    max_violation = max(max_violation, fraction)
     return Measures(
-        symbol_values,
-        objective,
-        rows.sums,
-        rows.absolute,
-        rows.relative,
-        rows.worst_relative,
-        max_violation,
-        feasible,
+        point, values, objective, rows[0], rows[1], rows[2], worst_relative, max_violation, feasible
     )
 
 
@@ -82,19 +71,9 @@ def _discrete_symbols(problem: Problem) -> Flags:
 
 def stationarity(problem: Problem, measures: Measures, multipliers: Floats) -> float:
     """The largest entry of the Lagrangian's gradient that no bound takes up."""
-    values = measures.symbol_values
-    gradient = lagrangian_gradient(problem, values, multipliers)
-    return core.projected_gradient(
-        gradient, values[: problem.size], problem.lower, problem.upper, problem.integer
-    )
+    return core.stationarity(problem, measures.symbol_values, problem.sign, multipliers, problem.integer)[0]
 
 
 def lagrangian_gradient(problem: Problem, values: Floats, multipliers: Floats) -> Floats:
-    """Of the objective as one to minimize. `values` are those of all symbols."""
-    size, sign = problem.size, problem.sign
-    gradient, weights = np.zeros(len(values)), -sign * multipliers
-    weights[np.isnan(weights)] = 0
-    core.add_gradients(problem.objective, values, np.array([sign]), gradient)
-    core.add_gradients(problem.constraints, values, weights, gradient)
-    core.add_gradients(problem.tangent_definitions(values), values, gradient[size:], gradient)
-    return gradient[:size]
+    """Of the objective as one to minimize. `values` are those of all symbols, and so is the gradient."""
+    return core.stationarity(problem, values, problem.sign, multipliers, problem.integer)[1]

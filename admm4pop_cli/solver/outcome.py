@@ -8,10 +8,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.interior import Iterates
 from ..model.result import HISTORY_COLUMNS, Termination
+from .measures import Measures
 
 Claim = Literal["nothing", "minimum", "infeasible", "unbounded", "asymptotic"]
 """What an algorithm has established. An "asymptotic" point nears the rows only by running off to infinity."""
+
+_NO_HISTORY = np.zeros((0, len(HISTORY_COLUMNS)))
 
 
 class Bound(NamedTuple):
@@ -25,14 +29,15 @@ class Bound(NamedTuple):
     obstacle: str = ""  # what kept it from being better, which matters only if a gap is left
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(eq=False, kw_only=True)
 class Outcome:
     """Points, multipliers and the histories' objectives are in the user's variables, units and sense."""
 
     point: Floats
     termination: Termination
-    history: Floats = field(default_factory=lambda: np.zeros((0, len(HISTORY_COLUMNS))))
-    polish_history: Mapping[str, Floats] | None = None
+    measures: Measures | None = None  # of `point`, where they are known already
+    history: Floats = field(default_factory=lambda: _NO_HISTORY)
+    polish_history: Iterates | None = None
     multipliers: Floats | None = None  # one per constraint, NaN where none exists
     inner_multipliers: Floats | None = None  # one per row of the flattened problem
     stationarity: float | None = None  # where the verdict cannot measure it on the user's problem

@@ -1,10 +1,12 @@
 """Both compiled evaluators against finite differences of plain Python's values."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from plain_python import NO_OPERATIONS, SIZE, points, row_values, systems
 
 from admm4pop_cli import core
+from admm4pop_cli.core.operations import Operation, Operations
 from admm4pop_cli.core.polynomials import Polynomials
 
 STEP = 1e-4
@@ -57,3 +59,40 @@ def test_a_long_analysis_can_be_stopped():
         np.ones(2 * terms, dtype=np.int64),
     )
     assert core.Oracle.analyse(rows, NO_OPERATIONS, size, lambda *_: True) is None
+
+
+def random_graph(random, variables, nodes):
+    """Two rows, and then the nodes' own, whose sums stay positive so that every root has a value."""
+
+    def row(symbols):
+        def monomial():
+            chosen = np.sort(random.choice(symbols, random.integers(min(symbols, 3) + 1), replace=False))
+            return tuple((int(symbol), int(random.integers(1, 3))) for symbol in chosen)
+
+        return [(random.uniform(0.1, 0.5), monomial()) for _ in range(random.integers(1, 4))]
+
+    rows = [row(variables + nodes), row(variables + nodes), *(row(variables + node) for node in range(nodes))]
+    degree = random.choice([0, 0, -1, 2, 3, -2], nodes)
+    return Polynomials.from_rows(rows), Operations(np.where(degree, Operation.ROOT, Operation.SUM), degree)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_chain_rule_through_sums_ratios_and_roots(seed):
+    random = np.random.default_rng(seed)
+    rows, operations = random_graph(random, SIZE, nodes=5)
+    point, weights = random.uniform(0.7, 1.3, SIZE), np.array([1.0, -2.0])
+
+    def values_at(x):
+        symbols = np.concatenate([x, np.ones(5)])
+        for node, degree in enumerate(operations.degree):
+            symbols[SIZE + node] = row_values(rows, symbols)[2 + node] ** (1 / (degree or 1))
+        return row_values(rows, symbols)[:2]
+
+    oracle = core.Oracle.analyse(rows, operations, SIZE, core.never_stop)
+    values, jacobian, hessian = oracle.at(point, weights)
+    np.testing.assert_allclose(values, values_at(point), rtol=1e-12)
+    np.testing.assert_allclose(
+        jacobian, differences(values_at, point), atol=1e-5 * np.abs(jacobian).max() + 1e-9
+    )
+    curvature = differences(lambda x: weights @ differences(values_at, x), point)
+    np.testing.assert_allclose(hessian, curvature, atol=1e-4 * (np.abs(hessian).max() + np.abs(values).max()))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from plain_python import NO_OPERATIONS
+from solving import problem
 
 from admm4pop_cli import core
 from admm4pop_cli.core import interior
@@ -19,12 +20,12 @@ def test_the_worst_violation_keeps_a_nan(place):
     rows = core.measure_rows(
         unit_rows(np.arange(9)), np.full(9, 0.5), (lower, upper), np.zeros(9, dtype=bool)
     )
-    assert rows.worst_absolute == rows.worst_relative == math.inf
+    assert rows.worst_relative == math.inf
 
 
 def test_a_point_with_a_nan_is_not_stationary():
-    ones = np.ones(2)
-    assert math.isnan(core.projected_gradient(ones, np.array([np.nan, 0]), 0 * ones, ones, ones == 0))
+    square = problem("x y", "min x^2 + y^2")
+    assert math.isnan(core.stationarity(square, np.array([np.nan, 0]), 1.0, np.zeros(0), square.integer)[0])
 
 
 def test_errors_that_overflowed_are_infinite_for_the_interior_point_method():

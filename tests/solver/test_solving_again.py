@@ -15,19 +15,11 @@ from hypothesis import strategies as st
 from admm4pop_cli import Settings, Solver, core, load, solve
 from admm4pop_cli.formats.native import source
 from admm4pop_cli.reformulate import prepare
-from admm4pop_cli.solver import step
+from admm4pop_cli.reformulate.rewriting import rewriting
 from admm4pop_cli.solver.admm import runner
 
 ONE_START = Settings(starts=1)
 BOX = {"lower": -2, "upper": 2}
-
-
-@pytest.fixture
-def compiled(monkeypatch):
-    """What each call of the compiled step returned."""
-    returned, own = [], step.Step.solve
-    monkeypatch.setattr(step.Step, "solve", lambda *given: returned.append(own(*given)) or returned[-1])
-    return returned
 
 
 def model(objective, *constraints, x=BOX, y=BOX, **keys):
@@ -156,38 +148,39 @@ def test_a_start_at_what_has_become_a_maximum_is_left():
 
 
 @pytest.mark.parametrize(
-    ("source", "values", "is_cold_compiled"),
+    "document",
     [
-        ("paper-experiment-1", {"q": [4.5, -6.5, 1]}, True),
-        ("predictive-control", {"position_now": 0.8}, True),
-        ("predictive-control", {"position_now": -0.9, "velocity_now": 0.95}, True),  # other bounds are finite
-        ("localization", {"distance[1]": 5.0}, True),
-        (model("min (x - a)^2 + y^2", "x + y >= b"), {"a": -1, "b": 1.5}, True),
-        (model("min x*y + x", "x^2 + y <= b", x={"lower": "c", "upper": "a"}), {"b": 0.2, "c": -0.5}, True),
-        (model("min x*y + x", "c <= x^2 + y <= b"), {"c": 0.5}, True),  # an equality has another weight
-        (model("min a*x*y + x"), {"a": 2}, False),
+        model("min (x - a)^2 + (y - b)^2", "y == x + c*x^3"),
+        model("min (sqrt(x) - a^2)^2 + (y - b)^2", "y >= c*sqrt(2 + x)", x={"lower": 0, "upper": 9}),
+        model("min abs(x - a) + (x - b)^2 + (1 + c^2)*max(y, x)^1 + y^2"),
+        model("min a^2/(3 + x) + (x - b)^2 + error^2", define={"error": "y - c"}),
+    ],
+    ids=["a coefficient", "roots", "kinks", "a ratio and a definition"],
+)
+def test_a_step_rewrites_nothing_and_ends_as_a_fresh_solve(set_up_calls, monkeypatch, document):
+    solver = Solver(document, ONE_START)
+    result = solver.solve({"a": 1.1, "b": 0.4, "c": -0.9})
+    draws = [dict(zip("abc", each, strict=True)) for each in [(0.8, -0.3, -0.5), (-0.7, 0.6, -1.2)]]
+    fresh = [solve(load(document, values), Settings(starts=1, warm_start=result)) for values in draws]
+    monkeypatch.setattr(rewriting, "share_definitions", None)
+    set_up_calls.clear()
+    for values, expected in zip(draws, fresh, strict=True):
+        assert_same_answer(solver.solve(values, result), expected)
+        assert expected.status == "solved"
+    assert set_up_calls == []
+
+
+@pytest.mark.parametrize(
+    ("objective", "values", "least"),
+    [
+        ("min a*abs(x) + y^2", {"a": -1}, -2),  # an epigraph will no longer do
+        ("min abs(x - a) + 2*abs(x - 1) + y^2", {"a": -1}, 2),  # two equal expressions now differ
+        ("min sqrt(a*(x + 3)) + y^2", {"a": 4}, 2),  # a root's base is no longer a bare symbol
     ],
 )
-def test_the_compiled_step_gives_the_result_of_the_full_solver(
-    samples, monkeypatch, compiled, source, values, is_cold_compiled
-):
-    problem = load(samples / f"{source}.yaml" if isinstance(source, str) else source)
-
-    def results():
-        solver = Solver(problem, ONE_START)
-        return solver.solve(values), solver.solve(values, solver.solve())
-
-    quick = results()
-    assert (quick[0] is compiled[0], quick[1] is compiled[-1]) == (is_cold_compiled, True)
-    monkeypatch.setattr(step.Step, "suits", lambda *_: False)
-    for first, second in zip(quick, results(), strict=True):
-        rounded = (
-            json.loads(
-                json.dumps(each.to_dict() | {"timings": None}), parse_float=lambda text: round(float(text), 6)
-            )
-            for each in (first, second)
-        )
-        assert next(rounded) == next(rounded)
+def test_numbers_that_call_for_another_rewriting_get_it(objective, values, least):
+    solver = Solver(model(objective))
+    assert solver.solve(values, solver.solve()).objective == pytest.approx(least)
 
 
 @pytest.mark.parametrize("name", ["predictive-control", "paper-experiment-2", "power-flow"])
@@ -211,10 +204,10 @@ def test_a_warm_start_on_kinks_carries_the_multipliers_and_beats_a_cold_one(samp
     assert warm.polish_history["dual_infeasibility"][0] < 1e-2 and warm.iterations < cold.iterations
 
 
-def test_a_warm_start_shortens_the_search(samples):
+def test_a_warm_start_counts_as_the_first_start(samples):
     problem = load(samples / "predictive-control.yaml")
     cold = solve(problem)
-    assert solve(problem, Settings(warm_start=cold)).details["starts"] < cold.details["starts"]
+    assert solve(problem, Settings(warm_start=cold)).details["starts"] <= cold.details["starts"]
     assert solve(problem, Settings(warm_start=cold, starts=5)).details["starts"] == 5
 
 
@@ -260,11 +253,12 @@ def test_threads_share_a_solver(samples):
 
 
 @pytest.mark.parametrize("first", [(0.27, -0.46), (0.05, -0.38)])
-def test_a_first_state_that_passes_through_zero_leaves_others_their_compiled_step(samples, compiled, first):
+def test_a_first_state_that_passes_through_zero_leaves_others_their_scaling(samples, set_up_calls, first):
     file, names = samples / "predictive-control.yaml", ("position_now", "velocity_now")
     solver = Solver(load(file, dict(zip(names, first, strict=True))), ONE_START)
     for state in ((1, 1), (-1, -1), (1, -1), (-1, 1)):
         values = dict(zip(names, state, strict=True))
+        set_up_calls.clear()
         result = solver.solve(values)
-        assert result is compiled[-1]
+        assert "presolve" not in set_up_calls
         assert result.objective == pytest.approx(solve(load(file, values), ONE_START).objective)

@@ -93,7 +93,7 @@ class Arithmetic:
         if (lane := scope.find_fault(np.abs(exponent) > limits.MAX_DEGREE)) is not None:
             raise scope.error(lane, *limits.describe_degree(abs(at_lane(exponent, lane))), token)
         whole, of_root, degree = _split(exponent, scope, exponent_token)
-        # Where the base has no value, its power 0 has none either. A term that is zero times the base says so.
+        # Where the base has no value, its power 0 has none either. A term of zero times it says so.
         keeps_domain = self.definitions.has_roots and np.any((whole == 0) & (of_root == 0))
         if isinstance(whole, int) and whole <= 1 and not of_root and not keeps_domain:
             return base if whole == 1 else 1.0

@@ -16,7 +16,9 @@ from ..algebra import add_rows, collect, multiply_rows, sort_factors, unit_rows
 from ..nodes import NO_ROW
 from .monotonicity import ObjectiveVariables, incentives
 
-KINK_WIDTH = 1e-4  # relative, or absolute below 1; a barrier ends about this far from a degenerate kink
+KINK_WIDTH = (
+    1e-4  # of a hidden variable's size, or of 1; a barrier ends about this far from a degenerate kink
+)
 MOST_TIES_TRIED = 4
 # An operation's range becomes the bounds of its hidden variable. Widened by this share, they do not bind.
 SLACK_SHARE = 0.01
@@ -183,14 +185,17 @@ class Forms:
         directions = self._normalized(np.where(length > 0, legs, 1.0))
         return np.nan_to_num(np.concatenate([own, selectors, directions]), posinf=0, neginf=0)
 
-    def turns(self, user_point: Floats, point: Floats, multipliers: Floats) -> Iterator[Floats]:
+    def turns(
+        self, user_point: Floats, point: Floats, sizes: Floats, multipliers: Floats
+    ) -> Iterator[Floats]:
         """Points that differ from this one only in how they would leave the kinks that it lies on.
 
         Selectors and directions cost nothing to change there, so a local solver may leave them pointing the
-        wrong way. `multipliers` begin with the objective's.
+        wrong way. `sizes` are those to expect of the variables, and `multipliers` begin with the objective's.
         """
         values = self.problem.symbol_values(user_point)
-        at_apex = point[self.value_symbol[self._legs.owner]] <= KINK_WIDTH
+        width = KINK_WIDTH * np.maximum(np.maximum(np.abs(point), sizes), 1)[self.value_symbol]
+        at_apex = (point[self.value_symbol] <= width)[self._legs.owner]
         if at_apex.any():
             prices = multipliers[1 + len(self.problem.constraints) :][: len(at_apex)]
             steepest = self._normalized(-prices / self._leg_weight)
@@ -200,21 +205,21 @@ class Forms:
                 [~at_apex, np.isfinite(steepest)], [held, steepest], -held
             )
             yield turned
-        rank, ties = self._rank_of_operands(values)
+        owner, (rank, distance) = self._selected.owner, self._rank_of_operands(values)
+        ties = np.bincount(owner[distance <= width[owner]], minlength=len(width))[owner]
         most_ties = int(ties.max(initial=0))
         for choice in range(min(most_ties, MOST_TIES_TRIED) if most_ties > 1 else 0):
             turned = point.copy()
             turned[self._selector_symbol] = rank == choice % np.maximum(ties, 1)
             yield turned
 
-    def _rank_of_operands(self, values: Floats) -> tuple[Ints, Ints]:
-        """For each selector, its operand's rank by distance from the extreme, and how many tie for it."""
+    def _rank_of_operands(self, values: Floats) -> tuple[Ints, Floats]:
+        """For each selector, its operand's rank by distance from the extreme, and that distance."""
         owner = self._selected.owner
         extreme = values[self.problem.size + self.definition[owner]]
         distance = np.abs(core.evaluate(self._selected.rows, values)[0] - extreme)
         rank = np.argsort(np.lexsort((distance, owner))) - np.searchsorted(owner, owner)
-        is_level = distance <= KINK_WIDTH * np.maximum(np.abs(extreme), 1)
-        return rank, np.bincount(owner[is_level], minlength=len(self.definition))[owner]
+        return rank, distance
 
     def _normalized(self, directions: Floats) -> Floats:
         owner = self._legs.owner

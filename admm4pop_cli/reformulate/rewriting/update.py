@@ -31,7 +31,7 @@ class RewritingUpdate:
         self._source, self._sign = np.abs(placed).astype(np.int64), np.sign(placed)
         self._parts = slices_of(*(len(table.coefficient) for table in polynomial.tables))
 
-        # These coefficients have to equal those: a shared definition's, and the 1 of a function's bare argument.
+        # These coefficients have to equal those: a shared definition's, and the 1 of a bare argument.
         starts, repeats = problem.definitions.row_start, np.flatnonzero(first != np.arange(len(first)))
         bare = np.zeros(0, dtype=np.int64) if forms is None else starts[forms.bare_definitions]
         own, originals = (

@@ -20,12 +20,14 @@ from ...reformulate.prepare import Prepared
 from ...reformulate.rounding import MOST_RELATIVE_ERROR, enclosure, widened
 from ..outcome import Bound, Outcome
 from ..preparation import Preparation
+from ..search.landmarks import Landmarks
 from ..stopped import STOP_REASONS
 from ..verdict.conflict import Proof
 from ..verdict.diagnosis import diagnose
 from .incumbent import BestPoint, NoPoint
 
 CONFLICT_WORK, CONFLICT_WORK_PER_TRIAL = 5.0, 1.0  # estimated seconds, for narrowing a conflict down
+TRIES_PER_LANDMARK, MOST_LANDMARK_TRIES = 4, 64  # local solves, before a numerical bound is believed
 
 _BLURRED = "rounding the data to double precision may have moved the optimum"
 
@@ -85,7 +87,19 @@ class Certifier:
             found = self._bound(prepared, best, budget, loosely=True)
             if best.value == math.inf:
                 return found
-        return self._bound(prepared, best, Budget(work, self._seconds_left), loosely=False)
+        found = self._bound(prepared, best, Budget(work, self._seconds_left), loosely=False)
+        if not found[0].rigorous and self._refutes(found[0], prepared, best):
+            return self._bound(prepared, best, Budget(work, self._seconds_left), loosely=False)
+        return found
+
+    def _refutes(self, numerical: Certificate, prepared: Prepared, best: BestPoint) -> bool:
+        """A numerical bound can miss a narrow well far away, so the places where one could be are tried."""
+        landmarks, random = Landmarks.find(prepared.original.problem), np.random.default_rng(0)
+        if landmarks is None or not numerical.is_within(1, best):
+            return False
+        for _ in range(min(TRIES_PER_LANDMARK * len(landmarks.values), MOST_LANDMARK_TRIES)):
+            best.try_start(landmarks.moved(random, prepared, best.point))
+        return best.value < numerical.bound - best.tolerance
 
     def _proves_infeasible(self, prepared: Prepared) -> bool:
         allowed = min(self._conflict_work, CONFLICT_WORK_PER_TRIAL)

@@ -12,7 +12,6 @@ from ..local.candidate import Attempt, Candidate, Origin
 from ..local.kinks import examined
 from ..local.options import STAY_CLOSE, LocalOptions
 from ..local.outcome import outcome_of
-from ..local.runaway import is_trustworthy
 from ..local.solver import LocalSolver
 from ..outcome import Outcome
 from ..verdict.best_point import best_point
@@ -33,10 +32,10 @@ class BestPoint:
 
     def _adopt(self, outcome: Outcome) -> None:
         prepared, problem = self._local.prepared, self._local.prepared.original.problem
-        standing, (point, measures, _), _ = best_point(outcome, problem, self._settings)
+        standing, measures, _ = best_point(outcome, problem, self._settings)
         feasible = measures.feasible and standing.claim != "asymptotic"
         self.outcome, self.is_minimum = outcome, feasible and standing.claim == "minimum"
-        point, scale = prepared.reduce_point(point), prepared.objective_scale
+        point, scale = prepared.reduce_point(measures.point), prepared.objective_scale
         is_useful = np.isfinite(point) & (feasible | (np.abs(point) < LARGEST_USEFUL_ENTRY))
         self.point = np.where(is_useful, point, 0.0)
         self.value = measures.objective / scale if feasible else math.inf
@@ -50,7 +49,7 @@ class BestPoint:
         local, observer = self._local, self._monitor.observer
         for options in (STAY_CLOSE, LocalOptions()) if self._settings.polishes else ():
             attempt = local.finish(Candidate(start, Origin("the relaxation's point"), options), observer)
-            if self._is_better(attempt) and is_trustworthy(local.flat, attempt.point):
+            if self._is_better(attempt):
                 attempt = examined(local, attempt, observer)
                 if self._is_better(attempt):
                     self._adopt(self._outcome_of(attempt))

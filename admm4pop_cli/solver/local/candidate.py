@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Bounds, Floats
+from ..measures import Measures
 from .options import LocalOptions
 
 _NO_HISTORY, _NO_TRACE = np.zeros((0, len(core.ADMM_COLUMNS))), np.zeros((0, len(core.INTERIOR_COLUMNS)))
@@ -38,7 +39,7 @@ class Candidate(NamedTuple):
     is_cut_short: bool = False  # its proposer was still improving it, so it cannot count as a minimum
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class Attempt:
     """Where one candidate ended."""
 
@@ -55,7 +56,7 @@ class Attempt:
     drifts: bool = False  # the objective goes on improving, ever more slowly, towards infinity
     unbounded: bool = False  # proved, with this point as a feasible one
     count: int = 1  # how many starts ended here
-    is_as_written: bool = False  # written.py has measured it
+    measures: Measures | None = None  # of the user's problem, once written.py has taken them
     is_past_kinks: bool = False  # kinks.py has found no way down from it
 
     @property

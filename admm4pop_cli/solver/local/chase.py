@@ -4,14 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import core
 from ...core.arrays import Floats
 from ...execution.monitor import Observer
-from ...reformulate.flat import FlatProblem
 from .candidate import Attempt, Candidate, Origin
 from .options import RUNAWAY
 from .rays import descends_for_ever
-from .runaway import is_trustworthy
+from .runaway import is_beyond_any_limit, is_trustworthy
 from .solver import LocalSolver
 
 _ORIGIN = Origin("a runaway")
@@ -55,7 +53,7 @@ def _follow(local: LocalSolver, runaway: Attempt, observer: Observer, tried: lis
         if attempt.is_minimum and not (at_upper_wall | at_lower_wall).any():
             return attempt
         trail.append(attempt)
-        if _is_beyond_any_limit(flat, attempt) or descends_for_ever(flat, trail[0].point, point):
+        if is_beyond_any_limit(local.prepared, attempt) or descends_for_ever(flat, trail[0].point, point):
             return replace(attempt, end="stalled", unbounded=True)
     if trail:
         return replace(trail[-1], end="stalled", drifts=True)
@@ -78,8 +76,3 @@ def _moved_out(point: Floats, centre: Floats, radius: float) -> Floats:
     exponent = np.log(radius / 2) / np.log(reach)
     stretched = np.sign(offset) * np.maximum(np.abs(offset), 1) ** exponent
     return np.where(np.abs(offset) > RUNAWAY.stretched_above, centre + stretched, point)
-
-
-def _is_beyond_any_limit(flat: FlatProblem, attempt: Attempt) -> bool:
-    largest_term = core.evaluate(flat.rows, attempt.point)[1][0]
-    return bool(attempt.objective < min(RUNAWAY.beyond_any_limit, -RUNAWAY.cancellation_share * largest_term))

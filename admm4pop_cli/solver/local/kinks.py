@@ -9,7 +9,7 @@ from ...core.arrays import Floats
 from ...execution.monitor import Observer
 from .candidate import Attempt, Candidate
 from .options import LIMITS, STAY_CLOSE
-from .runaway import has_run_away, is_trustworthy
+from .runaway import has_run_away
 from .solver import LocalSolver
 from .written import as_written
 
@@ -39,9 +39,7 @@ def examined(local: LocalSolver, attempt: Attempt, observer: Observer) -> Attemp
             )
             better = again if again.feasible and again.objective < goal else better
         if has_run_away(local.flat, better):
-            return replace(
-                better if is_trustworthy(local.flat, better.point) else minimum, end="diverged", drifts=True
-            )
+            return replace(better, end="diverged", drifts=True)
         minimum = replace(better, count=minimum.count)
     return replace(minimum, end="stalled")
 
@@ -69,5 +67,7 @@ def _turns(local: LocalSolver, minimum: Attempt) -> Iterator[Floats]:
         return
     stages = prepared.stages(minimum.point)
     multipliers = prepared.flattened_multipliers(stages, minimum.multipliers)
-    for turned in forms.turns(prepared.original.restore(stages[0]), stages[0], multipliers):
+    for turned in forms.turns(
+        prepared.original.restore(stages[0]), stages[0], prepared.flattened_sizes(), multipliers
+    ):
         yield prepared.reduce_flattened(turned)

@@ -80,6 +80,7 @@ class LocalLimits:
     # A point that is not known to be a minimum is charged this many times what its violation buys at a cusp.
     cusp_charge: float = 2.0
     zero_base: float = 1e-4  # a root with a smaller base may be what a run is stuck at
+    most_restarts: int = 3  # from a point whose hidden variables have been given their true values
     most_kinks_passed: int = 20  # on the way down from one supposed minimum
     kink_gain: float = 1e-7  # a minimum beside a kink that is lower by this share takes its place
     kink_step: float = 1e-2  # far enough that the barrier does not pull the point back at once

@@ -1,5 +1,6 @@
 """What an attempt lets an algorithm claim, in the user's terms."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Floats
+from ...core.interior import Iterates
 from ...model.result import Termination
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flatten import Flattened
 from ...reformulate.prepare import Prepared
 from ..outcome import Claim, Outcome
 from .candidate import Attempt
@@ -17,16 +19,18 @@ from .precision import imprecise_variables, reproducible
 
 def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> Outcome:
     """A claim of a minimum, or of unboundedness, needs an attempt that has been examined."""
-    trace = dict(zip(core.INTERIOR_COLUMNS, attempt.trace.T.copy(), strict=True))
-    trace["objective"] *= prepared.objective_scale
-    trace["mu"] *= abs(prepared.objective_scale)
-    stages = prepared.stages(attempt.point)
-    point, claim = prepared.original.restore(stages[0]), _claim(attempt)
+    stages, scale = prepared.stages(attempt.point), prepared.objective_scale
+    trace = attempt.trace.copy()
+    trace[:, core.INTERIOR_COLUMNS["objective"]] *= scale
+    trace[:, core.INTERIOR_COLUMNS["mu"]] *= abs(scale)
+    # Without the polish, a point is not moved into its bounds.
+    measures = attempt.measures if attempt.end is not None else None
     outcome = Outcome(
-        point=point,
+        point=prepared.original.restore(stages[0]) if measures is None else measures.point,
+        measures=measures,
         termination=_termination(attempt),
-        claim=claim,
-        polish_history=trace,
+        claim=_claim(attempt),
+        polish_history=Iterates(trace),
         objective_unit=prepared.objective_unit,
         is_well_conditioned=attempt.is_well_conditioned,
         count=max(attempt.count, 1),
@@ -35,36 +39,33 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
     if not attempt.is_minimum or attempt.multipliers is None:
         return outcome
     multipliers = prepared.flattened_multipliers(stages, attempt.multipliers)
-    if outcome.claim == "minimum":
-        imprecise = imprecise_variables(prepared, stages, multipliers, attempt.objective)
-        if len(imprecise):
+    if prepared.has_new_variables:
+        if outcome.claim == "minimum" and len(
+            imprecise := imprecise_variables(prepared, stages, multipliers, attempt.objective)
+        ):
             return replace(outcome, claim="nothing", imprecise=imprecise.tolist(), other_minima=())
-    if not prepared.has_hidden_variables:
-        return replace(
-            outcome,
-            point=reproducible(prepared, attempt.point, point),
-            multipliers=prepared.users_multipliers(multipliers),
-            inner_multipliers=multipliers,
-        )
-    if np.isnan(multipliers[1 + len(prepared.original.problem.constraints) :]).any():
-        multipliers = (
-            multipliers * np.nan
-        )  # where the base of a root is zero, the optimum can move infinitely fast
-    stationarity = _stationarity(prepared.original, stages[0], multipliers)
-    return replace(
-        outcome,
-        multipliers=prepared.users_multipliers(multipliers),
-        inner_multipliers=multipliers,
-        stationarity=stationarity,
-    )
+        if not prepared.has_hidden_variables:
+            outcome.point = reproducible(prepared, attempt.point, outcome.point)
+    if prepared.has_hidden_variables:
+        if math.isnan(multipliers[1 + len(prepared.original.problem.constraints) :].sum()):
+            multipliers = (
+                multipliers * np.nan
+            )  # where the base of a root is zero, the optimum can move infinitely fast
+        outcome.stationarity = _stationarity(prepared.original, stages[0], multipliers)
+    outcome.multipliers, outcome.inner_multipliers = prepared.users_multipliers(multipliers), multipliers
+    return outcome
 
 
-def _stationarity(flat: FlatProblem, point: Floats, multipliers: Floats) -> float:
+def _stationarity(flat: Flattened, point: Floats, multipliers: Floats) -> float:
     """Of the polynomial form, since the problem as written has no gradient at a kink."""
-    gradient, weights = np.zeros(flat.size), -np.nan_to_num(multipliers)
-    weights[0] = 1
-    core.add_gradients(flat.rows, point, weights, gradient)
-    return core.projected_gradient(gradient, point, *flat.bounds, flat.integer)
+    polynomial = flat.rewriting.polynomial
+    values, own = (
+        polynomial.symbol_values(point[: polynomial.size]),
+        multipliers[1 : 1 + len(polynomial.constraints)],
+    )
+    return core.stationarity(polynomial, values, polynomial.sign, polynomial.sign * own, polynomial.integer)[
+        0
+    ]
 
 
 def _claim(attempt: Attempt) -> Claim:

@@ -20,8 +20,6 @@ def imprecise_variables(
     prepared: Prepared, stages: list[Floats], multipliers: Floats, objective: float
 ) -> Ints:
     """The user's variables whose rounding blurs the minimum, if it does. `objective` is the scaled one."""
-    if not prepared.has_new_variables:
-        return np.zeros(0, dtype=int)
     suspects = _suspects(prepared)
     if not len(suspects) or prepared.is_unresolved:
         return suspects
@@ -64,7 +62,7 @@ def reproducible(prepared: Prepared, minimum: Floats, point: Floats) -> Floats:
     """
     problem, flat = prepared.original.problem, prepared.flat
     terms = len(problem.definitions.coefficient)
-    if terms > LIMITS.most_replayed_terms or not prepared.has_new_variables:
+    if terms > LIMITS.most_replayed_terms:
         return point
     objective = problem.evaluate(point)[0]
     allowed = LIMITS.replay_agreement * abs(objective)

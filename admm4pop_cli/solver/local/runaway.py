@@ -11,6 +11,7 @@ from ...core.arrays import Flags, Floats, sum_by
 from ...reformulate.algebra import factor_slopes
 from ...reformulate.flat import FlatProblem
 from ...reformulate.nodes import NO_ROW
+from ...reformulate.prepare import Prepared
 from .candidate import Attempt
 from .options import RUNAWAY
 
@@ -25,6 +26,16 @@ def has_run_away(flat: FlatProblem, attempt: Attempt) -> bool:
     has_room = np.abs(bound_ahead) > RUNAWAY.bound_room * np.abs(point)
     far = (np.abs(point) > RUNAWAY.far) & has_room & ~flat.integer & ~flat.is_node
     return (attempt.is_minimum and bool(far.any())) or not is_trustworthy(flat, point)
+
+
+def is_beyond_any_limit(prepared: Prepared, attempt: Attempt) -> bool:
+    """Whether a feasible point is so good that the objective counts as unbounded."""
+    if not attempt.objective < RUNAWAY.beyond_any_limit:
+        return False
+    objective = prepared.flat.rows.take(np.zeros(1, dtype=np.int64))
+    largest_term = core.evaluate(objective, attempt.point)[1][0]
+    has_floor = core.term_ranges(objective, prepared.implied_bounds)[0].sum() > -np.inf
+    return not has_floor and bool(attempt.objective < -RUNAWAY.cancellation_share * largest_term)
 
 
 def is_trustworthy(flat: FlatProblem, point: Floats) -> bool:

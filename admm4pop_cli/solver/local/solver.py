@@ -143,7 +143,7 @@ class LocalSolver:
         trace = np.empty((options.most_iterations + 1, len(core.INTERIOR_COLUMNS)))
         log = observer.log and IterationLog(observer, candidate, trace, self.prepared.objective_scale)
         graph, oracle = compiled
-        variables, rows = graph.variables, graph.rows
+        variables, rows = graph.chosen
         start, multipliers = candidate.point[variables], candidate.multipliers
         warm_mu = None if multipliers is None else candidate.mu
         run = core.interior_point(

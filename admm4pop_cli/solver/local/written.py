@@ -10,44 +10,68 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Floats
+from ...core.records import amended
 from ...execution.monitor import Observer
 from ...model.problem import Problem
 from ..measures import Measures, settled
 from .candidate import Attempt, Candidate
-from .options import LIMITS, REFINE
+from .options import LIMITS, REFINE, STAY_CLOSE
+from .runaway import is_trustworthy
 from .solver import LocalSolver
 
 _NOT_FEASIBLE = 2.0  # a violation, in tolerances
 
 
-def as_written(local: LocalSolver, attempt: Attempt, observer: Observer) -> Attempt:
+def as_written(
+    local: LocalSolver, attempt: Attempt, observer: Observer, restarts: int = LIMITS.most_restarts
+) -> Attempt:
     """With the objective and the violation of the user's problem. It stays a minimum only if both agree."""
-    if attempt.is_as_written:
+    if attempt.measures is not None:
         return attempt
-    measures = users_measures(local, attempt.point)
-    if attempt.is_minimum and not abs(_loss(local, attempt, measures)) <= LIMITS.worth_refining:
+    prepared, measures = local.prepared, users_measures(local, attempt.point)
+    loss = _loss(local, attempt, measures)
+    if attempt.is_minimum and not abs(loss) <= LIMITS.worth_refining:
         attempt, measures = _refined(local, attempt, measures, observer)
-    problem, loss = local.prepared.original.problem, _loss(local, attempt, measures)
-    violation = measures.worst_relative / local.feasibility_tol
-    if not measures.feasible or _lies_on_pole(problem, measures.symbol_values[: problem.size]):
-        violation = max(attempt.violation, _NOT_FEASIBLE)
-        return replace(attempt, violation=violation, unbounded=False, is_as_written=True)
-    objective = measures.objective / local.prepared.objective_scale
-    written = replace(attempt, objective=objective, violation=violation, is_as_written=True)
-    # Where presolve has changed the variables, the loss is that of rounding them, which precision.py judges.
-    agrees = abs(loss) <= LIMITS.written_agreement or local.prepared.has_new_variables
+        loss = _loss(local, attempt, measures)
+    if attempt.is_minimum and loss < -LIMITS.written_agreement and prepared.has_kinks and restarts:
+        # A selector rests on the wrong operand. With its true value, the descent goes on.
+        again = local.finish(
+            Candidate(prepared.completed(attempt.point), attempt.origin, STAY_CLOSE), observer
+        )
+        again = as_written(local, amended(again, count=attempt.count), observer, restarts - 1)
+        if (
+            again.feasible
+            and again.objective
+            <= measures.objective / prepared.objective_scale + local.least_gain(again.objective)
+        ):
+            return again
+    written = amended(attempt, measures=measures)
+    is_near_rows = measures.feasible and (
+        not measures.max_violation or is_trustworthy(local.flat, attempt.point)
+    )
+    if not is_near_rows or _lies_on_pole(prepared.original.problem, measures.point):
+        written.violation, written.unbounded = max(attempt.violation, _NOT_FEASIBLE), False
+        return written
+    written.objective = measures.objective / local.prepared.objective_scale
+    written.violation = measures.worst_relative / local.feasibility_tol
+    # Where presolve has changed the variables, the loss is that of rounding them; see precision.py.
+    agrees = abs(loss) <= LIMITS.written_agreement or (
+        prepared.has_new_variables and not prepared.has_hidden_variables
+    )
     if not (attempt.feasible and agrees) and attempt.end == "converged":
         written.end = "stalled"
     written.unbounded &= loss <= LIMITS.written_agreement
     if not written.is_minimum:
-        written.objective += LIMITS.cusp_charge * local.objective_size(objective) * _cusp_gain(measures)
+        written.objective += (
+            LIMITS.cusp_charge * local.objective_size(written.objective) * _cusp_gain(measures)
+        )
     return written
 
 
 def users_measures(local: LocalSolver, point: Floats) -> Measures:
     """At a point of the prepared problem."""
     prepared = local.prepared
-    return settled(prepared.original.problem, prepared.restore_point(point), local.feasibility_tol)[1]
+    return settled(prepared.original.problem, prepared.restore_point(point), local.feasibility_tol)
 
 
 def _loss(local: LocalSolver, attempt: Attempt, measures: Measures) -> float:
@@ -80,7 +104,7 @@ def _refined(
 
 def _lies_on_pole(problem: Problem, point: Floats) -> bool:
     """Whether a divisor is zero but for rounding, so that another evaluation may give any value, or none."""
-    if problem.operations is None:
+    if problem.operations is None or not problem.operations.may_have_poles:
         return False
     ranges, _ = core.definition_ranges(problem.definitions, (point, point), problem.operations)
     return not all(

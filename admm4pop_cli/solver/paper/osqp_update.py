@@ -55,7 +55,7 @@ class OsqpUpdate:
         self._solved = False
         self._solver = osqp.OSQP()
         with _calling_osqp():
-            self._solver.driver(
+            self._solver.setup(
                 sparse.csc_matrix(hessian),
                 self._q,
                 sparse.csc_matrix(rows),

@@ -22,6 +22,7 @@ class StartOptions:
     unnamed_offset: float = 1e-3
 
     widths: tuple[float, ...] = (1, 1, 2, 2, 4, 16)  # a fresh start draws one, since the scaling may be off
+    landmark_share: float = 0.5  # of the fresh starts, where the problem has any
 
     # A nearby start redraws from about one entry up to half of them.
     least_redrawn_entries: float = 1.5
@@ -128,6 +129,9 @@ class SecondDescentOptions:
 class PoolOptions:
     most_minima: int = 20
     most_listed_entries: int = 200_000  # in the solutions of all further minima together
+    most_examined_work: float = (
+        1e8  # that went into further minima on kinks; examining takes ten times as much
+    )
     same_point: float = 1e-3
     valley_probe: float = 0.6  # of the way between two minima; the midpoint is special in symmetric problems
     tie_margin: float = 0.05  # of the least gain that counts: within this, the user's start picks the minimum

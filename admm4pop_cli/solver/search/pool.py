@@ -4,6 +4,7 @@ import math
 import sys
 from bisect import insort
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +13,16 @@ from ...execution.monitor import Observer
 from ..local.candidate import Attempt
 from ..local.kinks import examined
 from ..local.options import LIMITS
-from ..local.runaway import has_run_away, is_trustworthy
+from ..local.runaway import has_run_away, is_beyond_any_limit
 from ..local.solver import LocalSolver
 from ..local.written import as_written, users_measures
 from .options import POOL
 
 
 class Pool:
-    def __init__(self, local: LocalSolver, observer: Observer) -> None:
-        self._local, self._observer = local, observer
+    def __init__(self, local: LocalSolver, observer: Observer, is_thorough: bool) -> None:
+        """Unless it `is_thorough`, only the best minimum is examined at once for a way off its kinks."""
+        self._local, self._observer, self._is_thorough = local, observer, is_thorough
         self.minima: list[Attempt] = []  # best first
         self.has_dropped_minima = False
         self.unfinished: Attempt | None = None  # the best feasible point that is not known to be a minimum
@@ -50,7 +52,7 @@ class Pool:
         return round(stretched / (POOL.level_width * LIMITS.same_objective))
 
     def add(self, attempt: Attempt) -> None:
-        if attempt.end == "cut_off" and not self._local.has_integers:
+        if attempt.end == "cut_off" and not (self._local.has_integers or self.is_promising(attempt)):
             self._add_cut_off(attempt)
         elif not attempt.unbounded and has_run_away(self._local.flat, attempt):
             self.runaways.append(attempt)
@@ -62,11 +64,12 @@ class Pool:
         twin = self._twin_of(attempt) if attempt.is_minimum else None
         if twin is None and self._may_be_kept(attempt):
             attempt = as_written(self._local, attempt, self._observer)
-            if self._would_be_best(attempt):
+            if self._would_be_best(attempt) or (self._is_thorough and self._twin_of(attempt) is None):
                 attempt = examined(self._local, attempt, self._observer)
             twin = self._twin_of(attempt) if attempt.is_minimum else None
-        if attempt.unbounded:
-            self.unbounded = attempt
+        is_unfinished = attempt.feasible and attempt.measures is not None and not attempt.is_minimum
+        if attempt.unbounded or (is_unfinished and is_beyond_any_limit(self._local.prepared, attempt)):
+            self.unbounded = replace(attempt, unbounded=True)
         elif attempt.feasible:
             self.levels[self.level_of(attempt)] += attempt.count
             if attempt.is_minimum:
@@ -85,7 +88,7 @@ class Pool:
         """The others are not worth measuring."""
         if attempt.is_minimum:
             return len(self.minima) < POOL.most_minima or attempt.objective < self.minima[-1].objective
-        if self._local.prepared.has_hidden_variables and is_trustworthy(self._local.flat, attempt.point):
+        if self._local.prepared.has_hidden_variables:
             return True  # their rows and values may be all that is wrong with it
         is_better = self.unfinished is None or attempt.objective < self.unfinished.objective
         return attempt.unbounded or (attempt.feasible and is_better)
@@ -111,11 +114,11 @@ class Pool:
     def count_fresh(self, ends: list[Attempt]) -> None:
         self.fresh_levels.update(self.level_of(end) for end in ends if self._has_level(end))
 
-    def is_promising(self, runaway: Attempt) -> bool:
-        """Whether a runaway is really feasible, and better than all else."""
-        if not (self._would_be_best(runaway) and is_trustworthy(self._local.flat, runaway.point)):
+    def is_promising(self, attempt: Attempt) -> bool:
+        """Whether an attempt is really feasible, and better than all else."""
+        if not (self._would_be_best(attempt) or self._local.prepared.has_hidden_variables):
             return False
-        return self._would_be_best(as_written(self._local, runaway, self._observer))
+        return self._would_be_best(as_written(self._local, attempt, self._observer))
 
     def add_unchased(self, runaway: Attempt) -> None:
         """It cannot count as a minimum, and still it may be the best feasible point."""
@@ -123,14 +126,18 @@ class Pool:
             self.add_settled(replace(runaway, end="diverged", drifts=True, count=0))
 
     def examine_minima(self) -> None:
-        """So far only the best has been shown to be a minimum on every side of its kinks."""
-        while self._local.prepared.has_kinks and (
-            doubtful := [m for m in self.minima if not m.is_past_kinks]
-        ):
-            self.minima.remove(doubtful[0])
-            if doubtful[0] is self.from_given_start:
-                self.from_given_start = None
-            self.add_settled(examined(self._local, doubtful[0], self._observer))
+        """Looks at the kinks of the others too. Those for which no work is left cannot be listed."""
+        work = 0.0
+        while self._local.prepared.has_kinks and (minimum := next(self._unexamined(), None)):
+            self.minima.remove(minimum)
+            work += minimum.work
+            if work <= POOL.most_examined_work or not self.minima or self.is_better(minimum, self.minima[0]):
+                self.add_settled(examined(self._local, minimum, self._observer))
+            else:
+                self.has_dropped_minima = True
+
+    def _unexamined(self) -> Iterator[Attempt]:
+        return (minimum for minimum in self.minima if not minimum.is_past_kinks)
 
     def ties_of(self, best: Attempt) -> list[Attempt]:
         """The minima that are as good as this one, to the local solver's accuracy."""

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from ...execution.monitor import Monitor
 from ...execution.workers import Pending, ThreadWorkers, Workers, available_cores
-from ..local.candidate import Candidate
+from ..local.candidate import Attempt, Candidate
 from ..local.chase import chase
 from .batch import Batch, BatchResult
 from .engine import Engine
@@ -26,13 +26,14 @@ from .strategy import problem_size
 class Search:
     def __init__(self, engine: Engine, monitor: Monitor, workers: Workers | None) -> None:
         self._engine, self._monitor, self._remote_workers = engine, monitor, workers
-        self.pool = Pool(engine.local, monitor.observer)
+        self.pool = Pool(engine.local, monitor.observer, is_thorough=engine.settings.starts is not None)
         self.stopping = StoppingRule(engine.local.flat, engine.sampler)
         self._planner = Planner(engine, self.pool, monitor)
         self.refutation = Refutation(engine.local, self.pool, monitor)
         self._wanted = engine.settings.starts
         self._jobs = engine.settings.jobs or available_cores()
         self._chases = 0
+        self._last_finished: Attempt | None = None
         self.is_exhausted = False  # branching has found that no choice of the integers is better
         wants_many_batches = (self._wanted or 0) > 2 * engine.strategy.lanes
         self._is_parallel_at_once = (
@@ -44,8 +45,7 @@ class Search:
         if not self._is_done():
             with self._workers() as workers:
                 self._run_batches(workers)
-        if not (self._engine.settings.no_polish or self.refutation.is_proved):
-            self._finish_best()
+        self._finish_best()
         self.pool.examine_minima()
         self.refutation.try_now()
 
@@ -104,6 +104,11 @@ class Search:
         stopping.work += result.work
         for attempt in result.attempts:
             pool.add(attempt)
+            if (
+                self._wanted
+            ):  # what would be done if this start were the last, so that no further one undoes it
+                self._settle_runaways()
+                self._finish_best()
         pool.count_fresh(result.fresh_ends)
         self.is_exhausted |= result.is_exhaustive and pool.best is not None and pool.best.is_minimum
         stopping.trees_through += result.is_through
@@ -151,8 +156,11 @@ class Search:
         return self.stopping.is_met(self.pool)
 
     def _finish_best(self) -> None:
+        """The best point gets more patience than each start did, if it is not yet a minimum."""
         pool, stopping, local = self.pool, self.stopping, self._engine.local
-        if local.flat.integer.all():  # nothing is left for the local solver to move
+        if self._engine.settings.no_polish or self.refutation.is_proved or local.flat.integer.all():
+            return
+        if (pool.best or pool.least_violating) is self._last_finished:
             return
         is_costly = self._engine.strategy.takes_linear_steps
         for options in STOPPING.costly_last_tries if is_costly else STOPPING.last_tries:
@@ -164,9 +172,9 @@ class Search:
                 or pool.unbounded
                 or self._monitor.should_stop()
             ):
-                return
+                break
             if stopping.work + best.work > STOPPING.last_tries_work_factor * stopping.work_for_first_minimum:
-                return
+                break
             # Only linear steps leave multipliers worth keeping: the barrier has just failed with its own.
             multipliers = best.multipliers if is_costly else None
             candidate = Candidate(best.point, best.origin, options, multipliers, options.first_mu)
@@ -175,3 +183,4 @@ class Search:
             stopping.work += attempt.work
             pool.add(attempt)
             self._settle_runaways()
+        self._last_finished = pool.best or pool.least_violating

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from ...core.arrays import Bounds, Floats
 from ...core.records import amended
 from ...reformulate.prepare import Prepared
+from .landmarks import Landmarks
 from .objects import Objects
 from .options import OBJECTS, STARTS
 
@@ -25,7 +26,9 @@ class StartSampler:
     def refilled(self, prepared: Prepared) -> "StartSampler":
         if prepared.implied_lower is not self._lower:
             return StartSampler(prepared)
-        return amended(self, _prepared=prepared, is_given=prepared.has_start)
+        sampler = amended(self, _prepared=prepared, is_given=prepared.has_start)
+        vars(sampler).pop("landmarks", None)  # they move with the numbers
+        return sampler
 
     def _window(self, width: Floats | float) -> Bounds:
         """The part of the bounds within `width` of the point that is closest to the origin."""
@@ -57,10 +60,14 @@ class StartSampler:
         return self._origin + (far_end - self._origin) * random.uniform(*STARTS.level_shares, len(lower))
 
     def fresh(self, random: Generator, count: int) -> Floats:
-        """Uniform in windows of several widths."""
+        """Uniform in windows of several widths, or at landmarks."""
         widths = np.array(STARTS.widths)[random.integers(len(STARTS.widths), size=(count, 1))]
         lower, upper = self._window(widths)
-        return lower + (upper - lower) * random.random(lower.shape)
+        points = lower + (upper - lower) * random.random(lower.shape)
+        if self.landmarks is not None:
+            for row in np.flatnonzero(random.random(count) < STARTS.landmark_share):
+                points[row] = self.landmarks.moved(random, self._prepared, points[row])
+        return points
 
     def nearby(self, random: Generator, centre: Floats, count: int) -> Floats:
         """The centre with some entries drawn afresh, or with some objects moved."""
@@ -74,6 +81,10 @@ class StartSampler:
         """Hidden variables are not drawn: they take the values that the user's variables give them."""
         prepared = self._prepared
         return np.array(list(map(prepared.completed, points))) if prepared.has_hidden_variables else points
+
+    @cached_property
+    def landmarks(self) -> Landmarks | None:
+        return Landmarks.find(self._prepared.original.problem)
 
     @cached_property
     def objects(self) -> Objects | None:

@@ -30,7 +30,7 @@ def confirm(
         return replace(outcome, claim="asymptotic")
     prepared = local.prepared
     point = prepared.reduce_point(outcome.point)
-    if not is_trustworthy(prepared.flat, point):
+    if measures.max_violation and not is_trustworthy(prepared.flat, point):
         return replace(outcome, claim="asymptotic")
     if outcome.termination != "converged":
         return outcome

@@ -5,7 +5,7 @@ import numpy as np
 from ... import core
 from ...core.arrays import Floats
 from ...model.problem import Problem
-from ..measures import Measures
+from ..measures import Measures, lagrangian_gradient
 
 RELATIVE_GAP = 1e-4
 
@@ -22,17 +22,15 @@ def allowed_gap(problem: Problem, measures: Measures, objective_unit: float) -> 
     zero = max(
         ZERO_ROUNDINGS * _rounding(problem, measures.symbol_values), ZERO_SHARE_OF_UNIT * objective_unit
     )
-    if abs(objective) <= zero < np.inf and _may_vanish_near(problem, measures.symbol_values[: problem.size]):
+    if abs(objective) <= zero < np.inf and _may_vanish_near(problem, measures.point):
         return max(relative, objective + zero)  # which keeps the bound within zero too
     return relative
 
 
 def _rounding(problem: Problem, values: Floats) -> float:
     """What one rounding in each sum does to the objective as written, to first order."""
-    slopes, definitions = np.zeros(len(values)), problem.tangent_definitions(values)
-    core.add_gradients(problem.objective, values, np.ones(1), slopes)
-    core.add_gradients(definitions, values, slopes[problem.size :], slopes)
-    inner = np.abs(slopes[problem.size :]) * core.evaluate(definitions, values)[1]
+    adjoints = lagrangian_gradient(problem, values, np.zeros(len(problem.constraints)))[problem.size :]
+    inner = np.abs(adjoints) * core.evaluate(problem.tangent_definitions(values), values)[1]
     outer = core.evaluate(problem.objective, values)[1][0]
     return float(np.finfo(float).eps / 2 * (outer + inner[np.isfinite(inner)].sum()))
 

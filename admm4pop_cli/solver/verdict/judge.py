@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core import INTERIOR_COLUMNS
 from ...core.arrays import Floats
 from ...model.problem import Problem
 from ...model.result import HISTORY_COLUMNS, Minimum, Result, Status
@@ -21,16 +22,24 @@ from .best_point import best_point
 from .gap import allowed_gap
 from .messages import explain
 
+_POLISH_COLUMNS = {
+    "primal_residual": "infeasibility",
+    "dual_residual": "dual_infeasibility",
+    "objective": "objective",
+}
+_HISTORY_PLACES = np.array([HISTORY_COLUMNS.index(name) for name in _POLISH_COLUMNS])
+_POLISH_PLACES = np.array([INTERIOR_COLUMNS[name] for name in _POLISH_COLUMNS.values()])
+
 
 def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) -> Result:
-    outcome, (point, measures, _), others = best_point(outcome, problem, settings)
+    outcome, measures, others = best_point(outcome, problem, settings)
     status, multipliers = _status(outcome, measures, problem, settings), outcome.multipliers
     if multipliers is None:
         multipliers = np.full(
             len(problem.constraints), 0.0 if status == "solved" and not problem.sense else np.nan
         )
-    minima = [Minimum(measures.objective, outcome.count, point)] if status == "solved" else []
-    minima += [Minimum(other.measures.objective, other.starts, other.point) for other in others]
+    minima = [Minimum(measures.objective, outcome.count, measures.point)] if status == "solved" else []
+    minima += [Minimum(other.measures.objective, other.starts, other.measures.point) for other in others]
     details = {"starts": int(outcome.termination != "presolve"), **outcome.details}
     if outcome.is_exhaustive:
         details["exhaustive"] = True
@@ -46,7 +55,7 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
         message=explain(status, certified, outcome, measures, problem, settings),
         objective=math.nan if status == "infeasible" else measures.objective,
         conflict=outcome.conflict if status == "infeasible" else None,
-        point=point,
+        point=measures.point,
         max_violation=measures.max_violation,
         stationarity=stationarity(problem, measures, multipliers)
         if outcome.stationarity is None
@@ -107,12 +116,7 @@ def _history(outcome: Outcome) -> Floats:
     polish = outcome.polish_history
     if len(outcome.history) or polish is None:
         return outcome.history
-    count = len(polish["objective"])
-    columns = {
-        "iteration": np.arange(1.0, count + 1),
-        "primal_residual": polish["infeasibility"],
-        "dual_residual": polish["dual_infeasibility"],
-        "objective": polish["objective"],
-        "rho": np.zeros(count),
-    }
-    return np.array([columns[name] for name in HISTORY_COLUMNS]).T
+    history = np.zeros((len(polish.trace), len(HISTORY_COLUMNS)))
+    history[:, _HISTORY_PLACES] = polish.trace[:, _POLISH_PLACES]
+    history[:, HISTORY_COLUMNS.index("iteration")] = np.arange(1.0, len(history) + 1)
+    return history

@@ -70,22 +70,59 @@ FUNCTION(add_gradients) {
     Py_RETURN_NONE;
 }
 
+/* The outputs are the three rows of one array. */
+static RowMeasures get_row_measures(Arguments *a, Polynomials rows, const double *values) {
+    RowMeasures m = {.rows = rows, .values = values};
+    if (is_given(a, "is_discrete")) m.is_discrete = get_flags(a, "is_discrete", rows.symbols);
+    if (is_given(a, "unit")) m.unit = get_floats(a, "unit", rows.rows);
+    m.lower = get_floats(a, "row_lower", rows.rows);
+    m.upper = get_floats(a, "row_upper", rows.rows);
+    m.sums = get_output(a, "figures", 3 * (Py_ssize_t)rows.rows);
+    if (m.sums) m.absolute = m.sums + rows.rows, m.relative = m.absolute + rows.rows;
+    return m;
+}
+
 FUNCTION(measure_rows) {
-    RowMeasures m = {.values = get_floats(a, "values", ANY_LENGTH)};
-    int size = a->length;
-    m.is_discrete = get_flags(a, "is_discrete", size);
-    m.rows = get_polynomials(a, "rows", size);
-    int count = m.rows.rows;
-    m.lower = get_floats(a, "lower", count);
-    m.upper = get_floats(a, "upper", count);
-    m.unit = get_floats(a, "unit", count);
-    m.sums = get_output(a, "sums", count);
-    m.absolute = get_output(a, "absolute", count);
-    m.relative = get_output(a, "relative", count);
+    const double *values = get_floats(a, "values", ANY_LENGTH);
+    RowMeasures m = get_row_measures(a, get_polynomials(a, "rows", a->length), values);
     if (a->failed) return NULL;
     measure_rows(&m);
-    return Py_BuildValue("{sdsd}", "worst_absolute", largest_magnitude(m.absolute, count), "worst_relative",
-                         largest_magnitude(m.relative, count));
+    return PyFloat_FromDouble(largest_magnitude(m.relative, m.rows.rows));
+}
+
+static Model get_model(Arguments *a, int symbols) {
+    Model model = {.definitions = get_definitions(a, symbols)};
+    model.objective = get_polynomials(a, "objective", symbols);
+    require(a, model.objective.rows == 1, "not one row");
+    model.constraints = get_polynomials(a, "constraints", symbols);
+    model.lower = get_floats(a, "lower", first_defined(&model.definitions));
+    model.upper = get_floats(a, "upper", first_defined(&model.definitions));
+    return model;
+}
+
+FUNCTION(measure_point) {
+    double *values = get_output(a, "values", ANY_LENGTH);
+    Model model = get_model(a, a->length);
+    RowMeasures m = get_row_measures(a, model.constraints, values);
+    if (a->failed) return NULL;
+    PointMeasures found = measure_point(&model, values, &m);
+    return Py_BuildValue("dddd", found.objective, largest_magnitude(m.relative, m.rows.rows),
+                         worse(largest_magnitude(m.absolute, m.rows.rows), found.outside), found.relatively_outside);
+}
+
+FUNCTION(stationarity) {
+    const double *values = get_floats(a, "values", ANY_LENGTH);
+    int symbols = a->length;
+    Model model = get_model(a, symbols);
+    int size = first_defined(&model.definitions);
+    const double *multipliers = get_floats(a, "multipliers", model.constraints.rows);
+    const bool *integer = get_flags(a, "integer", size);
+    double sign = get_float(a, "sign"), *gradient = get_output(a, "gradient", symbols);
+    double *scratch = a->failed ? NULL : calloc((size_t)model.constraints.rows + model.definitions.rows.terms + 1, sizeof(double));
+    if (!scratch) return NULL;
+    add_lagrangian_gradient(&model, values, sign, multipliers, gradient, scratch);
+    free(scratch);
+    return PyFloat_FromDouble(projected_gradient(size, gradient, values, model.lower, model.upper, integer));
 }
 
 FUNCTION(term_ranges) {
@@ -97,16 +134,6 @@ FUNCTION(term_ranges) {
     if (a->failed) return NULL;
     term_ranges(&rows, lower, upper, least, most);
     Py_RETURN_NONE;
-}
-
-FUNCTION(projected_gradient) {
-    const double *gradient = get_floats(a, "gradient", ANY_LENGTH);
-    int count = a->length;
-    const double *point = get_floats(a, "point", count);
-    const double *lower = get_floats(a, "lower", count), *upper = get_floats(a, "upper", count);
-    const bool *integer = get_flags(a, "integer", count);
-    if (a->failed) return NULL;
-    return PyFloat_FromDouble(projected_gradient(count, gradient, point, lower, upper, integer));
 }
 
 FUNCTION(propagate) {

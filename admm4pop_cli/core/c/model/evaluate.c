@@ -100,7 +100,7 @@ void evaluate_rows(const Polynomials *rows, const double *values, double *sums, 
 
 static bool has_continuous_factor(const Polynomials *p, int64_t t, const bool *is_discrete) {
     for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
-        if (!is_discrete[p->symbol[f]]) return true;
+        if (!is_discrete || !is_discrete[p->symbol[f]]) return true;
     return false;
 }
 
@@ -118,7 +118,7 @@ static void measure_row(const RowMeasures *m, int r) {
             add(&discrete, term);
     }
     double value = m->sums[r] = rounded(all), limit = clamp(value, m->lower[r], m->upper[r]);
-    double size = larger(larger(m->unit[r], largest_continuous), fabs(rounded(discrete) - limit));
+    double size = larger(larger(m->unit ? m->unit[r] : 1, largest_continuous), fabs(rounded(discrete) - limit));
     size = larger(size, LEAST_SHARE_OF_ANY_TERM * larger(largest, fabs(limit)));
     m->absolute[r] = isfinite(value) ? fabs(value - limit) : INFINITY;
     m->relative[r] = isfinite(value) ? m->absolute[r] / size : INFINITY;
@@ -142,6 +142,34 @@ void add_gradients(const Polynomials *p, const double *values, const double *wei
             for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
                 gradient[p->symbol[f]] += weight * slope_by(p, t, f, values);
     }
+}
+
+PointMeasures measure_point(const Model *model, double *values, const RowMeasures *rows) {
+    PointMeasures found = {0};
+    double largest;
+    evaluate_definitions(&model->definitions, values);
+    evaluate_rows(&model->objective, values, &found.objective, &largest);
+    measure_rows(rows);
+    for (int j = 0; j < first_defined(&model->definitions); j++) {
+        double outside = worse(worse(model->lower[j] - values[j], values[j] - model->upper[j]), 0);
+        found.outside = worse(found.outside, outside);
+        found.relatively_outside = worse(found.relatively_outside, outside / larger(fabs(values[j]), 1));
+    }
+    return found;
+}
+
+void add_lagrangian_gradient(const Model *model, const double *values, double sign, const double *multipliers,
+                             double *gradient, double *scratch) {
+    for (int r = 0; r < model->constraints.rows; r++) scratch[r] = isnan(multipliers[r]) ? 0 : -sign * multipliers[r];
+    add_gradients(&model->objective, values, &sign, gradient);
+    add_gradients(&model->constraints, values, scratch, gradient);
+    Polynomials tangents = model->definitions.rows;
+    if (model->definitions.kind) {
+        definition_slopes(&model->definitions, values, scratch);
+        for (int t = 0; t < tangents.terms; t++) scratch[t] *= tangents.coefficient[t];
+        tangents.coefficient = scratch;
+    }
+    add_gradients(&tangents, values, gradient + first_defined(&model->definitions), gradient);
 }
 
 double projected_gradient(int count, const double *gradient, const double *point, const double *lower,

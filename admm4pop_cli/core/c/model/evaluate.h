@@ -23,11 +23,31 @@ void add_gradients(const Polynomials *rows, const double *values, const double *
    no slack. A value that is not finite is infinitely far. */
 typedef struct {
     Polynomials rows;
-    const double *values, *lower, *upper, *unit;
-    const bool *is_discrete;
+    const double *values, *lower, *upper, *unit; /* without `unit`, it is 1 */
+    const bool *is_discrete;                     /* without this, no symbol is */
     double *sums, *absolute, *relative;
 } RowMeasures;
 void measure_rows(const RowMeasures *measures);
+
+/* A problem as the user wrote it. */
+typedef struct {
+    Definitions definitions;
+    Polynomials objective, constraints;
+    const double *lower, *upper;
+} Model;
+
+typedef struct {
+    double objective;
+    double outside, relatively_outside; /* the bounds; the second against the variable's size, or 1 */
+} PointMeasures;
+
+/* `values` begins with the point, and gets the definitions' values. `rows` are measured there. */
+PointMeasures measure_point(const Model *model, double *values, const RowMeasures *rows);
+
+/* gradient += that of sign * (objective - multipliers' constraints), where a NaN multiplier counts as 0. Its
+   entries for the definitions become their adjoints. `scratch` has room for the rows and the definitions' terms. */
+void add_lagrangian_gradient(const Model *model, const double *values, double sign, const double *multipliers,
+                             double *gradient, double *scratch);
 
 /* The largest entry of the gradient that no bound takes up, among the continuous variables. */
 double projected_gradient(int count, const double *gradient, const double *point, const double *lower,
