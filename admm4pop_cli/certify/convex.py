@@ -11,6 +11,7 @@ from ..reformulate.convexity import DIAGONAL_MARGIN
 from ..reformulate.flat import FlatProblem
 from .budget import Budget
 from .certificate import Certificate, Incumbent
+from .checked_lp import CheckedLpSolver
 from .duality import ROUNDING
 from .linear import LinearRelaxation, fits_linear_relaxation
 from .monomials import Box
@@ -42,10 +43,10 @@ def convex_certificate(flat: FlatProblem, box: Box, incumbent: Incumbent, budget
         if (tangents := _tangents(flat, point, region)) is None:
             continue
         relaxation = LinearRelaxation(tangents)
-        program = relaxation.program(region)
-        if program.work > MOST_WORK:
+        polyhedron = relaxation.over(region)
+        if polyhedron.work > MOST_WORK:
             return by_conditions
-        least, _ = program.minimize(relaxation.objective, budget.spend(program.work))
+        least, _ = CheckedLpSolver().minimize(polyhedron, relaxation.objective, budget.spend(polyhedron.work))
         bound, is_proved = least.value, least.is_proved and region is box
         found = Certificate(min(bound, incumbent.value), "convexity", caveat=None if is_proved else "box")
         if found.is_within(CLOSE_ENOUGH, incumbent) and (is_proved or incumbent.is_minimum):

@@ -19,6 +19,7 @@ from ..reformulate.flat import FlatProblem
 from .branching import AIM
 from .budget import Budget
 from .certificate import Certificate, Incumbent
+from .checked_lp import CheckedLpSolver
 from .duality import ROUNDING
 from .linear import LinearRelaxation
 from .monomials import Box
@@ -33,7 +34,7 @@ class IntegerBranching:
 
     def __init__(self, flat: FlatProblem, box: Box, incumbent: Incumbent, budget: Budget) -> None:
         self._flat, self._incumbent, self._budget = flat, incumbent, budget
-        self._relaxation = LinearRelaxation(flat)
+        self._relaxation, self._solver = LinearRelaxation(flat), CheckedLpSolver()
         self._numbers = itertools.count()
         self._parts = [(-math.inf, next(self._numbers), box, incumbent.point)]
         self._tried: set[bytes] = set()
@@ -66,8 +67,10 @@ class IntegerBranching:
         if found.conflict is not None:
             return True
         box = Box(found.lower, found.upper)
-        program = self._relaxation.program(box, around)
-        least, values = program.minimize(self._relaxation.objective, self._budget.spend(program.work))
+        program = self._relaxation.over(box, around)
+        least, values = self._solver.minimize(
+            program, self._relaxation.objective, self._budget.spend(program.work)
+        )
         if least.value > bound:
             bound, self._is_proved = least.value, self._is_proved and least.is_proved
         if bound >= self._cutoff:

@@ -1,21 +1,21 @@
 """The linear relaxation: one variable for each monomial, tied to its factors by McCormick's rows.
 
-HiGHS only proposes multipliers; `dual_bound` decides what they prove. SciPy is imported on first use.
+SciPy is imported on first use.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import core
 from ..core.arrays import Floats, Ints, reduce_segments
-from ..execution.highs import run_highs
 from ..reformulate.flat import FlatProblem
-from .duality import ROUNDING, Cone, DualBound, dual_bound
+from .checked_lp import HUGE, CheckedLpSolver, Polyhedron
+from .duality import ROUNDING, Cone
 from .monomials import Box, Factors, MonomialRanges, term_monomials
 
 if TYPE_CHECKING:
@@ -23,9 +23,6 @@ if TYPE_CHECKING:
 
 MOST_FACTORS = 300_000
 """Larger problems are not relaxed: the linear program would take longer than the search."""
-
-HUGE = 1e9
-"""Larger bounds are not shown to HiGHS, whose tolerances are absolute."""
 
 
 def proves_infeasible(
@@ -49,8 +46,10 @@ def proves_infeasible(
     implied = core.propagate(loose.rows, loose.row_limits, loose.bounds, loose.integer, data_error=ROUNDING)
     if implied.conflict is not None:
         return True
-    program = LinearRelaxation(loose).program(Box(implied.lower, implied.upper))
-    return program.emptiness(math.inf if time_limit is None else time_limit).value == math.inf
+    region = LinearRelaxation(loose).over(Box(implied.lower, implied.upper))
+    return (
+        CheckedLpSolver().emptiness(region, math.inf if time_limit is None else time_limit).value == math.inf
+    )
 
 
 def fits_linear_relaxation(flat: FlatProblem) -> bool:
@@ -74,40 +73,6 @@ def within_tolerance(flat: FlatProblem, box: Box, tolerance: float, row_unit: Fl
         lower=flat.lower - tolerance * np.maximum(1, np.abs(flat.lower)),
         upper=flat.upper + tolerance * np.maximum(1, np.abs(flat.upper)),
     )
-
-
-@dataclass(frozen=True, eq=False)
-class LinearProgram:
-    cone: Cone
-    ranges: Box
-
-    @property
-    def work(self) -> float:
-        """Estimated seconds of one solve."""
-        rows, entries = self.cone.matrix.shape[0], self.cone.matrix.nnz
-        return float(5e-3 + entries * (2e-6 + 1e-9 * rows))
-
-    def minimize(self, cost: Floats, seconds: float) -> tuple[DualBound, Floats | None]:
-        """A lower bound, inf if there is no feasible point, and the monomials' best values."""
-        status, values, dual = _solve(self.cone, cost, self.ranges, seconds)
-        if status != "optimal":
-            return (self.emptiness(seconds) if status == "infeasible" else DualBound(-math.inf)), None
-        return dual_bound(self.cone, cost, dual, self.ranges), values
-
-    def emptiness(self, seconds: float) -> DualBound:
-        """Minimize the largest violation; its multipliers are a Farkas certificate when it is positive."""
-        from scipy import sparse
-
-        matrix = self.cone.matrix
-        rows = sparse.vstack([matrix, -matrix[: self.cone.equalities]], format="csr")
-        count, columns = rows.shape
-        elastic = Cone(sparse.hstack([rows, np.ones((count, 1))], format="csr"), 0, count)
-        ranges = Box(np.append(self.ranges.lower, 0.0), np.append(self.ranges.upper, np.inf))
-        status, _, dual = _solve(elastic, np.append(np.zeros(columns), 1.0), ranges, seconds)
-        if status != "optimal":
-            return DualBound(-math.inf)
-        found = dual_bound(Cone(rows, 0, count), np.zeros(columns), dual, self.ranges)
-        return found._replace(value=math.inf) if found.value > 0 else DualBound(-math.inf)
 
 
 class LinearRelaxation:
@@ -136,7 +101,7 @@ class LinearRelaxation:
             format="csr",
         )
 
-    def program(self, box: Box, around: Floats | None = None) -> LinearProgram:
+    def over(self, box: Box, around: Floats | None = None) -> Polyhedron:
         """The relaxation over `box`. Squares get tangents at and near the point `around`."""
         from scipy import sparse
 
@@ -146,7 +111,7 @@ class LinearRelaxation:
         matrix = sparse.vstack([self._rows, envelopes], format="csr")
         largest = reduce_segments(np.maximum, np.abs(matrix.data), matrix.indptr, 1.0)
         matrix.data /= np.where(largest > 0, largest, 1.0).repeat(np.diff(matrix.indptr))
-        return LinearProgram(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
+        return Polyhedron(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
 
     def _column_of(self, monomial: Factors) -> int:
         if monomial not in self._column:
@@ -193,34 +158,3 @@ def _minus_limits(rows: csr_matrix, limits: Floats, chosen: Ints) -> csr_matrix:
 
     places = (np.arange(len(chosen)), np.zeros_like(chosen))
     return rows[chosen] - sparse.csr_matrix((limits[chosen], places), (len(chosen), rows.shape[1]))
-
-
-def _solve(cone: Cone, cost: Floats, ranges: Box, seconds: float) -> tuple[str, Floats, Floats]:
-    """HiGHS's verdict, with its values and multipliers if that is "optimal"."""
-    from scipy.optimize import linprog
-
-    nothing = np.empty(0)
-    if seconds <= 0 or not (np.isfinite(cone.matrix.data).all() and np.isfinite(cost).all()):
-        return "failed", nothing, nothing
-    equal, rest = cone.matrix[: cone.equalities], cone.matrix[cone.equalities :]
-    lower = np.where(ranges.lower > -HUGE, np.minimum(ranges.lower, HUGE), -np.inf)
-    upper = np.where(ranges.upper < HUGE, np.maximum(ranges.upper, -HUGE), np.inf)
-    answer = run_highs(
-        linprog,
-        cost,
-        -rest,
-        np.zeros(rest.shape[0]),
-        equal,
-        np.zeros(equal.shape[0]),
-        np.column_stack([lower, upper]),
-        options={
-            "time_limit": seconds,
-            "dual_feasibility_tolerance": 1e-9,
-            "primal_feasibility_tolerance": 1e-9,
-        },
-    )
-    if answer.status != 0:
-        return ("infeasible" if answer.status == 2 else "failed"), nothing, nothing
-    dual = np.concatenate([answer.eqlin.marginals, -answer.ineqlin.marginals])
-    dual[np.abs(dual) < 1e-13 * np.abs(dual).max(initial=0.0)] = 0.0
-    return "optimal", answer.x, dual

@@ -11,8 +11,9 @@ from .. import core
 from ..core.arrays import Flags, Floats, Ints, sum_by
 from ..reformulate.flat import FlatProblem
 from .budget import Budget
+from .checked_lp import CheckedLpSolver, Polyhedron
 from .duality import ROUNDING, DualBound
-from .linear import LinearProgram, LinearRelaxation
+from .linear import LinearRelaxation
 from .monomials import Box, MonomialRanges, multiply_intervals, term_monomials
 
 HUB_FACTOR = 10
@@ -35,7 +36,7 @@ class Tightener:
         self._flat = replace(flat, row_upper=np.concatenate([[cutoff], flat.row_upper[1:]]))
         self._budget = budget
         self._is_proved = True  # all that the current call of `tighten` has relied on
-        self._relaxation = LinearRelaxation(self._flat)
+        self._relaxation, self._solver = LinearRelaxation(self._flat), CheckedLpSolver()
         self._squares = _CompletedSquares(flat)
         self._curved = curved_variables(flat)
         products = _product_counts(flat)
@@ -46,17 +47,17 @@ class Tightener:
         reserve = self._budget.work - allowed
         bound, progress, candidate, self._is_proved = DualBound(-math.inf), True, box, True
         while (propagated := self._propagate(candidate)) is not None:
-            box, program = propagated, self._relaxation.program(propagated, around)
-            if program.work > self._budget.work:
+            box, region = propagated, self._relaxation.over(propagated, around)
+            if region.work > self._budget.work:
                 return Tightened(box, bound.value, self._is_proved, bound.is_proved)
-            latest = self._minimize(program, self._relaxation.objective)[0]
+            latest = self._minimize(region, self._relaxation.objective)[0]
             bound = max(
                 bound, latest, key=lambda found: (found.is_proved and found.value > -math.inf, found.value)
             )
-            targets = self._targets(box, (self._budget.work - reserve) / program.work / 2)
+            targets = self._targets(box, (self._budget.work - reserve) / region.work / 2)
             if bound.value == math.inf or not (rounds and progress and targets.any()):
                 return Tightened(box, bound.value, self._is_proved, bound.is_proved)
-            smaller = self._extremes(program, box, targets, around)
+            smaller = self._extremes(region, box, targets, around)
             if smaller is None:
                 break
             candidate, rounds, progress = smaller, rounds - 1, _has_shrunk(box, smaller)
@@ -71,8 +72,8 @@ class Tightener:
         found = core.propagate(flat.rows, flat.row_limits, (lower, upper), flat.integer, data_error=ROUNDING)
         return Box(found.lower, found.upper) if found.conflict is None else None
 
-    def _minimize(self, program: LinearProgram, cost: Floats) -> tuple[DualBound, Floats | None]:
-        return program.minimize(cost, self._budget.spend(program.work))
+    def _minimize(self, region: Polyhedron, cost: Floats) -> tuple[DualBound, Floats | None]:
+        return self._solver.minimize(region, cost, self._budget.spend(region.work))
 
     def _targets(self, box: Box, affordable: float) -> Flags:
         for wanted in (self._curved | ~box.bounded, self._hubs | ~box.bounded, self._hubs):
@@ -81,7 +82,7 @@ class Tightener:
                 return targets
         return np.zeros_like(targets)
 
-    def _extremes(self, program: LinearProgram, box: Box, targets: Flags, around: Floats) -> Box | None:
+    def _extremes(self, region: Polyhedron, box: Box, targets: Flags, around: Floats) -> Box | None:
         ends = np.array([box.lower, -box.upper])
         undecided = np.array([targets, targets])
         for variable, side in np.argwhere(undecided.T):
@@ -92,7 +93,7 @@ class Tightener:
             if self._curved[variable] and np.isinf(ends[:, variable]).all():
                 least, values = self._far_end(box, variable, cost, around), None
             else:
-                least, values = self._minimize(program, cost)
+                least, values = self._minimize(region, cost)
             # An end that is not proved is worth having only where there was none.
             if least.value > ends[side, variable] and (least.is_proved or ends[side, variable] == -np.inf):
                 ends[side, variable] = least.value
@@ -109,7 +110,7 @@ class Tightener:
         """A free variable has no McCormick rows. To find one of its ends, half of its axis is enough."""
         half, sign = Box(box.lower.copy(), box.upper.copy()), cost[variable + 1]
         (half.upper if sign > 0 else half.lower)[variable] = around[variable]
-        least, _ = self._minimize(self._relaxation.program(half, around), cost)
+        least, _ = self._minimize(self._relaxation.over(half, around), cost)
         return least._replace(value=float(min(least.value, sign * around[variable])))
 
 

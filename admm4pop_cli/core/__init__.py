@@ -21,7 +21,7 @@ from .linear import Ldl, factor_symmetric
 from .moves import anneal_by_chains, anneal_quadratic, tabu_search
 from .native import Poll, never_stop
 from .oracle import Oracle, wide_definitions
-from .tree import IntegerProgram, LinearTree
+from .tree import IntegerProgram, LinearProgram, LinearTree
 
 __all__ = [
     "ADMM_COLUMNS",
@@ -33,6 +33,7 @@ __all__ = [
     "End",
     "IntegerProgram",
     "Ldl",
+    "LinearProgram",
     "LinearTree",
     "Oracle",
     "Poll",

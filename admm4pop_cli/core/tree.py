@@ -9,14 +9,20 @@ from .arrays import Bounds, Flags, Floats, Ints
 from .native import Poll, native
 
 
-class IntegerProgram(NamedTuple):
+class LinearProgram(NamedTuple):
+    """Minimize cost . x within the bounds, subject to limits on rows in compressed sparse form."""
+
     cost: Floats
     bounds: Bounds
-    is_integer: Flags
     row_start: Ints
     column: Ints
     entry: Floats
     row_limits: Bounds
+
+
+class IntegerProgram(NamedTuple):
+    linear: LinearProgram
+    is_integer: Flags
     squares: Ints  # for each: its column, that of its base, and that of its switch or -1
 
 
@@ -42,16 +48,17 @@ class LinearTree:
         seed: int,
     ) -> None:
         """It does not pause at the integers of the `known` point."""
+        linear = program.linear
         blanks = program.squares.repeat(native.TANGENTS_PER_SQUARE, axis=0)
-        endless, self._columns = np.full(len(blanks), np.inf), len(program.cost)
+        endless, self._columns = np.full(len(blanks), np.inf), len(linear.cost)
         self._handle = native.tree(
-            cost=program.cost,
-            lower=np.concatenate([program.bounds[0], program.row_limits[0], -endless]),
-            upper=np.concatenate([program.bounds[1], program.row_limits[1], endless]),
+            cost=linear.cost,
+            lower=np.concatenate([linear.bounds[0], linear.row_limits[0], -endless]),
+            upper=np.concatenate([linear.bounds[1], linear.row_limits[1], endless]),
             is_integer=program.is_integer,
-            row_start=np.append(program.row_start, len(program.entry) + (blanks >= 0).sum(axis=1).cumsum()),
-            column=np.append(program.column, blanks[blanks >= 0]),
-            entry=np.append(program.entry, np.zeros(np.count_nonzero(blanks >= 0))),
+            row_start=np.append(linear.row_start, len(linear.entry) + (blanks >= 0).sum(axis=1).cumsum()),
+            column=np.append(linear.column, blanks[blanks >= 0]),
+            entry=np.append(linear.entry, np.zeros(np.count_nonzero(blanks >= 0))),
             squares=len(program.squares),
             known=known,
             options=options,

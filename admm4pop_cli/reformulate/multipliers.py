@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import core
 from ..core.arrays import Floats, sum_by
-from ..execution.highs import run_highs
+from ..execution.highs import LpSolver
 from .algebra import factor_slopes
 from .flat import FlatProblem
 
@@ -67,7 +67,7 @@ class KktConditions:
 
     def _least_multipliers(self) -> Floats | None:
         """A linear program for the least error, and among those the least multipliers."""
-        from scipy import optimize, sparse
+        from scipy import sparse
 
         rows, row_size = self._rows, np.where(self._row_size > 0, self._row_size, 1.0)
         row_size[0] = self._reference
@@ -77,14 +77,18 @@ class KktConditions:
         gradients = sparse.csc_matrix((slopes, (rows.symbol, rows.factor_row)), (self._size, len(rows)))
         normals, identity = gradients[:, 1:], sparse.identity(self._size)
         cost = np.concatenate([*(self._row_room / row_size)[:, 1:], *self._variable_room]) + PRICE_OF_SIZE
-        answer = run_highs(
-            optimize.linprog,
+        matrix = sparse.hstack([normals, -normals, identity, -identity], format="csr")
+        gradient = gradients[:, 0].toarray().ravel()
+        program = core.LinearProgram(
             cost / np.sqrt(PRICE_OF_SIZE),  # so that both ends of its range are clear of HiGHS's tolerances
-            A_eq=sparse.hstack([normals, -normals, identity, -identity]),
-            b_eq=gradients[:, 0].toarray().ravel(),
-            options={"time_limit": REPAIR_SECONDS, "primal_feasibility_tolerance": 1e-10},
+            (np.zeros(len(cost)), np.full(len(cost), np.inf)),
+            matrix.indptr,
+            matrix.indices,
+            matrix.data,
+            (gradient, gradient),
         )
-        if answer.status != 0:
+        solution = LpSolver(primal_feasibility_tolerance=1e-10).solve(program, REPAIR_SECONDS)
+        if solution.status != "optimal":
             return None
-        up, down = answer.x[: 2 * (len(rows) - 1)].reshape(2, -1)
+        up, down = solution.values[: 2 * (len(rows) - 1)].reshape(2, -1)
         return np.concatenate([[0.0], up - down]) * self._reference / row_size

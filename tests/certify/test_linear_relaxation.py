@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain_python import row_values
 
+from admm4pop_cli.certify.checked_lp import CheckedLpSolver
 from admm4pop_cli.certify.linear import LinearRelaxation, proves_infeasible
 from admm4pop_cli.certify.monomials import Box
 from admm4pop_cli.core.polynomials import Polynomials
@@ -79,5 +80,7 @@ def test_a_planted_point_is_never_cut_off(seed):
     flat = flat_from_terms(rows, [(value, value) for value in values[1:]], bounds)
     assert not proved(flat)
     relaxation = LinearRelaxation(flat)
-    bound, _ = relaxation.program(Box(flat.lower, flat.upper)).minimize(relaxation.objective, math.inf)
+    bound, _ = CheckedLpSolver().minimize(
+        relaxation.over(Box(flat.lower, flat.upper)), relaxation.objective, math.inf
+    )
     assert bound.value <= values[0]

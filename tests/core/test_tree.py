@@ -17,16 +17,16 @@ SEEDS = st.integers(0, 2**32)
 
 def program(cost, bounds, is_integer, matrix, limits, squares=()):
     rows = csr_matrix(np.array(matrix, dtype=float))
-    return core.IntegerProgram(
+    linear = core.LinearProgram(
         np.array(cost, dtype=float),
         tuple(np.array(bounds, dtype=float)),
-        np.array(is_integer, dtype=bool),
         rows.indptr.astype(np.int64),
         rows.indices.astype(np.int64),
         rows.data,
         tuple(np.array(limits, dtype=float)),
-        np.array(squares, dtype=np.int64).reshape(-1, 3),
     )
+    squares = np.array(squares, dtype=np.int64).reshape(-1, 3)
+    return core.IntegerProgram(linear, np.array(is_integer, dtype=bool), squares)
 
 
 def new_tree(linear, known=None):
@@ -127,6 +127,8 @@ def test_it_pauses_when_its_work_is_spent_and_can_go_on():
     "change", [{"column": [0, 2]}, {"row_start": [1, 2]}, {"row_start": [0, 1]}, {"squares": [[0, 5, -1]]}]
 )
 def test_a_malformed_program_is_refused(change):
-    linear = program([1, 1], ([0, 0], [9, 9]), [True, True], [[2, 3]], ([1], [2]))
+    sound = program([1, 1], ([0, 0], [9, 9]), [True, True], [[2, 3]], ([1], [2]))
+    arrays = {name: np.array(value) for name, value in change.items()}
+    squares = arrays.pop("squares", sound.squares)
     with pytest.raises(ValueError):
-        new_tree(linear._replace(**{name: np.array(value) for name, value in change.items()}))
+        new_tree(core.IntegerProgram(sound.linear._replace(**arrays), sound.is_integer, squares))

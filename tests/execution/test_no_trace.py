@@ -15,11 +15,10 @@ from scipy import optimize
 from solving import problem
 
 from admm4pop_cli import Settings, solve
-from admm4pop_cli.execution.highs import run_highs
-from admm4pop_cli.execution.monitor import Monitor
+from admm4pop_cli.core import LinearProgram
+from admm4pop_cli.execution.highs import LpSolver, run_highs
 from admm4pop_cli.execution.workers import cancellable, is_cancelled
 from admm4pop_cli.solver.driver import run_solver
-from admm4pop_cli.solver.local.linear_program import LinearPrograms
 
 THREADS = (os.cpu_count() or 1) + 1  # neither ours nor HiGHS's default
 
@@ -30,9 +29,10 @@ def solve_with_integers():
     assert run_solver(model, Settings(jobs=1), proposer="relaxation").objective == pytest.approx(12)
 
 
-def take_a_linear_step():
-    programs, one = LinearPrograms(1, 1, np.array([0]), np.array([0])), np.ones(1)
-    assert programs.solve(one, 2 * one, (0 * one, one), (one, np.inf * one), Monitor().observer).values == 0.5
+def solve_a_linear_program():
+    one = np.ones(1)
+    program = LinearProgram(one, (0 * one, one), np.arange(2), np.arange(1), 2 * one, (one, np.inf * one))
+    assert LpSolver().solve(program).values == 0.5
 
 
 def certify():
@@ -53,7 +53,7 @@ def use_highs_with_threads():
 
 
 @pytest.mark.filterwarnings("ignore:Unrecognized options")
-@pytest.mark.parametrize("ours", [solve_with_integers, take_a_linear_step, certify])
+@pytest.mark.parametrize("ours", [solve_with_integers, solve_a_linear_program, certify])
 def test_the_caller_may_use_highs_with_threads_after_and_before(ours):
     with ThreadPoolExecutor(1) as new_thread:  # HiGHS keeps its number for the life of a thread
         for step in (ours, use_highs_with_threads) * 2:

@@ -7,17 +7,17 @@ import sys
 # As HiGHS does when it dislikes a model, this prints through C's buffer and past Python's.
 NOISY_HIGHS = """
 import ctypes, sys
-from scipy import optimize
+import highspy
 from admm4pop_cli.cli import main
 
-linprog = optimize.linprog
+run = highspy.Highs.run
 
 def noisy(*arguments, **options):
     ctypes.CDLL(None).puts(b"junk")
     open("called", "w").close()
-    return linprog(*arguments, **options)
+    return run(*arguments, **options)
 
-optimize.linprog = noisy
+highspy.Highs.run = noisy
 main()
 """
 

@@ -13,8 +13,8 @@ import admm4pop_cli.pyomo_plugin  # noqa: F401
 from admm4pop_cli.certify.budget import Budget
 from admm4pop_cli.certify.duality import Cone
 from admm4pop_cli.certify.semidefinite import SolverChoice, solve_semidefinite
-from admm4pop_cli.execution.monitor import Monitor
-from admm4pop_cli.solver.local.linear_program import LinearPrograms
+from admm4pop_cli.core import LinearProgram
+from admm4pop_cli.execution.highs import LpSolver
 
 # Only a semidefinite relaxation proves the minimum of the six-hump camel.
 CAMEL = """\
@@ -52,10 +52,12 @@ def call_scs():
 
 
 def call_highs():
-    """Only large problems take linear steps. The least x with 2x >= 1 is a half."""
-    programs, one = LinearPrograms(1, 1, np.array([0]), np.array([0])), np.ones(1)
-    vertex = programs.solve(one, 2 * one, (0 * one, one), (one, np.inf * one), Monitor().observer)
-    assert vertex.values.tolist() == [0.5]
+    """The least x with 2x >= 1 is a half. The second solve changes only the cost, and the third the limit."""
+    solver, one = LpSolver(), np.ones(1)
+    program = LinearProgram(one, (0 * one, one), np.arange(2), np.arange(1), 2 * one, (one, np.inf * one))
+    assert solver.solve(program).values == 0.5
+    assert solver.solve(program._replace(cost=-one)).values == 1
+    assert solver.solve(program._replace(row_limits=(one / 2, one))).values == 0.25
 
 
 def solve_from_pyomo():

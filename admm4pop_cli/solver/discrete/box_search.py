@@ -14,7 +14,7 @@ from ..local.candidate import Origin
 from ..local.solver import LocalSolver
 from .boxes import Products, box_around
 from .options import TREE
-from .prices import Prices
+from .program import program_over
 from .tree import Goal, Searched, search_tree
 
 
@@ -36,8 +36,6 @@ class BoxSearch:
     observer: Observer
 
     def run(self, region: Region, goal: Goal) -> Searched:
-        from .program import program_over  # loads SciPy
-
         flat, (bounds, centre, radius, knows_centre) = self.local.flat, region
         narrowed = np.zeros(flat.size, dtype=bool) if radius is None else self.products.cover(self.random)
         open_radius = TREE.open_radius if knows_centre else math.inf
@@ -52,20 +50,6 @@ class BoxSearch:
         known = centre if knows_centre else None
         found = search_tree(self.local, program, known, goal, self.origin, self.random, self.observer)
         return found._replace(work=found.work + work)
-
-    def prices(self, centre: Floats) -> tuple[Prices | None, float]:
-        """And the work done. Squares have their tangents near the centre."""
-        from .milp import relaxed_optimum  # loads HiGHS
-        from .program import program_over
-
-        flat = self.local.flat
-        program = program_over(self.relaxation, self.local.prepared.implied_bounds, flat.integer, centre)
-        optimum, work = relaxed_optimum(program.linear, self.observer)
-        if optimum is None:
-            return None, work
-        reduced_costs = np.full(flat.size, np.inf)  # for those that their bounds fix
-        reduced_costs[program.variables] = np.abs(optimum.reduced_costs[: len(program.variables)])
-        return Prices(program.point_of(optimum.columns), reduced_costs), work
 
 
 def _holds_only(box: Bounds, point: Floats, integer: Flags) -> bool:

@@ -11,7 +11,7 @@ from ..local.candidate import Attempt
 from .box_search import BoxSearch, Region
 from .neighbourhood import grown_along_rows
 from .options import DESCENT, PRICES, TREE
-from .prices import Prices
+from .prices import Prices, find_prices
 from .tree import Goal, Searched
 
 
@@ -76,7 +76,9 @@ class Descent:
             self._sizes = {Kind(radius): first for radius in TREE.radii}
             return
         self._sizes = {Kind(None): first}
-        self._prices, work = self._search.prices(centre)
+        self._prices, work = find_prices(
+            self._local, self._search.relaxation, centre, self._search.observer.seconds_left()
+        )
         self.work += work
         if self._prices:
             self._sizes |= {Kind(None, share): self._count for share in PRICES.cheap_shares}

@@ -130,6 +130,11 @@ class PriceOptions:
     cheap_shares: tuple[float, ...] = (0.02, 0.15)  # the first for a distant point, the second for a good one
     noise: float = 0.5  # on the logarithms of the reduced costs, so that trees differ
     least_disagreement: float = 1e-3  # between the relaxation and the centre; less may be its tolerance
+    most_pivots_times_entries: float = 1e8  # about a batch's work; a harder relaxation goes without prices
+
+    # Units of work, of the same order as HiGHS's timings.
+    work_per_entry: float = 1000
+    work_per_pivot_and_entry: float = 1
 
 
 @dataclass(frozen=True)
@@ -169,23 +174,12 @@ class MilpOptions:
     """The search for a first point. HiGHS's own cuts take seconds, and are worth them only for few rows."""
 
     most_nodes: int = 200
-    most_looks: int = 12
-    most_looks_without_products: int = 60
+    most_polls: int = 12
+    most_polls_without_products: int = 60
 
     # Units of work, fitted to timings.
     work_per_entry: float = 8000
     work_per_pivot_and_entry: float = 15
-
-
-@dataclass(frozen=True)
-class RelaxedOptions:
-    """The relaxation of the whole problem, in HiGHS."""
-
-    most_pivots_times_entries: float = 1e8  # about a batch's work; a harder one goes without prices
-
-    # Units of work, of the same order as its timings.
-    work_per_entry: float = 1000
-    work_per_pivot_and_entry: float = 1
 
 
 @dataclass(frozen=True)
@@ -242,7 +236,6 @@ PRICES = PriceOptions()
 TREE = TreeOptions()
 BRANCHING = BranchingOptions()
 MILP = MilpOptions()
-RELAXED = RelaxedOptions()
 TABU = TabuOptions()
 DIVE = DiveOptions()
 NEIGHBOURHOOD = NeighbourhoodOptions()

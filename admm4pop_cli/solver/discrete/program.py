@@ -3,22 +3,29 @@
 Products with a binary or a fixed variable are exact in it.
 """
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from ... import core
-from ...certify.linear import HUGE, LinearRelaxation
+from ...certify.checked_lp import HUGE
+from ...certify.linear import LinearRelaxation
 from ...certify.monomials import Box
 from ...core.arrays import Bounds, Flags, Floats, Ints, reduce_segments
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 _NO_MISS = 1e-9
 _ROUNDING = 1e-13  # in rows whose largest entry was 1
 
 
 class BoxProgram(NamedTuple):
-    linear: core.IntegerProgram
+    linear: core.LinearProgram
+    is_integer: Flags
+    squares: Ints  # see core.IntegerProgram
     constant: float  # of the objective
     variables: Ints  # its first columns; the others are products
     fixed: Floats  # a point with the values of the other variables
@@ -35,7 +42,9 @@ class BoxProgram(NamedTuple):
 
 def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, around: Floats) -> BoxProgram:
     """Squares get their first tangents near `around`."""
-    whole, size = relaxation.program(Box(*box), around), len(integer)
+    from scipy.sparse import csr_matrix
+
+    whole, size = relaxation.over(Box(*box), around), len(integer)
     lower = np.where(whole.ranges.lower > -HUGE, whole.ranges.lower, -np.inf)
     upper = np.where(whole.ranges.upper < HUGE, whole.ranges.upper, np.inf)
     lower[1 : 1 + size], upper[1 : 1 + size] = box
@@ -50,17 +59,10 @@ def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, arou
     product, left, right = relaxation.products
     is_square = (left == right) & is_kept[product] & is_kept[left]
     square, base = place[product[is_square]] - 1, place[left[is_square]] - 1
-    linear = core.IntegerProgram(
-        cost[1:],
-        bounds,
-        is_integer,
-        rows.indptr.astype(np.int64),
-        rows.indices.astype(np.int64),
-        rows.data,
-        limits,
-        np.column_stack([square, base, _switches(rows, limits[0], bounds, is_integer)[base]]),
-    )
-    return BoxProgram(linear, float(cost[0]), kept[kept <= size] - 1, box[0])
+    squares = np.column_stack([square, base, _switches(rows, limits[0], bounds, is_integer)[base]])
+    pattern = rows.indptr.astype(np.int64), rows.indices.astype(np.int64)
+    linear = core.LinearProgram(cost[1:], bounds, *pattern, rows.data, limits)
+    return BoxProgram(linear, is_integer, squares, float(cost[0]), kept[kept <= size] - 1, box[0])
 
 
 def _substitutes(products: Ints, lower: Floats, upper: Floats) -> tuple[Ints, Floats]:

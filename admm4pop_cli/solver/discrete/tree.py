@@ -55,7 +55,7 @@ def search_tree(
     record, most_work, wariness = goal
     perturbation = _perturbation(local, program, record)
     tree = core.LinearTree(
-        program.linear,
+        core.IntegerProgram(program.linear, program.is_integer, program.squares),
         None if known is None else program.columns_of(known),
         options=replace(BRANCHING, noise=random.choice(TREE.noise_levels)),
         perturbation=perturbation,

@@ -14,17 +14,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import core
-from ...core.arrays import Floats, sum_by
+from ...core.arrays import Floats, starts_of, sum_by
+from ...execution.highs import LpSolver
 from ...execution.monitor import Observer
 from ...reformulate.algebra import factor_slopes
 from ...reformulate.flat import FlatProblem
 from .candidate import Attempt, Candidate
-from .linear_program import LinearPrograms
 from .options import LINEAR_STEPS
 from .solver import LocalSolver
 
+MOST_PIVOTS_PER_ROW = 5
+WORK_PER_ENTRY, WORK_PER_PIVOT_AND_ENTRY = 200, 3  # fitted to timings
 
-class _Step(NamedTuple):
+
+class _LinearStep(NamedTuple):
     point: Floats
     multipliers: Floats
     unmet: float  # the violation that the linearization could not remove
@@ -43,11 +46,11 @@ def finish_by_linear_steps(
         first = local.finish(candidate, observer)
         work = first.work
     if first.is_minimum or not np.isfinite(first.point).all():
-        return replace(first, work=work + walk.model.programs.work)
+        return replace(first, work=work + walk.model.work)
     walk.move_to(first)  # the nearest feasible point can lie in a far worse basin
     walk.descend()
     walk.restore()
-    return replace(walk.best, end="stalled", work=work + walk.model.programs.work)
+    return replace(walk.best, end="stalled", work=work + walk.model.work)
 
 
 class _Walk:
@@ -142,44 +145,51 @@ class _Linearization:
         back_column = size + np.cumsum(self._is_curved) - 1
         self._moves = size + int(np.count_nonzero(self._is_curved))
         violations = self._moves + np.arange(len(self._violation_signs))
-        self.programs = LinearPrograms(
-            len(rows) - 1,
-            self._moves + len(violations),
-            np.concatenate([row, row[self._is_curved_entry], short, excess]),
-            np.concatenate([column, back_column[column[self._is_curved_entry]], violations]),
+        row = np.concatenate([row, row[self._is_curved_entry], short, excess])
+        column = np.concatenate([column, back_column[column[self._is_curved_entry]], violations])
+        self._by_row = np.argsort(row, kind="stable")
+        self._pattern = starts_of(np.bincount(row, minlength=len(rows) - 1)), column[self._by_row]
+        self._programs = 0
+        self._solver = LpSolver(
+            solver="simplex",
+            presolve="off",  # it would only serve the first program
+            simplex_scale_strategy=0,  # the problem is scaled already
+            simplex_dual_edge_weight_strategy=1,  # Devex: exact weights take longer to set up than a solve
+            primal_feasibility_tolerance=1e-9,
+            small_matrix_value=1e-7,  # smaller slopes hardly matter, and make a basis singular
         )
 
-    def step(self, point: Floats, region: _TrustRegion, charge: float, observer: Observer) -> _Step | None:
+    @property
+    def work(self) -> float:
+        per_entry = WORK_PER_ENTRY * self._programs + WORK_PER_PIVOT_AND_ENTRY * self._solver.pivots
+        return per_entry * len(self._by_row)
+
+    def step(
+        self, point: Floats, region: _TrustRegion, charge: float, observer: Observer
+    ) -> _LinearStep | None:
         flat, is_curved, violations = self._flat, self._is_curved, len(self._violation_signs)
         values = core.evaluate(flat.rows, point)[0]
-        slopes = np.bincount(self._entry_of_factor, factor_slopes(flat.rows, point))
+        slopes = sum_by(self._entry_of_factor, factor_slopes(flat.rows, point), 0)
         if not (np.isfinite(values).all() and np.isfinite(slopes).all()):
             return None
-        objective_slopes, entries = np.split(slopes, [len(self._objective_column)])
+        objective_slopes, row_slopes = np.split(slopes, [len(self._objective_column)])
         gradient = sum_by(self._objective_column, objective_slopes, flat.size)
         reach = np.where(is_curved, region.reach * np.maximum(np.abs(point), 1), np.inf)
         forward, back = np.minimum(flat.upper - point, reach), np.minimum(point - flat.lower, reach)
-        vertex = self.programs.solve(
-            np.concatenate(
-                [
-                    gradient + charge * is_curved,
-                    charge - gradient[is_curved],
-                    np.full(violations, region.price),
-                ]
-            ),
-            np.concatenate([entries, -entries[self._is_curved_entry], self._violation_signs]),
-            (
-                np.concatenate(
-                    [np.where(is_curved, 0, -back), np.zeros(self._moves - flat.size + violations)]
-                ),
-                np.concatenate([forward, back[is_curved], np.full(violations, np.inf)]),
-            ),
-            ((flat.row_lower - values)[1:], (flat.row_upper - values)[1:]),
-            observer,
+        move_costs = gradient + charge * is_curved, charge - gradient[is_curved]
+        cost = np.concatenate([*move_costs, np.full(violations, region.price)])
+        lower = np.concatenate([np.where(is_curved, 0, -back), np.zeros(len(cost) - flat.size)])
+        upper = np.concatenate([forward, back[is_curved], np.full(violations, np.inf)])
+        entries = np.concatenate([row_slopes, -row_slopes[self._is_curved_entry], self._violation_signs])
+        limits = (flat.row_lower - values)[1:], (flat.row_upper - values)[1:]
+        program = core.LinearProgram(cost, (lower, upper), *self._pattern, entries[self._by_row], limits)
+        self._programs += 1
+        vertex = self._solver.solve(
+            program, most_pivots=MOST_PIVOTS_PER_ROW * len(flat.rows), should_stop=observer.should_stop
         )
-        if vertex is None:
+        if vertex.status != "optimal":
             return None
         move, move_back, unmet = np.split(vertex.values, [flat.size, self._moves])
         move[is_curved] -= move_back
         multipliers = np.concatenate([[0.0], vertex.row_duals])
-        return _Step(np.clip(point + move, *flat.bounds), multipliers, float(unmet.sum()))
+        return _LinearStep(np.clip(point + move, *flat.bounds), multipliers, float(unmet.sum()))

@@ -67,10 +67,9 @@ class Engine:
             self.admm.factor(observer)
         # Loading HiGHS and SciPy takes longer than a short time limit.
         if "relaxation" in self.strategy.proposers:
-            import_module("..discrete.milp", __package__)
-            import_module("..discrete.program", __package__)
-        if self.strategy.takes_linear_steps:
-            import_module("..local.linear_steps", __package__)
+            import_module("scipy.sparse")
+        if "relaxation" in self.strategy.proposers or self.strategy.takes_linear_steps:
+            import_module("highspy")
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"monitor": None}

@@ -11,6 +11,7 @@ from ...execution.monitor import Monitor, Observer
 from ...execution.workers import is_cancelled
 from ..discrete.moves import IntegerMoves
 from ..local.candidate import Attempt, Candidate, Origin
+from ..local.linear_steps import finish_by_linear_steps
 from ..local.options import BEFORE_LINEAR_STEPS, STAY_CLOSE, LocalOptions
 from ..local.shrinking import finish_shrunk
 from .batch import Batch, BatchResult
@@ -156,8 +157,6 @@ class _Finisher:
         return moves.best()
 
     def _by_linear_steps(self, candidate: Candidate) -> Attempt:
-        from ..local.linear_steps import finish_by_linear_steps  # loads HiGHS
-
         options = BEFORE_LINEAR_STEPS if candidate.origin.proposer == "raw" else None
         is_first = self._record == math.inf and not any(attempt.feasible for attempt in self.attempts)
         return finish_by_linear_steps(

@@ -16,7 +16,9 @@ from ...reformulate.flat import FlatProblem
 from ..discrete.box_search import BoxSearch, Region
 from ..discrete.boxes import Products
 from ..discrete.descent import Descent
-from ..discrete.options import DIVE, MILP, SEEDS, TREE
+from ..discrete.first_point import first_whole_point
+from ..discrete.options import DIVE, MILP, TREE
+from ..discrete.program import program_over
 from ..discrete.tree import Goal, Searched
 from ..local.candidate import Candidate, Origin
 from ..local.shrinking import finish_shrunk
@@ -85,22 +87,14 @@ class TreeProposer:
         )
 
     def _first_point(self, starts: Starts, observer: Observer) -> Proposal:
-        """From HiGHS, which finds one far sooner without the objective. Later tries have a random one."""
-        from ..discrete.milp import first_whole_point  # loads HiGHS
-        from ..discrete.program import program_over
-
+        """The first try has no objective, and later ones have a random one."""
         local, flat, random, start = self._local, self._local.flat, starts.random(), starts.points[0]
         relaxation = LinearRelaxation(_without_products(flat)) if self._restricts else self._parts.get()[0]
         program = program_over(relaxation, local.prepared.implied_bounds, flat.integer, start)
-        is_integer = program.linear.is_integer
-        cost = random.standard_normal(len(is_integer)) * is_integer * (starts.turn > 0)
-        most_looks = MILP.most_looks_without_products if self._restricts else MILP.most_looks
-        seed = int(random.integers(SEEDS))
-        columns, work = first_whole_point(program.linear._replace(cost=cost), most_looks, seed, observer)
-        work += TREE.program_work
-        if columns is None:
+        most_polls = MILP.most_polls_without_products if self._restricts else MILP.most_polls
+        point, work = first_whole_point(program, starts.turn > 0, most_polls, random, observer)
+        if point is None:
             return Proposal({}, work)
-        point = program.point_of(columns)
         # A vertex is a poor start for the other variables, and rows that are elastic at once may stay open.
         first = Candidate(np.where(flat.integer, point, start), Origin("milp"))
         attempts = [finish_shrunk(local, first, observer)]

@@ -6,21 +6,16 @@ from scipy.optimize import LinearConstraint, milp
 from solving import problem
 
 from admm4pop_cli import Settings
-from admm4pop_cli.execution.monitor import Monitor
+from admm4pop_cli.certify.linear import LinearRelaxation
 from admm4pop_cli.reformulate.prepare import prepare
-from admm4pop_cli.solver.discrete.box_search import BoxSearch
-from admm4pop_cli.solver.discrete.prices import Prices
+from admm4pop_cli.solver.discrete.prices import Prices, find_prices
 from admm4pop_cli.solver.driver import run_solver
-from admm4pop_cli.solver.local.candidate import Origin
 from admm4pop_cli.solver.local.solver import LocalSolver
-from admm4pop_cli.solver.search.tree_proposer import LinearParts
 
 
 def prices_of(model):
     local = LocalSolver(prepare(model), 1e-6)
-    parts, random = LinearParts(local.flat).get(), np.random.default_rng(0)
-    search = BoxSearch(local, *parts, Origin("relaxation"), random, Monitor().observer)
-    return search.prices(np.zeros(local.flat.size))[0]
+    return find_prices(local, LinearRelaxation(local.flat), np.zeros(local.flat.size), np.inf)[0]
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -2,16 +2,12 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from networks import Pooling
-from scipy.optimize import linprog
 from solving import UNWATCHED, local_solver
 
 from admm4pop_cli.execution.monitor import Observer
 from admm4pop_cli.reformulate.prepare import prepare
 from admm4pop_cli.solver.local.candidate import Candidate, Origin
-from admm4pop_cli.solver.local.linear_program import LinearPrograms
 from admm4pop_cli.solver.local.linear_steps import finish_by_linear_steps
 from admm4pop_cli.solver.local.solver import LocalSolver
 
@@ -29,31 +25,11 @@ def pooling_walk(seed, observer=UNWATCHED):
     return end, *network.profit_and_violation(solution), network
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 2**32))
-def test_each_program_of_a_sequence_has_its_own_optimum(seed):
-    random = np.random.default_rng(seed)
-    programs = LinearPrograms(5, 4, *np.divmod(np.arange(20), 4))
-    box, limits = (np.full(4, -3.0), np.full(4, 3.0)), (np.full(5, -np.inf), np.ones(5))
-    for round_number in range(4):
-        matrix, cost = random.normal(size=(5, 4)), random.normal(size=4)
-        if round_number == 2:  # no basis of the last program survives this
-            matrix[:] = matrix[0] + 1e-13 * matrix
-        vertex = programs.solve(cost, matrix.ravel(), box, limits, UNWATCHED)
-        assert cost @ vertex.values == pytest.approx(linprog(cost, matrix, limits[1], bounds=(-3, 3)).fun)
-
-
 @pytest.mark.parametrize("seed", range(5))
 def test_a_random_point_of_a_pooling_network_becomes_feasible(seed):
     end, profit, violation, network = pooling_walk(seed)
     assert end.feasible and violation < 1e-4
     assert 0 < profit <= network.profit_without_pools() + 1e-3
-
-
-def test_an_option_that_highs_refuses_is_not_passed_over(monkeypatch):
-    monkeypatch.setattr("admm4pop_cli.solver.local.linear_program._OPTIONS", {"output_flag": False, "no": 1})
-    with pytest.raises(RuntimeError, match="refuses the option no"):
-        LinearPrograms(1, 1, np.array([0]), np.array([0]))
 
 
 def test_a_stop_does_not_lose_the_first_feasible_point():
