@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .budget import Budget
 from .certificate import Certificate, Incumbent
-from .monomials import Box
 from .plans import Plan
 from .relaxation import Relaxed, relax_and_bound
 from .semidefinite import SolverChoice

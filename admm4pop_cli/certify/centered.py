@@ -11,8 +11,9 @@ import numpy as np
 
 from ..core.arrays import Flags, Floats
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .duality import ROUNDING
-from .monomials import Box, Factors, Polynomial, row_polynomials
+from .monomials import Factors, Polynomial, row_polynomials
 
 NARROWEST = 1e-5
 """Narrower ranges are widened: dividing by their width would magnify rounding errors."""

@@ -11,8 +11,8 @@ import numpy as np
 from .. import core
 from ..core.arrays import Floats
 from ..execution.highs import LpSolution, LpSolver
+from .box import Box
 from .duality import Cone, DualBound, dual_bound
-from .monomials import Box
 
 HUGE = 1e9
 """Larger bounds are not shown to HiGHS, whose tolerances are absolute."""

@@ -9,12 +9,12 @@ from ..core.arrays import Floats, sum_by
 from ..reformulate.algebra import add_rows, constant_rows, factor_slopes, linear_rows
 from ..reformulate.convexity import DIAGONAL_MARGIN
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .budget import Budget
 from .certificate import Certificate, Incumbent
 from .checked_lp import CheckedLpSolver
 from .duality import ROUNDING
 from .linear import LinearRelaxation, fits_linear_relaxation
-from .monomials import Box
 
 NEIGHBOURHOOD = 10.0
 """In multiples of each variable's size. No computed gradient is exactly zero, so some box is needed."""

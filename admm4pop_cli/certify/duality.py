@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints, starts_of, sum_by
+from ..reformulate.algebra import linear_rows
 from ..reformulate.rounding import MOST_RELATIVE_ERROR, UNIT_ROUNDOFF
-from .monomials import Box, multiply_intervals
+from .box import Box
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -77,6 +78,8 @@ def dual_bound(cone: Cone, cost: Floats, dual: Floats, ranges: Box) -> DualBound
         combined, magnitude = cone.combine(dual)
         residual, size = cost - combined, np.abs(cost) + magnitude
         error = (ROUNDING + (len(dual) + len(cost)) * UNIT_ROUNDOFF) * size
+        if not np.isfinite(error).all():
+            return DualBound(-np.inf)
         least = _least_terms(residual, error, ranges)
         slack = cone.equality_error * np.abs(dual[: cone.equalities]).sum()
         proved = max(float(least.sum()), _with_exact_dual(cone, dual, residual, error, ranges))
@@ -89,7 +92,10 @@ def dual_bound(cone: Cone, cost: Floats, dual: Floats, ranges: Box) -> DualBound
 
 
 def _least_terms(residual: Floats, error: Floats, ranges: Box) -> Floats:
-    return multiply_intervals(Box(residual - error, residual + error), ranges).lower
+    """The least that each monomial can add, if its coefficient is within `error` of `residual`."""
+    starts, columns = np.array([0, len(residual)]), np.arange(len(residual))
+    low, high = (linear_rows(starts, columns, end) for end in (residual - error, residual + error))
+    return np.minimum(ranges.ranges_of(low).lower, ranges.ranges_of(high).lower)
 
 
 def _with_exact_dual(cone: Cone, dual: Floats, residual: Floats, error: Floats, ranges: Box) -> float:

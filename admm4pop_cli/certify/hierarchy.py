@@ -10,6 +10,7 @@ import numpy as np
 
 from ..reformulate.convexity import is_convex
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .branching import Branching
 from .budget import Budget, OutOfTime
 from .certificate import Caveat, Certificate, Incumbent
@@ -17,7 +18,6 @@ from .convex import convex_certificate
 from .duality import ROUNDING
 from .integer_branching import IntegerBranching
 from .linear import fits_linear_relaxation
-from .monomials import Box
 from .plans import LARGEST_SIDE, LEAST_WORK_PER_VARIABLE, Plan, Planner, lowest_order
 from .relaxation import relax_and_bound
 from .tightening import Tightener

@@ -16,13 +16,13 @@ import numpy as np
 from .. import core
 from ..core.arrays import Floats
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .branching import AIM
 from .budget import Budget
 from .certificate import Certificate, Incumbent
 from .checked_lp import CheckedLpSolver
 from .duality import ROUNDING
 from .linear import LinearRelaxation
-from .monomials import Box
 
 NEARLY_WHOLE = 1e-6
 LOCAL_SOLVE_WORK = 0.02  # estimated seconds

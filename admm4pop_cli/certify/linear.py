@@ -14,9 +14,10 @@ import numpy as np
 from .. import core
 from ..core.arrays import Floats, Ints, reduce_segments
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .checked_lp import HUGE, CheckedLpSolver, Polyhedron
 from .duality import ROUNDING, Cone
-from .monomials import Box, Factors, MonomialRanges, term_monomials
+from .monomials import Factors, monomial_rows, term_monomials
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -89,7 +90,7 @@ class LinearRelaxation:
         )
         self.objective: Floats = rows[0].toarray().ravel()
         self.products: Ints = np.array(self._products, dtype=np.int64).reshape(-1, 3).T
-        self._ranges = MonomialRanges(list(self._column))
+        self.monomials = monomial_rows(list(self._column))
         equal = flat.row_lower == flat.row_upper
         self._equalities = int(equal.sum())
         self._rows = sparse.vstack(
@@ -105,9 +106,9 @@ class LinearRelaxation:
         """The relaxation over `box`. Squares get tangents at and near the point `around`."""
         from scipy import sparse
 
-        ranges = self._ranges.over(box)
+        ranges = box.ranges_of(self.monomials)
         center = np.clip(0.0 if around is None else around, box.lower, box.upper)
-        envelopes = self._envelopes(ranges, self._ranges.over(Box(center, center)).lower)
+        envelopes = self._envelopes(ranges, Box(center, center).ranges_of(self.monomials).lower)
         matrix = sparse.vstack([self._rows, envelopes], format="csr")
         largest = reduce_segments(np.maximum, np.abs(matrix.data), matrix.indptr, 1.0)
         matrix.data /= np.where(largest > 0, largest, 1.0).repeat(np.diff(matrix.indptr))

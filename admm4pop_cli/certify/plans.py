@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .centered import are_equalities
 from .cliques import Clique, chordal_cliques, groups_within
 from .moments import MOST_PRODUCT_TERMS
-from .monomials import Box, degree, row_polynomials, support
+from .monomials import degree, row_polynomials, support
 from .semidefinite import SolverChoice
 
 LARGEST_SIDE = 500

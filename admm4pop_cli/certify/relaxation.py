@@ -9,11 +9,12 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .budget import Budget
 from .centered import CenteredProblem, center_problem
 from .duality import Cone, dual_bound
 from .moments import MomentRelaxation, relax
-from .monomials import Box, MonomialRanges
+from .monomials import monomial_rows
 from .plans import Plan
 from .semidefinite import SdpSolution, SolverChoice, solve_semidefinite
 from .unbounded import absorb_residual, plausible_box, prune
@@ -42,7 +43,7 @@ def relax_and_bound(
     problem = center_problem(flat, box, around)
     free = [tuple(variable for variable in clique if problem.radius[variable]) for clique in plan.cliques]
     relaxation = relax(problem, plan.order, free, budget)
-    ranges = MonomialRanges(relaxation.monomials).over(problem.box)
+    ranges = problem.box.ranges_of(monomial_rows(relaxation.monomials))
     bounded = bool(ranges.bounded.all())
     cone = relaxation.cone if bounded else prune(relaxation.cone, relaxation.cost, ~ranges.bounded)
     if cone is None or not (np.isfinite(cone.matrix.data).all() and np.isfinite(relaxation.cost).all()):
@@ -80,9 +81,8 @@ def _numerical_bound(
     if answer.status != "optimal":
         return -math.inf
     cost = relaxation.cost
-    near = MonomialRanges(relaxation.monomials).over(
-        plausible_box(problem, relaxation.monomials, answer.moments)
-    )
+    plausible = plausible_box(problem, relaxation.monomials, answer.moments)
+    near = plausible.ranges_of(monomial_rows(relaxation.monomials))
     duals = [absorb_residual(cone, cost, answer.dual, ~ranges.bounded, give) for give in (0, 1e-9, 1e-7)]
     bound = max(dual_bound(cone, cost, dual, near).value for dual in (answer.dual, *duals))
     claimed = float(cost @ answer.moments)

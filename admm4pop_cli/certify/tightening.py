@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import core
-from ..core.arrays import Flags, Floats, Ints, sum_by
+from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ..reformulate.algebra import first_symbols
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .budget import Budget
 from .checked_lp import CheckedLpSolver, Polyhedron
 from .duality import ROUNDING, DualBound
 from .linear import LinearRelaxation
-from .monomials import Box, MonomialRanges, multiply_intervals, term_monomials
 
 HUB_FACTOR = 10
 """A variable in this many times more products than the average is worth tightening in any problem."""
@@ -119,19 +120,19 @@ class _CompletedSquares:
 
     def __init__(self, flat: FlatProblem) -> None:
         objective = flat.rows.take(np.zeros(1, dtype=np.int64))
-        monomials, coefficient = term_monomials(objective), objective.coefficient
-        lone = np.array([term[0] if term and term[0] == term[-1] else -1 for term in monomials], dtype=int)
-        square = (lone >= 0) & (objective.term_degree == 2) & (coefficient > 0)
+        coefficient = objective.coefficient
+        is_lone = lengths_of(objective.term_start) == 1
+        lone = np.full(len(coefficient), -1)  # the variable of each term that holds only one
+        lone[is_lone] = first_symbols(objective, np.flatnonzero(is_lone))
+        square = is_lone & (objective.term_degree == 2) & (coefficient > 0)
         slope = (objective.term_degree == 1) & np.isin(lone, lone[square])
         self._variables, self._curvature = lone[square], coefficient[square]
         slopes = sum_by(lone[slope], coefficient[slope], flat.size)[self._variables]
         self._center = -slopes / (2 * self._curvature)
-        rest = np.flatnonzero(~square & ~slope)
-        self._rest = MonomialRanges([monomials[term] for term in rest])
-        self._factors = Box(coefficient[rest], coefficient[rest])
+        self._rest = objective.keep_terms(~square & ~slope)
 
     def restrict(self, box: Box, cutoff: float) -> Box:
-        least = multiply_intervals(self._factors, self._rest.over(box)).lower
+        least = box.ranges_of(self._rest).lower
         parts = np.concatenate([[cutoff], -least, self._curvature * self._center**2])
         if not np.isfinite(parts).all():
             return box

@@ -8,9 +8,10 @@ from collections import defaultdict
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, sum_by
+from .box import Box
 from .centered import CenteredProblem
 from .duality import Cone, into_dual_cone
-from .monomials import Box, Factors
+from .monomials import Factors
 
 SAFETY_FACTOR = 2.0
 

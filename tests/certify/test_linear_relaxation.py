@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain_python import row_values
 
+from admm4pop_cli.certify.box import Box
 from admm4pop_cli.certify.checked_lp import CheckedLpSolver
 from admm4pop_cli.certify.linear import LinearRelaxation, proves_infeasible
-from admm4pop_cli.certify.monomials import Box
 from admm4pop_cli.core.polynomials import Polynomials
 
 

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from plain_python import row_values
 
 from admm4pop_cli.certify import relaxation
+from admm4pop_cli.certify.box import Box
 from admm4pop_cli.certify.budget import Budget, OutOfTime
 from admm4pop_cli.certify.cliques import chordal_cliques
 from admm4pop_cli.certify.hierarchy import find_bound
-from admm4pop_cli.certify.monomials import Box
 from admm4pop_cli.certify.plans import Planner, lowest_order
 from admm4pop_cli.certify.semidefinite import SdpSolution, SolverChoice
 from admm4pop_cli.execution.children import CallRaised

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...certify.box import Box
 from ...certify.budget import Budget
 from ...certify.certificate import Certificate, Incumbent
 from ...certify.hierarchy import DEFAULT_WORK, FIXED_ORDER_WORK, find_bound
 from ...certify.linear import within_tolerance
-from ...certify.monomials import Box
 from ...certify.plans import lowest_order
 from ...execution.monitor import Monitor
 from ...model.errors import InputError

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ... import core
+from ...certify.box import Box
 from ...certify.checked_lp import HUGE
 from ...certify.linear import LinearRelaxation
-from ...certify.monomials import Box
 from ...core.arrays import Bounds, Flags, Floats, Ints, reduce_segments
 
 if TYPE_CHECKING:
