@@ -5,22 +5,24 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..reformulate.convexity import is_convex
 from ..reformulate.flat import FlatProblem
 from .box import Box
-from .branching import Branching
+from .branching import most_fractional, widest_spread
 from .budget import Budget, OutOfTime
-from .certificate import Caveat, Certificate, Incumbent
+from .certificate import Caveat, Certificate, Incumbent, Method
 from .convex import convex_certificate
 from .duality import ROUNDING
-from .integer_branching import IntegerBranching
 from .linear import fits_linear_relaxation
 from .plans import LARGEST_SIDE, LEAST_WORK_PER_VARIABLE, Plan, Planner, lowest_order
 from .relaxation import relax_and_bound
-from .tightening import Tightener
+from .steps import LinearBound, MomentBound, Propagation, StartAtMoments, StartAtWholePoints, Tightening
+from .tightening import Tightener, curved_variables
+from .tree import BranchingRule, Node, Step, Tree
 
 DEFAULT_WORK = 15.0
 FIXED_ORDER_WORK = 300.0
@@ -30,10 +32,15 @@ TIGHTENING_WORK = 2.0
 TIGHTENING_ROUNDS = 8
 INTEGER_SHARE = 0.2  # of the work, before the moment relaxation has its turn
 TRIFLING_WORK = 0.1
-FEWEST_PARTS = 40
+FEWEST_NODES = 40
 EXTRA_ORDERS = 4
 IDLE_BOUND = 1e8
 CLOSED = 0.9  # of the tolerance; the rest is for rounding on the way back to the user's units
+PRUNED = 0.5  # of the tolerance; a node whose bound is that close to the incumbent is dropped
+
+TIGHTENING_PER_RELAXATION, LEAST_TIGHTENING = 3, 0.1  # the work on a node's box, beside that on its moments
+FIRST_REVIEW, SLOWEST_NARROWING = 1.0, 0.6
+"""After the first estimated second of branching, each doubling of work has to shrink the gap this far."""
 
 
 def find_bound(
@@ -62,7 +69,7 @@ class _Hierarchy:
         self._cutoff: float | None = None
         self._is_box_proved = True
         self._tried: list[Plan] = []
-        self._integer_tree: IntegerBranching | None = None
+        self._integer_tree: Tree | None = None
         self._certificates: list[Certificate] = []
 
     @property
@@ -85,7 +92,7 @@ class _Hierarchy:
         elif order is None:
             self._branch_on_integers(INTEGER_SHARE * self._budget.work)
             self._raise_order()
-            self._branch()
+            self._branch_on_moments()
             self._branch_on_integers(self._budget.work)
         elif plans := self._affordable(order):
             self._tighten()
@@ -156,25 +163,53 @@ class _Hierarchy:
 
     def _branching_plan(self) -> Plan | None:
         plans = [plan for plan in self._tried if plan.order == self._tried[0].order]
-        cheap = [plan for plan in plans if plan.work * FEWEST_PARTS <= DEFAULT_WORK]
+        cheap = [plan for plan in plans if plan.work * FEWEST_NODES <= DEFAULT_WORK]
         return cheap[-1] if cheap else None
 
-    def _branch(self) -> None:
-        plan = self._branching_plan()
+    def _branch_on_moments(self) -> None:
+        """A relaxation is tighter on a smaller box. This goes on until the gap closes or stops narrowing."""
+        flat, incumbent, budget, plan = self._flat, self._incumbent, self._budget, self._branching_plan()
         if plan is None or self._closed:
             return
-        branching = Branching(self._flat, self._box, plan, self._incumbent, self._budget)
-        for certificate in branching.certificates():
-            self._keep(certificate)
+        tree = self._new_tree(
+            partial(widest_spread, flat, self._box, curved_variables(flat) & self._box.bounded),
+            Tightening(flat, TIGHTENING_PER_RELAXATION * plan.work + LEAST_TIGHTENING, incumbent, budget),
+            MomentBound(flat, plan, incumbent, budget),
+            StartAtMoments(flat, plan.work, incumbent, budget),
+        )
+        gap, began, review = math.inf, budget.work, FIRST_REVIEW
+        while tree.can_close and plan.choose_solver(budget.work):
+            self._visit(tree, "branching", plan.order)
+            if began - budget.work >= review:
+                earlier, gap = gap, tree.cutoff - tree.bound
+                if review > FIRST_REVIEW and not gap < SLOWEST_NARROWING * earlier:
+                    return
+                review *= 2
 
     def _branch_on_integers(self, allowed: float) -> None:
-        """A second call goes on where the first has stopped."""
-        if self._flat.integer.any() and not self._closed:
-            if self._integer_tree is None:
-                self._tighten()
-                self._integer_tree = IntegerBranching(self._flat, self._box, self._incumbent, self._budget)
-            for certificate in self._integer_tree.certificates(allowed):
-                self._keep(certificate)
+        """Linear bounds are cheap, and exact for products with a binary. A second call resumes the tree."""
+        flat, budget = self._flat, self._budget
+        if not flat.integer.any() or self._closed:
+            return
+        if self._integer_tree is None:
+            self._tighten()
+            self._integer_tree = self._new_tree(
+                partial(most_fractional, flat),
+                Propagation(flat),
+                LinearBound(flat, budget),
+                StartAtWholePoints(flat, self._incumbent, budget),
+            )
+        reserve = budget.work - allowed
+        while self._integer_tree.can_close and budget.work > reserve:
+            self._visit(self._integer_tree, "integer branching", None)
+
+    def _new_tree(self, rule: BranchingRule, *steps: Step) -> Tree:
+        best = self._incumbent
+        return Tree(Node(self._box, best.point), steps, rule, lambda: best.value - PRUNED * best.tolerance)
+
+    def _visit(self, tree: Tree, method: Method, order: int | None) -> None:
+        tree.visit()
+        self._keep(Certificate(tree.bound, method, order, None if tree.is_proved else "box"))
 
     def _keep(self, certificate: Certificate) -> None:
         """The box lacks the points above the incumbent, so a bound on it says no more than that."""

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import core
 from ..core.arrays import Floats, Ints, reduce_segments
 from ..reformulate.flat import FlatProblem
 from .box import Box
 from .checked_lp import HUGE, CheckedLpSolver, Polyhedron
-from .duality import ROUNDING, Cone
+from .duality import Cone
 from .monomials import Factors, monomial_rows, term_monomials
+from .propagation import propagate
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -44,13 +44,11 @@ def proves_infeasible(
         return False
     loose = within_tolerance(flat, Box(lower, upper), tolerance, row_unit)
     # A bound that the exact rows imply can cut off a point that is within the tolerance.
-    implied = core.propagate(loose.rows, loose.row_limits, loose.bounds, loose.integer, data_error=ROUNDING)
-    if implied.conflict is not None:
+    if (implied := propagate(loose, Box(*loose.bounds))) is None:
         return True
-    region = LinearRelaxation(loose).over(Box(implied.lower, implied.upper))
-    return (
-        CheckedLpSolver().emptiness(region, math.inf if time_limit is None else time_limit).value == math.inf
-    )
+    region = LinearRelaxation(loose).over(implied)
+    seconds = math.inf if time_limit is None else time_limit
+    return CheckedLpSolver().emptiness(region, seconds).value == math.inf
 
 
 def fits_linear_relaxation(flat: FlatProblem) -> bool:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from .. import core
 from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
 from ..reformulate.algebra import first_symbols
 from ..reformulate.flat import FlatProblem
@@ -16,6 +15,7 @@ from .budget import Budget
 from .checked_lp import CheckedLpSolver, Polyhedron
 from .duality import ROUNDING, DualBound
 from .linear import LinearRelaxation
+from .propagation import propagate, with_cutoff
 
 HUB_FACTOR = 10
 """A variable in this many times more products than the average is worth tightening in any problem."""
@@ -34,7 +34,7 @@ class Tightened:
 class Tightener:
     def __init__(self, flat: FlatProblem, cutoff: float, budget: Budget) -> None:
         self.cutoff = cutoff
-        self._flat = replace(flat, row_upper=np.concatenate([[cutoff], flat.row_upper[1:]]))
+        self._flat = with_cutoff(flat, cutoff)
         self._budget = budget
         self._is_proved = True  # all that the current call of `tighten` has relied on
         self._relaxation, self._solver = LinearRelaxation(self._flat), CheckedLpSolver()
@@ -68,10 +68,7 @@ class Tightener:
         flat, box = self._flat, self._squares.restrict(box, self.cutoff)
         lower = np.where(flat.integer, np.ceil(box.lower - 1e-6), box.lower)
         upper = np.where(flat.integer, np.floor(box.upper + 1e-6), box.upper)
-        if (lower > upper).any():
-            return None
-        found = core.propagate(flat.rows, flat.row_limits, (lower, upper), flat.integer, data_error=ROUNDING)
-        return Box(found.lower, found.upper) if found.conflict is None else None
+        return None if (lower > upper).any() else propagate(flat, Box(lower, upper))
 
     def _minimize(self, region: Polyhedron, cost: Floats) -> tuple[DualBound, Floats | None]:
         return self._solver.minimize(region, cost, self._budget.spend(region.work))

@@ -13,7 +13,6 @@ from ..discrete.moves import IntegerMoves
 from ..local.candidate import Attempt, Candidate, Origin
 from ..local.linear_steps import finish_by_linear_steps
 from ..local.options import BEFORE_LINEAR_STEPS, STAY_CLOSE, LocalOptions
-from ..local.shrinking import finish_shrunk
 from .batch import Batch, BatchResult
 from .engine import Engine
 from .log import StartLog
@@ -151,10 +150,9 @@ class _Finisher:
 
     def _by_integer_moves(self, row: int, candidate: Candidate) -> Attempt:
         moves = IntegerMoves(self._local, self._batch.random, self._observer, self._record)
-        for move in moves.propose(candidate, self._batch.centre_of(row)):
-            moves.learn(finish_shrunk(self._local, move, self._observer))
+        attempt = moves.run(candidate, self._batch.centre_of(row))
         self._record = moves.record
-        return moves.best()
+        return attempt
 
     def _by_linear_steps(self, candidate: Candidate) -> Attempt:
         options = BEFORE_LINEAR_STEPS if candidate.origin.proposer == "raw" else None

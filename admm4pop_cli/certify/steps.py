@@ -1,0 +1,120 @@
+"""What a proof can do at a node of its tree: shrink the box, raise the bound, or look for a better point."""
+
+import numpy as np
+
+from ..core.arrays import sum_by
+from ..reformulate.flat import FlatProblem
+from .branching import is_whole
+from .budget import Budget
+from .certificate import Incumbent
+from .checked_lp import CheckedLpSolver
+from .linear import LinearRelaxation
+from .plans import Plan
+from .propagation import propagate, with_cutoff
+from .relaxation import relax_and_bound
+from .tightening import Tightener, curved_variables
+from .tree import Node
+
+LOCAL_SOLVE_WORK = 0.02  # estimated seconds
+POINTLIKE_SPREAD = 0.01  # of a variable's half width; moments with less are nearly those of one point
+
+
+class Propagation:
+    """Shrinks the box by interval arithmetic on the rows and the cutoff."""
+
+    def __init__(self, flat: FlatProblem) -> None:
+        self._flat = flat
+
+    def __call__(self, node: Node, cutoff: float) -> Node:
+        box = propagate(with_cutoff(self._flat, cutoff), node.box)
+        return node.pruned() if box is None else node._replace(box=box)
+
+
+class LinearBound:
+    """Bounds a node by the linear relaxation. A variable is as inexact as the products that hold it."""
+
+    def __init__(self, flat: FlatProblem, budget: Budget) -> None:
+        self._relaxation, self._solver, self._budget = LinearRelaxation(flat), CheckedLpSolver(), budget
+
+    def __call__(self, node: Node, cutoff: float) -> Node:
+        relaxation, size = self._relaxation, len(node.point)
+        region = relaxation.over(node.box, node.point)
+        least, values = self._solver.minimize(region, relaxation.objective, self._budget.spend(region.work))
+        if least.value > node.bound:
+            node = node._replace(bound=least.value, is_proved=node.is_proved and least.is_proved)
+        if values is None:
+            return node
+        product, left, right = relaxation.products
+        errors = sum_by(product, np.abs(values[product] - values[left] * values[right]), len(values))
+        return node._replace(
+            point=np.clip(values[1 : 1 + size], *node.box),
+            inexactness=sum_by(relaxation.monomials.symbol, errors[relaxation.monomials.factor_term], size),
+        )
+
+
+class Tightening:
+    """Shrinks the box by one round of linear programs, within `allowed` work, and takes their bound."""
+
+    def __init__(self, flat: FlatProblem, allowed: float, incumbent: Incumbent, budget: Budget) -> None:
+        self._flat, self._allowed, self._incumbent, self._budget = flat, allowed, incumbent, budget
+        self._tightener: Tightener | None = None
+
+    def __call__(self, node: Node, cutoff: float) -> Node:
+        if self._tightener is None or self._tightener.cutoff != cutoff:
+            self._tightener = Tightener(self._flat, cutoff, self._budget)
+        found = self._tightener.tighten(node.box, self._incumbent.point, 1, self._allowed)
+        is_proved = node.is_proved and found.is_box_proved and found.is_bound_proved
+        return node._replace(box=found.box, bound=max(node.bound, found.bound), is_proved=is_proved)
+
+
+class MomentBound:
+    """Bounds a node by a moment relaxation. A variable is as inexact as its moments are spread."""
+
+    def __init__(self, flat: FlatProblem, plan: Plan, incumbent: Incumbent, budget: Budget) -> None:
+        self._flat, self._plan, self._incumbent, self._budget = flat, plan, incumbent, budget
+
+    def __call__(self, node: Node, cutoff: float) -> Node:
+        if (choice := self._plan.choose_solver(self._budget.work)) is None:
+            return node
+        found = relax_and_bound(self._flat, node.box, self._incumbent.point, self._plan, choice, self._budget)
+        if found.rigorous:
+            node = node._replace(bound=max(node.bound, found.bound))
+        return node if found.mean is None else node._replace(point=found.mean, inexactness=found.spread)
+
+
+class StartAtWholePoints:
+    """Solves locally from the relaxation's point, once for each choice of the integers."""
+
+    def __init__(self, flat: FlatProblem, incumbent: Incumbent, budget: Budget) -> None:
+        self._flat, self._incumbent, self._budget = flat, incumbent, budget
+        self._tried: set[bytes] = set()
+
+    def __call__(self, node: Node, cutoff: float) -> Node:
+        choice = (np.rint(node.point[self._flat.integer]) + 0.0).tobytes()  # the sum turns -0 into 0
+        if node.inexactness is not None and is_whole(self._flat, node.point) and choice not in self._tried:
+            self._tried.add(choice)
+            self._budget.spend(LOCAL_SOLVE_WORK)
+            self._incumbent.try_start(node.point)
+        return node
+
+
+class StartAtMoments:
+    """Solves locally from moments that look like one point. From others it does so ever more rarely."""
+
+    def __init__(self, flat: FlatProblem, work: float, incumbent: Incumbent, budget: Budget) -> None:
+        self._curved, self._work, self._incumbent, self._budget = (
+            curved_variables(flat),
+            work,
+            incumbent,
+            budget,
+        )
+        self._nodes = 0
+
+    def __call__(self, node: Node, cutoff: float) -> Node:
+        self._nodes += 1
+        if node.inexactness is not None and (
+            self._nodes.bit_count() == 1 or (node.inexactness[self._curved] < POINTLIKE_SPREAD).all()
+        ):
+            self._budget.spend(self._work)
+            self._incumbent.try_start(node.point)
+        return node
