@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.arrays import Floats, Ints, reduce_segments
+from ..core.polynomials import Polynomials
+from ..reformulate.algebra import constant_rows, multiply_rows, sort_factors, unit_rows
 from ..reformulate.flat import FlatProblem
+from ..reformulate.lift import Lifted, lift_monomials
 from .box import Box
 from .checked_lp import HUGE, CheckedLpSolver, Polyhedron
 from .duality import Cone
-from .monomials import Factors, monomial_rows, term_monomials
 from .propagation import propagate
 
 if TYPE_CHECKING:
@@ -56,7 +58,7 @@ def fits_linear_relaxation(flat: FlatProblem) -> bool:
 
 
 def within_tolerance(flat: FlatProblem, box: Box, tolerance: float, row_unit: Floats | float) -> FlatProblem:
-    """The problem widened to hold every point that is feasible within the tolerance.
+    """Widens the problem to hold every point that is feasible within the tolerance.
 
     The terms' sizes are taken over `box`. An infinite end adds nothing to them, since a point that needs huge
     terms to pass is no solution.
@@ -80,15 +82,17 @@ class LinearRelaxation:
     def __init__(self, flat: FlatProblem) -> None:
         from scipy import sparse
 
-        self._column: dict[Factors, int] = {(): 0} | {(index,): index + 1 for index in range(flat.size)}
-        self._products: list[tuple[int, int, int]] = []
-        columns = [self._column_of(monomial) for monomial in term_monomials(flat.rows)]
-        rows = sparse.csr_matrix(
-            (flat.rows.coefficient, columns, flat.rows.row_start), (len(flat.rows), len(self._column))
-        )
+        lifted = lift_monomials(flat)
+        columns = np.zeros(len(lifted.rows.coefficient), dtype=np.int64)
+        columns[lifted.rows.factor_term] = 1 + lifted.rows.symbol
+        shape = len(lifted.rows), 1 + lifted.size
+        rows = sparse.csr_matrix((lifted.rows.coefficient, columns, lifted.rows.row_start), shape)
         self.objective: Floats = rows[0].toarray().ravel()
-        self.products: Ints = np.array(self._products, dtype=np.int64).reshape(-1, 3).T
-        self.monomials = monomial_rows(list(self._column))
+        # For each product: its own column, and those of its two factors.
+        self.products: Ints = 1 + np.array(
+            [np.arange(flat.size, lifted.size), lifted.left.symbol, lifted.right.symbol]
+        )
+        self.monomials = _column_monomials(lifted)
         equal = flat.row_lower == flat.row_upper
         self._equalities = int(equal.sum())
         self._rows = sparse.vstack(
@@ -101,7 +105,7 @@ class LinearRelaxation:
         )
 
     def over(self, box: Box, around: Floats | None = None) -> Polyhedron:
-        """The relaxation over `box`. Squares get tangents at and near the point `around`."""
+        """Builds the relaxation over `box`. Squares get tangents at and near the point `around`."""
         from scipy import sparse
 
         ranges = box.ranges_of(self.monomials)
@@ -112,15 +116,8 @@ class LinearRelaxation:
         matrix.data /= np.where(largest > 0, largest, 1.0).repeat(np.diff(matrix.indptr))
         return Polyhedron(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
 
-    def _column_of(self, monomial: Factors) -> int:
-        if monomial not in self._column:
-            left, right = map(self._column_of, _factors(monomial))
-            self._products.append((len(self._column), left, right))
-            self._column[monomial] = len(self._column)
-        return self._column[monomial]
-
     def _envelopes(self, ranges: Box, center: Floats) -> csr_matrix:
-        """Rows sign * (left - a) * (right - b) >= 0, for the ends a and b of the factors' ranges."""
+        """Builds the rows sign * (left - a) * (right - b) >= 0, for ends a and b of the factors' ranges."""
         from scipy import sparse
 
         product, left, right = self.products
@@ -141,15 +138,15 @@ class LinearRelaxation:
         return sparse.csr_matrix((values.ravel(), (rows, columns.ravel())), (len(usable), len(low)))
 
 
-def _factors(monomial: Factors) -> tuple[Factors, Factors]:
-    """Two monomials with this product: equal ones if it is a square, and otherwise of like size."""
-    if monomial[::2] == monomial[1::2]:
-        return monomial[::2], monomial[::2]
-    if monomial[0] == monomial[-1]:
-        return monomial[:-1], monomial[-1:]
-    variables = sorted(set(monomial))
-    cut = monomial.index(variables[len(variables) // 2])
-    return monomial[:cut], monomial[cut:]
+def _column_monomials(lifted: Lifted) -> Polynomials:
+    """Writes each column in the first variables alone, since x^3 has a narrower range than x^2 times x."""
+    variables, products = unit_rows(np.arange(lifted.flat.size)), sort_factors(lifted.products)
+    while (products.symbol >= len(variables)).any():  # each pass expands one more level
+        known = Polynomials.stack([variables, products])
+        products = sort_factors(
+            multiply_rows(known.take(lifted.left.symbol), known.take(lifted.right.symbol))
+        )
+    return Polynomials.stack([constant_rows(np.ones(1)), variables, products])
 
 
 def _minus_limits(rows: csr_matrix, limits: Floats, chosen: Ints) -> csr_matrix:

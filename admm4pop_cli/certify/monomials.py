@@ -14,15 +14,12 @@ Factors = tuple[int, ...]
 Polynomial = dict[Factors, float]
 
 
-def term_monomials(rows: Polynomials) -> list[Factors]:
-    """The monomial of each term of canonical rows."""
+def row_polynomials(rows: Polynomials) -> list[Polynomial]:
+    """The rows must be canonical."""
     symbols = rows.symbol.repeat(rows.power).tolist()
     ends = itertools.accumulate(rows.term_degree.tolist(), initial=0)
-    return [tuple(symbols[start:end]) for start, end in itertools.pairwise(ends)]
-
-
-def row_polynomials(rows: Polynomials) -> list[Polynomial]:
-    terms = list(zip(term_monomials(rows), rows.coefficient.tolist(), strict=True))
+    monomials = (tuple(symbols[start:end]) for start, end in itertools.pairwise(ends))
+    terms = list(zip(monomials, rows.coefficient.tolist(), strict=True))
     return [dict(terms[start:end]) for start, end in itertools.pairwise(rows.row_start.tolist())]
 
 

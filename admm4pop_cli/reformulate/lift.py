@@ -1,4 +1,8 @@
-"""Lifting: any polynomial problem as a convex quadratic one, plus products of linear forms."""
+"""Lifting: any polynomial problem as a convex quadratic one, plus products of linear forms.
+
+ADMM projects on each product, so `lift` makes few. A relaxation bounds each product by its factors' ranges,
+so `lift_monomials` makes one for every monomial, from factors whose ranges are narrow.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +14,16 @@ from .. import core
 from ..core.arrays import Flags, Floats, Ints, lengths_of, owners_of, starts_of, sum_by
 from ..core.polynomials import Polynomials
 from ..core.records import amended
-from .algebra import add_rows, collect, first_symbols, linear_rows, multiply_rows, sort_factors, unit_rows
+from .algebra import (
+    add_rows,
+    collect,
+    first_symbols,
+    keep_factors,
+    linear_rows,
+    multiply_rows,
+    sort_factors,
+    unit_rows,
+)
 from .differences import Differences, squared_differences
 from .flat import FlatProblem
 from .quadratic import as_squares
@@ -37,7 +50,7 @@ class Lifted:
     differences: Ints  # the flat problem's terms that were found to make a square
 
     def refilled(self, flat: FlatProblem, coefficient: Floats) -> "Lifted | None":
-        """For other coefficients of the same terms, even zeros. None where they call for another lifting."""
+        """Returns the lifting for new coefficients, even zeros; or None if they call for another one."""
         ratio = np.append(coefficient / self.flat.rows.coefficient, 1.0)
         rows = amended(self.rows, coefficient=self.rows.coefficient * ratio[self.row_source])
         if (ratio[self.differences] != 1).any() or not _has_convex_objective(rows):
@@ -46,7 +59,7 @@ class Lifted:
         return replace(self, flat=flat, rows=rows, right=right)
 
     def with_costs(self, flat: FlatProblem, coefficient: Floats) -> "Lifted":
-        """As `refilled`, where no coefficient differs but those of the objective's linear terms."""
+        """Does what `refilled` does, where only the coefficients of the objective's linear terms differ."""
         terms, sources = self._copied_terms
         own = self.rows.coefficient.copy()
         own[terms] = coefficient[sources]
@@ -67,13 +80,13 @@ class Lifted:
 
     @cached_property
     def defining_rows(self) -> Polynomials:
-        """Each product less its variable."""
+        """These rows, each a product less its variable, are zero at a consistent point."""
         products = np.arange(len(self.left))
         variables = unit_rows(self.flat.size + products).scale_rows(-np.ones(len(products)))
         return sort_factors(add_rows(self.products, variables, products))
 
     def extend(self, point: Floats) -> Floats:
-        """A point of the flat problem with the products' values after it."""
+        """Appends the products' values to a point of the flat problem."""
         values = np.concatenate([point, np.zeros(len(self.left))])
         while True:  # each pass settles one more level of products
             products = core.evaluate(self.left, values)[0] * core.evaluate(self.right, values)[0]
@@ -127,6 +140,7 @@ def _pair(a: Ints, b: Ints) -> Ints:
 
 
 def lift(flat: FlatProblem) -> Lifted:
+    """Keeps the convex part of the objective, and lets terms share a product where they can."""
     rows, products = flat.rows, _Products(flat.size)
     starts, symbols = _reduce_to_quadratic(rows, products)
     quadratic = np.flatnonzero(lengths_of(starts) == 2)
@@ -161,6 +175,42 @@ def lift(flat: FlatProblem) -> Lifted:
     )
 
 
+def lift_monomials(flat: FlatProblem) -> Lifted:
+    """Makes every row linear and every factor one variable. No coefficient changes, so nothing rounds."""
+    rows, products, varies = flat.rows, _Products(flat.size), flat.rows.term_degree > 0
+    symbols = _monomial_symbols(rows.keep_terms(varies), products)
+    term_start = starts_of(varies.astype(np.int64))
+    return Lifted(
+        flat,
+        replace(rows, term_start=term_start, symbol=symbols, power=np.ones_like(symbols)),
+        Polynomials.stack(products.left),
+        Polynomials.stack(products.right),
+        row_source=np.arange(len(varies)),
+        right_source=np.concatenate(products.right_source),
+        differences=np.zeros(0, dtype=np.int64),
+    )
+
+
+def _monomial_symbols(terms: Polynomials, products: _Products) -> Ints:
+    """Returns a symbol for each term's monomial, after making those of its two factors.
+
+    A square is cut into equal factors, which keeps its sign. An odd power sheds one factor, and any other
+    monomial is cut between its variables, so that their powers stay whole.
+    """
+    symbols, is_product = terms.symbol[terms.term_start[:-1]], terms.term_degree > 1
+    if not is_product.any():
+        return symbols
+    terms = terms.keep_terms(is_product)
+    term, power = terms.factor_term, terms.power
+    count, place = lengths_of(terms.term_start)[term], np.arange(len(term)) - terms.term_start[term]
+    is_square = (np.bincount(term, power % 2) == 0)[term]
+    first = np.select([is_square, count == 1], [power // 2, power - 1], power * (place < count // 2))
+    factors = [keep_factors(replace(terms, power=part), part > 0) for part in (first, power - first)]
+    left, right = _monomial_symbols(Polynomials.stack(factors), products).reshape(2, -1)
+    symbols[is_product] = products.of_pairs(_pair(left, right))
+    return symbols
+
+
 def _has_convex_objective(rows: Polynomials) -> bool:
     terms = np.flatnonzero((rows.term_row == 0) & (rows.term_degree == 2) & (rows.coefficient != 0))
     first, second = first_symbols(rows, terms), rows.symbol[rows.term_start[terms + 1] - 1]
@@ -170,7 +220,7 @@ def _has_convex_objective(rows: Polynomials) -> bool:
 
 
 def _reduce_to_quadratic(rows: Polynomials, products: _Products) -> tuple[Ints, Ints]:
-    """Each term as a list of at most two symbols, by multiplying neighbours until no more are left."""
+    """Multiplies neighbouring factors until no term has more than two. Returns their starts and symbols."""
     symbols, starts = rows.symbol.repeat(rows.power), starts_of(rows.term_degree)
     if rows.term_degree.max(initial=0) <= 2:
         return starts, symbols
@@ -205,7 +255,7 @@ def _stays_convex(row: Ints, pairs: Ints, coefficient: Floats, products: _Produc
 
 
 def _lift_differences(found: Differences, products: _Products) -> _NewTerms:
-    """Each becomes one square. As three products, small errors in them would add up to a whole distance."""
+    """Makes each one square. As three products, small errors in them would add up to a whole distance."""
     norm = np.hypot(1, found.ratio)
     forms = linear_rows(
         2 * np.arange(len(norm) + 1),

@@ -84,3 +84,19 @@ def test_a_planted_point_is_never_cut_off(seed):
         relaxation.over(Box(flat.lower, flat.upper)), relaxation.objective, math.inf
     )
     assert bound.value <= values[0]
+
+
+@pytest.mark.parametrize(
+    ("objective", "bounds", "least"),
+    [
+        ("xxx", [(-1, 2)], -1),
+        ("xyy", [(1, 2), (-1, 1)], 0),
+        ("xxyy - 2xy", [(-1, 1)] * 2, -1),
+        ("xxyyyyzz + 3", [(-1, 2)] * 3, 3),
+    ],
+)
+def test_powers_and_squares_keep_their_exact_ranges(objective, bounds, least):
+    flat = flat_problem(objective, bounds=bounds)
+    relaxation = LinearRelaxation(flat)
+    bound, _ = CheckedLpSolver().minimize(relaxation.over(Box(*flat.bounds)), relaxation.objective, math.inf)
+    assert least - 1e-8 < bound.value <= least
