@@ -36,7 +36,7 @@ class TreeState(NamedTuple):
 
 
 class LinearTree:
-    """For one thread at a time."""
+    """A tree that pauses at each new point whose integers are whole. It serves one thread at a time."""
 
     def __init__(
         self,
@@ -47,7 +47,7 @@ class LinearTree:
         perturbation: float,
         seed: int,
     ) -> None:
-        """It does not pause at the integers of the `known` point."""
+        """The tree does not pause at the integers of the `known` point."""
         linear = program.linear
         blanks = program.squares.repeat(native.TANGENTS_PER_SQUARE, axis=0)
         endless, self._columns = np.full(len(blanks), np.inf), len(linear.cost)
@@ -67,7 +67,7 @@ class LinearTree:
         )
 
     def search(self, cutoff: float, most_work: float, poll: Poll, seconds: float = math.inf) -> TreeState:
-        """Goes on from its last pause."""
+        """Goes on from the last pause to the next."""
         point = np.empty(self._columns)
         found = native.tree_search(
             tree=self._handle, point=point, cutoff=cutoff, most_work=most_work, poll=poll, seconds=seconds

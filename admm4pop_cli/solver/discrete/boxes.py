@@ -30,7 +30,7 @@ class Products:
         return bool(np.isinf(bounds[1] - bounds[0])[self.is_factor].any())
 
     def cover(self, random: Generator) -> Flags:
-        """Variables which, once fixed, leave no product. Those with few partners, or else many, stay free."""
+        """Draws variables which, once fixed, leave no product. Those with few partners, or many, stay free."""
         is_fixed, way = self._is_squared.copy(), random.choice((-1, 1), p=(0.3, 0.7))
         symbols = np.array(list(self._partners), dtype=np.int64)
         rank = way * np.array([len(partners) for partners in self._partners.values()]) + random.random(
@@ -51,7 +51,7 @@ def box_around(
     radius: float,
     open_radius: float,
 ) -> Bounds | None:
-    """`narrowed` variables keep within `radius` of the centre. None if no point is left."""
+    """Holds the `narrowed` variables within `radius` of the centre. Returns None if no point is left."""
     size = np.maximum(np.abs(centre), 1)
     is_open = products.is_factor & np.isinf(bounds[1] - bounds[0])
     reach = np.where(narrowed, radius * size, np.where(is_open, open_radius * size, np.inf))

@@ -1,4 +1,4 @@
-"""Large-neighbourhood search: one small tree after another, each around the best point so far."""
+"""Large-neighbourhood search: one small sub-MIP after another, each around the best point so far."""
 
 import math
 from collections.abc import Mapping
@@ -8,22 +8,21 @@ import numpy as np
 
 from ...core.arrays import Bounds, Floats
 from ..local.candidate import Attempt
-from .box_search import BoxSearch, Region
 from .neighbourhood import grown_along_rows
 from .options import DESCENT, PRICES, TREE
 from .prices import Prices, find_prices
-from .tree import Goal, Searched
+from .sub_mip import Region, SubMipSolver
 
 
 class Kind(NamedTuple):
-    """Of neighbourhood. Each has a size of its own."""
+    """Each kind of neighbourhood adapts a size of its own."""
 
     radius: float | None  # see Region
     cheap_share: float | None = None  # with one, only integers that the prices favour are freed
 
 
 class Experience(NamedTuple):
-    sizes: Mapping[Kind, float]  # how many integers a neighbourhood may span for its tree to get through
+    sizes: Mapping[Kind, float]  # how many integers a neighbourhood may span for its tree to be completed
     prices: Prices | None
     record: float
     centre: Floats  # a point that is as good as that, but perhaps not the first that was
@@ -31,9 +30,9 @@ class Experience(NamedTuple):
 
 
 class Descent:
-    def __init__(self, search: BoxSearch, restricts: bool, experience: Experience | None) -> None:
-        self._search, self._restricts, self._former = search, restricts, experience
-        self._local, self._flat, self._random = search.local, search.local.flat, search.random
+    def __init__(self, solver: SubMipSolver, restricts: bool, experience: Experience | None) -> None:
+        self._solver, self._restricts, self._former = solver, restricts, experience
+        self._local, self._flat, self._random = solver.local, solver.local.flat, solver.random
         self._count = int(np.count_nonzero(self._flat.integer))
         self._least = min(DESCENT.least_freed, self._count)
         self._sizes = dict(experience.sizes) if experience else {}
@@ -56,15 +55,20 @@ class Descent:
             size = self._sizes[kind]
             bounds = self._neighbourhood(centre, kind)
             if record == math.inf:
-                bounds = self._without(centre, bounds)
+                bounds = self._kicked(centre, bounds)
             takes_ties = record < math.inf and self._random.random() < DESCENT.tie_share
             to_beat = record + 2 * local.least_gain(record) if takes_ties else record
-            goal = Goal(to_beat, self._tree_work, self._random.choice(DESCENT.wariness))
-            found = self._note(self._search.run(Region(bounds, centre, kind.radius), goal))
+            region, cutoff_step = (
+                Region(bounds, centre, kind.radius),
+                self._random.choice(DESCENT.cutoff_steps),
+            )
+            found = self._solver.solve(region, to_beat, self._tree_work, cutoff_step)
+            self.attempts += found.attempts
+            self.work += found.work
             if found.better:
                 centre, record = found.better.point, min(found.better.objective, record)
             elif record < math.inf:
-                size *= DESCENT.growth if found.is_through else DESCENT.shrinkage
+                size *= DESCENT.growth if found.is_complete else DESCENT.shrinkage
                 self._sizes[kind] = min(max(size, self._least), self._count)
                 if self._reaches_all():
                     break
@@ -77,7 +81,7 @@ class Descent:
             return
         self._sizes = {Kind(None): first}
         self._prices, work = find_prices(
-            self._local, self._search.relaxation, centre, self._search.observer.seconds_left()
+            self._local, self._solver.relaxation, centre, self._solver.observer.seconds_left()
         )
         self.work += work
         if self._prices:
@@ -93,12 +97,7 @@ class Descent:
 
     def _is_spent(self) -> bool:
         work = self.work + sum(attempt.work for attempt in self.attempts)
-        return work >= DESCENT.work_per_batch or self._search.observer.should_stop()
-
-    def _note(self, found: Searched) -> Searched:
-        self.attempts += found.attempts
-        self.work += found.work
-        return found
+        return work >= DESCENT.work_per_batch or self._solver.observer.should_stop()
 
     def _neighbourhood(self, centre: Floats, kind: Kind) -> Bounds:
         size = self._sizes[kind] * self._random.uniform(DESCENT.least_size_share, 1)
@@ -111,8 +110,8 @@ class Descent:
         )
         return lower, upper
 
-    def _without(self, centre: Floats, bounds: Bounds) -> Bounds:
-        """Some of the free integers have to fall. If none can, one has to rise."""
+    def _kicked(self, centre: Floats, bounds: Bounds) -> Bounds:
+        """Excludes the centre: some of the free integers have to fall, and if none can, one has to rise."""
         (lower, upper), whole = bounds, np.rint(centre)
         in_use = np.flatnonzero(self._flat.integer & (lower < whole))
         if len(in_use):

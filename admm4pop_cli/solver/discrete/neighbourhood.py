@@ -11,7 +11,7 @@ from .options import NEIGHBOURHOOD
 def draw_neighbourhood(
     flat: FlatProblem, point: Floats, centre: Floats, random: Generator
 ) -> tuple[Flags, float]:
-    """The integers to free, and the work done. `point` is what ADMM made of a start near `centre`."""
+    """Returns the integers to free, and its work. `point` is what ADMM made of a start near `centre`."""
     options, count = NEIGHBOURHOOD, int(flat.integer.sum())
     wanted = max(
         min(count, options.least_count), count * random.uniform(options.least_share, options.most_share)

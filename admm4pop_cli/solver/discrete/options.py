@@ -7,7 +7,7 @@ from ..local.options import LocalOptions
 
 @dataclass(frozen=True)
 class TabuOptions:
-    """core/c/moves/tabu.c applies them, but for the patience."""
+    """The tabu search in core/c/moves/tabu.c reads these, but for the patience."""
 
     # Steps without a better point before a walk ends: enough to move every variable many times.
     patience: int = 200
@@ -16,9 +16,7 @@ class TabuOptions:
     first_work: float = 5e6
     most_work: float = 1e8
     usual_factors: int = 50_000  # a larger problem gets more work in proportion
-    descent_share: float = (
-        0.5  # the last descent may add this share to the work, so that it seldom ends early
-    )
+    descent_share: float = 0.5  # of the work; the last descent may add it, so that it seldom ends early
 
     flat_charge: float = 0.1  # for any violation, or a nearly satisfied row would pass for satisfied
     # At a local minimum, a violated row's weight grows by the factor and the increment. With none violated,
@@ -47,7 +45,7 @@ class TabuOptions:
 
 @dataclass(frozen=True)
 class AnnealingOptions:
-    """For a quadratic in binaries. Temperatures are multiples of a flip's mean cost at a local minimum."""
+    """Temperatures are multiples of a flip's mean cost at a local minimum of the quadratic."""
 
     # The lanes begin between a mild shake and a melt, and end where hardly anything moves.
     least_first_temperature: float = 0.2
@@ -111,13 +109,13 @@ class DescentOptions:
     work_per_batch: float = 1e8
     least_tree_work: float = 4e7
     tree_work_per_factor: float = 1e4  # so that a large problem gets past its root
-    # The number of free integers adapts, until about two trees in three get through their neighbourhood.
+    # The number of free integers adapts, until about two trees in three complete their neighbourhood.
     least_freed: int = 6
     first_share: float = 0.2
     growth: float = 1.25
     shrinkage: float = 0.67
     least_size_share: float = 0.5  # each tree draws its own, between this share of that number and all of it
-    wariness: tuple[float, ...] = (0.03, 0.3, 0.5)  # see Goal; it depends on the problem which pays
+    cutoff_steps: tuple[float, ...] = (0.03, 0.3, 0.5)  # see SubMipSolver.solve; each suits some problems
     tie_share: float = 0.3  # of the trees, which take an equal point too, and so cross plateaus
     most_kicked: int = 3  # integers that are forced to change, for a new line of descent
 
@@ -139,7 +137,7 @@ class PriceOptions:
 
 @dataclass(frozen=True)
 class ChainOptions:
-    """core/c/moves/chains.c applies the first five."""
+    """The ejection chains in core/c/moves/chains.c read the first five."""
 
     longest_chain: int = 40  # steps; one that has not closed by then seldom does
     first_acceptance: float = 0.2  # the share of uphill chains that are kept, at first and at last
@@ -157,7 +155,7 @@ class ChainOptions:
 
 @dataclass(frozen=True)
 class BranchingOptions:
-    """core/c/tree/tree.c applies them."""
+    """The compiled tree in core/c/tree/tree.c reads these."""
 
     tolerance: float = 1e-7  # on rows whose largest entry is 1
     nearly_whole: float = 1e-6  # with more, a large coefficient on a binary would buy slack

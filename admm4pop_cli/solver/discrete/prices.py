@@ -18,7 +18,7 @@ class Prices(NamedTuple):
     reduced_costs: Floats  # without their signs
 
     def promising(self, centre: Floats, integer: Flags, cheap_share: float, random: Generator) -> Flags:
-        """The integers that it would change or can change for free, and the cheapest of the others."""
+        """Picks the integers that the relaxation changes or can change for free, and the cheapest others."""
         is_promising = (np.abs(self.point - centre) > PRICES.least_disagreement) | (self.reduced_costs == 0)
         others = np.flatnonzero(integer & ~is_promising)
         blurred = self.reduced_costs[others] * random.lognormal(0, PRICES.noise, len(others))

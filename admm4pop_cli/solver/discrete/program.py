@@ -36,7 +36,7 @@ class BoxProgram(NamedTuple):
         return point
 
     def columns_of(self, point: Floats) -> Floats:
-        """With zeros for the products."""
+        """The products' columns are left at zero."""
         return np.append(point[self.variables], np.zeros(len(self.linear.cost) - len(self.variables)))
 
 
@@ -66,7 +66,7 @@ def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, arou
 
 
 def _substitutes(products: Ints, lower: Floats, upper: Floats) -> tuple[Ints, Floats]:
-    """Each column as a multiple of one that stays: itself, the constant, or its factor that is not fixed."""
+    """Writes each column as a multiple of one that stays: itself, the constant, or its free factor."""
     is_fixed = lower == upper
     target, factor = np.where(is_fixed, 0, np.arange(len(lower))), np.where(is_fixed, lower, 1.0)
     product, left, right = products[
@@ -80,7 +80,7 @@ def _substitutes(products: Ints, lower: Floats, upper: Floats) -> tuple[Ints, Fl
 
 
 def _binding_rows(matrix: csr_matrix, equalities: int, bounds: Bounds) -> tuple[csr_matrix, Bounds]:
-    """Without the constant's column, or rows that the bounds satisfy."""
+    """Moves the constant's column into the limits, and drops the rows that the bounds satisfy."""
     limit, rows = -matrix[:, 0].toarray().ravel(), matrix[:, 1:]
     rows.data[np.abs(rows.data) < _ROUNDING] = 0
     rows.eliminate_zeros()
@@ -94,7 +94,7 @@ def _binding_rows(matrix: csr_matrix, equalities: int, bounds: Bounds) -> tuple[
 
 
 def _switches(rows: csr_matrix, least: Floats, bounds: Bounds, is_integer: Flags) -> Ints:
-    """For each column x >= 0 with a row x <= M * b, that binary b; and -1 for the others."""
+    """Returns the binary b for each column x >= 0 with a row x <= M * b, and -1 for the others."""
     first = rows.indptr[:-1][(np.diff(rows.indptr) == 2) & (least >= 0)]
     held, switch = np.where(rows.data[first] < 0, [first, first + 1], [first + 1, first])
     is_binary = is_integer & (bounds[0] == 0) & (bounds[1] == 1)

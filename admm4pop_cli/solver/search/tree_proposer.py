@@ -13,13 +13,12 @@ from ...execution.monitor import Observer
 from ...execution.once import Once
 from ...reformulate.convexity import is_convex_but_for_integers
 from ...reformulate.flat import FlatProblem
-from ..discrete.box_search import BoxSearch, Region
 from ..discrete.boxes import Products
 from ..discrete.descent import Descent
 from ..discrete.first_point import first_whole_point
 from ..discrete.options import DIVE, MILP, TREE
 from ..discrete.program import program_over
-from ..discrete.tree import Goal, Searched
+from ..discrete.sub_mip import Region, SubMipResult, SubMipSolver
 from ..local.candidate import Candidate, Origin
 from ..local.shrinking import finish_shrunk
 from ..local.solver import LocalSolver
@@ -27,7 +26,7 @@ from .proposers import Proposal, Starts
 
 
 class LinearParts:
-    """What both kinds of tree share. It is made when one of them first has its turn."""
+    """Both tree proposers share one relaxation, which is built when either first has its turn."""
 
     def __init__(self, flat: FlatProblem) -> None:
         self._flat = flat
@@ -55,27 +54,27 @@ class TreeProposer:
         is_known = starts.record < math.inf or starts.is_second_descent
         if not is_known and starts.turn % 2 == 0:
             return self._first_point(starts, observer)
-        search = BoxSearch(self._local, *self._parts.get(), self._origin, starts.random(), observer)
+        solver = SubMipSolver(self._local, *self._parts.get(), self._origin, starts.random(), observer)
         is_within_reach = starts.experience is not None and starts.experience.reaches_all
         is_whole_trees_turn = not self._restricts and (
             is_within_reach or starts.turn % TREE.turns_between_whole_trees == 0
         )
         if starts.centre is None or not is_known or (is_whole_trees_turn and not starts.is_second_descent):
-            return self._whole_tree(search, starts)
-        descent = Descent(search, self._restricts, starts.experience)
+            return self._whole_tree(solver, starts)
+        descent = Descent(solver, self._restricts, starts.experience)
         experience = descent.run(starts.centre, starts.record)
         return Proposal({}, descent.work, attempts=descent.attempts, experience=experience)
 
-    def _whole_tree(self, search: BoxSearch, starts: Starts) -> Proposal:
+    def _whole_tree(self, solver: SubMipSolver, starts: Starts) -> Proposal:
         whole = self._local.prepared.implied_bounds
         centre = starts.points[0] if starts.centre is None else starts.centre
-        radius = search.random.choice(TREE.radii) if self._restricts else None
+        radius = solver.random.choice(TREE.radii) if self._restricts else None
         rounds = 1 + starts.turn // TREE.turns_between_whole_trees
         region = Region(whole, centre, radius, knows_centre=starts.record < math.inf)
-        found = search.run(region, Goal(starts.record, TREE.work_per_whole_tree * rounds))
-        covers_all = not (self._restricts or search.products.have_open_ranges(whole))
-        is_exhaustive = covers_all and found.is_through and self._is_sure(found)
-        is_through = found.is_through and not self._restricts and region.knows_centre
+        found = solver.solve(region, starts.record, TREE.work_per_whole_tree * rounds)
+        covers_all = not (self._restricts or solver.products.have_open_ranges(whole))
+        is_exhaustive = covers_all and found.is_complete and self._is_sure(found)
+        is_through = found.is_complete and not self._restricts and region.knows_centre
         experience = starts.experience and starts.experience._replace(reaches_all=is_through)
         return Proposal(
             {},
@@ -102,7 +101,7 @@ class TreeProposer:
             attempts.append(finish_shrunk(local, Candidate(point, first.origin, DIVE.leaf), observer))
         return Proposal({}, work, attempts=attempts)
 
-    def _is_sure(self, found: Searched) -> bool:
+    def _is_sure(self, found: SubMipResult) -> bool:
         """A local minimum is the best for its integers only if nothing else varies, or the rest is convex."""
         flat = self._local.flat
         return not found.has_doubts and (

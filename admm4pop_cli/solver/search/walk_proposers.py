@@ -15,7 +15,7 @@ from .starts import log_uniform
 
 
 class AnnealingProposer:
-    """For a quadratic in binaries without rows. Each batch anneals for longer than the last."""
+    """Anneals a quadratic in binaries without rows, for longer in each batch than in the last."""
 
     def __init__(self, local: LocalSolver) -> None:
         self._local = local
@@ -42,7 +42,7 @@ class AnnealingProposer:
 
 
 class TabuProposer:
-    """A walk from each start, where all variables are integers. Later ones may go on for longer."""
+    """Walks from each start, where all variables are integers. Later walks may go on for longer."""
 
     def __init__(self, local: LocalSolver) -> None:
         self._flat = local.flat
