@@ -17,7 +17,7 @@ from .evaluation import (
     term_ranges,
 )
 from .interior import INTERIOR_COLUMNS, End, interior_point
-from .linear import Ldl, factor_symmetric
+from .linear import Breakdown, Ldl, factor_ldl
 from .moves import anneal_by_chains, anneal_quadratic, tabu_search
 from .native import Poll, never_stop
 from .oracle import Oracle, wide_definitions
@@ -30,6 +30,7 @@ __all__ = [
     "AdmmRows",
     "AdmmRun",
     "AdmmSystem",
+    "Breakdown",
     "End",
     "IntegerProgram",
     "Ldl",
@@ -44,7 +45,7 @@ __all__ = [
     "define",
     "definition_ranges",
     "evaluate",
-    "factor_symmetric",
+    "factor_ldl",
     "interior_point",
     "measure_rows",
     "never_stop",

@@ -1,12 +1,21 @@
-"""Sparse L D L' without pivoting, for definite and quasi-definite matrices."""
+"""Python's one linear solver: sparse L D L' without pivoting, for definite and quasi-definite matrices."""
 
 from dataclasses import dataclass
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats, Ints
 from .native import Poll, native, never_stop
+
+
+class Breakdown(Enum):
+    """Why a matrix has no factor."""
+
+    ZERO_PIVOT = "zero_pivot"  # or one that is not finite; without pivoting, the matrix may yet be regular
+    WRONG_INERTIA = "wrong_inertia"  # it has more negative eigenvalues than were allowed
+    STOPPED = "stopped"  # by the poll, which says nothing about the matrix
 
 
 class LdlParts(NamedTuple):
@@ -38,14 +47,14 @@ class Ldl:
         return LdlParts(lead, start, lead[row], np.frombuffer(raw["value"]), np.frombuffer(raw["pivot"]))
 
 
-def factor_symmetric(
+def factor_ldl(
     size: int, row: Ints, column: Ints, value: Floats, *, most_negative: int = 0, poll: Poll = never_stop
-) -> Ldl | None:
-    """The matrix is given by one triangle, and repeated entries add up.
+) -> Ldl | Breakdown:
+    """Factors the symmetric matrix that has these entries in one triangle. Repeated entries add up.
 
-    None after a zero pivot, more negative ones than allowed, or a stop. So by default it must be definite.
+    At most `most_negative` eigenvalues may be negative, so by default the matrix must be positive definite.
     """
     found = native.factor(
         size=size, row=row, column=column, value=value, most_negative=most_negative, poll=poll
     )
-    return None if found is None else Ldl(**found)
+    return Breakdown(found) if isinstance(found, str) else Ldl(**found)

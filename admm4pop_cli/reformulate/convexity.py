@@ -74,4 +74,4 @@ def _is_semidefinite_form(first: Ints, last: Ints, coefficient: Floats, poll: co
     row, column = np.concatenate([left, diagonal]), np.concatenate([right, diagonal])
     entries = np.concatenate([value, np.full(size, 1 + DIAGONAL_MARGIN)])
     is_dominant = (sum_by(left, np.abs(value), size) + sum_by(right, np.abs(value), size) <= 1).all()
-    return bool(is_dominant) or core.factor_symmetric(size, row, column, entries, poll=poll) is not None
+    return bool(is_dominant) or isinstance(core.factor_ldl(size, row, column, entries, poll=poll), core.Ldl)

@@ -11,11 +11,11 @@ DAMPING, ROUNDS = 1e-8, 5
 
 
 def least_squares(forms: Polynomials, target: Floats, size: int) -> Floats:
-    """Through the system [I A; A' -damping], which stays sparse where A'A would not."""
+    """Solves the system [I A; A' -damping], which stays sparse where A'A would not."""
     count, nodes = len(forms), np.arange(len(forms) + size)
     length = np.sqrt(sum_by(forms.symbol, forms.coefficient**2, size))
     length[length == 0] = 1
-    factor = core.factor_symmetric(
+    factor = core.factor_ldl(
         len(nodes),
         np.concatenate([nodes, forms.term_row]),
         np.concatenate([nodes, count + forms.symbol]),
@@ -23,7 +23,7 @@ def least_squares(forms: Polynomials, target: Floats, size: int) -> Floats:
         most_negative=size,
     )
     solution = np.zeros(size)
-    if factor is None:
+    if isinstance(factor, core.Breakdown):
         return solution
     for _ in range(ROUNDS):
         residual = target - core.evaluate(forms, solution)[0]

@@ -12,15 +12,15 @@ SINGULAR_MARGIN = 1e-11
 
 
 def as_squares(first: Ints, second: Ints, coefficient: Floats) -> tuple[Floats, Polynomials] | None:
-    """Weights and linear forms whose squares sum to these terms, or None unless the sum is convex."""
+    """Returns weights and linear forms whose squares sum to these terms, or None unless they are convex."""
     symbols, local = np.unique(np.concatenate([first, second]), return_inverse=True)
     row, column = local[: len(first)], local[len(first) :]
     value = coefficient * np.where(row == column, 1 + SINGULAR_MARGIN, 0.5)
     diagonal = sum_by(row, value * (row == column), len(symbols))
     if (diagonal <= 0).any() or (value**2 > diagonal[row] * diagonal[column] * (1 + SINGULAR_MARGIN)).any():
         return None
-    factored = core.factor_symmetric(len(symbols), row, column, value)
-    if factored is None:
+    factored = core.factor_ldl(len(symbols), row, column, value)
+    if isinstance(factored, core.Breakdown):
         return None
     factor = factored.parts()
     below = linear_rows(factor.start, symbols[factor.row], factor.value)

@@ -10,7 +10,7 @@ from admm4pop_cli import core
 
 def factor(matrix, **options):
     row, column = np.nonzero(np.tril(matrix))
-    return core.factor_symmetric(len(matrix), row.copy(), column.copy(), matrix[row, column], **options)
+    return core.factor_ldl(len(matrix), row.copy(), column.copy(), matrix[row, column], **options)
 
 
 def product_of(found):
@@ -35,7 +35,7 @@ def test_an_arrow_has_no_fill(size):
 
 
 def test_an_indefinite_matrix_is_refused():
-    assert factor(np.array([[1.0, 2], [2, 1]])) is None
+    assert factor(np.array([[1.0, 2], [2, 1]])) is core.Breakdown.WRONG_INERTIA
 
 
 @given(st.integers(1, 50), st.integers(0, 30), st.sampled_from([0.05, 0.3, 1.0]), st.integers(0, 2**32))
@@ -49,8 +49,8 @@ def test_a_newton_matrix_has_the_inertia_of_its_eigenvalues(variables, rows, den
     found = factor(matrix, most_negative=size)
     assert found.negative_pivots == negative
     np.testing.assert_allclose(matrix @ found.solve(right_side), right_side, atol=1e-5)
-    assert negative == 0 or factor(matrix, most_negative=negative - 1) is None
+    assert negative == 0 or factor(matrix, most_negative=negative - 1) is core.Breakdown.WRONG_INERTIA
 
 
 def test_a_zero_pivot_is_refused():
-    assert factor(np.array([[0.0, 1], [1, 0]]), most_negative=2) is None
+    assert factor(np.array([[0.0, 1], [1, 0]]), most_negative=2) is core.Breakdown.ZERO_PIVOT

@@ -30,7 +30,7 @@ class Products:
         return bool(np.isinf(bounds[1] - bounds[0])[self.is_factor].any())
 
     def cover(self, random: Generator) -> Flags:
-        """Draws variables which, once fixed, leave no product. Those with few partners, or many, stay free."""
+        """Draws variables whose fixing leaves no product. Those with few partners, or many, stay free."""
         is_fixed, way = self._is_squared.copy(), random.choice((-1, 1), p=(0.3, 0.7))
         symbols = np.array(list(self._partners), dtype=np.int64)
         rank = way * np.array([len(partners) for partners in self._partners.values()]) + random.random(

@@ -27,7 +27,7 @@ class XUpdate(Protocol):
         """Whether the last x really is the minimizer."""
 
     def multipliers(self) -> tuple[Floats, Floats]:
-        """Of the rows of B and of C, at the last x."""
+        """Returns the multipliers of the rows of B and of C, at the last x."""
 
 
 class KktUpdate:
@@ -49,8 +49,8 @@ class KktUpdate:
         shift = np.concatenate([np.zeros(qop.size), REGULARIZATION * np.where(row_sizes > 0, row_sizes, 1)])
         upper = sparse.triu(self._matrix - sparse.diags(shift), format="coo")
         row, column = upper.row.astype(np.int64), upper.col.astype(np.int64)
-        factor = core.factor_symmetric(len(shift), row, column, upper.data, most_negative=len(shift))
-        if factor is None:
+        factor = core.factor_ldl(len(shift), row, column, upper.data, most_negative=len(shift))
+        if isinstance(factor, core.Breakdown):
             raise XUpdateFailed
         self._factor = factor
         self._solution = np.zeros(len(shift))

@@ -31,6 +31,15 @@ static int *narrowed(Arena *arena, const int64_t *values, int count) {
     return narrow;
 }
 
+/* The name in core/linear.py of what ended the factorization, or NULL if nothing did. */
+static const char *breakdown_of(const Factored *f, const Poll *poll) {
+    if (poll->stopped) return "stopped";
+    if (f->negative_pivots != LDL_FAILED) return NULL;
+    for (int j = 0; j < f->pattern.size; j++) /* a pivot that was not reached has 0 for both */
+        if (!isfinite(f->factor.d[j] * f->factor.inverse_d[j])) return "zero_pivot";
+    return "wrong_inertia";
+}
+
 FUNCTION(factor) {
     int size = get_int(a, "size", 0, INT_MAX), most_negative = get_int(a, "most_negative", 0, size);
     const double *value = get_floats(a, "value", ANY_LENGTH);
@@ -45,12 +54,12 @@ FUNCTION(factor) {
     WITHOUT_GIL(ok = !scratch.failed && factor_entries(f, &entries, value, most_negative, &poll));
     arena_free(&scratch);
     int negative_pivots = f->negative_pivots;
+    const char *breakdown = breakdown_of(f, &poll);
     PyObject *handle = new_handle(f, "factored", ok, &poll);
-    if (!handle || handle == Py_None) return handle;
-    if (negative_pivots != LDL_FAILED)
-        return Py_BuildValue("{sNsi}", "handle", handle, "negative_pivots", negative_pivots);
+    if (!handle) return NULL;
+    if (!breakdown) return Py_BuildValue("{sNsi}", "handle", handle, "negative_pivots", negative_pivots);
     Py_DECREF(handle);
-    Py_RETURN_NONE;
+    return PyUnicode_FromString(breakdown);
 }
 
 FUNCTION(factor_solve) {
