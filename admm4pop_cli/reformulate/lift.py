@@ -121,14 +121,17 @@ class _Products:
         self.size += len(left)
         return np.arange(self.size - len(left), self.size)
 
-    def of_pairs(self, pairs: Ints) -> Ints:
+    def of_pairs(self, pairs: Ints, in_given_order: bool = False) -> Ints:
+        """Returns each pair's symbol. New ones are numbered by their factors, unless `in_given_order`."""
         known = len(self.pairs)
         self.pairs, first, place = np.unique(
             np.concatenate([self.pairs, pairs]), return_index=True, return_inverse=True
         )
-        new = first >= known
+        new = np.flatnonzero(first >= known)
+        if in_given_order:
+            new = new[np.argsort(first[new])]
         symbols = np.empty(len(first), dtype=np.int64)
-        symbols[~new] = self._symbols
+        symbols[first < known] = self._symbols
         left, right = np.divmod(self.pairs[new], _PAIR)
         symbols[new] = self.of_forms(unit_rows(left), unit_rows(right))
         self._symbols = symbols
@@ -207,7 +210,8 @@ def _monomial_symbols(terms: Polynomials, products: _Products) -> Ints:
     first = np.select([is_square, count == 1], [power // 2, power - 1], power * (place < count // 2))
     factors = [keep_factors(replace(terms, power=part), part > 0) for part in (first, power - first)]
     left, right = _monomial_symbols(Polynomials.stack(factors), products).reshape(2, -1)
-    symbols[is_product] = products.of_pairs(_pair(left, right))
+    # The products of one row get neighbouring columns.
+    symbols[is_product] = products.of_pairs(_pair(left, right), in_given_order=True)
     return symbols
 
 
