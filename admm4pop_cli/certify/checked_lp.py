@@ -30,13 +30,13 @@ class Polyhedron:
 
     @property
     def work(self) -> float:
-        """Estimated seconds of one cold solve."""
+        """Estimates the seconds of one cold solve. A warm one takes less."""
         rows, entries = self.cone.matrix.shape[0], self.cone.matrix.nnz
         return float(5e-3 + entries * (2e-6 + 1e-9 * rows))
 
     @cached_property
     def program(self) -> core.LinearProgram:
-        """The same set as HiGHS is shown it, with no cost yet."""
+        """HiGHS is shown this, with a cost. It is kept, so that a change of cost alone is seen as one."""
         matrix, ranges = self.cone.matrix, self.ranges
         lower = np.where(ranges.lower > -HUGE, np.minimum(ranges.lower, HUGE), -np.inf)
         upper = np.where(ranges.upper < HUGE, np.maximum(ranges.upper, -HUGE), np.inf)

@@ -27,7 +27,7 @@ PIVOTS_BETWEEN_POLLS = 1000  # a fraction of a second on the largest programs
 
 
 class LpSolution(NamedTuple):
-    """The arrays mean nothing unless the status is "optimal". Then reduced_costs = cost - rows' row_duals."""
+    """The arrays mean nothing unless the status is "optimal". Then reduced_costs = cost - A' row_duals."""
 
     status: Status
     values: Floats
@@ -42,7 +42,7 @@ class LpSolver:
     """
 
     def __init__(self, **options: bool | float | str) -> None:
-        """The options are HiGHS's own."""
+        """The options have HiGHS's own names."""
         import highspy
 
         self._highs = highspy.Highs()
@@ -57,13 +57,13 @@ class LpSolver:
         most_pivots: int = NO_PIVOT_LIMIT,
         should_stop: Callable[[], bool] | None = None,
     ) -> LpSolution:
-        """`should_stop` needs the option presolve="off", since a presolved run cannot be paused."""
-        # HiGHS applies its time limit to all runs together.
-        self._set(time_limit=self._highs.getRunTime() + max(seconds, 0.0))
+        """A limit or a stop gives "failed". `should_stop` pauses the run, which needs presolve="off"."""
         with silenced_libraries():
             is_loaded = self._load(program)
         status: Status = "failed"
         if is_loaded:
+            # HiGHS applies its time limit to all runs together.
+            self._set(time_limit=self._highs.getRunTime() + max(seconds, 0.0))
             is_warm = self._highs.getBasis().valid
             status = self._pivot(most_pivots, should_stop)
             if status == "failed" and is_warm and not (should_stop and should_stop()):
@@ -75,7 +75,7 @@ class LpSolver:
     def find_integer_point(
         self, program: LinearProgram, is_integer: Flags, seconds: float, should_stop: Callable[[], bool]
     ) -> Floats | None:
-        """The first point of HiGHS's branch and cut, which asks `should_stop` after each of its steps."""
+        """Runs HiGHS's branch and cut up to its first point, asking `should_stop` after each step."""
 
         def poll(event: Any) -> None:
             if should_stop() or is_cancelled():
