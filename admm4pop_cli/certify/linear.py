@@ -1,31 +1,31 @@
 """The linear relaxation: one variable for each monomial, tied to its factors by McCormick's rows.
 
-HiGHS only proposes multipliers; `dual_bound` decides what they prove. SciPy is imported on first use.
+SciPy is imported on first use.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import core
 from ..core.arrays import Floats, Ints, reduce_segments
-from ..execution.highs import run_highs
+from ..core.polynomials import Polynomials
+from ..reformulate.algebra import constant_rows, multiply_rows, sort_factors, unit_rows
 from ..reformulate.flat import FlatProblem
-from .duality import ROUNDING, Cone, DualBound, dual_bound
-from .monomials import Box, Factors, MonomialRanges, term_monomials
+from ..reformulate.lift import Lifted, lift_monomials
+from .box import Box
+from .checked_lp import HUGE, CheckedLpSolver, Polyhedron
+from .duality import Cone
+from .propagation import propagate
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 MOST_FACTORS = 300_000
 """Larger problems are not relaxed: the linear program would take longer than the search."""
-
-HUGE = 1e9
-"""Larger bounds are not shown to HiGHS, whose tolerances are absolute."""
 
 
 def proves_infeasible(
@@ -46,11 +46,11 @@ def proves_infeasible(
         return False
     loose = within_tolerance(flat, Box(lower, upper), tolerance, row_unit)
     # A bound that the exact rows imply can cut off a point that is within the tolerance.
-    implied = core.propagate(loose.rows, loose.row_limits, loose.bounds, loose.integer, data_error=ROUNDING)
-    if implied.conflict is not None:
+    if (implied := propagate(loose, Box(*loose.bounds))) is None:
         return True
-    program = LinearRelaxation(loose).program(Box(implied.lower, implied.upper))
-    return program.emptiness(math.inf if time_limit is None else time_limit).value == math.inf
+    region = LinearRelaxation(loose).over(implied)
+    seconds = math.inf if time_limit is None else time_limit
+    return CheckedLpSolver().emptiness(region, seconds).value == math.inf
 
 
 def fits_linear_relaxation(flat: FlatProblem) -> bool:
@@ -58,7 +58,7 @@ def fits_linear_relaxation(flat: FlatProblem) -> bool:
 
 
 def within_tolerance(flat: FlatProblem, box: Box, tolerance: float, row_unit: Floats | float) -> FlatProblem:
-    """The problem widened to hold every point that is feasible within the tolerance.
+    """Widens the problem to hold every point that is feasible within the tolerance.
 
     The terms' sizes are taken over `box`. An infinite end adds nothing to them, since a point that needs huge
     terms to pass is no solution.
@@ -76,55 +76,23 @@ def within_tolerance(flat: FlatProblem, box: Box, tolerance: float, row_unit: Fl
     )
 
 
-@dataclass(frozen=True, eq=False)
-class LinearProgram:
-    cone: Cone
-    ranges: Box
-
-    @property
-    def work(self) -> float:
-        """Estimated seconds of one solve."""
-        rows, entries = self.cone.matrix.shape[0], self.cone.matrix.nnz
-        return float(5e-3 + entries * (2e-6 + 1e-9 * rows))
-
-    def minimize(self, cost: Floats, seconds: float) -> tuple[DualBound, Floats | None]:
-        """A lower bound, inf if there is no feasible point, and the monomials' best values."""
-        status, values, dual = _solve(self.cone, cost, self.ranges, seconds)
-        if status != "optimal":
-            return (self.emptiness(seconds) if status == "infeasible" else DualBound(-math.inf)), None
-        return dual_bound(self.cone, cost, dual, self.ranges), values
-
-    def emptiness(self, seconds: float) -> DualBound:
-        """Minimize the largest violation; its multipliers are a Farkas certificate when it is positive."""
-        from scipy import sparse
-
-        matrix = self.cone.matrix
-        rows = sparse.vstack([matrix, -matrix[: self.cone.equalities]], format="csr")
-        count, columns = rows.shape
-        elastic = Cone(sparse.hstack([rows, np.ones((count, 1))], format="csr"), 0, count)
-        ranges = Box(np.append(self.ranges.lower, 0.0), np.append(self.ranges.upper, np.inf))
-        status, _, dual = _solve(elastic, np.append(np.zeros(columns), 1.0), ranges, seconds)
-        if status != "optimal":
-            return DualBound(-math.inf)
-        found = dual_bound(Cone(rows, 0, count), np.zeros(columns), dual, self.ranges)
-        return found._replace(value=math.inf) if found.value > 0 else DualBound(-math.inf)
-
-
 class LinearRelaxation:
     """Column 0 is the constant, the variables follow, and each further column is a product of two others."""
 
     def __init__(self, flat: FlatProblem) -> None:
         from scipy import sparse
 
-        self._column: dict[Factors, int] = {(): 0} | {(index,): index + 1 for index in range(flat.size)}
-        self._products: list[tuple[int, int, int]] = []
-        columns = [self._column_of(monomial) for monomial in term_monomials(flat.rows)]
-        rows = sparse.csr_matrix(
-            (flat.rows.coefficient, columns, flat.rows.row_start), (len(flat.rows), len(self._column))
-        )
+        lifted = lift_monomials(flat)
+        columns = np.zeros(len(lifted.rows.coefficient), dtype=np.int64)
+        columns[lifted.rows.factor_term] = 1 + lifted.rows.symbol
+        shape = len(lifted.rows), 1 + lifted.size
+        rows = sparse.csr_matrix((lifted.rows.coefficient, columns, lifted.rows.row_start), shape)
         self.objective: Floats = rows[0].toarray().ravel()
-        self.products: Ints = np.array(self._products, dtype=np.int64).reshape(-1, 3).T
-        self._ranges = MonomialRanges(list(self._column))
+        # For each product: its own column, and those of its two factors.
+        self.products: Ints = 1 + np.array(
+            [np.arange(flat.size, lifted.size), lifted.left.symbol, lifted.right.symbol]
+        )
+        self.monomials = _column_monomials(lifted)
         equal = flat.row_lower == flat.row_upper
         self._equalities = int(equal.sum())
         self._rows = sparse.vstack(
@@ -136,27 +104,20 @@ class LinearRelaxation:
             format="csr",
         )
 
-    def program(self, box: Box, around: Floats | None = None) -> LinearProgram:
-        """The relaxation over `box`. Squares get tangents at and near the point `around`."""
+    def over(self, box: Box, around: Floats | None = None) -> Polyhedron:
+        """Builds the relaxation over `box`. Squares get tangents at and near the point `around`."""
         from scipy import sparse
 
-        ranges = self._ranges.over(box)
+        ranges = box.ranges_of(self.monomials)
         center = np.clip(0.0 if around is None else around, box.lower, box.upper)
-        envelopes = self._envelopes(ranges, self._ranges.over(Box(center, center)).lower)
+        envelopes = self._envelopes(ranges, Box(center, center).ranges_of(self.monomials).lower)
         matrix = sparse.vstack([self._rows, envelopes], format="csr")
         largest = reduce_segments(np.maximum, np.abs(matrix.data), matrix.indptr, 1.0)
         matrix.data /= np.where(largest > 0, largest, 1.0).repeat(np.diff(matrix.indptr))
-        return LinearProgram(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
-
-    def _column_of(self, monomial: Factors) -> int:
-        if monomial not in self._column:
-            left, right = map(self._column_of, _factors(monomial))
-            self._products.append((len(self._column), left, right))
-            self._column[monomial] = len(self._column)
-        return self._column[monomial]
+        return Polyhedron(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
 
     def _envelopes(self, ranges: Box, center: Floats) -> csr_matrix:
-        """Rows sign * (left - a) * (right - b) >= 0, for the ends a and b of the factors' ranges."""
+        """Builds the rows sign * (left - a) * (right - b) >= 0, for ends a and b of the factors' ranges."""
         from scipy import sparse
 
         product, left, right = self.products
@@ -177,15 +138,15 @@ class LinearRelaxation:
         return sparse.csr_matrix((values.ravel(), (rows, columns.ravel())), (len(usable), len(low)))
 
 
-def _factors(monomial: Factors) -> tuple[Factors, Factors]:
-    """Two monomials with this product: equal ones if it is a square, and otherwise of like size."""
-    if monomial[::2] == monomial[1::2]:
-        return monomial[::2], monomial[::2]
-    if monomial[0] == monomial[-1]:
-        return monomial[:-1], monomial[-1:]
-    variables = sorted(set(monomial))
-    cut = monomial.index(variables[len(variables) // 2])
-    return monomial[:cut], monomial[cut:]
+def _column_monomials(lifted: Lifted) -> Polynomials:
+    """Writes each column in the first variables alone, since x^3 has a narrower range than x^2 times x."""
+    variables, products = unit_rows(np.arange(lifted.flat.size)), sort_factors(lifted.products)
+    while (products.symbol >= len(variables)).any():  # each pass expands one more level
+        known = Polynomials.stack([variables, products])
+        products = sort_factors(
+            multiply_rows(known.take(lifted.left.symbol), known.take(lifted.right.symbol))
+        )
+    return Polynomials.stack([constant_rows(np.ones(1)), variables, products])
 
 
 def _minus_limits(rows: csr_matrix, limits: Floats, chosen: Ints) -> csr_matrix:
@@ -193,34 +154,3 @@ def _minus_limits(rows: csr_matrix, limits: Floats, chosen: Ints) -> csr_matrix:
 
     places = (np.arange(len(chosen)), np.zeros_like(chosen))
     return rows[chosen] - sparse.csr_matrix((limits[chosen], places), (len(chosen), rows.shape[1]))
-
-
-def _solve(cone: Cone, cost: Floats, ranges: Box, seconds: float) -> tuple[str, Floats, Floats]:
-    """HiGHS's verdict, with its values and multipliers if that is "optimal"."""
-    from scipy.optimize import linprog
-
-    nothing = np.empty(0)
-    if seconds <= 0 or not (np.isfinite(cone.matrix.data).all() and np.isfinite(cost).all()):
-        return "failed", nothing, nothing
-    equal, rest = cone.matrix[: cone.equalities], cone.matrix[cone.equalities :]
-    lower = np.where(ranges.lower > -HUGE, np.minimum(ranges.lower, HUGE), -np.inf)
-    upper = np.where(ranges.upper < HUGE, np.maximum(ranges.upper, -HUGE), np.inf)
-    answer = run_highs(
-        linprog,
-        cost,
-        -rest,
-        np.zeros(rest.shape[0]),
-        equal,
-        np.zeros(equal.shape[0]),
-        np.column_stack([lower, upper]),
-        options={
-            "time_limit": seconds,
-            "dual_feasibility_tolerance": 1e-9,
-            "primal_feasibility_tolerance": 1e-9,
-        },
-    )
-    if answer.status != 0:
-        return ("infeasible" if answer.status == 2 else "failed"), nothing, nothing
-    dual = np.concatenate([answer.eqlin.marginals, -answer.ineqlin.marginals])
-    dual[np.abs(dual) < 1e-13 * np.abs(dual).max(initial=0.0)] = 0.0
-    return "optimal", answer.x, dual

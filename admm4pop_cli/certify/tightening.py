@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Flags, Floats, Ints, sum_by
+from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ..reformulate.algebra import first_symbols
 from ..reformulate.flat import FlatProblem
+from .box import Box
 from .budget import Budget
+from .checked_lp import CheckedLpSolver, Polyhedron
 from .duality import ROUNDING, DualBound
-from .linear import LinearProgram, LinearRelaxation
-from .monomials import Box, MonomialRanges, multiply_intervals, term_monomials
+from .linear import LinearRelaxation
+from .propagation import propagate, with_cutoff
 
 HUB_FACTOR = 10
 """A variable in this many times more products than the average is worth tightening in any problem."""
@@ -32,10 +34,10 @@ class Tightened:
 class Tightener:
     def __init__(self, flat: FlatProblem, cutoff: float, budget: Budget) -> None:
         self.cutoff = cutoff
-        self._flat = replace(flat, row_upper=np.concatenate([[cutoff], flat.row_upper[1:]]))
+        self._flat = with_cutoff(flat, cutoff)
         self._budget = budget
         self._is_proved = True  # all that the current call of `tighten` has relied on
-        self._relaxation = LinearRelaxation(self._flat)
+        self._relaxation, self._solver = LinearRelaxation(self._flat), CheckedLpSolver()
         self._squares = _CompletedSquares(flat)
         self._curved = curved_variables(flat)
         products = _product_counts(flat)
@@ -46,17 +48,17 @@ class Tightener:
         reserve = self._budget.work - allowed
         bound, progress, candidate, self._is_proved = DualBound(-math.inf), True, box, True
         while (propagated := self._propagate(candidate)) is not None:
-            box, program = propagated, self._relaxation.program(propagated, around)
-            if program.work > self._budget.work:
+            box, region = propagated, self._relaxation.over(propagated, around)
+            if region.work > self._budget.work:
                 return Tightened(box, bound.value, self._is_proved, bound.is_proved)
-            latest = self._minimize(program, self._relaxation.objective)[0]
+            latest = self._minimize(region, self._relaxation.objective)[0]
             bound = max(
                 bound, latest, key=lambda found: (found.is_proved and found.value > -math.inf, found.value)
             )
-            targets = self._targets(box, (self._budget.work - reserve) / program.work / 2)
+            targets = self._targets(box, (self._budget.work - reserve) / region.work / 2)
             if bound.value == math.inf or not (rounds and progress and targets.any()):
                 return Tightened(box, bound.value, self._is_proved, bound.is_proved)
-            smaller = self._extremes(program, box, targets, around)
+            smaller = self._extremes(region, box, targets, around)
             if smaller is None:
                 break
             candidate, rounds, progress = smaller, rounds - 1, _has_shrunk(box, smaller)
@@ -66,13 +68,10 @@ class Tightener:
         flat, box = self._flat, self._squares.restrict(box, self.cutoff)
         lower = np.where(flat.integer, np.ceil(box.lower - 1e-6), box.lower)
         upper = np.where(flat.integer, np.floor(box.upper + 1e-6), box.upper)
-        if (lower > upper).any():
-            return None
-        found = core.propagate(flat.rows, flat.row_limits, (lower, upper), flat.integer, data_error=ROUNDING)
-        return Box(found.lower, found.upper) if found.conflict is None else None
+        return None if (lower > upper).any() else propagate(flat, Box(lower, upper))
 
-    def _minimize(self, program: LinearProgram, cost: Floats) -> tuple[DualBound, Floats | None]:
-        return program.minimize(cost, self._budget.spend(program.work))
+    def _minimize(self, region: Polyhedron, cost: Floats) -> tuple[DualBound, Floats | None]:
+        return self._solver.minimize(region, cost, self._budget.spend(region.work))
 
     def _targets(self, box: Box, affordable: float) -> Flags:
         for wanted in (self._curved | ~box.bounded, self._hubs | ~box.bounded, self._hubs):
@@ -81,7 +80,7 @@ class Tightener:
                 return targets
         return np.zeros_like(targets)
 
-    def _extremes(self, program: LinearProgram, box: Box, targets: Flags, around: Floats) -> Box | None:
+    def _extremes(self, region: Polyhedron, box: Box, targets: Flags, around: Floats) -> Box | None:
         ends = np.array([box.lower, -box.upper])
         undecided = np.array([targets, targets])
         for variable, side in np.argwhere(undecided.T):
@@ -92,7 +91,7 @@ class Tightener:
             if self._curved[variable] and np.isinf(ends[:, variable]).all():
                 least, values = self._far_end(box, variable, cost, around), None
             else:
-                least, values = self._minimize(program, cost)
+                least, values = self._minimize(region, cost)
             # An end that is not proved is worth having only where there was none.
             if least.value > ends[side, variable] and (least.is_proved or ends[side, variable] == -np.inf):
                 ends[side, variable] = least.value
@@ -109,7 +108,7 @@ class Tightener:
         """A free variable has no McCormick rows. To find one of its ends, half of its axis is enough."""
         half, sign = Box(box.lower.copy(), box.upper.copy()), cost[variable + 1]
         (half.upper if sign > 0 else half.lower)[variable] = around[variable]
-        least, _ = self._minimize(self._relaxation.program(half, around), cost)
+        least, _ = self._minimize(self._relaxation.over(half, around), cost)
         return least._replace(value=float(min(least.value, sign * around[variable])))
 
 
@@ -118,19 +117,19 @@ class _CompletedSquares:
 
     def __init__(self, flat: FlatProblem) -> None:
         objective = flat.rows.take(np.zeros(1, dtype=np.int64))
-        monomials, coefficient = term_monomials(objective), objective.coefficient
-        lone = np.array([term[0] if term and term[0] == term[-1] else -1 for term in monomials], dtype=int)
-        square = (lone >= 0) & (objective.term_degree == 2) & (coefficient > 0)
+        coefficient = objective.coefficient
+        is_lone = lengths_of(objective.term_start) == 1
+        lone = np.full(len(coefficient), -1)  # the variable of each term that holds only one
+        lone[is_lone] = first_symbols(objective, np.flatnonzero(is_lone))
+        square = is_lone & (objective.term_degree == 2) & (coefficient > 0)
         slope = (objective.term_degree == 1) & np.isin(lone, lone[square])
         self._variables, self._curvature = lone[square], coefficient[square]
         slopes = sum_by(lone[slope], coefficient[slope], flat.size)[self._variables]
         self._center = -slopes / (2 * self._curvature)
-        rest = np.flatnonzero(~square & ~slope)
-        self._rest = MonomialRanges([monomials[term] for term in rest])
-        self._factors = Box(coefficient[rest], coefficient[rest])
+        self._rest = objective.keep_terms(~square & ~slope)
 
     def restrict(self, box: Box, cutoff: float) -> Box:
-        least = multiply_intervals(self._factors, self._rest.over(box)).lower
+        least = box.ranges_of(self._rest).lower
         parts = np.concatenate([[cutoff], -least, self._curvature * self._center**2])
         if not np.isfinite(parts).all():
             return box

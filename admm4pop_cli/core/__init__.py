@@ -18,11 +18,11 @@ from .evaluation import (
     term_ranges,
 )
 from .interior import INTERIOR_COLUMNS, End, interior_point
-from .linear import Ldl, factor_symmetric
+from .linear import Breakdown, Ldl, factor_ldl
 from .moves import anneal_by_chains, anneal_quadratic, tabu_search
 from .native import Poll, never_stop
 from .oracle import Oracle, wide_definitions
-from .tree import IntegerProgram, LinearTree
+from .tree import IntegerProgram, LinearProgram, LinearTree
 
 __all__ = [
     "ADMM_COLUMNS",
@@ -31,9 +31,11 @@ __all__ = [
     "AdmmRows",
     "AdmmRun",
     "AdmmSystem",
+    "Breakdown",
     "End",
     "IntegerProgram",
     "Ldl",
+    "LinearProgram",
     "LinearTree",
     "Oracle",
     "Poll",
@@ -44,7 +46,7 @@ __all__ = [
     "define",
     "definition_ranges",
     "evaluate",
-    "factor_symmetric",
+    "factor_ldl",
     "interior_point",
     "measure_point",
     "measure_rows",

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain_python import row_values
 
+from admm4pop_cli.certify.box import Box
+from admm4pop_cli.certify.checked_lp import CheckedLpSolver
 from admm4pop_cli.certify.linear import LinearRelaxation, proves_infeasible
-from admm4pop_cli.certify.monomials import Box
 from admm4pop_cli.core.polynomials import Polynomials
 
 
@@ -79,5 +80,23 @@ def test_a_planted_point_is_never_cut_off(seed):
     flat = flat_from_terms(rows, [(value, value) for value in values[1:]], bounds)
     assert not proved(flat)
     relaxation = LinearRelaxation(flat)
-    bound, _ = relaxation.program(Box(flat.lower, flat.upper)).minimize(relaxation.objective, math.inf)
+    bound, _ = CheckedLpSolver().minimize(
+        relaxation.over(Box(flat.lower, flat.upper)), relaxation.objective, math.inf
+    )
     assert bound.value <= values[0]
+
+
+@pytest.mark.parametrize(
+    ("objective", "bounds", "least"),
+    [
+        ("xxx", [(-1, 2)], -1),
+        ("xyy", [(1, 2), (-1, 1)], 0),
+        ("xxyy - 2xy", [(-1, 1)] * 2, -1),
+        ("xxyyyyzz + 3", [(-1, 2)] * 3, 3),
+    ],
+)
+def test_powers_and_squares_keep_their_exact_ranges(objective, bounds, least):
+    flat = flat_problem(objective, bounds=bounds)
+    relaxation = LinearRelaxation(flat)
+    bound, _ = CheckedLpSolver().minimize(relaxation.over(Box(*flat.bounds)), relaxation.objective, math.inf)
+    assert least - 1e-8 < bound.value <= least

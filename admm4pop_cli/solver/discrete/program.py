@@ -3,22 +3,29 @@
 Products with a binary or a fixed variable are exact in it.
 """
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from ... import core
-from ...certify.linear import HUGE, LinearRelaxation
-from ...certify.monomials import Box
+from ...certify.box import Box
+from ...certify.checked_lp import HUGE
+from ...certify.linear import LinearRelaxation
 from ...core.arrays import Bounds, Flags, Floats, Ints, reduce_segments
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 _NO_MISS = 1e-9
 _ROUNDING = 1e-13  # in rows whose largest entry was 1
 
 
 class BoxProgram(NamedTuple):
-    linear: core.IntegerProgram
+    linear: core.LinearProgram
+    is_integer: Flags
+    squares: Ints  # see core.IntegerProgram
     constant: float  # of the objective
     variables: Ints  # its first columns; the others are products
     fixed: Floats  # a point with the values of the other variables
@@ -29,13 +36,15 @@ class BoxProgram(NamedTuple):
         return point
 
     def columns_of(self, point: Floats) -> Floats:
-        """With zeros for the products."""
+        """The products' columns are left at zero."""
         return np.append(point[self.variables], np.zeros(len(self.linear.cost) - len(self.variables)))
 
 
 def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, around: Floats) -> BoxProgram:
     """Squares get their first tangents near `around`."""
-    whole, size = relaxation.program(Box(*box), around), len(integer)
+    from scipy.sparse import csr_matrix
+
+    whole, size = relaxation.over(Box(*box), around), len(integer)
     lower = np.where(whole.ranges.lower > -HUGE, whole.ranges.lower, -np.inf)
     upper = np.where(whole.ranges.upper < HUGE, whole.ranges.upper, np.inf)
     lower[1 : 1 + size], upper[1 : 1 + size] = box
@@ -50,21 +59,14 @@ def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, arou
     product, left, right = relaxation.products
     is_square = (left == right) & is_kept[product] & is_kept[left]
     square, base = place[product[is_square]] - 1, place[left[is_square]] - 1
-    linear = core.IntegerProgram(
-        cost[1:],
-        bounds,
-        is_integer,
-        rows.indptr.astype(np.int64),
-        rows.indices.astype(np.int64),
-        rows.data,
-        limits,
-        np.column_stack([square, base, _switches(rows, limits[0], bounds, is_integer)[base]]),
-    )
-    return BoxProgram(linear, float(cost[0]), kept[kept <= size] - 1, box[0])
+    squares = np.column_stack([square, base, _switches(rows, limits[0], bounds, is_integer)[base]])
+    pattern = rows.indptr.astype(np.int64), rows.indices.astype(np.int64)
+    linear = core.LinearProgram(cost[1:], bounds, *pattern, rows.data, limits)
+    return BoxProgram(linear, is_integer, squares, float(cost[0]), kept[kept <= size] - 1, box[0])
 
 
 def _substitutes(products: Ints, lower: Floats, upper: Floats) -> tuple[Ints, Floats]:
-    """Each column as a multiple of one that stays: itself, the constant, or its factor that is not fixed."""
+    """Writes each column as a multiple of one that stays: itself, the constant, or its free factor."""
     is_fixed = lower == upper
     target, factor = np.where(is_fixed, 0, np.arange(len(lower))), np.where(is_fixed, lower, 1.0)
     product, left, right = products[
@@ -78,7 +80,7 @@ def _substitutes(products: Ints, lower: Floats, upper: Floats) -> tuple[Ints, Fl
 
 
 def _binding_rows(matrix: csr_matrix, equalities: int, bounds: Bounds) -> tuple[csr_matrix, Bounds]:
-    """Without the constant's column, or rows that the bounds satisfy."""
+    """Moves the constant's column into the limits, and drops the rows that the bounds satisfy."""
     limit, rows = -matrix[:, 0].toarray().ravel(), matrix[:, 1:]
     rows.data[np.abs(rows.data) < _ROUNDING] = 0
     rows.eliminate_zeros()
@@ -92,7 +94,7 @@ def _binding_rows(matrix: csr_matrix, equalities: int, bounds: Bounds) -> tuple[
 
 
 def _switches(rows: csr_matrix, least: Floats, bounds: Bounds, is_integer: Flags) -> Ints:
-    """For each column x >= 0 with a row x <= M * b, that binary b; and -1 for the others."""
+    """Returns the binary b for each column x >= 0 with a row x <= M * b, and -1 for the others."""
     first = rows.indptr[:-1][(np.diff(rows.indptr) == 2) & (least >= 0)]
     held, switch = np.where(rows.data[first] < 0, [first, first + 1], [first + 1, first])
     is_binary = is_integer & (bounds[0] == 0) & (bounds[1] == 1)

@@ -11,8 +11,8 @@ from ...execution.monitor import Monitor, Observer
 from ...execution.workers import is_cancelled
 from ..discrete.moves import IntegerMoves
 from ..local.candidate import Attempt, Candidate, Origin
+from ..local.linear_steps import finish_by_linear_steps
 from ..local.options import BEFORE_LINEAR_STEPS, STAY_CLOSE, LocalOptions
-from ..local.shrinking import finish_shrunk
 from .batch import Batch, BatchResult
 from .engine import Engine
 from .log import StartLog
@@ -150,14 +150,11 @@ class _Finisher:
 
     def _by_integer_moves(self, row: int, candidate: Candidate) -> Attempt:
         moves = IntegerMoves(self._local, self._batch.random, self._observer, self._record)
-        for move in moves.propose(candidate, self._batch.centre_of(row)):
-            moves.learn(finish_shrunk(self._local, move, self._observer))
+        attempt = moves.run(candidate, self._batch.centre_of(row))
         self._record = moves.record
-        return moves.best()
+        return attempt
 
     def _by_linear_steps(self, candidate: Candidate) -> Attempt:
-        from ..local.linear_steps import finish_by_linear_steps  # loads HiGHS
-
         options = BEFORE_LINEAR_STEPS if candidate.origin.proposer == "raw" else None
         is_first = self._record == math.inf and not any(attempt.feasible for attempt in self.attempts)
         return finish_by_linear_steps(
