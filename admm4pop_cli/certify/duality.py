@@ -121,11 +121,14 @@ def _with_exact_dual(cone: Cone, dual: Floats, residual: Floats, error: Floats, 
     if not is_open.sum() <= len(in_use) <= MOST_CORRECTED_ENTRIES / is_open.sum():
         return -np.inf
     singular = np.linalg.svd(rows[:, is_open].toarray(), compute_uv=False)
-    least_singular = singular[-1] - 2 * ROUNDING * np.linalg.norm(singular)
-    distance = 2 * np.linalg.norm((np.abs(residual) + error)[is_open]) / least_singular
+    # Squares of tiny numbers would underflow, so the norms are taken by hypot.
+    least_singular = singular[-1] - 2 * ROUNDING * np.hypot.reduce(singular)
+    distance = 2 * np.hypot.reduce((np.abs(residual) + error)[is_open]) / least_singular
     if not 0 <= distance < dual[in_use[~is_equality[in_use]]].min(initial=np.inf):
         return -np.inf
-    moved = distance * np.sqrt(np.asarray(rows.power(2).sum(axis=0)).ravel())
+    moved = distance * np.sqrt(
+        np.asarray(rows.power(2).sum(axis=0)).ravel() + np.finfo(float).tiny * (rows.getnnz(axis=0) > 0)
+    )
     return float(_least_terms(residual, error + moved, ranges)[~is_open].sum())
 
 

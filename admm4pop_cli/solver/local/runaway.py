@@ -33,9 +33,16 @@ def is_beyond_any_limit(prepared: Prepared, attempt: Attempt) -> bool:
     if not attempt.objective < RUNAWAY.beyond_any_limit:
         return False
     objective = prepared.flat.rows.take(np.zeros(1, dtype=np.int64))
-    largest_term = core.evaluate(objective, attempt.point)[1][0]
-    has_floor = core.term_ranges(objective, prepared.implied_bounds)[0].sum() > -np.inf
-    return not has_floor and bool(attempt.objective < -RUNAWAY.cancellation_share * largest_term)
+    terms, floors = (
+        objective.term_values(attempt.point),
+        core.term_ranges(objective, prepared.implied_bounds)[0],
+    )
+    # The gain must come from terms that no bound will stop, and be more than their rounding.
+    unlimited = terms[floors == -np.inf].clip(max=0).sum()
+    return bool(
+        unlimited < attempt.objective / 2
+        and attempt.objective < -RUNAWAY.cancellation_share * np.abs(terms).max()
+    )
 
 
 def is_trustworthy(flat: FlatProblem, point: Floats) -> bool:
