@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Flags, Ints
+from .arrays import Flags, Floats, Ints
 from .native import columns_of, native
 
 OPERATORS = columns_of(native.OPERATORS)
@@ -18,6 +18,16 @@ class Operation:
     """The kinds that have a spelling or a polynomial form of their own. All others are plain functions."""
 
     SUM, ROOT, ABS, MAX, MIN = (OPERATORS[name] for name in ("sum", "root", "abs", "max", "min"))
+
+
+FUNCTIONS = {name: kind for name, kind in OPERATORS.items() if name.upper() not in vars(Operation)}
+"""The plain functions of one argument, which the readers and writers know by these names."""
+
+
+def apply_operator(kind: int, degree: int, arguments: Floats) -> Floats:
+    values = np.array(arguments, order="C")
+    native.apply_operator(kind=kind, degree=degree, values=values)
+    return values
 
 
 class Trend:
@@ -40,6 +50,11 @@ class Operations:
     @property
     def is_smooth(self) -> Flags:
         return _IS_SMOOTH[self.kind]
+
+    @property
+    def may_lack_values(self) -> bool:
+        """Whether there is a root, a divisor or a plain function, which may have no value at some points."""
+        return bool((self.is_smooth & (self.kind != Operation.SUM)).any())
 
     @cached_property
     def may_have_poles(self) -> bool:

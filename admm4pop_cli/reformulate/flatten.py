@@ -220,7 +220,7 @@ def _worth_expanding(rows: Polynomials, definitions: Polynomials, problem: Probl
     is_pair = (degrees == 2) & (sum_by(definitions.term_row, ~constant, count) == 2) & (nested == 0)
     distance = is_pair & (count_uses(is_square & (user_row > 0)) == total)
     # They would outnumber the variables, as in a packing.
-    distance &= np.count_nonzero(distance) > size and _is_near_origin(problem, shift)
+    distance &= (np.count_nonzero(distance) > size) & _are_near_origin(definitions, problem, shift)
     # As in (1 - x^2)*y. Multiplied out, it adds one term, where a variable would add itself and a row.
     is_lone_factor = (users.power[uses] == 1) & (
         np.bincount(term, minlength=len(users.coefficient))[term] == 1
@@ -253,8 +253,20 @@ def _is_affordable_in_integers(rows: Polynomials, definitions: Polynomials, prob
     return terms <= MOST_TERMS_FOR_STEPS and total(reach, np.abs) <= LARGEST_SUM_FOR_STEPS
 
 
-def _is_near_origin(problem: Problem, shifts: Floats) -> bool:
-    """Whether nothing suggests that the variables are large."""
-    limits = problem.constraint_lower, problem.constraint_upper
-    hints = np.abs(np.concatenate([problem.lower, problem.upper, problem.start, *limits, shifts]))
-    return bool(hints[np.isfinite(hints)].max(initial=0) <= LARGEST_EXPANDED_SHIFT)
+def _are_near_origin(definitions: Polynomials, problem: Problem, shifts: Floats) -> Flags:
+    """For each definition, whether nothing suggests that its own variables are large."""
+    rows, size = problem.constraints, problem.size
+    hints = np.zeros(size + len(definitions))
+    hints[:size] = _finite_sizes(problem.lower, problem.upper, problem.start)
+    hints[size:] = shifts
+    # So does a row that holds one of them, or another difference of it, beside a large limit or constant.
+    constants = sum_by(rows.term_row, np.abs(rows.coefficient) * (rows.term_degree == 0), len(rows))
+    of_rows = _finite_sizes(problem.constraint_lower, problem.constraint_upper, constants)
+    np.maximum.at(hints, rows.symbol, of_rows[rows.factor_row])
+    np.maximum.at(hints, definitions.symbol, hints[size + definitions.factor_row])
+    return ~definitions.rows_with(hints > LARGEST_EXPANDED_SHIFT)
+
+
+def _finite_sizes(*numbers: Floats) -> Floats:
+    sizes = np.abs(numbers)
+    return np.where(sizes < np.inf, sizes, 0.0).max(axis=0)

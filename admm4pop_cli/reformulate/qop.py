@@ -65,6 +65,7 @@ class QOP:
 def build_qop(problem: Problem, keeps_crossings: bool = False) -> QOP:
     """Crossed bounds and limits are made to meet, as for any solve, unless it `keeps_crossings`."""
     flat = flatten(problem, keeps_arguments=False)
+    flat.rewriting.require_polynomial("the paper's reformulation")
     lifted = lift(flat)
     _refuse_overflow(problem, lifted)
     triples, factors = _disjoint_triples(lifted)

@@ -94,7 +94,7 @@ class Arithmetic:
             raise scope.error(lane, *limits.describe_degree(abs(at_lane(exponent, lane))), token)
         whole, of_root, degree = _split(exponent, scope, exponent_token)
         # Where the base has no value, its power 0 has none either. A term of zero times it says so.
-        keeps_domain = self.definitions.has_roots and np.any((whole == 0) & (of_root == 0))
+        keeps_domain = self.definitions.may_lack_values and np.any((whole == 0) & (of_root == 0))
         if isinstance(whole, int) and whole <= 1 and not of_root and not keeps_domain:
             return base if whole == 1 else 1.0
         term = self.single(base, scope)
@@ -112,10 +112,9 @@ class Arithmetic:
         raised = scope.require_usable(terms.multiply(1.0, parts), token)
         return [raised, Term(0.0, term.factors, term.ragged)] if keeps_domain else [raised]
 
-    def absolute(self, value: Value, scope: Scope) -> Value:
-        if not isinstance(value, list):
-            return np.abs(value)
-        return [_symbol(self.define([self.single(value, scope)], scope.lanes, Operation.ABS))]
+    def apply(self, kind: int, polynomial: list[Term], scope: Scope) -> Value:
+        """Applies an operator of one argument."""
+        return [_symbol(self.define([self.single(polynomial, scope)], scope.lanes, kind))]
 
     def extreme(self, function: str, values: Sequence[Value], scope: Scope, token: int) -> Value:
         """The largest or the least of these, in each lane."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Ints
+from ...core.operations import FUNCTIONS, OPERATORS
 from ..tracing import function_for, pinned
 from .arrays import Array, Layout, Quantity, extent, wrap
 from .context import Context, require_constant
@@ -64,8 +65,10 @@ def _called(context: Context, node: Call, scope: Scope) -> Quantity:
 
 def _applied(context: Context, node: Call, value: Value, scope: Scope) -> Value:
     function, token = node.function, node.arguments[0].token
-    if function == "abs":
-        return context.arithmetic.absolute(value, scope)
+    if function in ("abs", *FUNCTIONS) and isinstance(value, list):
+        return context.arithmetic.apply(OPERATORS[function], value, scope)
+    if function == "abs" and not isinstance(value, list):
+        return np.abs(value)
     if function == "sqrt" and isinstance(value, list):
         return context.arithmetic.power(value, 0.5, scope, node.token, node.token)
     require_constant(value, f"{function}()", token, _OF_VARIABLES)

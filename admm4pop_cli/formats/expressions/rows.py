@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Flags, Floats, starts_of
-from ...core.operations import Operation, Operations
+from ...core.operations import FUNCTIONS, Operation, Operations
 from ...core.polynomials import Polynomials
 from .. import limits
 from ..tracing import is_traced, number_type
@@ -73,13 +73,13 @@ class DefinitionBuilder(RowBuilder):
     def __init__(self, usage: Usage) -> None:
         super().__init__(usage)
         self._operations: list[tuple[slice, int, Whole]] = []
-        self.has_roots = False
+        self.may_lack_values = False
 
     def define(self, terms: list[Term], lanes: int | None, kind: int, degree: Whole) -> int:
         first = self.add(terms, lanes)
         if kind != Operation.SUM and self.count > first:
             self._operations.append((slice(first, self.count), kind, degree))
-            self.has_roots |= kind == Operation.ROOT
+            self.may_lack_values |= kind == Operation.ROOT or kind in FUNCTIONS.values()
         return first
 
     def operations(self) -> Operations | None:

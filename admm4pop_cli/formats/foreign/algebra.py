@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ...core.operations import Operation
+from ...core.operations import FUNCTIONS, OPERATORS, Operation
 from ...core.polynomials import Monomial, Term
 from ...model.errors import InputError
 from .. import limits
@@ -34,7 +34,7 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
 }
 
 
-_EXTREMES = {"max": Operation.MAX, "min": Operation.MIN}
+_EXTREMES = ("max", "min")
 
 
 class Definition(NamedTuple):
@@ -118,7 +118,7 @@ class Algebra:
         """Functions without a polynomial form are allowed of constants only."""
         if not any(isinstance(argument, list) for argument in arguments):
             return _evaluate(name, _FUNCTIONS[name], arguments)
-        if name not in ("sqrt", "abs", *_EXTREMES):
+        if name not in ("sqrt", "abs", *_EXTREMES, *FUNCTIONS):
             raise InputError(f"{name} of a variable is not polynomial", NOT_POLYNOMIAL)
         if name not in _EXTREMES and len(arguments) != 1:
             raise InputError(f"{name} cannot take {len(arguments)} arguments")
@@ -127,7 +127,7 @@ class Algebra:
         operands = tuple(
             self.as_term(each) if isinstance(each, list) else (check_finite(each), ()) for each in arguments
         )
-        return [self._define(Definition(operands, _EXTREMES.get(name, Operation.ABS)))]
+        return [self._define(Definition(operands, OPERATORS[name]))]
 
     def as_term(self, terms: list[Term]) -> Term:
         """The only term, or else a definition that stands for them all."""
@@ -140,7 +140,9 @@ class Algebra:
             self._depths.append(1 + max(inner, default=0))
             degree = max(self._degree(monomial) for _, monomial in terms)
             self._degrees.append(degree if definition.kind == Operation.SUM else 1)
-            if definition.kind == Operation.ROOT or any(self._has_domain(monomial) for _, monomial in terms):
+            if definition.kind in (Operation.ROOT, *FUNCTIONS.values()) or any(
+                self._has_domain(monomial) for _, monomial in terms
+            ):
                 self._with_domain.add(~index)
             limits.check_limit(self._depths[-1], _MAX_DEFINITION_DEPTH, "levels of nested expressions")
         return 1.0, ((~index, 1),)

@@ -20,6 +20,7 @@ from .. import limits
 from ..expressions.tokens import is_name, normal_name
 from .names import distinct
 from .spelling import (
+    FUNCTION_NAMES,
     brackets,
     inner_terms,
     number,
@@ -32,8 +33,6 @@ from .spelling import (
 from .uncrossing import uncrossed
 
 _USE_PIP = "Convert to .pip, which can give a shared sum a variable of its own."
-# A variable of such a name would hide the function.
-_FUNCTIONS = {Operation.ABS: "abs", Operation.MAX: "max", Operation.MIN: "min"}
 
 
 class _Inline(dict[str, Any]):
@@ -73,7 +72,8 @@ def _document(problem: Problem) -> tuple[dict[str, Any], list[str]]:
     problem, notes = uncrossed(problem)
     old_names = [variable.name for variable in problem.variables]
     kinds = () if problem.operations is None else problem.operations.kind
-    names = _valid_names(old_names, [name for kind, name in _FUNCTIONS.items() if kind in kinds])
+    # A variable with the name of a function would hide it.
+    names = _valid_names(old_names, [name for kind, name in FUNCTION_NAMES.items() if kind in kinds])
     variables = [
         replace(variable, name=name) for name, variable in zip(names, problem.variables, strict=True)
     ]

@@ -5,13 +5,15 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
-from ...core.operations import Operation
+from ...core.operations import OPERATORS, Operation
 from ...core.polynomials import Term
 from ...model.problem import Problem
 from ..wording import quote
 
 _GREEK = re.compile("[α-ωΑ-ΡΣ-Ω]")
-_OPENINGS = {Operation.SUM: "(", Operation.ABS: "abs(", Operation.MAX: "max(", Operation.MIN: "min("}
+FUNCTION_NAMES = {
+    kind: name for name, kind in OPERATORS.items() if kind not in (Operation.SUM, Operation.ROOT)
+}
 
 
 def number(value: float) -> str:
@@ -24,7 +26,7 @@ def power(base: str, exponent: int) -> str:
 
 
 def operation_of(problem: Problem, definition: int) -> tuple[int, int]:
-    """Its kind and degree."""
+    """Returns a definition's kind and degree."""
     if problem.operations is None:
         return Operation.SUM, 0
     return int(problem.operations.kind[definition]), int(problem.operations.degree[definition])
@@ -33,7 +35,7 @@ def operation_of(problem: Problem, definition: int) -> tuple[int, int]:
 def inner_terms(problem: Problem, definition: int) -> list[Term]:
     """What stands in a definition's brackets. A sum under a root needs none of its own."""
     terms = problem.definitions.row(definition)
-    if operation_of(problem, definition)[0] in (Operation.ROOT, Operation.ABS):
+    if operation_of(problem, definition)[0] not in (Operation.SUM, Operation.MAX, Operation.MIN):
         match terms:
             case [(1.0, ((symbol, 1),))] if symbol >= problem.size:
                 if operation_of(problem, symbol - problem.size)[0] == Operation.SUM:
@@ -44,7 +46,7 @@ def inner_terms(problem: Problem, definition: int) -> list[Term]:
 def brackets(kind: int, degree: int, exponent: int) -> tuple[str, str]:
     """The text around a definition's terms, when it is raised to this power."""
     if kind != Operation.ROOT or degree == 2:
-        return _OPENINGS.get(kind, "sqrt("), power(")", exponent)
+        return "sqrt(" if kind == Operation.ROOT else FUNCTION_NAMES.get(kind, "") + "(", power(")", exponent)
     if degree == -1:
         return "(", f")^-{exponent}"
     sign = "-" * (degree < 0)

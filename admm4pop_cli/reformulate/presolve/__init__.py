@@ -17,9 +17,9 @@ from .singletons import turn_rows_into_bounds
 
 __all__ = ["Centring", "Infeasible", "NewBasis", "Reduction", "centre_variables", "change_basis", "presolve"]
 
-Step = Callable[[FlatProblem, float], Reduction | None]
+Presolver = Callable[[FlatProblem, float], Reduction | None]
 
-STEPS: tuple[Step, ...] = (
+STEPS: tuple[Presolver, ...] = (
     fix_variables,
     turn_rows_into_bounds,
     merge_duplicate_rows,
@@ -38,7 +38,7 @@ def presolve(flat: FlatProblem, tolerance: float, check: Check = go_on) -> list[
     basis = change_basis(flat, check)
     reductions: list[Reduction] = [basis] if basis else []
 
-    def apply(step: Step) -> bool:
+    def apply(step: Presolver) -> bool:
         check()
         try:
             reduction = step(reductions[-1].after if reductions else flat, tolerance)

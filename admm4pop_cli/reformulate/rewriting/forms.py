@@ -20,6 +20,7 @@ KINK_WIDTH = (
     1e-4  # of a hidden variable's size, or of 1; a barrier ends about this far from a degenerate kink
 )
 MOST_TIES_TRIED = 4
+POLYNOMIAL_FUNCTIONS = (Operation.ROOT,)  # the smooth operators that a polynomial row can stand for
 # An operation's range becomes the bounds of its hidden variable. Widened by this share, they do not bind.
 SLACK_SHARE = 0.01
 
@@ -81,7 +82,7 @@ class Forms:
         inwards, outwards = np.where(kind == Operation.MIN, [up, down], [down, up])
         self._is_epigraph = inwards & ~outwards
 
-        is_root = kind == Operation.ROOT
+        is_root = np.isin(kind, POLYNOMIAL_FUNCTIONS)
         is_kink = np.isin(kind, (Operation.ABS, Operation.MAX, Operation.MIN))
         operands = self._operands_in(problem)
         self.has_kinks, self._is_fenced = bool(is_kink.any()), is_kink & inwards

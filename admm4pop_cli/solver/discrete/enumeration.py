@@ -13,7 +13,6 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Flags, Floats, Ints, lengths_of, reduce_segments, sum_by
-from ...core.operations import Operation
 from ...core.polynomials import Polynomials
 from ...execution.monitor import Monitor, Stopped
 from ...model.problem import Problem
@@ -120,9 +119,9 @@ def _rounding_errors(problem: Problem, values: list[Floats]) -> _Rounding:
     reach = np.array([np.abs(each).max() for each in values])
     symbols = core.define(absolute(definitions), reach)  # a sum also bounds an extreme or an absolute value
     sizes = core.evaluate(absolute(rows), symbols)[0]
-    has_roots = problem.operations is not None and bool((problem.operations.kind == Operation.ROOT).any())
+    has_functions = problem.operations is not None and problem.operations.may_lack_values
     numbers = np.concatenate([rows.coefficient, definitions.coefficient, reach])
-    if not has_roots and (numbers % 1 == 0).all() and max(sizes.max(), symbols.max()) < _EXACT_WHOLE:
+    if not has_functions and (numbers % 1 == 0).all() and max(sizes.max(), symbols.max()) < _EXACT_WHOLE:
         return _Rounding(sizes, 0 * sizes, True)
     # Each sum and product rounds once, and a power multiplies the share that its base is off by.
     shares = np.zeros(len(symbols))
@@ -131,7 +130,7 @@ def _rounding_errors(problem: Problem, values: list[Floats]) -> _Rounding:
         if (earlier == shares).all():
             break
     error = np.finfo(float).eps * _roundings(rows, shares) * sizes
-    return _Rounding(sizes, error, not has_roots and bool(np.isfinite(error).all()))
+    return _Rounding(sizes, error, not has_functions and bool(np.isfinite(error).all()))
 
 
 def _roundings(rows: Polynomials, of_symbols: Floats) -> Floats:

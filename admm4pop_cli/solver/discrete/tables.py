@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints
-from ...core.operations import Operation
+from ...core.operations import Operation, apply_operator
 from ...core.polynomials import Polynomials
 from ...execution.monitor import Check
 from ...model.problem import Problem
@@ -104,9 +104,7 @@ class Tables:
             kind, degree = self._operation(row)
             fold = np.maximum if kind == Operation.MAX else np.minimum if kind == Operation.MIN else np.add
             table = reduce(fold, self._tables_of_parts(row, block, found))
-            if kind == Operation.ROOT:
-                table = np.where((table == 0) & (degree < 0), np.nan, table ** (1 / degree))
-            found[row] = np.abs(table) if kind == Operation.ABS else table
+            found[row] = table if kind == Operation.SUM else apply_operator(kind, degree, table)
         return found
 
     def row(self, row: int, block: slice, definitions: dict[int, Floats]) -> Floats:

@@ -55,12 +55,15 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     size = problem_size(local)
     lanes = core.LANES if size <= STRATEGY.most_size_in_lanes else 1
     if settings.no_polish:
+        local.prepared.original.rewriting.require_polynomial("ADMM alone")
         return Strategy(("admm",), ALONE, lanes)
     if local.has_integers:
         return _for_integers(local.flat, lanes)
     # These settings mean nothing without it.
     wants_admm = settings.mode == "relaxed" or settings.rho is not None or settings.max_iter is not None
     is_small = size <= STRATEGY.small_size
+    if not local.flat.nodes.are_polynomial:  # ADMM and linear steps would see a mere relaxation
+        return Strategy(("raw",), BRIEF, lanes)
     if is_convex:
         return Strategy(("admm", "raw") if wants_admm else ("raw",), BRIEF, lanes)
     flops = 0.0 if is_small else _flops_with_curved_rows(local, monitor)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.operations import Operation
 from ...model.problem import Problem
 from ...model.result import Status, Termination
 from ...model.settings import Settings
@@ -83,7 +82,7 @@ def _refutation(outcome: Outcome, problem: Problem, tolerance: float) -> str:
     if crossing := find_crossing(problem, tolerance):
         return f"No feasible point exists: {crossing.reason}; relax it or check its data."
     conflict = outcome.conflict or ()
-    has_domain = problem.operations is not None and (problem.operations.kind == Operation.ROOT).any()
+    has_domain = problem.operations is not None and problem.operations.may_lack_values
     where = " where every ratio and root has a value" if has_domain else ""
     if len(conflict) < 2:
         cause = f"{conflict[0]} cannot hold{where}" if len(conflict) == 1 else outcome.reason

@@ -23,6 +23,15 @@ FUNCTION(define) {
     Py_RETURN_NONE;
 }
 
+FUNCTION(apply_operator) {
+    const Operator *rules = operator_of(get_int(a, "kind", 0, OPERATOR_COUNT - 1));
+    int degree = get_int(a, "degree", -INT_MAX, INT_MAX);
+    double *values = get_output(a, "values", ANY_LENGTH);
+    if (a->failed) return NULL;
+    for (int k = 0; k < a->length; k++) values[k] = rules->value(values[k], degree);
+    Py_RETURN_NONE;
+}
+
 FUNCTION(definition_slopes) {
     const double *values = get_floats(a, "values", ANY_LENGTH);
     Definitions definitions = get_definitions(a, a->length);

@@ -7,7 +7,7 @@
 
 // clang-format off
 #define EACH_FUNCTION(X) \
-    X(define) X(evaluate) X(add_gradients) X(measure_rows) X(term_ranges) X(measure_point) X(stationarity) \
+    X(define) X(apply_operator) X(evaluate) X(add_gradients) X(measure_rows) X(term_ranges) X(measure_point) X(stationarity) \
     X(propagate) X(factor) X(factor_solve) X(factor_parts) X(project) X(admm_factor) X(admm_run) \
     X(definition_slopes) X(definition_ranges) X(wide_definitions) \
     X(oracle) X(oracle_at) X(interior_point) X(tabu_search) X(anneal_quadratic) X(replay) \
