@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from admm4pop_cli.formats.load import load_problem
-from admm4pop_cli.reformulate.qop import build_qop
+from admm4pop_cli.reformulate.lifting.qop import build_qop
 
 from .processes import run_solve
 from .samples import write_experiment_2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Flags, Floats
-from ..reformulate.flat import FlatProblem
+from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .tree import Node
 

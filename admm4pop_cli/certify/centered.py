@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Flags, Floats
-from ..reformulate.flat import FlatProblem
+from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .duality import ROUNDING
 from .monomials import Factors, Polynomial, row_polynomials

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Floats, sum_by
-from ..reformulate.algebra import add_rows, constant_rows, factor_slopes, linear_rows
-from ..reformulate.convexity import DIAGONAL_MARGIN
-from ..reformulate.flat import FlatProblem
+from ..reformulate.algebra.rows import add_rows, constant_rows, factor_slopes, linear_rows
+from ..reformulate.flat.convexity import DIAGONAL_MARGIN
+from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .budget import Budget
 from .certificate import Certificate, Incumbent

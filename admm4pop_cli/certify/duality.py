@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints, starts_of, sum_by
-from ..reformulate.algebra import linear_rows
-from ..reformulate.rounding import MOST_RELATIVE_ERROR, UNIT_ROUNDOFF
+from ..reformulate.algebra.rows import linear_rows
+from ..reformulate.flat.rounding import MOST_RELATIVE_ERROR, UNIT_ROUNDOFF
 from .box import Box
 
 if TYPE_CHECKING:

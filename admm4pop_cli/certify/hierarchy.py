@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from ..reformulate.convexity import is_convex
-from ..reformulate.flat import FlatProblem
+from ..reformulate.flat.convexity import is_convex
+from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .branching import most_fractional, widest_spread
 from .budget import Budget, OutOfTime
@@ -22,7 +22,7 @@ from .plans import LARGEST_SIDE, LEAST_WORK_PER_VARIABLE, Plan, Planner, lowest_
 from .relaxation import relax_and_bound
 from .steps import LinearBound, MomentBound, Propagation, StartAtMoments, StartAtWholePoints, Tightening
 from .tightening import Tightener, curved_variables
-from .tree import BranchingRule, Node, Step, Tree
+from .tree import BranchingRule, Node, NodeProcessor, Tree
 
 DEFAULT_WORK = 15.0
 FIXED_ORDER_WORK = 300.0
@@ -203,7 +203,7 @@ class _Hierarchy:
         while self._integer_tree.can_close and budget.work > reserve:
             self._visit(self._integer_tree, "integer branching", None)
 
-    def _new_tree(self, rule: BranchingRule, *steps: Step) -> Tree:
+    def _new_tree(self, rule: BranchingRule, *steps: NodeProcessor) -> Tree:
         best = self._incumbent
         return Tree(Node(self._box, best.point), steps, rule, lambda: best.value - PRUNED * best.tolerance)
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, reduce_segments
 from ..core.polynomials import Polynomials
-from ..reformulate.algebra import constant_rows, multiply_rows, sort_factors, unit_rows
-from ..reformulate.flat import FlatProblem
-from ..reformulate.lift import Lifted, lift_monomials
+from ..reformulate.algebra.rows import constant_rows, multiply_rows, sort_factors, unit_rows
+from ..reformulate.flat.problem import FlatProblem
+from ..reformulate.lifting.lift import Lifted, lift_monomials
 from .box import Box
 from .checked_lp import HUGE, CheckedLpSolver, Polyhedron
 from .duality import Cone

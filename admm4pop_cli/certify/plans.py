@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..reformulate.flat import FlatProblem
+from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .centered import are_equalities
 from .cliques import Clique, chordal_cliques, groups_within

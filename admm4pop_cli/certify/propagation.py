@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import core
-from ..reformulate.flat import FlatProblem
+from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .duality import ROUNDING
 

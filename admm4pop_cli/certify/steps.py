@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.arrays import sum_by
-from ..reformulate.flat import FlatProblem
+from ..reformulate.flat.problem import FlatProblem
 from .branching import is_whole
 from .budget import Budget
 from .certificate import Incumbent

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
-from ..reformulate.algebra import first_symbols
-from ..reformulate.flat import FlatProblem
+from ..reformulate.algebra.rows import first_symbols
+from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .budget import Budget
 from .checked_lp import CheckedLpSolver, Polyhedron

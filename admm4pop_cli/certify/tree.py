@@ -27,7 +27,7 @@ class Node(NamedTuple):
         return self._replace(bound=math.inf)
 
 
-Step = Callable[[Node, float], Node]
+NodeProcessor = Callable[[Node, float], Node]
 """Given the cutoff, it may shrink a node's box, raise its bound, or look in it for a better solution."""
 
 BranchingRule = Callable[[Node], Sequence[Box]]
@@ -41,7 +41,7 @@ class Tree:
     """
 
     def __init__(
-        self, root: Node, steps: Sequence[Step], rule: BranchingRule, cutoff: Callable[[], float]
+        self, root: Node, steps: Sequence[NodeProcessor], rule: BranchingRule, cutoff: Callable[[], float]
     ) -> None:
         self._steps, self._rule, self._ask_cutoff = steps, rule, cutoff
         self._numbers = itertools.count(0, -1)

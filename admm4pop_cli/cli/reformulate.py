@@ -24,7 +24,7 @@ def reformulate(file: str, output: str | None, parameters: dict[str, str]) -> No
       admm4pop reformulate problem.yaml | jq .triples
     """
     from .. import api
-    from ..reformulate.qop import build_qop
+    from ..reformulate.lifting.qop import build_qop
     from ..report.encode import json_chunks
     from ..report.qop import print_qop, qop_to_dict
     from ..report.terminal import make_console

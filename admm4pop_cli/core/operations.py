@@ -57,6 +57,6 @@ class Operations:
         return bool((self.is_smooth & (self.kind != Operation.SUM)).any())
 
     @cached_property
-    def may_have_poles(self) -> bool:
-        is_finite = (self.kind == Operation.SUM) | (self.kind == Operation.ROOT) & (self.degree > 0)
-        return bool((self.is_smooth & ~is_finite).any())
+    def divisors(self) -> Ints:
+        """The definitions that divide by their term."""
+        return np.flatnonzero((self.kind == Operation.ROOT) & (self.degree < 0))

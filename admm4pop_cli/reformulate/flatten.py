@@ -10,11 +10,11 @@ from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
 from ..core.operations import Operation
 from ..core.polynomials import Polynomials
 from ..model.problem import Problem
-from .algebra import CANCELLED, add_rows, canonical, sort_factors, substitute, unit_rows
-from .flat import FlatProblem
-from .nodes import NO_NODES, NO_ROW, Nodes, unscaled_nodes
+from .algebra.rows import CANCELLED, add_rows, canonical, sort_factors, substitute, unit_rows
+from .flat.nodes import NO_NODES, NO_ROW, Nodes, unscaled_nodes
+from .flat.problem import FlatProblem
+from .flat.rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 from .rewriting import Rewriting, rewrite
-from .rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 
 # Expanding (x - c)^2 costs c^2 times the rounding unit in the objective.
 LARGEST_EXPANDED_SHIFT = 1e3

@@ -11,12 +11,12 @@ from ..core.polynomials import Polynomials
 from ..core.records import amended
 from ..execution.monitor import Check, go_on
 from ..model.problem import Problem
-from .flat import FlatProblem
+from .flat.multipliers import LARGE_MULTIPLIER, KktConditions
+from .flat.problem import FlatProblem
+from .flat.rounding import UNIT_ROUNDOFF, RoundingError, finite_sizes
 from .flatten import Flattened, flatten
-from .multipliers import LARGE_MULTIPLIER, KktConditions
 from .presolve import Centring, NewBasis, Reduction, presolve
-from .rounding import UNIT_ROUNDOFF, RoundingError, finite_sizes
-from .scaling import scale, variable_scales
+from .scaling.scales import scale, variable_scales
 
 LARGEST_COMPLETED = 1e3  # in the scaled problem; a larger value comes from a point next to a pole
 

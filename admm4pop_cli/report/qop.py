@@ -9,7 +9,7 @@ from rich.console import Console
 from scipy import sparse
 
 from ..core.arrays import Floats, Ints
-from ..reformulate.qop import NO_CONSTRAINT, QOP
+from ..reformulate.lifting.qop import NO_CONSTRAINT, QOP
 from .problem import definition_text, expression_text
 from .terminal import columns_table, plain
 from .text import counted, number

@@ -13,7 +13,7 @@ from ..execution.workers import Workers
 from ..model.problem import Problem
 from ..model.result import Result
 from ..model.settings import Settings
-from ..reformulate.refill import Refiller, can_refill
+from ..reformulate.refill.refiller import Refiller, can_refill
 from .algorithms import Run, run_algorithm
 from .clock import Clock
 from .local.options import LIMITS
@@ -117,9 +117,10 @@ class Driver:
                 return None
             preparation = Preparation(problem, engine.local.refilled(prepared))
         outcome = run_algorithm(preparation, run, engine)
-        if not (outcome.is_well_conditioned or run.monitor.should_stop()) and refiller.needs_presolve(
-            prepared
-        ):
+        is_doubtful = refiller.has_degenerate_rows(prepared, outcome.inner_multipliers) or (
+            not outcome.is_well_conditioned and refiller.needs_presolve(prepared)
+        )
+        if is_doubtful and not run.monitor.should_stop():
             return None
         return _verdict(outcome, preparation, problem, run)
 

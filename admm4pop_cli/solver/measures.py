@@ -8,7 +8,7 @@ import numpy as np
 from .. import core
 from ..core.arrays import Flags, Floats
 from ..model.problem import Problem
-from ..reformulate.algebra import linear_rows
+from ..reformulate.algebra.rows import linear_rows
 
 
 class Measures(NamedTuple):

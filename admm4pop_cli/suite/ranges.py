@@ -15,7 +15,7 @@ from ..formats.wording import quote, suggest
 from ..model.errors import InputError
 from ..model.problem import Problem, Sense
 from ..model.settings import Settings
-from ..reformulate.algebra import linear_rows
+from ..reformulate.algebra.rows import linear_rows
 from .jobs import Answer, Job
 from .runner import Runner
 

@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from admm4pop_cli.core.polynomials import Polynomials
-from admm4pop_cli.reformulate.flat import FlatProblem
-from admm4pop_cli.reformulate.nodes import NO_NODES
+from admm4pop_cli.reformulate.flat.nodes import NO_NODES
+from admm4pop_cli.reformulate.flat.problem import FlatProblem
 
 NAMES = "xyzw"
 FREE = (-math.inf, math.inf)

@@ -6,7 +6,7 @@ from flat_problems import FREE, flat_from_terms, flat_problem
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from admm4pop_cli.reformulate.convexity import is_convex
+from admm4pop_cli.reformulate.flat.convexity import is_convex
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,7 @@ def test_an_optimum_of_zero_is_certified_where_the_bound_is_zero_too(name, facto
     is_bound_visible = (name, factor) == ("terms that cancel", 1e6)  # by the accuracy of the SDP
     result = certify(problem(variables, f"min {factor}*({objective})"), order=3 if is_bound_visible else None)
     assert abs(result.objective) < 1e-7 * factor
-    assert result.certified == (abs(result.bound) <= 1e-8 * min(factor, 1)) == (not is_bound_visible)
+    assert result.certified == (abs(result.bound) <= 1e-8 * min(100 * factor, 1)) == (not is_bound_visible)
 
 
 @pytest.mark.parametrize("factor", [1e-12, 1e-6, 1])

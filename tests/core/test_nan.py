@@ -10,7 +10,7 @@ from solving import problem
 from admm4pop_cli import core
 from admm4pop_cli.core import interior
 from admm4pop_cli.core.polynomials import Polynomials
-from admm4pop_cli.reformulate.algebra import unit_rows
+from admm4pop_cli.reformulate.algebra.rows import unit_rows
 
 
 @pytest.mark.parametrize("place", [0, 4, 8])

@@ -7,7 +7,7 @@ import pytest
 
 from admm4pop_cli import Settings, Solver, load, solve
 from admm4pop_cli.cli.ampl import run_ampl
-from admm4pop_cli.reformulate.qop import build_qop
+from admm4pop_cli.reformulate.lifting.qop import build_qop
 
 LP = "min\n x + y\nst\n c: {row}\n two: s^2 = 1\nbounds\n {bound}\n{more}end"
 GAMS = "Variables x, objvar; Equation e; e.. objvar =e= sqrt(x) + 1/x; x.lo = 3; x.up = -2;"

@@ -10,9 +10,9 @@ from plain_python import row_values
 
 from admm4pop_cli.core.polynomials import Polynomials
 from admm4pop_cli.formats.load import problem_from_text
-from admm4pop_cli.reformulate.algebra import canonical
+from admm4pop_cli.reformulate.algebra.rows import canonical
 from admm4pop_cli.reformulate.flatten import flatten
-from admm4pop_cli.reformulate.lift import lift
+from admm4pop_cli.reformulate.lifting.lift import lift
 from admm4pop_cli.reformulate.prepare import prepare
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from admm4pop_cli import InputError, load
 from admm4pop_cli.formats.load import problem_from_text
-from admm4pop_cli.reformulate.qop import build_qop
+from admm4pop_cli.reformulate.lifting.qop import build_qop
 
 NAMES = ["x", "y", "z", "n"]
 LIMITS = {"== 1": (1, 1), "<= 2": (-np.inf, 2), ">= -3": (-3, np.inf)}

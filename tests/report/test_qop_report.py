@@ -8,7 +8,7 @@ from scipy import sparse
 
 from admm4pop_cli import load
 from admm4pop_cli.formats.load import problem_from_text
-from admm4pop_cli.reformulate.qop import build_qop
+from admm4pop_cli.reformulate.lifting.qop import build_qop
 from admm4pop_cli.report.encode import json_chunks
 from admm4pop_cli.report.qop import print_qop, qop_to_dict
 

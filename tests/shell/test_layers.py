@@ -21,21 +21,13 @@ LAYERS = [
     "cli",
     "pyomo_plugin",
 ]
-SOLVER_LAYERS = [
-    *(
-        "clock",
-        "measures",
-        "outcome",
-        "local",
-        "preparation",
-        "stopped",
-        "verdict",
-        "paper",
-        "admm",
-        "discrete",
-    ),
-    *("search", "certification", "algorithms", "driver"),
-]
+REFORMULATE_LAYERS = (
+    "algebra flat rewriting flatten crossings two_values presolve scaling prepare lifting refill"
+)
+SOLVER_LAYERS = (
+    "clock measures outcome local preparation stopped verdict paper admm discrete "
+    "search certification algorithms driver"
+)
 
 
 def imported_modules(path):
@@ -49,7 +41,12 @@ def imported_modules(path):
 
 
 @pytest.mark.parametrize(
-    ("package", "layers"), [("admm4pop_cli", LAYERS), ("admm4pop_cli.solver", SOLVER_LAYERS)]
+    ("package", "layers"),
+    [
+        ("admm4pop_cli", LAYERS),
+        ("admm4pop_cli.reformulate", REFORMULATE_LAYERS.split()),
+        ("admm4pop_cli.solver", SOLVER_LAYERS.split()),
+    ],
 )
 def test_every_part_has_its_place_and_imports_go_one_way(package, layers):
     folder = PACKAGE.parent.joinpath(*package.split("."))

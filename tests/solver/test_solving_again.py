@@ -135,6 +135,11 @@ def test_data_that_turn_nearly_dependent_get_the_presolve_that_they_need():
     assert (result.status, result.objective) == ("solved", pytest.approx(least, rel=1e-6))
 
 
+def test_a_row_that_shrinks_to_a_point_gets_presolve():
+    solver = Solver(model("min (y - 1)^2 + x^2", "x^2 + y^2 <= a"), ONE_START)
+    assert solver.solve({"a": 0}, solver.solve()).objective == pytest.approx(1, abs=1e-9)
+
+
 def test_a_size_changes_and_the_start_still_serves_where_it_fits(samples):
     solver = Solver(samples / "predictive-control.yaml", ONE_START)
     shorter = solver.solve({"N": 5})

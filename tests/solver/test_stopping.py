@@ -8,12 +8,14 @@ import threading
 import numpy as np
 import osqp
 import pytest
-from solving import UNWATCHED, problem
+from solving import problem
 
-from admm4pop_cli import Settings, Solver, core, solve
+from admm4pop_cli import Settings, Solver, solve
+from admm4pop_cli.core.tree import LinearProgram
+from admm4pop_cli.execution.highs import LpSolver
 from admm4pop_cli.execution.monitor import Monitor
-from admm4pop_cli.reformulate import prepare, scaling
-from admm4pop_cli.solver.discrete import milp
+from admm4pop_cli.reformulate import prepare
+from admm4pop_cli.reformulate.scaling import scales
 from admm4pop_cli.solver.driver import run_solver
 
 CURVED = {"x": {"lower": 1, "start": 3}, "y": (None, None)}, "min x^4 + y^2 - x*y", "x*y + x^2 <= 50"
@@ -34,7 +36,7 @@ def after(monkeypatch, owner, name, action):
     "settings", [Settings(), Settings(certify=True), AS_PRINTED], ids=["plain", "certify", "paper"]
 )
 @pytest.mark.parametrize(
-    "owner, stage", [(prepare, "flatten"), (prepare, "presolve"), (scaling._Balance, "_fit")]
+    "owner, stage", [(prepare, "flatten"), (prepare, "presolve"), (scales._Balance, "_fit")]
 )
 def test_preparing_ends_at_the_time_limit_with_the_start(monkeypatch, owner, stage, settings):
     monitor, calls = Monitor(), []
@@ -102,16 +104,7 @@ def test_ctrl_c_in_a_callback_of_highs_is_not_lost():
     entries = np.random.default_rng(0).integers(1, 100, (3, 24)).astype(float)
     half = entries.sum(axis=1) // 2
     ones, columns = np.ones(24), np.tile(np.arange(24), 3)
-    program = core.IntegerProgram(
-        ones,
-        (0 * ones, ones),
-        ones > 0,
-        24 * np.arange(4),
-        columns,
-        entries.ravel(),
-        (half, half),
-        columns[:0],
-    )
+    program = LinearProgram(ones, (0 * ones, ones), 24 * np.arange(4), columns, entries.ravel(), (half, half))
     calls = itertools.count()
 
     def poll(*_):
@@ -120,4 +113,4 @@ def test_ctrl_c_in_a_callback_of_highs_is_not_lost():
         return False
 
     with pytest.raises(KeyboardInterrupt):
-        milp.first_whole_point(program, 100, 0, UNWATCHED._replace(poll=poll))
+        LpSolver().find_integer_point(program, ones > 0, 60, poll)

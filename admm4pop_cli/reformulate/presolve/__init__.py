@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...execution.monitor import Check, go_on
-from ..flat import FlatProblem
+from ..flat.problem import FlatProblem
 from .basis import NewBasis, change_basis
 from .big_m import tighten_big_m
 from .centring import Centring, centre_variables

@@ -13,9 +13,9 @@ from ... import core
 from ...core.arrays import Floats, Ints, owners_of, starts_of, sum_by
 from ...core.polynomials import Polynomials
 from ...execution.monitor import Check, go_on
-from ..algebra import add_rows, linear_rows
-from ..flat import FlatProblem
-from ..rounding import UNIT_ROUNDOFF, RoundingError, after_merging
+from ..algebra.rows import add_rows, linear_rows
+from ..flat.problem import FlatProblem
+from ..flat.rounding import UNIT_ROUNDOFF, RoundingError, after_merging
 from .dependence import Columns, Dependence
 from .reduction import Reduction, everything
 

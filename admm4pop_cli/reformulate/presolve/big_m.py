@@ -7,9 +7,9 @@ import numpy as np
 from ... import core
 from ...core.arrays import Flags, Floats, Ints, sum_by
 from ...core.polynomials import Polynomials
-from ..algebra import first_symbols
-from ..flat import FlatProblem
-from ..rounding import UNIT_ROUNDOFF, RoundingError, enclosure
+from ..algebra.rows import first_symbols
+from ..flat.problem import FlatProblem
+from ..flat.rounding import UNIT_ROUNDOFF, RoundingError, enclosure
 from .reduction import Reduction, divide_limits, everything
 
 # A row that is switched off keeps this share of its terms' size as room. So it stays slack, and gets no

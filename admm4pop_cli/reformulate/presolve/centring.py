@@ -9,10 +9,10 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Flags, Floats, sum_by
-from ..algebra import add_rows, constant_rows, first_symbols
-from ..flat import FlatProblem
-from ..least_squares import least_squares
-from ..rounding import UNIT_ROUNDOFF, RoundingError, finite_sizes
+from ..algebra.least_squares import least_squares
+from ..algebra.rows import add_rows, constant_rows, first_symbols
+from ..flat.problem import FlatProblem
+from ..flat.rounding import UNIT_ROUNDOFF, RoundingError, finite_sizes
 from .reduction import Reduction, everything
 
 FAR_FACTOR = 1e2  # a variable is shifted when its value is this many times its spread...

@@ -7,9 +7,9 @@ import numpy as np
 from ... import core
 from ...core.arrays import Floats, Ints, sum_by
 from ...core.polynomials import Polynomials
-from ..algebra import add_rows, constant_rows
-from ..flat import FlatProblem
-from ..rounding import UNIT_ROUNDOFF, RoundingError, after_merging, finite_sizes
+from ..algebra.rows import add_rows, constant_rows
+from ..flat.problem import FlatProblem
+from ..flat.rounding import UNIT_ROUNDOFF, RoundingError, after_merging, finite_sizes
 from .reduction import Reduction, everything
 
 

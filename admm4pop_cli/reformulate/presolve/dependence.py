@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, starts_of, sum_by
 from ...execution.monitor import Check
-from ..algebra import monomial_keys
-from ..flat import FlatProblem
+from ..algebra.rows import monomial_keys
+from ..flat.problem import FlatProblem
 
 # Columns of length 1 are nearly dependent when it takes weights this large to make them orthonormal. Squares
 # of definitions square that number. Constraints do not, and their structure is worth more.

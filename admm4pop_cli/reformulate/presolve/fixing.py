@@ -7,9 +7,9 @@ import numpy as np
 from ... import core
 from ...core.arrays import Flags, Floats, lengths_of, reduce_segments
 from ...core.polynomials import Polynomials
-from ..algebra import factor_slopes, keep_factors
-from ..flat import FlatProblem
-from ..rounding import UNIT_ROUNDOFF, VISITS, RoundingError, after_merging, enclosure
+from ..algebra.rows import factor_slopes, keep_factors
+from ..flat.problem import FlatProblem
+from ..flat.rounding import UNIT_ROUNDOFF, VISITS, RoundingError, after_merging, enclosure
 from .reduction import Infeasible, Reduction
 
 MOST_HANDOVER_ROUNDS = 50

@@ -6,8 +6,8 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Flags, Floats
-from ..flat import FlatProblem
-from ..rounding import RoundingError
+from ..flat.problem import FlatProblem
+from ..flat.rounding import RoundingError
 
 
 class Infeasible(Exception):

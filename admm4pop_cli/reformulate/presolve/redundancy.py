@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints, lengths_of, sum_by
-from ..algebra import hash_segments, monomial_keys, scramble
-from ..flat import FlatProblem
-from ..rounding import UNIT_ROUNDOFF, RoundingError
+from ..algebra.rows import hash_segments, monomial_keys, scramble
+from ..flat.problem import FlatProblem
+from ..flat.rounding import UNIT_ROUNDOFF, RoundingError
 from .reduction import Infeasible, Reduction, crossed_beyond, divide_limits, everything
 
 CLOSED_RANGE = 1e-13  # limits this close, relatively, make an equality

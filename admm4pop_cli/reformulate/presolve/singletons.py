@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints, lengths_of
-from ..algebra import first_symbols
-from ..flat import FlatProblem
-from ..rounding import UNIT_ROUNDOFF, RoundingError
+from ..algebra.rows import first_symbols
+from ..flat.problem import FlatProblem
+from ..flat.rounding import UNIT_ROUNDOFF, RoundingError
 from .reduction import Infeasible, Reduction, crossed_beyond, divide_limits, everything
 
 

@@ -12,8 +12,8 @@ from ...core.operations import Operation
 from ...core.polynomials import Polynomials
 from ...core.records import amended
 from ...model.problem import Problem
-from ..algebra import add_rows, collect, multiply_rows, sort_factors, unit_rows
-from ..nodes import NO_ROW
+from ..algebra.rows import add_rows, collect, multiply_rows, sort_factors, unit_rows
+from ..flat.nodes import NO_ROW
 from .monotonicity import ObjectiveVariables, incentives
 
 KINK_WIDTH = (

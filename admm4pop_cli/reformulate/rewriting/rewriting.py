@@ -9,7 +9,7 @@ from ...core.operations import OPERATORS
 from ...model.errors import InputError
 from ...model.problem import Problem
 from ...model.variable import Variable
-from ..nodes import NO_ROW
+from ..flat.nodes import NO_ROW
 from .forms import NO_FUNCTIONS, Forms, Functions
 from .monotonicity import ObjectiveVariables
 from .sharing import first_equal_symbols, share_definitions

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Flags, Floats, Ints, sum_by
 from ...core.polynomials import Polynomials
 from ...model.problem import Problem
-from ..algebra import add_rows, constant_rows, keep_factors, sort_factors, substitute, unit_rows
+from ..algebra.rows import add_rows, constant_rows, keep_factors, sort_factors, substitute, unit_rows
 
 MOST_EXPANDED_SPINS = 8  # in one term, which becomes two to this power; more stay factored
 

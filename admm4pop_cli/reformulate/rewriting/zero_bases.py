@@ -12,8 +12,8 @@ from ... import core
 from ...core.arrays import Flags, Floats
 from ...core.polynomials import Polynomials
 from ...model.problem import Problem
-from ..algebra import canonical, factor_slopes, linear_rows, substitute
-from ..least_squares import least_squares
+from ..algebra.least_squares import least_squares
+from ..algebra.rows import canonical, factor_slopes, linear_rows, substitute
 from .forms import Forms, opened
 
 NEARLY_ZERO = 1e-7  # of the base's largest term, or of 1; the local solver's rows hold this well

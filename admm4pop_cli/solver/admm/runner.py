@@ -14,11 +14,11 @@ from ...execution.monitor import Observer
 from ...execution.once import Once
 from ...model.result import HISTORY_COLUMNS
 from ...model.settings import Settings
-from ...reformulate.algebra import zeros_as_ones
-from ...reformulate.lift import Lifted, lift
+from ...reformulate.algebra.rows import zeros_as_ones
+from ...reformulate.lifting.lift import Lifted, lift
+from ...reformulate.lifting.splitting import Splitting, split
 from ...reformulate.prepare import Prepared
-from ...reformulate.refill import Change
-from ...reformulate.splitting import Splitting, split
+from ...reformulate.refill.refiller import Change
 from .options import MOST_RECORDED_ITERATIONS, AdmmOptions
 
 _PRIMAL, _DUAL, _OBJECTIVE = (

@@ -16,8 +16,8 @@ from ...model.errors import InputError
 from ...model.extras import import_extra
 from ...model.problem import Problem
 from ...model.settings import Settings
+from ...reformulate.flat.rounding import MOST_RELATIVE_ERROR, enclosure, widened
 from ...reformulate.prepare import Prepared
-from ...reformulate.rounding import MOST_RELATIVE_ERROR, enclosure, widened
 from ..outcome import Bound, Outcome
 from ..preparation import Preparation
 from ..search.landmarks import Landmarks

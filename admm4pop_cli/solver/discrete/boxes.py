@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from ... import core
 from ...core.arrays import Bounds, Flags, Floats
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flat.problem import FlatProblem
 from .options import BRANCHING, TREE
 
 

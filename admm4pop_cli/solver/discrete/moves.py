@@ -18,7 +18,7 @@ from ...certify.propagation import with_cutoff
 from ...certify.tree import Node, Tree
 from ...core.arrays import Floats
 from ...execution.monitor import Observer
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flat.problem import FlatProblem
 from ..local.candidate import Attempt, Candidate, Origin
 from ..local.rays import descends_for_ever
 from ..local.runaway import is_trustworthy

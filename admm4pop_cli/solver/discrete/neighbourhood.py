@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...core.arrays import Flags, Floats
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flat.problem import FlatProblem
 from .options import NEIGHBOURHOOD
 
 

@@ -18,7 +18,7 @@ from ...core.operations import Operation, apply_operator
 from ...core.polynomials import Polynomials
 from ...execution.monitor import Check
 from ...model.problem import Problem
-from ...reformulate.algebra import keep_factors, monomial_keys, sort_factors
+from ...reformulate.algebra.rows import keep_factors, monomial_keys, sort_factors
 from .options import ENUMERATION
 
 

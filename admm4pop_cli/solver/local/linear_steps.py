@@ -17,8 +17,8 @@ from ... import core
 from ...core.arrays import Floats, starts_of, sum_by
 from ...execution.highs import LpSolver
 from ...execution.monitor import Observer
-from ...reformulate.algebra import factor_slopes
-from ...reformulate.flat import FlatProblem
+from ...reformulate.algebra.rows import factor_slopes
+from ...reformulate.flat.problem import FlatProblem
 from .candidate import Attempt, Candidate
 from .options import LINEAR_STEPS
 from .solver import LocalSolver

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.polynomials import Term
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flat.problem import FlatProblem
 
 MOST_TERMS = 200_000  # the proof is a Python loop over them
 DENOMINATORS = (4, 1000)  # a direction is rounded to simple fractions, coarsely and then finely

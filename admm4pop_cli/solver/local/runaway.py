@@ -8,9 +8,9 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Flags, Floats, sum_by
-from ...reformulate.algebra import factor_slopes
-from ...reformulate.flat import FlatProblem
-from ...reformulate.nodes import NO_ROW
+from ...reformulate.algebra.rows import factor_slopes
+from ...reformulate.flat.nodes import NO_ROW
+from ...reformulate.flat.problem import FlatProblem
 from ...reformulate.prepare import Prepared
 from .candidate import Attempt
 from .options import RUNAWAY

@@ -11,7 +11,7 @@ import numpy as np
 from ... import core
 from ...core.arrays import Floats, sum_by
 from ...execution.monitor import Observer
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flat.problem import FlatProblem
 from ...reformulate.presolve import Infeasible, Reduction
 from ...reformulate.presolve.fixing import fix_variables
 from ...reformulate.presolve.reduction import everything

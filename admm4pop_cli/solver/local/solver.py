@@ -12,9 +12,9 @@ from ...core.operations import Operation
 from ...core.records import amended
 from ...execution.monitor import Observer
 from ...execution.once import Once
-from ...reformulate.flat import FlatProblem
-from ...reformulate.graph import Graph
-from ...reformulate.nodes import NO_NODES
+from ...reformulate.flat.graph import Graph
+from ...reformulate.flat.nodes import NO_NODES
+from ...reformulate.flat.problem import FlatProblem
 from ...reformulate.prepare import Prepared
 from .candidate import Attempt, Candidate, Origin
 from .log import IterationLog

@@ -104,9 +104,14 @@ def _refined(
 
 def _lies_on_pole(problem: Problem, point: Floats) -> bool:
     """Whether a divisor is zero but for rounding, so that another evaluation may give any value, or none."""
-    if problem.operations is None or not problem.operations.may_have_poles:
+    if problem.operations is None or not len(divisors := problem.operations.divisors):
         return False
     ranges, _ = core.definition_ranges(problem.definitions, (point, point), problem.operations)
-    return not all(
-        np.isfinite(core.term_ranges(rows, ranges)).all() for rows in (problem.objective, problem.constraints)
+    least, most = np.array(core.term_ranges(problem.definitions, ranges))[
+        :, problem.definitions.row_start[divisors]
+    ]
+    on_pole = divisors[(least <= 0) & (most >= 0) & np.isfinite(most - least)]
+    return bool(
+        len(on_pole)
+        and problem.symbols_in(problem.objective, problem.constraints)[problem.size + on_pole].any()
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Floats
-from ...reformulate.qop import QOP
+from ...reformulate.lifting.qop import QOP
 from .x_update import XUpdate
 
 

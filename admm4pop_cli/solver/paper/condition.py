@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from ...core.arrays import Floats
-from ...reformulate.qop import QOP
+from ...reformulate.lifting.qop import QOP
 
 LARGEST_DENSE_SIZE = 100
 LANCZOS_TOLERANCE = 1e-3

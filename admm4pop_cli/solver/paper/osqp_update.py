@@ -16,7 +16,7 @@ from scipy import sparse
 
 from ...core.arrays import Floats
 from ...execution.monitor import Monitor
-from ...reformulate.qop import QOP
+from ...reformulate.lifting.qop import QOP
 from .x_update import XUpdateFailed
 
 TOLERANCE_SHARE = 1e-3  # of ADMM's own tolerance

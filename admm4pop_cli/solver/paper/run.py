@@ -11,7 +11,7 @@ from ...execution.monitor import Monitor
 from ...model.problem import Problem
 from ...model.result import HISTORY_COLUMNS, Termination
 from ...model.settings import Settings
-from ...reformulate.qop import QOP
+from ...reformulate.lifting.qop import QOP
 from ..measures import objective_at
 from ..outcome import Outcome
 from .algorithm import admm4pop

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ... import core
 from ...core.arrays import Floats
-from ...reformulate.qop import QOP
+from ...reformulate.lifting.qop import QOP
 
 REGULARIZATION = 1e-8  # relative; near the root of the rounding unit, as the factorization does not pivot
 EQUALITY_TOLERANCE = 1e-9

@@ -7,8 +7,8 @@ from importlib import import_module
 
 from ...execution.monitor import Monitor
 from ...model.settings import Settings
-from ...reformulate.convexity import is_convex
-from ...reformulate.refill import Change
+from ...reformulate.flat.convexity import is_convex
+from ...reformulate.refill.refiller import Change
 from ..admm.runner import AdmmRunner
 from ..local.solver import LocalSolver
 from .proposers import AdmmProposer, Proposer, RawProposer

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...core.arrays import Floats, Ints, sum_by
-from ...reformulate.algebra import components, scramble
-from ...reformulate.differences import squared_differences
+from ...reformulate.algebra.differences import squared_differences
+from ...reformulate.algebra.rows import components, scramble
 from ...reformulate.prepare import Prepared
 from .options import OBJECTS
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flat.problem import FlatProblem
 from ..local.candidate import Attempt
 from .options import STOPPING
 from .pool import Pool

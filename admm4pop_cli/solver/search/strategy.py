@@ -9,8 +9,8 @@ from ... import core
 from ...certify.linear import fits_linear_relaxation
 from ...execution.monitor import Monitor
 from ...model.settings import Settings
-from ...reformulate.convexity import is_convex_but_for_integers
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flat.convexity import is_convex_but_for_integers
+from ...reformulate.flat.problem import FlatProblem
 from ..admm.options import (
     ALONE,
     ANNEALING,

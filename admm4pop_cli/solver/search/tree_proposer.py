@@ -11,8 +11,8 @@ from ...certify.linear import LinearRelaxation
 from ...core.arrays import sum_by
 from ...execution.monitor import Observer
 from ...execution.once import Once
-from ...reformulate.convexity import is_convex_but_for_integers
-from ...reformulate.flat import FlatProblem
+from ...reformulate.flat.convexity import is_convex_but_for_integers
+from ...reformulate.flat.problem import FlatProblem
 from ..discrete.boxes import Products
 from ..discrete.descent import Descent
 from ..discrete.first_point import first_whole_point

@@ -70,7 +70,7 @@ def explain(
 
 
 def _has_divisors(problem: Problem) -> bool:
-    return problem.operations is not None and bool((problem.operations.degree < 0).any())
+    return problem.operations is not None and len(problem.operations.divisors) > 0
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ import pytest
 from solving import UNWATCHED, finish, local_solver, problem
 
 from admm4pop_cli import Settings, core, solve
-from admm4pop_cli.reformulate.algebra import unit_rows
+from admm4pop_cli.reformulate.algebra.rows import unit_rows
 from admm4pop_cli.reformulate.prepare import prepare
 from admm4pop_cli.solver.admm.options import ALONE, ANNEALING, PenaltySchedule
 from admm4pop_cli.solver.admm.runner import AdmmRunner

@@ -10,7 +10,7 @@ import pytest
 from admm4pop_cli import Settings, load, solve
 from admm4pop_cli.execution.monitor import Monitor
 from admm4pop_cli.formats.load import problem_from_text
-from admm4pop_cli.reformulate.qop import build_qop
+from admm4pop_cli.reformulate.lifting.qop import build_qop
 from admm4pop_cli.solver.paper import run_paper
 from benchmarks.projection import project_by_eigenvalues
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from solving import solved
 
-from admm4pop_cli.reformulate.multipliers import KktConditions
+from admm4pop_cli.reformulate.flat.multipliers import KktConditions
 from admm4pop_cli.reformulate.presolve.fixing import Fixing
 
 # {} is the right-hand side of the last constraint.

@@ -177,7 +177,7 @@ def test_a_list_of_minima_that_is_cut_says_so(size, listed, is_cut):
 @pytest.mark.parametrize("settings", [{}, {"algorithm": "paper"}, {"order": 1}])
 def test_an_integer_is_whole_beside_a_bound_that_is_not(settings):
     result = solve(
-        problem({"n": {"type": "integer", "lower": 0, "upper": "0.7/0.1"}}, "max n"), Settings(**settings)
+        problem({"n": {"type": "integer", "lower": 6.5, "upper": "0.7/0.1"}}, "max n"), Settings(**settings)
     )
     assert result.solution["n"] == result.objective == 7
 

@@ -1,5 +1,5 @@
 /* The problem that ADMM solves,  minimize cost'x + g(z)  with  z = M x,  and the factor of its x-update.
-   reformulate/splitting.py builds M and says what its rows are. */
+   reformulate/lifting/splitting.py builds M and says what its rows are. */
 #ifndef ADMM4POP_ADMM_SYSTEM_H
 #define ADMM4POP_ADMM_SYSTEM_H
 

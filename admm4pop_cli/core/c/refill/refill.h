@@ -1,5 +1,5 @@
 /* A flat problem's numbers from the user's, and whether another problem's scaling still suits them.
-   reformulate/refill.py sets this up, and gives the reasons. */
+   reformulate/refill/refiller.py sets this up, and gives the reasons. */
 #ifndef ADMM4POP_REFILL_H
 #define ADMM4POP_REFILL_H
 

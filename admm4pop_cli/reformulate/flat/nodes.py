@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints
-from ..core.operations import Operation
+from ...core.arrays import Flags, Floats, Ints
+from ...core.operations import Operation
 
 NO_ROW = -1
 

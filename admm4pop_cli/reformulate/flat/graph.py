@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Flags, Floats, Ints, sum_by
-from ..core.operations import Operations
-from ..core.polynomials import Polynomials
-from .algebra import add_rows, constant_rows, keep_factors, linear_rows
-from .flat import FlatProblem
+from ... import core
+from ...core.arrays import Flags, Floats, Ints, sum_by
+from ...core.operations import Operations
+from ...core.polynomials import Polynomials
+from ..algebra.rows import add_rows, constant_rows, keep_factors, linear_rows
 from .nodes import NO_NODES, NO_ROW, Nodes
+from .problem import FlatProblem
 
 # A node puts the square of its number of variables into the Hessian. Past this many it costs less to leave it
 # a variable with a row, which the factorization then eliminates in dense panels.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, Ints
+from ...core.arrays import Flags, Floats, Ints
 
 SQUARE_TOLERANCE = 1e-12  # relative; scaling has rounded the three coefficients
 

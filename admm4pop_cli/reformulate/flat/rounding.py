@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Bounds, Floats, starts_of, sum_by
-from ..core.polynomials import Polynomials
-from .algebra import CANCELLED, like_terms, linear_rows, sort_factors
-from .flat import FlatProblem
+from ... import core
+from ...core.arrays import Bounds, Floats, starts_of, sum_by
+from ...core.polynomials import Polynomials
+from ..algebra.rows import CANCELLED, like_terms, linear_rows, sort_factors
+from .problem import FlatProblem
 
 UNIT_ROUNDOFF = 2.0**-53
 

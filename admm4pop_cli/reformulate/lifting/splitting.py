@@ -10,15 +10,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import core
-from ..core import AdmmRows
-from ..core.arrays import Floats, Ints, sum_by
-from ..core.polynomials import Polynomials
-from ..core.records import amended
-from .algebra import first_symbols, unit_rows
-from .flat import FlatProblem
+from ... import core
+from ...core import AdmmRows
+from ...core.arrays import Floats, Ints, sum_by
+from ...core.polynomials import Polynomials
+from ...core.records import amended
+from ..algebra.quadratic import as_squares
+from ..algebra.rows import first_symbols, unit_rows
+from ..flat.problem import FlatProblem
 from .lift import Lifted
-from .quadratic import as_squares
 
 EXACT_WEIGHT = 1e5  # against 1 for the other rows: the x-update all but satisfies these
 IDLE_WEIGHT = 1e-4  # for a variable that the z-update never moves; it only keeps the system definite

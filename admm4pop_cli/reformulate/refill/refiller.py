@@ -9,23 +9,24 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, sum_by
-from ..core.records import amended
-from ..core.refill import RefillPlan, mapped_numbers
-from ..model.problem import Problem
-from .algebra import CANCELLED, has_same_terms
-from .flat import FlatProblem
+from ...core.arrays import Floats, Ints, sum_by
+from ...core.records import amended
+from ...core.refill import RefillPlan, mapped_numbers
+from ...model.problem import Problem
+from ..algebra.rows import CANCELLED, has_same_terms
+from ..flat.problem import FlatProblem
+from ..flatten import Flattened
+from ..prepare import Prepared, implied_bounds, scaled
+from ..presolve import centre_variables, change_basis
+from ..rewriting import Rewriting, RewritingUpdate, rewrite
+from ..scaling.scales import variable_scales
 from .flat_map import FlatMap
-from .flatten import Flattened
-from .prepare import Prepared, implied_bounds, scaled
-from .presolve import centre_variables, change_basis
-from .rewriting import Rewriting, RewritingUpdate, rewrite
-from .scaling import variable_scales
 
 # The reference's scaling serves while no number has grown past this multiple of its row's, and no row has
 # shrunk by it. One curved term may shrink further, but at last it would hide a saddle from the local solver.
 MOST_DRIFT = 30.0
 LEAST_SHARE_OF_CURVATURE = 1e-6
+DEGENERATE_MULTIPLIER = 1e4  # once scaled; the tolerance on such a row is worth 1e-5 of the objective
 NO_RANGE = 1e-12  # between the implied bounds of a variable that the rows fix
 
 Flat = TypeVar("Flat", bound=FlatProblem)
@@ -142,6 +143,15 @@ class Refiller:
         flat, change = prepared.original, prepared.change
         has_new_basis = bool(change & Change.ROWS) and change_basis(flat) is not None
         return has_new_basis or (change >= Change.BOUNDS and centre_variables(flat, 0.0) is not None)
+
+    def has_degenerate_rows(self, prepared: Prepared, multipliers: Floats | None) -> bool:
+        """Whether some row, such as x^2 <= 0, lacks the gradient to hold a minimum, and needs presolve."""
+        if multipliers is None:
+            return False
+        scaled = prepared.reduce_multipliers(multipliers)
+        return bool(
+            scaled @ scaled > DEGENERATE_MULTIPLIER**2 and np.abs(scaled).max() > DEGENERATE_MULTIPLIER
+        )
 
     def _fits(self, rewriting: Rewriting) -> bool:
         has_same_functions = rewriting.forms is None or all(

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Flags, Floats, Ints, gather_segments, lengths_of, starts_of, sum_by
-from ..core.polynomials import Polynomials
+from ... import core
+from ...core.arrays import Flags, Floats, Ints, gather_segments, lengths_of, starts_of, sum_by
+from ...core.polynomials import Polynomials
 
 # What is left of like terms that cancel, relative to their size, is rounding and not a term.
 CANCELLED = 4 * np.finfo(float).eps

@@ -6,11 +6,11 @@ ones, and those that presolve's steps rebuild one by one need not fit together.
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Floats, sum_by
-from ..execution.highs import LpSolver
-from .algebra import factor_slopes
-from .flat import FlatProblem
+from ... import core
+from ...core.arrays import Floats, sum_by
+from ...execution.highs import LpSolver
+from ..algebra.rows import factor_slopes
+from .problem import FlatProblem
 
 # Errors are shares of the objective's size.
 SOUND_ERROR = 1e-5  # multipliers with no more stay as they are

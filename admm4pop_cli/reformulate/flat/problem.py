@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, sum_by
-from ..core.polynomials import Polynomials
-from .algebra import CANCELLED, canonical, renumber
+from ...core.arrays import Flags, Floats, sum_by
+from ...core.polynomials import Polynomials
+from ..algebra.rows import CANCELLED, canonical, renumber
 from .nodes import Nodes
 
 

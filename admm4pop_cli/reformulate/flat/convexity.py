@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Floats, Ints, sum_by
-from .flat import FlatProblem
+from ... import core
+from ...core.arrays import Floats, Ints, sum_by
+from .problem import FlatProblem
 
 DIAGONAL_MARGIN = 1e-12
 """Added to a unit diagonal, so that an expanded square such as x^2 - 2xy + y^2 passes."""

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Flags, Floats, Ints, lengths_of, owners_of, starts_of, sum_by
-from ..core.polynomials import Polynomials
-from ..core.records import amended
-from .algebra import (
+from ... import core
+from ...core.arrays import Flags, Floats, Ints, lengths_of, owners_of, starts_of, sum_by
+from ...core.polynomials import Polynomials
+from ...core.records import amended
+from ..algebra.differences import Differences, squared_differences
+from ..algebra.quadratic import as_squares
+from ..algebra.rows import (
     add_rows,
     collect,
     first_symbols,
@@ -24,9 +26,7 @@ from .algebra import (
     sort_factors,
     unit_rows,
 )
-from .differences import Differences, squared_differences
-from .flat import FlatProblem
-from .quadratic import as_squares
+from ..flat.problem import FlatProblem
 
 _PAIR = 1 << 31  # a pair of symbols is first * _PAIR + second
 _NO_SOURCE = -1

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Floats, Ints, sum_by
-from ..core.polynomials import Polynomials
-from .algebra import add_rows, linear_rows, unit_rows
+from ... import core
+from ...core.arrays import Floats, Ints, sum_by
+from ...core.polynomials import Polynomials
+from .rows import add_rows, linear_rows, unit_rows
 
 # Lets a singular form through the factorization.
 SINGULAR_MARGIN = 1e-11

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..core.arrays import Floats, reduce_segments, sum_by
-from .algebra import components, first_symbols
-from .flat import FlatProblem
+from ...core.arrays import Floats, reduce_segments, sum_by
+from ..algebra.rows import components, first_symbols
+from ..flat.problem import FlatProblem
 
 LEAST_LINKS = 10  # a shorter chain misleads the scaling by less than it errs anyway
 # The two ends of a link have coefficients within the first share of each other, and no other linear term in

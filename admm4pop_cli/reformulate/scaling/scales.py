@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Floats, reduce_segments, sum_by
-from ..execution.monitor import Check, go_on
-from .algebra import linear_rows
+from ...core.arrays import Floats, reduce_segments, sum_by
+from ...execution.monitor import Check, go_on
+from ..algebra.least_squares import least_squares
+from ..algebra.rows import linear_rows
+from ..flat.problem import FlatProblem
 from .chains import chain_lengths
-from .flat import FlatProblem
-from .least_squares import least_squares
 
 HEADROOM = 4.0  # how far above its balanced size a bound may set a variable's scale
 FIRST_TRUST = 0.03  # in a declared bound, against 1 for a term

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, slices_of, starts_of
-from ..core.polynomials import Polynomials
-from ..core.records import amended
-from ..model.problem import Problem
-from .algebra import (
+from ...core.arrays import Floats, Ints, slices_of, starts_of
+from ...core.polynomials import Polynomials
+from ...core.records import amended
+from ...model.problem import Problem
+from ..algebra.rows import (
     add_rows,
     collect,
     constant_rows,
@@ -24,8 +24,8 @@ from .algebra import (
     unit_rows,
     zeros_as_ones,
 )
-from .flatten import definitions_to_keep, nodes_of, remove_definitions, unmerged, users_rows, whole_bounds
-from .rewriting import Rewriting
+from ..flatten import definitions_to_keep, nodes_of, remove_definitions, unmerged, users_rows, whole_bounds
+from ..rewriting import Rewriting
 
 
 class FlatMap:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import core
-from ..core.arrays import Floats, sum_by
-from ..core.polynomials import Polynomials
+from ... import core
+from ...core.arrays import Floats, sum_by
+from ...core.polynomials import Polynomials
 
 # A few rounds with this damping converge, and leave free directions at zero.
 DAMPING, ROUNDS = 1e-8, 5

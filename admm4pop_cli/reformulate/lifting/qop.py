@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
-from ..core.polynomials import Polynomials
-from ..model.errors import InputError
-from ..model.problem import Problem
-from .flatten import Flattened, flatten, whole_bounds
+from ...core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ...core.polynomials import Polynomials
+from ...model.errors import InputError
+from ...model.problem import Problem
+from ..flatten import Flattened, flatten, whole_bounds
 from .lift import Lifted, lift
 
 NO_CONSTRAINT = -1

@@ -1,0 +1,1 @@
+"""Whole-array algebra on rows of polynomials, which every step uses."""

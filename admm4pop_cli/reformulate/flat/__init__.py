@@ -1,0 +1,1 @@
+"""The flat problem, and what can be read from it."""

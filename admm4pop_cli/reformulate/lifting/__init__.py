@@ -1,0 +1,1 @@
+"""The lifting into products of two factors, and the problems that ADMM makes of it."""

@@ -1,0 +1,1 @@
+"""Other numbers for a problem that has been prepared."""

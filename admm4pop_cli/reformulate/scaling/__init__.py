@@ -1,0 +1,1 @@
+"""Sizes for the variables and rows."""
