@@ -24,7 +24,7 @@ THIN_RANGE = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class CenteredProblem:
-    """In t, where x = center + radius * t. Each polynomial's largest coefficient is 1 in size.
+    """The problem in t, where x = center + radius * t. Each polynomial's largest coefficient is 1 in size.
 
     The flat objective is at least offset + unit * objective. Equalities are zero, and inequalities, which do
     not repeat the box, are not negative. `signs` are the variables with t^2 = 1.
@@ -102,7 +102,7 @@ def _coordinates(flat: FlatProblem, box: Box, around: Floats) -> tuple[Floats, F
 
 
 def _integer_cuts(flat: FlatProblem, box: Box) -> list[Polynomial]:
-    """(x - k)(x - k - 1) >= 0, since no whole number lies between k and k + 1."""
+    """Builds the cuts (x - k)(x - k - 1) >= 0, since no whole number lies between k and k + 1."""
     width = box.upper - box.lower
     return [
         {(index, index): 1.0, (index,): -2.0 * k - 1, (): k * (k + 1.0)}

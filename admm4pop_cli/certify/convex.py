@@ -55,7 +55,7 @@ def convex_certificate(flat: FlatProblem, box: Box, incumbent: Incumbent, budget
 
 
 def _tangents(flat: FlatProblem, point: Floats, region: Box) -> FlatProblem | None:
-    """Each row replaced by its first-order expansion at `point`, less what rounding can do in `region`."""
+    """Replaces each row by its first-order expansion at `point`, less what rounding can do in `region`."""
     rows, count = flat.rows, len(flat.rows)
     slopes = factor_slopes(rows, point)
     # By Euler's identity, a term of degree d leaves (1 - d) times its value as the constant.

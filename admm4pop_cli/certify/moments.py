@@ -174,7 +174,7 @@ class _Builder:
         return monomials
 
     def _is_new(self, row: Polynomial, use: object) -> bool:
-        """Overlapping cliques ask for the same rows."""
+        """Whether the row has not been added yet. Overlapping cliques ask for the same rows."""
         count = len(self._seen)
         self._seen.add((frozenset(row.items()), use))
         return len(self._seen) > count

@@ -86,7 +86,7 @@ class Planner:
         self._terms = {self._free.intersection(term) for row in polynomials for term in row}
 
     def plans(self, order: int) -> list[Plan]:
-        """From sparse to dense: cliques that hold each term, each short row, each row, or all variables."""
+        """Lists plans from sparse to dense: cliques that hold each term, short row, row, or all variables."""
         rows = {row.variables for row in self._rows}
         short = {variables for variables in rows if len(variables) <= SHORT_ROW}
         largest = (

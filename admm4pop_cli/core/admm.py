@@ -59,7 +59,7 @@ class AdmmSystem:
     def factor(
         rows: AdmmRows, size: int, triples: int, poll: Poll, analysed: AdmmSystem | None = None
     ) -> AdmmSystem | None:
-        """None after a stop. Raises FloatingPointError where the numbers allow no factor.
+        """Factors the matrix, or returns None after a stop. Raises FloatingPointError if it has no factor.
 
         The symbolic analysis of another system is used again if its matrix has the same entries.
         """
@@ -88,7 +88,7 @@ class AdmmSystem:
         tolerance: float,
         seconds: float = math.inf,
     ) -> AdmmRun:
-        """Up to LANES starts at once. `schedule` has the attributes that c/admm/run.h lists."""
+        """Runs up to LANES starts at once. `schedule` has the attributes that c/admm/run.h lists."""
         points, duals = starts.copy(), first_duals.copy()
         iterations = np.zeros(len(starts), dtype=np.int64)
         history = np.empty((len(starts), most_iterations, len(ADMM_COLUMNS)))

@@ -31,7 +31,7 @@ class Oracle(NamedTuple):
         )
 
     def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-        """For checking: the rows' values, their dense Jacobian, and the Hessian of their weighted sum."""
+        """Returns, for checking, the rows' values, their dense Jacobian, and their weighted sum's Hessian."""
         size, places = len(point), len(point) + len(weights)
         values, gradient, matrix = np.zeros(len(weights)), np.zeros(size), np.zeros((places, places))
         native.oracle_at(
@@ -48,7 +48,7 @@ class Oracle(NamedTuple):
 
 
 def wide_definitions(definitions: Polynomials, variables: int, most: int) -> Flags:
-    """Those that depend on more than `most` variables, where an earlier wide one counts as a variable."""
+    """Flags the definitions that depend on more than `most` variables. An earlier wide one counts as one."""
     is_wide = np.zeros(len(definitions), dtype=bool)
     native.wide_definitions(
         definitions=definitions, symbols=variables + len(definitions), most=most, is_wide=is_wide

@@ -113,7 +113,7 @@ class Polynomials:
         return self.regroup(terms, row_start)
 
     def regroup(self, terms: Ints, row_start: Ints) -> Polynomials:
-        """New rows, cut at `row_start`, from the listed terms."""
+        """Makes new rows, cut at `row_start`, from the listed terms."""
         term_start, factors = gather_segments(self.term_start, terms)
         return Polynomials(
             row_start, self.coefficient[terms], term_start, self.symbol[factors], self.power[factors]

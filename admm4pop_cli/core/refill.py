@@ -10,7 +10,7 @@ from .polynomials import Polynomials
 
 
 def mapped_numbers(number_map: Polynomials, users: Floats, cancelled: float) -> Floats:
-    """To the last bit as a refill has them."""
+    """Applies the map to the user's numbers, to the last bit as a refill does."""
     numbers = np.empty(len(number_map))
     native.map_numbers(users=users, map=number_map, cancelled=cancelled, numbers=numbers)
     return numbers

@@ -117,7 +117,7 @@ class Problem:
         return self.definitions, self.objective, self.constraints
 
     def coefficients(self) -> Floats:
-        """Those of the tables, in their order."""
+        """Joins the coefficients of the tables, in their order."""
         return np.concatenate([table.coefficient for table in self.tables])
 
     def with_coefficients(self, definitions: Floats, objective: Floats, constraints: Floats) -> Problem:
@@ -161,7 +161,7 @@ class Problem:
         return float(least[-1]), float(most[-1])
 
     def symbols_in(self, *tables: Polynomials) -> Flags:
-        """Those that these rows hold, directly or through definitions."""
+        """Flags the symbols that these rows hold, directly or through definitions."""
         is_used = np.zeros(self.size + len(self.definitions), dtype=bool)
         symbols = np.concatenate([rows.symbol for rows in tables])
         while len(symbols := np.unique(symbols[~is_used[symbols]])):

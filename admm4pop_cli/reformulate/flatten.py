@@ -48,7 +48,7 @@ class Flattened(FlatProblem):
         return np.concatenate([point, defined[self.kept_definitions]])
 
     def warm_multipliers(self, problem: Problem) -> Floats | None:
-        """One for each row, from the problem's warm start. None where some are unknown.
+        """Returns a multiplier for each row from the problem's warm start, or None if some are unknown.
 
         It may have other numbers, as a warm start has.
         """
@@ -110,7 +110,7 @@ def whole_bounds(problem: Problem) -> tuple[Floats, Floats]:
 
 
 def flatten(users_problem: Problem, keeps_arguments: bool = True) -> Flattened:
-    """Only the oracle needs a symbol for each function's argument, which it gets if it `keeps_arguments`."""
+    """Flattens the problem. If it `keeps_arguments`, each function's has a symbol, as the oracle needs."""
     rewriting = rewrite(users_problem)
     problem = rewriting.polynomial
     rows, kept = users_rows(problem), np.zeros(0, dtype=np.int64)

@@ -35,7 +35,7 @@ class Prepared:
     change: int = 0
 
     def with_problem(self, problem: Problem) -> "Prepared":
-        """It may differ from its own only in the start."""
+        """Returns a copy for a problem that differs from its own only in the start."""
         rewriting = amended(self.original.rewriting, problem=problem)
         return amended(self, original=amended(self.original, rewriting=rewriting))
 
@@ -50,7 +50,7 @@ class Prepared:
         return implied_bounds(self.flat)
 
     def with_propagated(self, bounds: Bounds | None) -> "Prepared":
-        """For where they are known already."""
+        """Returns a copy that is spared the propagation, whose result is known."""
         return amended(self, propagated=bounds)
 
     @property
@@ -130,7 +130,7 @@ class Prepared:
         return stages[::-1]
 
     def flattened_multipliers(self, stages: list[Floats], multipliers: Floats) -> Floats:
-        """One for each row of `original`, from those of `flat` at a minimum. They are checked there."""
+        """Turns the multipliers of `flat` at a minimum into those of `original`, and checks them there."""
         # The local solver has checked its own multipliers, and they need no second look unless they are huge.
         # With integers it has had a presolve of its own.
         is_own = not (self.reductions or np.count_nonzero(self.flat.integer))
@@ -156,7 +156,7 @@ class Prepared:
         return problem.sign * flattened[1 : 1 + len(problem.constraints)] + 0.0
 
     def rounding_error(self) -> RoundingError:
-        """Of `flat`, against the same steps taken in exact arithmetic."""
+        """Bounds the error of `flat`, against the same steps taken in exact arithmetic."""
         error = self.original.rounding_error()
         for reduction in self.reductions:
             error = reduction.carry_error(error)
@@ -176,7 +176,7 @@ def prepare(problem: Problem, tolerance: float = 1e-6, check: Check = go_on) -> 
 
 
 def implied_bounds(flat: FlatProblem) -> Bounds | None:
-    """None if the rows conflict."""
+    """Tightens the bounds by the rows, or returns None if these conflict."""
     implied = core.propagate(flat.rows, flat.row_limits, flat.bounds, flat.integer)
     return (implied.lower, implied.upper) if implied.conflict is None else None
 
@@ -187,7 +187,7 @@ def scaled(
     variable_scale: Floats | None = None,
     check: Check = go_on,
 ) -> Prepared:
-    """By default the variables' scales follow from their implied bounds."""
+    """Scales the reduced problem. By default the variables' scales follow from their implied bounds."""
     flat = reductions[-1].after if reductions else original
     check()
     lower, upper = implied_bounds(flat) or flat.bounds

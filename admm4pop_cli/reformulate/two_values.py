@@ -56,7 +56,7 @@ class TwoValued:
         )
 
     def slopes(self, point: Floats) -> Floats:
-        """Of each row, by its variable."""
+        """Returns each row's derivative by its variable."""
         is_spin = (
             np.zeros(len(self.variables), dtype=bool)
             if self.problem.spin is None
@@ -75,7 +75,7 @@ def _declared(problem: Problem, variables: Ints, is_spin: np.ndarray) -> Problem
 
 
 def _reach_of_symbols(problem: Problem) -> tuple[Floats, Floats, Floats]:
-    """Those of definitions that are nested too deeply are NaN."""
+    """Finds each symbol's first and last variable and its degree; NaN for definitions nested too deeply."""
     own, unknown = np.arange(float(problem.size)), np.full(len(problem.definitions), np.nan)
     reach = np.array(
         [np.append(own, unknown), np.append(own, unknown), np.append(np.ones(problem.size), unknown)]

@@ -68,7 +68,7 @@ class Driver:
             self._for_updates.engine.complete()
 
     def solve(self, problem: Problem, monitor: Monitor, workers: Workers | None) -> tuple[Result, Driver]:
-        """Also returns the driver to go on with: this one, or one with `problem` as its reference."""
+        """Returns the result, and the driver to go on with: this one, or one set up for `problem`."""
         run = Run(self._settings, monitor, Clock(problem.parse_seconds), workers, self._proposer)
         # Diverging starts overflow as a matter of course; the verdict deals with what is not finite.
         with monitor.catching_interrupts(), np.errstate(all="ignore"):
@@ -95,7 +95,7 @@ class Driver:
         return _better(driver._solve_own(_cold(problem), run), result), driver
 
     def _solve_own(self, problem: Problem, run: Run, check: Check = go_on) -> Result:
-        """For the reference itself, with any start."""
+        """Solves the reference itself, from any start."""
         try:
             with run.clock.reformulating:
                 preparation = self._prepared(check).with_start_of(problem)
@@ -106,7 +106,7 @@ class Driver:
         return _verdict(run_algorithm(preparation, run, self._engine), preparation, problem, run)
 
     def _solve_updated(self, problem: Problem, run: Run) -> Result | None:
-        """With the reference's scaling and analysis, and no presolve. None where those will not do."""
+        """Solves with the reference's scaling and analysis and no presolve, or returns None if that fails."""
         with run.clock.reformulating:
             if self._for_updates is None:
                 return None
@@ -148,7 +148,7 @@ def _verdict(outcome: Outcome, preparation: Preparation, problem: Problem, run: 
 
 
 def _solve_afresh(problem: Problem, run: Run) -> Result:
-    """No failure may be due to another problem's scaling, to the lack of presolve or to a warm start."""
+    """Solves with a new set-up, so that no failure is due to old scaling, no presolve or a warm start."""
     cold = _cold(problem)
     return Driver(cold, run.settings)._solve_own(cold, run)
 

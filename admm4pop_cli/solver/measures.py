@@ -28,7 +28,7 @@ def objective_at(problem: Problem, point: Floats) -> float:
 
 
 def settled(problem: Problem, point: Floats, tolerance: float, clips: bool = True) -> Measures:
-    """At the point with whole integers and, if it `clips` and no row breaks, exactly within its bounds."""
+    """Measures the point with whole integers and, if it `clips` and no row breaks, within its bounds."""
     inside = np.minimum(np.maximum(point, problem.lower), problem.upper) + 0.0 if clips else point
     if np.count_nonzero(problem.integer):
         whole = np.rint(point) + 0.0
@@ -75,5 +75,5 @@ def stationarity(problem: Problem, measures: Measures, multipliers: Floats) -> f
 
 
 def lagrangian_gradient(problem: Problem, values: Floats, multipliers: Floats) -> Floats:
-    """Of the objective as one to minimize. `values` are those of all symbols, and so is the gradient."""
+    """Returns the gradient by all symbols, at their `values`, with the objective as one to minimize."""
     return core.stationarity(problem, values, problem.sign, multipliers, problem.integer)[1]

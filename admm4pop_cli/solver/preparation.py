@@ -39,7 +39,7 @@ class Preparation:
         return amended(self, problem=problem, local=local)
 
     def outcome(self) -> Outcome:
-        """Where presolve has left nothing to search."""
+        """Returns the outcome of a problem in which presolve has left nothing to search."""
         problem = self.problem
         if self.local is None:
             point = np.clip(np.nan_to_num(problem.start), problem.lower, problem.upper)

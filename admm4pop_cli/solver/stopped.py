@@ -13,7 +13,7 @@ STOP_REASONS = {"interrupted": "interrupted", "time_limit": "out of time"}
 
 
 def stopped_at(point: Floats, settings: Settings, monitor: Monitor) -> Outcome:
-    """It claims nothing, so the verdict only says whether the point is feasible."""
+    """Returns an outcome that claims nothing, so the verdict only says whether the point is feasible."""
     assert monitor.stopped
     bound = Bound(reason=STOP_REASONS[monitor.stopped]) if settings.certify else None
     return Outcome(point=point, termination=monitor.stopped, bound=bound, details={"starts": 0})

@@ -10,7 +10,7 @@ SQUARE_TOLERANCE = 1e-12  # relative; scaling has rounded the three coefficients
 
 
 class Differences(NamedTuple):
-    """Each is weight * (x[first] - ratio * x[second])^2, in its row."""
+    """Squared differences, each of which is weight * (x[first] - ratio * x[second])^2 in its row."""
 
     row: Ints
     first: Ints
@@ -21,7 +21,7 @@ class Differences(NamedTuple):
 
 
 def squared_differences(row: Ints, first: Ints, second: Ints, coefficient: Floats) -> Differences:
-    """Among the terms coefficient * x[first] * x[second], where the variables meet no others in the row."""
+    """Finds them among the terms coefficient * x[first] * x[second], whose variables meet no others there."""
     symbols = int(second.max(initial=0)) + 1
     keys, place, uses = np.unique(
         np.concatenate([row * symbols + first, row * symbols + second]),

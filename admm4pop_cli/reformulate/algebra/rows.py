@@ -31,7 +31,7 @@ def hash_segments(hashes: Ints, starts: Ints) -> Ints:
 
 
 def monomial_keys(rows: Polynomials) -> Ints:
-    """Equal for terms with the same monomial."""
+    """Gives each term a key, which is the same for terms with the same monomial."""
     return hash_segments(scramble(rows.symbol) * rows.power, rows.term_start)
 
 
@@ -71,7 +71,7 @@ def keep_factors(rows: Polynomials, kept: Flags) -> Polynomials:
 
 
 def sort_factors(rows: Polynomials) -> Polynomials:
-    """Each term with distinct symbols in rising order."""
+    """Gives each term distinct symbols, in rising order."""
     key = rows.factor_term * (rows.symbol.max(initial=0) + 1) + rows.symbol
     if (key[1:] > key[:-1]).all():
         return rows
@@ -93,7 +93,7 @@ def like_terms(rows: Polynomials) -> tuple[Ints, Ints]:
 
 
 def merge_terms(rows: Polynomials) -> Polynomials:
-    """Like terms summed in the place of the first; zeros dropped."""
+    """Sums like terms in the place of the first, and drops zeros."""
     key = _term_keys(rows)
     ordered = np.sort(key)
     if (ordered[1:] != ordered[:-1]).all():
@@ -138,7 +138,7 @@ def _multiply_terms(rows: Polynomials, multipliers: Polynomials) -> Polynomials:
 
 
 def multiply_rows(first: Polynomials, second: Polynomials) -> Polynomials:
-    """Row by row."""
+    """Multiplies each row of `first` by the same row of `second`."""
     return _multiply_terms(first, second.take(first.term_row))
 
 

@@ -20,10 +20,10 @@ MOST_NODE_VARIABLES = 24
 
 
 class Graph:
-    """It depends on the problem's terms alone, and so serves any other numbers."""
+    """The oracle's view of a flat problem. It depends on the terms alone, and so serves any other numbers."""
 
     def __init__(self, flat: FlatProblem, nodes: Nodes) -> None:
-        """Those of the `nodes` that presolve has altered, or that are too wide, stay variables."""
+        """The oracle computes the `nodes`, except those that presolve has altered or that are too wide."""
         self._row_count = len(flat.rows)
         if not len(nodes.symbol):
             self._lay_out(flat, nodes)
@@ -45,7 +45,7 @@ class Graph:
         return core.Oracle.analyse(self._table, operations, len(self.variables), poll)
 
     def with_numbers(self, oracle: core.Oracle, coefficient: Floats, row_lower: Floats) -> core.Oracle:
-        """For these coefficients of the flat problem's terms, and these lower limits of its rows."""
+        """Gives the oracle these coefficients of the flat problem's terms, and these lower row limits."""
         nodes = self.nodes
         if nodes is NO_NODES:
             return core.Oracle(oracle.handle, oracle.flops, coefficient, nodes.outer)
@@ -55,11 +55,11 @@ class Graph:
         return core.Oracle(oracle.handle, oracle.flops, numbers[self._source], factor)
 
     def flat_point(self, symbols: Floats) -> Floats:
-        """From the values of the variables, followed by those of the nodes."""
+        """Orders the variables' values, followed by the nodes', as a point of the flat problem."""
         return symbols if self.nodes is NO_NODES else symbols[self._place]
 
     def flat_multipliers(self, figures: Floats, point: Floats, coefficient: Floats) -> Floats:
-        """From those of the rows, followed by the Lagrangian's slope by each node, which its row takes up."""
+        """Turns the rows' multipliers, followed by the nodes' adjoints, into those of the flat problem."""
         if self.nodes is NO_NODES:
             return figures
         multipliers, count = np.zeros(self._row_count), len(self.rows)

@@ -22,7 +22,7 @@ REPAIR_SECONDS = 5.0
 
 
 class KktConditions:
-    """At one point. `sizes` says how far each variable can be expected to move."""
+    """The conditions at one point. `sizes` says how far each variable can be expected to move."""
 
     def __init__(self, flat: FlatProblem, point: Floats, sizes: Floats, objective_unit: float) -> None:
         rows = flat.rows
@@ -41,7 +41,7 @@ class KktConditions:
         self._row_room = np.clip([values - flat.row_lower, flat.row_upper - values], 0, self._row_size)
 
     def checked(self, multipliers: Floats) -> Floats:
-        """These if they are sound; else better ones; else NaN."""
+        """Returns these multipliers if they are sound; else better ones; else NaN."""
         error = self._error(multipliers)
         largest = np.nanmax(np.abs(multipliers) * self._row_size) / self._reference
         if error <= SOUND_ERROR and largest <= LARGE_MULTIPLIER:

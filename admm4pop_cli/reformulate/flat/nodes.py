@@ -34,7 +34,7 @@ class Nodes(NamedTuple):
 
     @property
     def are_polynomial(self) -> bool:
-        """Otherwise the rows alone are a mere relaxation of the problem."""
+        """Whether every node has a row. Otherwise the rows are a mere relaxation of the problem."""
         return not len(self.row) or bool((self.row != NO_ROW).all())
 
     def where(self, kept: Flags | Ints) -> Nodes:

@@ -66,7 +66,7 @@ class FlatProblem:
         return float(rows.coefficient[:terms] @ (rows.term_degree[:terms] == 0))
 
     def with_rows(self, rows: Polynomials) -> FlatProblem:
-        """With these rows in place of its own, made canonical."""
+        """Returns the problem with these rows in place of its own, made canonical."""
         rows = canonical(rows)
         constant = rows.term_degree == 0
         constant[: rows.row_start[1]] = False
@@ -86,7 +86,7 @@ class FlatProblem:
         return replace(self, rows=rows, row_lower=lower, row_upper=upper, nodes=self.nodes.among_rows(kept))
 
     def keep_variables(self, kept: Flags) -> FlatProblem:
-        """Without the other variables, which no row may use."""
+        """Drops the other variables, which no row may use."""
         rows = renumber(self.rows, kept)
         return replace(
             self,

@@ -37,7 +37,7 @@ def no_error(flat: FlatProblem) -> RoundingError:
 
 
 def widened(flat: FlatProblem, error: RoundingError) -> FlatProblem:
-    """With limits and bounds moved out by their errors, where those are known."""
+    """Moves the limits and bounds out by their errors, where those are known."""
 
     def moved(limit: Floats, margin: Floats, way: float) -> Floats:
         return np.where(
@@ -56,7 +56,7 @@ def widened(flat: FlatProblem, error: RoundingError) -> FlatProblem:
 
 
 def finite_sizes(bounds: Bounds) -> Floats:
-    """2 x entries, with 0 for an infinite one."""
+    """Returns the sizes of both ends, as two rows, with 0 for an infinite one."""
     sizes = np.abs(bounds)
     return np.where(sizes < np.inf, sizes, 0.0)
 

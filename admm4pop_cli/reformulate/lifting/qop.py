@@ -55,7 +55,7 @@ class QOP:
         return np.concatenate([values, self.factors @ values])
 
     def constraint_multipliers(self, B_multipliers: Floats, C_multipliers: Floats) -> Floats:
-        """From Lagrange multipliers of the rows to the optimum's rates of change with the user's limits."""
+        """Turns the rows' Lagrange multipliers into the optimum's rates of change with the user's limits."""
         constraint = np.concatenate([self.B_constraint, self.C_constraint])
         rates = -self.sign * np.concatenate([self.B_sign * B_multipliers, C_multipliers])
         own = constraint != NO_CONSTRAINT
@@ -112,7 +112,7 @@ def build_qop(problem: Problem, keeps_crossings: bool = False) -> QOP:
 
 
 def _own_lower_ends(flat: Flattened) -> tuple[Floats, Floats]:
-    """Those of the rows and of the variables, as they were before flattening."""
+    """Returns the lower ends of the rows and of the variables, as they were before flattening."""
     problem = flat.rewriting.polynomial
     return (
         np.append(problem.constraint_lower, flat.row_lower[1 + len(problem.constraints) :]),
@@ -166,5 +166,5 @@ def _objective(row: Polynomials, size: int) -> tuple[sparse.csr_array, Floats, f
 
 
 def _matrix(rows: Polynomials, columns: int) -> sparse.csr_array:
-    """Of rows that are linear, without a constant."""
+    """Turns linear rows without a constant into a sparse matrix."""
     return sparse.csr_array((rows.coefficient, rows.symbol, rows.row_start), (len(rows), columns), copy=True)

@@ -51,7 +51,7 @@ class Splitting:
         return amended(self, cost=cost, lifted=lifted)
 
     def with_limits(self, lower: Floats, upper: Floats, gamma: float | None) -> "Splitting":
-        """With these bounds, and the limits of its lifted problem."""
+        """Returns the splitting with these bounds, and with the limits of its lifted problem."""
         matrix, *columns = self.rows
         variables = slice(3 * self.triples, self._constraints.start)
         parts = (
@@ -64,7 +64,7 @@ class Splitting:
         return amended(self, rows=AdmmRows(matrix, *table))
 
     def multipliers(self, duals: Floats) -> Floats:
-        """Those of the flat problem's rows, from the duals of z = M x."""
+        """Turns the duals of z = M x into multipliers of the flat problem's rows."""
         return np.concatenate([[0.0], -duals[self._constraints] / self.constraint_norm])
 
     def duals(self, point: Floats, multipliers: Floats) -> Floats:
@@ -86,7 +86,7 @@ class Splitting:
 
 
 def split(lifted: Lifted, lower: Floats, upper: Floats, gamma: float | None) -> Splitting:
-    """With `gamma`, each equality costs that times its squared violation instead: relaxed mode."""
+    """Builds the splitting. With `gamma`, each equality costs that times its squared violation instead."""
     rows, size, triples = lifted.rows, lifted.size, len(lifted.left)
     degree, coefficient = rows.term_degree[: rows.row_start[1]], rows.coefficient[: rows.row_start[1]]
     linear, quadratic = np.flatnonzero(degree == 1), np.flatnonzero((degree == 2) & (coefficient != 0))

@@ -36,7 +36,7 @@ def _sizes(flat: FlatProblem) -> Floats:
 
 
 def tighten_big_m(flat: FlatProblem, tolerance: float) -> Reduction | None:
-    """In each inequality, the binary with the largest coefficient. Whole values of it keep their meaning."""
+    """Shrinks the largest coefficient of a binary in each inequality. Whole values keep their meaning."""
     is_binary = flat.integer & (flat.lower == 0) & (flat.upper == 1)
     if not is_binary.any():
         return None

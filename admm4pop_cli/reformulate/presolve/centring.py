@@ -55,7 +55,7 @@ def centre_variables(flat: FlatProblem, tolerance: float) -> Centring | None:
         return None
 
     def moved(limit: Floats) -> Floats:
-        """In one accurate sum, since the limit cancels."""
+        """Shifts a limit in one accurate sum, since it cancels."""
         finite = np.isfinite(limit)
         both = add_rows(rows, constant_rows(np.where(finite, -limit, 0.0)), np.arange(len(rows)))
         return np.where(finite, -core.evaluate(both, shift)[0], limit)

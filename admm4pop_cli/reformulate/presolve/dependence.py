@@ -51,7 +51,7 @@ class Columns:
         self.count = len(self.first_term)
 
     def dependences(self, check: Check) -> Iterator[Dependence]:
-        """No two share a column."""
+        """Yields the groups of nearly dependent columns. No two share a column."""
         check()
         taken = np.zeros(self.count, dtype=bool)
         for terms, is_definition in self._blocks():
@@ -187,7 +187,7 @@ def _needs(found: Dependence, large_weight: float) -> bool:
 
 
 def _orthonormal_basis(matrix: Floats, is_exact: bool) -> Dependence:
-    """By a QR factorization, for columns scaled to length 1. A column that is noise is left out."""
+    """Finds it by a QR factorization of the columns at length 1. A column that is noise is left out."""
     width = matrix.shape[1]
     full = triangle = _qr_triangle(matrix / _lengths(matrix))
     noise = NOISE_PIVOT * max(1.0, np.log2(len(matrix)) / 4)  # a long factorization rounds a little more

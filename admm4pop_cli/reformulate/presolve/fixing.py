@@ -25,7 +25,7 @@ class Fixing(Reduction):
         return np.where(self.kept_variables, super().restore_point(point), self.values)
 
     def restore_multipliers(self, point: Floats, multipliers: Floats) -> Floats:
-        """Latest first, the row that moved a bound takes over the force on that bound."""
+        """Lets the row that moved a bound take over the force on that bound, the latest first."""
         restored = super().restore_multipliers(point, multipliers)
         rows, time = self.before.rows, self.propagated.time
         sides, variables = np.nonzero(time * ~(self.kept_variables | self.before.integer))

@@ -21,7 +21,7 @@ class Infeasible(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """As it stands, the inverse of dropping rows that say nothing new."""
+    """The inverse of a step. This base class undoes the dropping of rows that say nothing new."""
 
     before: FlatProblem
     after: FlatProblem
@@ -32,7 +32,7 @@ class Reduction:
         return point[self.kept_variables]
 
     def reduce_multipliers(self, multipliers: Floats) -> Floats:
-        """Near enough for a start."""
+        """Carries multipliers over to the reduced problem, accurately enough for a start."""
         return multipliers[self.kept_rows]
 
     def restore_sizes(self, sizes: Floats) -> Floats:
@@ -77,5 +77,5 @@ def divide_limits(lower: Floats, upper: Floats, divisor: Floats) -> tuple[Floats
 
 
 def crossed_beyond(lower: Floats, upper: Floats, tolerance: float, unit: Floats | float = 1.0) -> Flags:
-    """Where no value comes within the tolerance of both limits."""
+    """Flags the entries where no value comes within the tolerance of both limits."""
     return lower - upper > 2 * tolerance * np.maximum(unit, np.maximum(np.abs(lower), np.abs(upper)))

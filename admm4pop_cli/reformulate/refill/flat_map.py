@@ -70,7 +70,7 @@ class FlatMap:
         return np.concatenate((*coefficients, problem.constraint_lower, problem.constraint_upper, *bounds))
 
     def flat_problem(self, numbers: Floats, shape: Any = None, **fields: Any) -> Any:
-        """With every term, so not canonical where a coefficient is zero. `shape` gives its other fields."""
+        """Fills in the numbers, keeping terms that are zero. `shape` and `fields` give the other fields."""
         terms, row_lower, row_upper, lower, upper = self.parts
         return amended(
             shape or self._shape,
@@ -83,7 +83,7 @@ class FlatMap:
         )
 
     def _limits_and_bounds(self, first_symbol: int, shifts: Polynomials) -> list[Polynomials]:
-        """Those of the objective and of the kept definitions are no numbers of the problem."""
+        """Maps the limits and bounds. Those of the objective and the kept definitions are constants."""
         shape, rows, size = self._shape, len(self._problem.constraints), self._problem.size
         symbols = np.split(first_symbol + np.arange(2 * rows + 2 * size), [rows, 2 * rows, 2 * rows + size])
         limits = [

@@ -71,7 +71,7 @@ class _Shape:
 
 
 def can_refill(presolved: Prepared) -> bool:
-    """Not where presolve decides the precision of the answer, or what a search among integers can find."""
+    """Whether presolve may be skipped. It may decide the precision, or what an integer search can find."""
     if presolved.original.integer.any():
         return not presolved.reductions
     return not presolved.has_new_variables
@@ -117,7 +117,7 @@ class Refiller:
         self.reference = self._filled(rewriting, np.array([numbers, numbers * scale]), 0)
 
     def refill(self, problem: Problem) -> Prepared | None:
-        """None if it has another shape, crossed bounds, or numbers that the scaling does not suit."""
+        """Prepares the problem, unless it has another shape, crossed bounds, or numbers out of scale."""
         rewriting = (
             self._update.rewrite(problem) if self._update and self._users_shape.fits(problem) else None
         )
@@ -132,7 +132,7 @@ class Refiller:
         return None if change & Change.BOUNDS and np.greater(*prepared.flat.bounds).any() else prepared
 
     def suits_search(self, prepared: Prepared) -> bool:
-        """Not if the rows conflict, which presolve is to explain, or drive a variable out of its scale."""
+        """Whether the rows neither conflict, which presolve is to explain, nor drive a variable off scale."""
         if prepared.change <= Change.IN_OBJECTIVE:
             return True
         implied = prepared.propagated

@@ -125,7 +125,7 @@ class Forms:
         return Pieces(_single_terms(both), both.term_row)
 
     def for_coefficients_of(self, problem: Problem) -> "Forms":
-        """With the same choices, whatever the coefficients call for. There must be no sides."""
+        """Returns forms with the same choices for other coefficients. There must be no sides."""
         return amended(self, problem=problem, _fences=self._operands_in(problem).of(self._is_fenced))
 
     @property
@@ -280,7 +280,7 @@ def opened(problem: Problem, terms: Polynomials) -> Polynomials:
 
 
 def _legs(problem: Problem, bases: Pieces) -> tuple[Pieces, Floats]:
-    """Of the bases that are weighted sums of squares: what is squared, and the weights."""
+    """Finds the bases that are weighted sums of squares, and returns what is squared and the weights."""
     sums = sort_factors(opened(problem, bases.rows))
     is_square = (sums.coefficient > 0) & (
         sum_by(sums.factor_term, sums.power % 2, len(sums.coefficient)) == 0

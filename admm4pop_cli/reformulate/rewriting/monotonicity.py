@@ -27,7 +27,7 @@ class Incentives(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ObjectiveVariables:
-    """Each is free, is linear in the objective, and is defined by one equality, as in `z == max(x, y)`."""
+    """Free variables that are linear in the objective and defined by one equality, as in `z == max(x, y)`."""
 
     variable: Ints
     row: Ints
@@ -98,7 +98,7 @@ def _slope_signs(rows: Polynomials, ranges: Bounds) -> tuple[Flags, Flags]:
     is_odd = rows.power % 2 == 1
 
     def count_in_slope(flags: Flags) -> Floats:
-        """Among the factors of odd power, where the derivative has lowered this factor's power by one."""
+        """Counts flags among the factors of odd power, once the derivative has lowered this one's by one."""
         return sum_by(term, flags & is_odd, count)[term] + np.where(is_odd, -1, 1) * flags
 
     sign = np.sign(rows.coefficient)[term] * (-1) ** count_in_slope(is_negative)

@@ -28,7 +28,7 @@ class Rewriting:
 
     @property
     def functions(self) -> Functions:
-        """In the symbols of `polynomial`, whose definitions begin with those of the spins."""
+        """Lists the functions in the symbols of `polynomial`, whose definitions begin with the spins'."""
         if self.forms is None:
             return NO_FUNCTIONS
         found, spin, size = self.forms.functions, self.problem.spin, self.polynomial.size

@@ -19,7 +19,7 @@ class RewritingUpdate:
     """
 
     def __init__(self, reference: Rewriting) -> None:
-        """Only for a rewriting that it `suits`."""
+        """The reference must be a rewriting that it `suits`."""
         self._reference, problem, forms = reference, reference.problem, reference.forms
         sizes = [len(table.coefficient) for table in problem.tables]
         numbers = np.arange(_FIRST_NUMBER, _FIRST_NUMBER + sum(sizes), dtype=float)
@@ -46,7 +46,9 @@ class RewritingUpdate:
 
     @staticmethod
     def suits(rewriting: Rewriting) -> bool:
-        """Selectors, directions, spins and objective variables keep numbers of their own."""
+        """Whether it has no selectors, directions, spins or objective variables, which keep their own
+        numbers.
+        """
         forms, variables = rewriting.forms, rewriting.objective_variables
         is_plain = forms is None or not (forms.has_sides or (variables and len(variables.row)))
         return is_plain and rewriting.problem.spin is None and rewriting.polynomial is not rewriting.problem
@@ -77,14 +79,14 @@ class RewritingUpdate:
         return amended(reference, problem=problem, polynomial=polynomial, forms=forms)
 
     def _signs_of(self, problem: Problem, numbers: Floats, ranges: Bounds, trend: Ints) -> bytes:
-        """All that decides which way a kink may be relaxed."""
+        """Packs up all that decides which way a kink may be relaxed."""
         limits = np.isfinite(np.concatenate([problem.constraint_lower, problem.constraint_upper]))
         signs = np.sign(np.concatenate([numbers[self._signed], *ranges])) + 0.0
         return signs.tobytes() + limits.tobytes() + trend.tobytes()
 
 
 def _numbers(problem: Problem) -> Floats:
-    """Each at the place of its number, with the 1 that rewriting adds at the place 1."""
+    """Lays out the coefficients by their numbers, with the 1 that rewriting adds at the place 1."""
     return np.concatenate([(0.0, 1.0), *(table.coefficient for table in problem.tables)])
 
 

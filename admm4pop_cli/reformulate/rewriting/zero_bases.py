@@ -58,7 +58,7 @@ def settle_zero_bases(forms: Forms, user_point: Floats, point: Floats) -> Floats
 
 
 def _jacobian(problem: Problem, rows: Polynomials, values: Floats, is_free: Flags) -> Polynomials:
-    """Linear rows in the free variables, by the chain rule."""
+    """Linearizes the rows in the free variables, by the chain rule."""
 
     def slopes_of(table: Polynomials) -> Polynomials:
         slopes = np.nan_to_num(factor_slopes(table, values), posinf=0, neginf=0)

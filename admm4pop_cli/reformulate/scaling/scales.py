@@ -89,7 +89,10 @@ class _Balance:
         self.power = rows.power * 1.0
 
     def solve(self, hint: Floats, trust: Floats) -> Floats:
-        """Least squares. Each pass discounts what the last left far off: negligible terms and idle bounds."""
+        """Fits by least squares.
+
+        Each pass discounts what the last left far off: tiny terms and idle bounds.
+        """
         hinted = np.isfinite(hint)
         hint, trust = np.where(hinted, hint, 0.0), trust * hinted
         sizes, weight = np.where(trust > 0, hint, 0.0), self.counted
@@ -100,7 +103,7 @@ class _Balance:
         return sizes
 
     def _fit(self, sizes: Floats, weight: Floats, hint: Floats, trust: Floats) -> tuple[Floats, Floats]:
-        """Conjugate gradients from `sizes`. Also returns each term's distance from its row's mean."""
+        """Runs conjugate gradients from `sizes`. Also returns each term's distance from its row's mean."""
         row, term, symbol, count = self.row, self.rows.factor_term, self.rows.symbol, len(self.rows)
         share = weight / (sum_by(row, weight, count) + 1e-300)[row]
         pull = self.power * weight[term]

@@ -28,7 +28,7 @@ _TABLE_PLACES = np.array([HISTORY_COLUMNS.index(name) for name in core.ADMM_COLU
 
 
 class Lane(NamedTuple):
-    """Where ADMM took one start. Its arrays are cut out only if it is not screened out."""
+    """The point to which ADMM took one start. Its arrays are cut out only if it is not screened out."""
 
     run: core.AdmmRun
     place: int
@@ -73,7 +73,7 @@ class AdmmRunner:
         self._has_no_factor = self._is_refilled = False
 
     def lift(self) -> Splitting:
-        """It is done once, and not before it is asked for, since a search may end without ADMM."""
+        """Lifts the problem once, and not before it is asked for, since a search may end without ADMM."""
         splitting = self._splitting.get(self._split)
         assert splitting is not None
         return splitting
@@ -89,7 +89,7 @@ class AdmmRunner:
         observer: Observer,
         first_duals: Floats | None = None,
     ) -> tuple[list[Lane], float]:
-        """A lane for each start, and the work done. There is none after a stop, or without a factor."""
+        """Returns a lane for each start, and the work done. There is none after a stop, or with no factor."""
         system = self.factor(observer)
         if system is None:
             observer.write(
@@ -147,7 +147,7 @@ class AdmmRunner:
         return split(lifted or lift(prepared.flat), *bounds, gamma)
 
     def _lifted_terms(self) -> Lifted:
-        """With a place for every term, also for those that are zero here."""
+        """Lifts the problem with a place for every term, also for those that are zero here."""
         flat, rows = self._prepared.flat, self._prepared.all_terms
         assert rows is not None
         lifted = self._template.get(lambda: lift(replace(flat, rows=zeros_as_ones(rows))))

@@ -33,7 +33,7 @@ _BLURRED = "rounding the data to double precision may have moved the optimum"
 
 
 class Certifier:
-    """Made before the search, so that a request that cannot be met is refused before any time is spent."""
+    """Seeks the bound. It is made before the search, so that a hopeless request is refused at once."""
 
     def __init__(self, preparation: Preparation, settings: Settings, monitor: Monitor) -> None:
         for module in ("clarabel", "scs"):

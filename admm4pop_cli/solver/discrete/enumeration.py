@@ -36,7 +36,7 @@ class _Rounding(NamedTuple):
 
 
 def enumerate_choices(problem: Problem, settings: Settings, monitor: Monitor) -> Outcome | None:
-    """None if there are too many, or if it could not decide. A stop leaves the best choice so far, if any."""
+    """Tries every choice, unless there are too many. A stop leaves the best choice so far, if any."""
     if (choices := _choices(problem)) is None:
         return None
     try:

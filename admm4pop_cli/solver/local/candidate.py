@@ -41,7 +41,7 @@ class Candidate(NamedTuple):
 
 @dataclass(eq=False)
 class Attempt:
-    """Where one candidate ended."""
+    """The point at which one candidate ended."""
 
     point: Floats
     origin: Origin

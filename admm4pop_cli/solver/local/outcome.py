@@ -57,7 +57,7 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
 
 
 def _stationarity(flat: Flattened, point: Floats, multipliers: Floats) -> float:
-    """Of the polynomial form, since the problem as written has no gradient at a kink."""
+    """Measures the polynomial form, since the problem as written has no gradient at a kink."""
     polynomial = flat.rewriting.polynomial
     values, own = (
         polynomial.symbol_values(point[: polynomial.size]),

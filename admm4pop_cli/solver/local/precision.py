@@ -55,7 +55,7 @@ def _suspects(prepared: Prepared) -> Ints:
 
 
 def reproducible(prepared: Prepared, minimum: Floats, point: Floats) -> Floats:
-    """Of the user's points that are as good as this one, the one whose objective is easiest to check.
+    """Picks, among the user's points as good as this one, the one whose objective is easiest to check.
 
     We add up terms exactly. Anyone else uses plain doubles, and where large terms cancel, gets other digits.
     `minimum` is the same point in the prepared problem.

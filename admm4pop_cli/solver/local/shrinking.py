@@ -23,7 +23,7 @@ from .solver import LocalSolver
 
 
 def _drop_slack_rows(flat: FlatProblem, tolerance: float) -> Reduction | None:
-    """Those that the bounds alone satisfy."""
+    """Drops the rows that the bounds alone satisfy."""
     rows = flat.rows
     least, most = (sum_by(rows.term_row, ends, len(rows)) for ends in core.term_ranges(rows, flat.bounds))
     is_kept = ~((least >= flat.row_lower) & (most <= flat.row_upper))

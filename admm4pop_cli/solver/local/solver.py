@@ -39,11 +39,11 @@ class LocalSolver:
         self._compiled_with_node_rows: Once[_Compiled] = Once()
 
     def refilled(self, prepared: Prepared) -> "LocalSolver":
-        """For a problem with the same terms and scaling. The two share one analysis."""
+        """Returns a solver for a problem with the same terms and scaling. The two share one analysis."""
         return amended(self, prepared=prepared, flat=prepared.flat)
 
     def on_part(self, flat: FlatProblem, row_scale: Floats) -> "LocalSolver":
-        """For some of the rows and variables. Its points cannot be taken back to the user's problem."""
+        """Returns a solver for some of the rows and variables, whose points have no way back to the user's."""
         part = amended(self.prepared, flat=flat, row_scale=row_scale, all_terms=None)
         return LocalSolver(part, self.feasibility_tol)
 
@@ -68,7 +68,7 @@ class LocalSolver:
         return attempt
 
     def compiled(self, poll: core.Poll, has_node_rows: bool = False) -> _Compiled | None:
-        """None after a stop."""
+        """Returns the graph and its oracle with this problem's numbers, or None after a stop."""
         flat, rows = self.flat, self.prepared.all_terms or self.flat.rows
         has_node_rows &= len(flat.nodes.symbol) > 0 and flat.nodes.are_polynomial
 
@@ -96,7 +96,7 @@ class LocalSolver:
         return nodes.are_polynomial and (is_stuck or (not has_value and len(attempt.trace) == 1))
 
     def most_work(self, flops: float) -> float:
-        """Of one run, whose factorizations each take `flops`."""
+        """Limits the work of one run, whose factorizations each take `flops`."""
         terms = len(self.flat.rows.coefficient)
         return LIMITS.most_work + LIMITS.most_work_per_term * terms + LIMITS.most_work_per_flop * flops
 

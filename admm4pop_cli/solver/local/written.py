@@ -25,7 +25,7 @@ _NOT_FEASIBLE = 2.0  # a violation, in tolerances
 def as_written(
     local: LocalSolver, attempt: Attempt, observer: Observer, restarts: int = LIMITS.most_restarts
 ) -> Attempt:
-    """With the objective and the violation of the user's problem. It stays a minimum only if both agree."""
+    """Gives it the objective and violation of the user's problem. It stays a minimum only if both agree."""
     if attempt.measures is not None:
         return attempt
     prepared, measures = local.prepared, users_measures(local, attempt.point)
@@ -69,7 +69,7 @@ def as_written(
 
 
 def users_measures(local: LocalSolver, point: Floats) -> Measures:
-    """At a point of the prepared problem."""
+    """Measures the user's problem at a point of the prepared one."""
     prepared = local.prepared
     return settled(prepared.original.problem, prepared.restore_point(point), local.feasibility_tol)
 

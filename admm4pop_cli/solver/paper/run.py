@@ -11,6 +11,7 @@ from ...execution.monitor import Monitor
 from ...model.problem import Problem
 from ...model.result import HISTORY_COLUMNS, Termination
 from ...model.settings import Settings
+from ...reformulate.flatten import whole_bounds
 from ...reformulate.lifting.qop import QOP
 from ..measures import objective_at
 from ..outcome import Outcome
@@ -59,7 +60,7 @@ def run_paper(qop: QOP, problem: Problem, settings: Settings, monitor: Monitor) 
 def _within_domain(point: Floats, problem: Problem) -> Floats:
     """x keeps the bounds only to OSQP's tolerance, and only z has whole integers."""
     point = point[: problem.size]
-    whole = point.round().clip(np.ceil(problem.lower), np.floor(problem.upper))
+    whole = point.round().clip(*whole_bounds(problem))
     return np.where(problem.integer, whole, point.clip(problem.lower, problem.upper))
 
 

@@ -26,7 +26,7 @@ class Landmarks(NamedTuple):
 
     @staticmethod
     def find(problem: Problem) -> Landmarks | None:
-        """None unless some continuous variable has several."""
+        """Collects the landmarks, or returns None unless some continuous variable has several."""
         rows, count = problem.definitions, len(problem.definitions)
         if count < 2:
             return None

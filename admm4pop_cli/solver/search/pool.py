@@ -60,7 +60,7 @@ class Pool:
             self.add_settled(attempt)
 
     def add_settled(self, attempt: Attempt) -> None:
-        """For an attempt that has not run away, or that a chase has ended at."""
+        """Adds an attempt that has not run away, or that a chase has ended at."""
         twin = self._twin_of(attempt) if attempt.is_minimum else None
         if twin is None and self._may_be_kept(attempt):
             attempt = as_written(self._local, attempt, self._observer)
@@ -102,7 +102,7 @@ class Pool:
         return end.feasible
 
     def _add_cut_off(self, attempt: Attempt) -> None:
-        """All that it tells is which level it was heading for."""
+        """Counts the level that the attempt was heading for, which is all that it tells."""
         if not self._has_level(attempt):
             self.failures += 1
             return
@@ -121,7 +121,7 @@ class Pool:
         return self._would_be_best(as_written(self._local, attempt, self._observer))
 
     def add_unchased(self, runaway: Attempt) -> None:
-        """It cannot count as a minimum, and still it may be the best feasible point."""
+        """Adds a runaway that cannot count as a minimum, if it is the best feasible point."""
         if self.is_promising(runaway):
             self.add_settled(replace(runaway, end="diverged", drifts=True, count=0))
 

@@ -65,7 +65,7 @@ def _agree(lanes: list[Lane]) -> bool:
 
 
 class RawProposer:
-    """Each start as it is."""
+    """Proposes each start as it is."""
 
     def propose(self, starts: Starts, observer: Observer) -> Proposal:
         origin = Origin("raw")
@@ -73,7 +73,7 @@ class RawProposer:
 
 
 class AdmmProposer:
-    """Where ADMM takes each start. They run together, one in each vector lane."""
+    """Proposes the point to which ADMM takes each start. They run together, one in each vector lane."""
 
     def __init__(self, runner: AdmmRunner, strategy: Strategy) -> None:
         self._runner, self._options, self._lanes = runner, strategy.admm, strategy.lanes

@@ -73,7 +73,7 @@ class Search:
 
     @contextmanager
     def _workers(self) -> Iterator[Workers | None]:
-        """None means that the batches run here."""
+        """Provides the workers, or None if the batches are to run here."""
         worth_threads = self._is_parallel_at_once or self.stopping.work >= BATCH.work_worth_threads
         if self._remote_workers is not None or self._jobs == 1 or not worth_threads:
             yield self._remote_workers

@@ -50,7 +50,7 @@ class StartSampler:
         return np.clip(np.nan_to_num(prepared.reduce_point(completed)), *prepared.flat.bounds)
 
     def level(self, random: Generator) -> Floats:
-        """Every variable at about the same share of its size, with the same sign where the bounds allow.
+        """Puts every variable at about the same share of its size, with the same sign where bounds allow.
 
         Networks and discretized dynamics tend to have solutions in which neighbours agree, and no random
         draw of many variables looks like that.
@@ -60,7 +60,7 @@ class StartSampler:
         return self._origin + (far_end - self._origin) * random.uniform(*STARTS.level_shares, len(lower))
 
     def fresh(self, random: Generator, count: int) -> Floats:
-        """Uniform in windows of several widths, or at landmarks."""
+        """Draws points uniformly in windows of several widths, or at landmarks."""
         widths = np.array(STARTS.widths)[random.integers(len(STARTS.widths), size=(count, 1))]
         lower, upper = self._window(widths)
         points = lower + (upper - lower) * random.random(lower.shape)

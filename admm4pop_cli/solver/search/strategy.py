@@ -110,7 +110,7 @@ def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:
 
 
 def _flops_with_curved_rows(local: LocalSolver, monitor: Monitor) -> float:
-    """Those of one factor. With linear rows alone, few factors are needed, and they do not count."""
+    """Counts the flops of one factor, or 0 with linear rows alone, which need few factors."""
     rows, compiled = local.flat.rows, local.compiled(monitor.poll)
     if compiled is None or rows.term_degree[rows.row_start[1] :].max(initial=0) <= 1:
         return 0.0

@@ -22,7 +22,7 @@ from ..outcome import Outcome
 def confirm(
     outcome: Outcome, problem: Problem, settings: Settings, local: LocalSolver | None, observer: Observer
 ) -> Outcome:
-    """There is no local solver when presolve has refuted the problem."""
+    """Claims a minimum where the witness agrees. There is no local solver if presolve found a conflict."""
     measures = measure(problem, outcome.point, settings.feasibility_tol)
     if outcome.claim != "nothing" or not measures.feasible:
         return outcome

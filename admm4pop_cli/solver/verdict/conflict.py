@@ -81,7 +81,7 @@ class _ConflictSearch:
         return self.reduce(kept + needed, first) + needed
 
     def bounds_that_matter(self, rows: list[int]) -> list[int]:
-        """Those of variables in these rows."""
+        """Lists the bounds of the variables in these rows."""
         problem = self._problem
         is_used = problem.symbols_in(
             problem.objective, problem.constraints.take(np.array(rows, dtype=np.int64))

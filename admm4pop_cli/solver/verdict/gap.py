@@ -36,7 +36,7 @@ def _rounding(problem: Problem, values: Floats) -> float:
 
 
 def _may_vanish_near(problem: Problem, point: Floats) -> bool:
-    """False where interval arithmetic keeps the objective from zero, as a constant beside squares does."""
+    """Whether the objective's range nearby holds zero. A constant beside squares keeps it from that."""
     reach = NEARBY * np.maximum(np.abs(point), 1)
     least, most = problem.objective_range((point - reach, point + reach))
     return least <= 0 <= most

@@ -112,7 +112,7 @@ def _certificate(outcome: Outcome, certified: bool) -> dict[str, Any]:
 
 
 def _history(outcome: Outcome) -> Floats:
-    """ADMM's iterations or, where the winning start did without ADMM, the polish's with a rho of 0."""
+    """Returns ADMM's iterations or, where the winning start did without, the polish's with a rho of 0."""
     polish = outcome.polish_history
     if len(outcome.history) or polish is None:
         return outcome.history
