@@ -17,18 +17,20 @@ from .problem import FlatProblem
 # A node puts the square of its number of variables into the Hessian. Past this many it costs less to leave it
 # a variable with a row, which the factorization then eliminates in dense panels.
 MOST_NODE_VARIABLES = 24
+# Each use of a computed sum costs an entry of the Jacobian per variable. Past this many, one row costs less.
+MOST_NODE_USES = 24
 
 
 class Graph:
     """The oracle's view of a flat problem. It depends on the terms alone, and so serves any other numbers."""
 
     def __init__(self, flat: FlatProblem, nodes: Nodes) -> None:
-        """The oracle computes the `nodes`, except those that presolve has altered or that are too wide."""
+        """The oracle computes the `nodes`, except those that are altered, too wide, or better as rows."""
         self._row_count = len(flat.rows)
         if not len(nodes.symbol):
             self._lay_out(flat, nodes)
             return
-        self._lay_out(flat, nodes.where(_are_intact(flat, nodes)))
+        self._lay_out(flat, nodes.where(_are_intact(flat, nodes) & ~_are_better_as_rows(flat, nodes)))
         bodies = self._table.take(np.arange(len(self.rows), len(self._table)))
         is_wide = core.wide_definitions(bodies, len(self.variables), MOST_NODE_VARIABLES)
         if is_wide.any():
@@ -127,6 +129,23 @@ def _are_intact(flat: FlatProblem, nodes: Nodes) -> Flags:
         sum_by(rows.factor_row, _own_factors(rows, nodes), len(rows)) == 1
     )
     return is_solvable[nodes.row] | (nodes.row == NO_ROW)
+
+
+def _are_better_as_rows(flat: FlatProblem, nodes: Nodes) -> Flags:
+    """Flags the linear sums that are residuals of the objective or much used, if they are few beside the rows.
+
+    Their rows hold exactly all along, and cost little. Without them, the Hessian would have the square of the
+    residuals' condition number, and each use would repeat the sum in the Jacobian.
+    """
+    rows = flat.rows
+    is_square_in_objective = (
+        (rows.factor_row == 0) & (rows.power == 2) & (rows.term_degree[rows.factor_term] == 2)
+    )
+    other_uses = sum_by(rows.symbol, ~is_square_in_objective, flat.size)[nodes.symbol] - 1
+    is_linear = sum_by(rows.term_row, rows.term_degree > 1, len(rows)) == 0
+    is_chosen = nodes.is_sum & is_linear[nodes.row] & ((other_uses == 0) | (other_uses > MOST_NODE_USES))
+    constraints = len(rows) - 1 - np.count_nonzero(nodes.row != NO_ROW)
+    return is_chosen & (np.count_nonzero(is_chosen) <= constraints)
 
 
 def _slopes_by(rows: Polynomials, is_chosen: Flags, terms: Ints) -> Polynomials:

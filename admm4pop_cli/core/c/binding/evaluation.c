@@ -116,7 +116,8 @@ FUNCTION(measure_point) {
     if (a->failed) return NULL;
     PointMeasures found = measure_point(&model, values, &m);
     return Py_BuildValue("dddd", found.objective, largest_magnitude(m.relative, m.rows.rows),
-                         worse(largest_magnitude(m.absolute, m.rows.rows), found.outside), found.relatively_outside);
+                         worse(largest_magnitude(m.absolute, m.rows.rows), found.outside),
+                         found.relatively_outside);
 }
 
 FUNCTION(stationarity) {
@@ -127,7 +128,9 @@ FUNCTION(stationarity) {
     const double *multipliers = get_floats(a, "multipliers", model.constraints.rows);
     const bool *integer = get_flags(a, "integer", size);
     double sign = get_float(a, "sign"), *gradient = get_output(a, "gradient", symbols);
-    double *scratch = a->failed ? NULL : calloc((size_t)model.constraints.rows + model.definitions.rows.terms + 1, sizeof(double));
+    double *scratch =
+        a->failed ? NULL
+                  : calloc((size_t)model.constraints.rows + model.definitions.rows.terms + 1, sizeof(double));
     if (!scratch) return NULL;
     add_lagrangian_gradient(&model, values, sign, multipliers, gradient, scratch);
     free(scratch);

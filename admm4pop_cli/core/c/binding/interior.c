@@ -59,7 +59,8 @@ FUNCTION(oracle_at) {
     int symbols = model->source.symbols, rows = model->source.rows;
     Evaluation e = new_evaluation(model, coefficient, node_factor, &arena);
     double *x = NEW(&arena, double, symbols + 1), *sums = NEW(&arena, double, rows);
-    double *largest = NEW(&arena, double, rows), *matrix = NEW(&arena, double, pattern->a_start[pattern->size]);
+    double *largest = NEW(&arena, double, rows),
+           *matrix = NEW(&arena, double, pattern->a_start[pattern->size]);
     int *node_at = NEW(&arena, int, pattern->size);
     bool ok = !a->failed && !arena.failed;
     if (ok) {
@@ -68,7 +69,8 @@ FUNCTION(oracle_at) {
         oracle_values(&e, x, sums, largest);
         copy_doubles(values, sums, model->rows);
         oracle_jacobian(&e, x, sums, largest);
-        for (int k = 0; k < model->jacobian.start[1]; k++) gradient[model->jacobian.column[k]] = e.jacobian[k];
+        for (int k = 0; k < model->jacobian.start[1]; k++)
+            gradient[model->jacobian.column[k]] = e.jacobian[k];
         oracle_newton_matrix(&e, x, weights, matrix);
         spread_matrix(pattern, matrix, node_at, dense);
     }
@@ -119,5 +121,6 @@ FUNCTION(interior_point) {
     if (ok) WITHOUT_GIL(ok = interior_solve(model, &run, &poll));
     if (!ok) return NULL;
     return Py_BuildValue("{sssisdsdsdsdsN}", "end", run.end, "iterations", run.iterations, "objective",
-                         run.objective, "violation", run.violation, "mu", run.mu, "work", run.work, "is_well_conditioned", PyBool_FromLong(run.is_well_conditioned));
+                         run.objective, "violation", run.violation, "mu", run.mu, "work", run.work,
+                         "is_well_conditioned", PyBool_FromLong(run.is_well_conditioned));
 }

@@ -23,7 +23,8 @@ double objective_slope(const Interior *ip) {
     double slope = 0;
     for (int e = 0; e < jacobian->start[1]; e++) {
         int j = jacobian->column[e];
-        if (ip->is_free[j]) slope = larger(slope, fabs(ip->derivatives.jacobian[e]) * larger(1, fabs(ip->now.v[j])));
+        if (ip->is_free[j])
+            slope = larger(slope, fabs(ip->derivatives.jacobian[e]) * larger(1, fabs(ip->now.v[j])));
     }
     return slope;
 }
@@ -88,7 +89,8 @@ static void measure_dual(const Interior *ip, Errors *errors) {
         ip->dual_residual[bound->at] += bound->sign * (ip->mu * bound->damping - bound->z);
     }
     bool has_stopped = ip->run->iterations > 0 && largest_magnitude(ip->step.dv, ip->n) < o->noisy_step;
-    bool noise_matters = has_stopped || ip->mu < o->noisy_mu || ip->mu < o->noisy_final_mu_factor * final_mu(ip);
+    bool noise_matters =
+        has_stopped || ip->mu < o->noisy_mu || ip->mu < o->noisy_final_mu_factor * final_mu(ip);
     if (noise_matters)
         oracle_gradient_sizes(&ip->derivatives, ip->now.v, ip->now.largest, ip->y, ip->gradient_noise);
     double objective = objective_size(ip), most_terms = o->most_terms_per_slope * objective_slope(ip);

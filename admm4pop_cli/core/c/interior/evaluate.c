@@ -47,6 +47,19 @@ void evaluate_merit(Interior *ip, Iterate *point) {
     point->barrier = barrier_value(ip, v);
 }
 
+/* A residual can be steep in the variables, and yet it moves only by its own size. So the objective is scaled
+   by its slope in the nodes where that is less; otherwise the barrier and the shifts would drown it. */
+double slope_by_symbols(const Interior *ip) {
+    const JacobianPattern *partials = &ip->model->partials;
+    double slope = 0;
+    for (int e = 0; ip->model->nodes && e < partials->start[1]; e++) {
+        int symbol = partials->column[e];
+        if (symbol >= ip->n || ip->is_free[symbol])
+            slope = larger(slope, fabs(ip->derivatives.partials[e]) * larger(fabs(ip->now.v[symbol]), 1));
+    }
+    return slope > 0 ? slope : INFINITY;
+}
+
 void evaluate_gradient(Interior *ip) {
     const Oracle *model = ip->model;
     const int *start = model->jacobian.start, *column = model->jacobian.column;

@@ -129,7 +129,8 @@ static MeritModel model_merit(const Interior *ip) {
     const JacobianPattern *jacobian = &ip->model->jacobian;
     const double *dv = ip->step.dv;
     double slope = 0, size = fabs(merit(ip, &ip->now));
-    for (int e = 0; e < jacobian->start[1]; e++) slope += ip->derivatives.jacobian[e] * dv[jacobian->column[e]];
+    for (int e = 0; e < jacobian->start[1]; e++)
+        slope += ip->derivatives.jacobian[e] * dv[jacobian->column[e]];
     for (int at = excess_at(ip, 0); at < ip->length; at++)
         slope += ip->is_free[at] ? ip->penalty * dv[at] : 0;
     for (int k = 0; k < ip->bounds; k++) slope += barrier_slope(ip, ip->bound + k) * dv[ip->bound[k].at];

@@ -73,7 +73,8 @@ static void scale_coefficients(Interior *ip) {
     for (int t = 0; t < p->terms; t++) {
         ip->coefficient[t] = ip->run->coefficient[t];
         for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
-            if (p->symbol[f] < ip->n) ip->coefficient[t] *= whole_power(ip->run->scale[p->symbol[f]], p->power[f]);
+            if (p->symbol[f] < ip->n)
+                ip->coefficient[t] *= whole_power(ip->run->scale[p->symbol[f]], p->power[f]);
     }
 }
 
@@ -117,6 +118,7 @@ static void set_up_row(Interior *ip, int r) {
         size = larger(size, fabs(ip->derivatives.jacobian[e]));
         has_free_variable = true;
     }
+    if (r == 0) size = smaller(size, slope_by_symbols(ip));
     for (int64_t t = row_start[r]; t < row_start[r + 1]; t++)
         size = larger(size, ip->options->flat_row_share * fabs(ip->coefficient[t]));
     ip->row_scale[r] = 1;

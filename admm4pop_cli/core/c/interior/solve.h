@@ -34,8 +34,8 @@ typedef struct {
     double most_work;
     InteriorOptions options;
 
-    double *point;       /* the start on entry; on return the result, followed by the nodes' values */
-    double *multipliers; /* followed by the Lagrangian's derivative by each node */
+    double *point;         /* the start on entry; on return the result, followed by the nodes' values */
+    double *multipliers;   /* followed by the Lagrangian's derivative by each node */
     InteriorRecord *trace; /* room for most_iterations + 1 */
     const char *end;       /* core/interior.py lists the words */
     int iterations;

@@ -67,7 +67,7 @@ typedef struct {
 
     Iterate now, trial;
     double *y, mu, penalty;
-    double uncapped_mu; /* what a cold start asked for; 0 once the first barrier problem is solved */
+    double uncapped_mu;     /* what a cold start asked for; 0 once the first barrier problem is solved */
     Evaluation derivatives; /* at `now` */
     double *gradient,
         *gradient_terms;      /* of the Lagrangian without the bounds, and the sum of its terms' sizes */
@@ -126,6 +126,7 @@ INLINE double unscaled(const Interior *ip, double objective) {
 /* evaluate.c */
 void evaluate_values(Interior *ip, Iterate *point);
 void evaluate_merit(Interior *ip, Iterate *point);
+double slope_by_symbols(const Interior *ip);
 void evaluate_gradient(Interior *ip);
 
 /* setup.c */

@@ -4,7 +4,8 @@
 /* Keeps the objective's derivatives near 1. Returns whether it had to. */
 bool rescale_objective(Interior *ip) {
     const InteriorOptions *o = ip->options;
-    double slope = objective_slope(ip), variation = larger(slope, ip->now.largest[0]);
+    double slope = smaller(objective_slope(ip), slope_by_symbols(ip)),
+           variation = larger(slope, ip->now.largest[0]);
     double size = larger(variation, objective_size(ip));
     bool too_flat = variation > TINY && size<1 / o->rescaling_factor, too_steep = slope> o->rescaling_factor;
     if (!too_flat && !too_steep) return false;

@@ -118,7 +118,8 @@ static void measure_row(const RowMeasures *m, int r) {
             add(&discrete, term);
     }
     double value = m->sums[r] = rounded(all), limit = clamp(value, m->lower[r], m->upper[r]);
-    double size = larger(larger(m->unit ? m->unit[r] : 1, largest_continuous), fabs(rounded(discrete) - limit));
+    double size =
+        larger(larger(m->unit ? m->unit[r] : 1, largest_continuous), fabs(rounded(discrete) - limit));
     size = larger(size, LEAST_SHARE_OF_ANY_TERM * larger(largest, fabs(limit)));
     m->absolute[r] = isfinite(value) ? fabs(value - limit) : INFINITY;
     m->relative[r] = isfinite(value) ? m->absolute[r] / size : INFINITY;
@@ -160,7 +161,8 @@ PointMeasures measure_point(const Model *model, double *values, const RowMeasure
 
 void add_lagrangian_gradient(const Model *model, const double *values, double sign, const double *multipliers,
                              double *gradient, double *scratch) {
-    for (int r = 0; r < model->constraints.rows; r++) scratch[r] = isnan(multipliers[r]) ? 0 : -sign * multipliers[r];
+    for (int r = 0; r < model->constraints.rows; r++)
+        scratch[r] = isnan(multipliers[r]) ? 0 : -sign * multipliers[r];
     add_gradients(&model->objective, values, &sign, gradient);
     add_gradients(&model->constraints, values, scratch, gradient);
     Polynomials tangents = model->definitions.rows;

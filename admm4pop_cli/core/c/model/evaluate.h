@@ -45,7 +45,8 @@ typedef struct {
 PointMeasures measure_point(const Model *model, double *values, const RowMeasures *rows);
 
 /* gradient += that of sign * (objective - multipliers' constraints), where a NaN multiplier counts as 0. Its
-   entries for the definitions become their adjoints. `scratch` has room for the rows and the definitions' terms. */
+   entries for the definitions become their adjoints. `scratch` has room for the rows and the definitions'
+   terms. */
 void add_lagrangian_gradient(const Model *model, const double *values, double sign, const double *multipliers,
                              double *gradient, double *scratch);
 

@@ -24,7 +24,7 @@ bool find_jacobian_pattern(JacobianPattern *jacobian, const Polynomials *p, Aren
 bool find_wide_definitions(const Polynomials *p, int most, bool *is_wide) {
     Arena arena = {0};
     int variables = p->symbols - p->rows, room = most + 1;
-    int *support = NEW(&arena, int, (size_t)p->rows * room), *width = NEW(&arena, int, p->rows);
+    int *support = NEW(&arena, int, (size_t)p->rows *room), *width = NEW(&arena, int, p->rows);
     int *latest_row = NEW(&arena, int, p->symbols);
     for (int d = 0; !arena.failed && d < p->rows; d++) {
         for (int64_t f = p->term_start[p->row_start[d]]; f < p->term_start[p->row_start[d + 1]]; f++) {

@@ -287,10 +287,10 @@ void oracle_gradient_sizes(const Evaluation *e, const double *x, const double *l
     for (int turn = 0; turn < p->rows; turn++) {
         int r = backwards(oracle, turn), d = r - oracle->rows, node = oracle->variables + d;
         double weight = d < 0 ? fabs(weights[r]) : adjoint[node] * fabs(e->slopes[d].first);
-        double weight_size = d < 0 ? weight
-                                   : size[node] * fabs(e->slopes[d].first) +
-                                         adjoint[node] * fabs(e->slopes[d].second) *
-                                             (largest[r] + e->inherited_size[r]);
+        double weight_size =
+            d < 0 ? weight
+                  : size[node] * fabs(e->slopes[d].first) +
+                        adjoint[node] * fabs(e->slopes[d].second) * (largest[r] + e->inherited_size[r]);
         for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
             double term = fabs(e->coefficient[t]), roundings = 0;
             for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)

@@ -44,7 +44,7 @@ typedef struct {
     const Oracle *oracle;
     const double *coefficient, *node_factor;
     double *jacobian, *partials, *gradients;
-    Slopes *slopes; /* of each node, by the sum of its row */
+    Slopes *slopes;  /* of each node, by the sum of its row */
     double *adjoint; /* the weighted rows' derivative by each node */
     /* For each row of the source: the nodes' rounding reaches it as if it had a term of this size. */
     double *inherited_size;
@@ -73,7 +73,9 @@ void oracle_gradient_sizes(const Evaluation *e, const double *x, const double *l
 
 /* The rest is for the oracle's own files. */
 
-INLINE int factor_count(const Polynomials *p, int64_t t) { return (int)(p->term_start[t + 1] - p->term_start[t]); }
+INLINE int factor_count(const Polynomials *p, int64_t t) {
+    return (int)(p->term_start[t + 1] - p->term_start[t]);
+}
 
 /* Whether row r of the source is a node's, and its operator has a second derivative. */
 INLINE bool is_curved_node(const Oracle *oracle, int r) {

@@ -13,4 +13,5 @@ static Interval range(Interval x, UNUSED int64_t degree) {
 
 static int trend(Interval x, UNUSED int64_t degree) { return RISES * (x.high > 0) | FALLS * (x.low < 0); }
 
-const Operator OPERATOR_abs = {.has_kink = true, .value = value, .slopes = slopes, .range = range, .trend = trend};
+const Operator OPERATOR_abs = {
+    .has_kink = true, .value = value, .slopes = slopes, .range = range, .trend = trend};

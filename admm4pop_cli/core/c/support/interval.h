@@ -22,7 +22,8 @@ INLINE double product_of_ends(double a, double b) { return a == 0 || b == 0 ? 0 
 INLINE Interval interval_product(Interval a, Interval b) {
     double ll = product_of_ends(a.low, b.low), lh = product_of_ends(a.low, b.high),
            hl = product_of_ends(a.high, b.low), hh = product_of_ends(a.high, b.high);
-    return without_overflow(smaller(smaller(ll, lh), smaller(hl, hh)), larger(larger(ll, lh), larger(hl, hh)));
+    return without_overflow(smaller(smaller(ll, lh), smaller(hl, hh)),
+                            larger(larger(ll, lh), larger(hl, hh)));
 }
 
 INLINE Interval interval_power(Interval x, int64_t power) {
