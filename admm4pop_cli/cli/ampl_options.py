@@ -25,7 +25,7 @@ _QUOTED = re.compile(r"""(["'])(.*)\1""")
 
 
 def read_options(arguments: list[str]) -> dict[str, Any]:
-    """The command line comes last, so that it wins."""
+    """Return the options in the environment and on the command line, which wins."""
     words = ["".join(groups) for groups in _WORD.findall(os.environ.get(OPTIONS_VARIABLE, ""))]
     words += [_unquoted(word) for argument in arguments for word in argument.split("=", 1) if word]
     return dict(_assignments(words))
@@ -41,13 +41,13 @@ def describe_options() -> str:
 
 
 def _unquoted(word: str) -> str:
-    """Some clients quote a value although no shell comes between."""
+    """Strip the quotes that some clients put around a value although no shell comes between."""
     quoted = _QUOTED.fullmatch(word)
     return quoted[2] if quoted else word
 
 
 def _assignments(words: list[str]) -> Iterator[tuple[str, Any]]:
-    """Each option is a name and then its value, which a switch may leave out."""
+    """Pair each option's name with the value after it, which a switch may leave out."""
     remaining = words[::-1]
     while remaining:
         written = remaining.pop()

@@ -1,5 +1,3 @@
-"""`admm4pop check`."""
-
 import os
 import sys
 from dataclasses import dataclass, replace

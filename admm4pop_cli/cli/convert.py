@@ -1,5 +1,3 @@
-"""`admm4pop convert`."""
-
 import os
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -90,7 +88,7 @@ def _format_of(target: str) -> str:
 
 
 def _moved_to(problem: "Problem", folder: str) -> "Problem":
-    """A path in a problem file starts from the file's own folder."""
+    """Make the warm start's path relative to `folder`, since a problem file's paths start from its own."""
     if "warm_start" not in problem.solver:
         return problem
     path = os.path.relpath(problem.solver["warm_start"], folder or os.curdir)

@@ -26,7 +26,7 @@ def say(message: str) -> None:
 
 
 def run_guarded(command: Callable[[], int | None]) -> int:
-    """The exit code of `command`, with a message in place of any traceback."""
+    """Run `command` and return its exit code, with a message in place of any traceback."""
     try:
         with _telling_warnings():
             code = command()
@@ -59,7 +59,7 @@ def run_guarded(command: Callable[[], int | None]) -> int:
 
 @contextmanager
 def _telling_warnings() -> Iterator[None]:
-    """Each is told once, though a sweep reads its data many times, and none under --quiet."""
+    """Print each input warning once, though a sweep reads its data many times, and none under --quiet."""
     told: set[str] = set()
     show_other = warnings.showwarning
 
@@ -77,5 +77,5 @@ def _telling_warnings() -> Iterator[None]:
 
 
 def _discard_output() -> None:
-    """Python flushes standard output as it exits, and would complain again."""
+    """Send standard output nowhere, since Python flushes it on exit and would complain again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -23,7 +23,7 @@ _METAVARS = {"time_limit": "SECONDS", "warm_start": "RESULT.json", "scheduler": 
 
 
 class RuleType(click.ParamType):
-    """A number, or one of the words that its rule allows."""
+    """The option takes a number, or one of the words that its rule allows."""
 
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
@@ -43,7 +43,7 @@ class RuleType(click.ParamType):
 
 
 def solver_options(without: Collection[str] = ()) -> Decorator:
-    """A flag for each setting. One that is not given arrives as None, and leaves the choice to the file."""
+    """Add a flag for each setting. One that is not given is None, and leaves the choice to the file."""
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         for name in reversed(RULES):

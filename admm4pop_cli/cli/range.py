@@ -1,5 +1,3 @@
-"""`admm4pop range`."""
-
 import sys
 from typing import Any
 

@@ -1,5 +1,3 @@
-"""`admm4pop reformulate`."""
-
 import sys
 
 import click

@@ -1,5 +1,3 @@
-"""`admm4pop schema`."""
-
 from typing import Literal
 
 import click

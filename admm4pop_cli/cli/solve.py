@@ -1,5 +1,3 @@
-"""`admm4pop solve`."""
-
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any

@@ -1,5 +1,3 @@
-"""`admm4pop sweep`."""
-
 import os
 import sys
 from collections import Counter

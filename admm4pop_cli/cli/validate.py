@@ -1,5 +1,3 @@
-"""`admm4pop validate`."""
-
 import click
 
 from ..model.errors import InputError

@@ -1,4 +1,4 @@
-"""Steps of one among whole numbers. The headers in c/moves/ explain the arguments."""
+"""Local search by moves of one among whole numbers. The headers in c/moves/ explain the arguments."""
 
 import math
 from typing import NamedTuple
@@ -91,7 +91,7 @@ def anneal_by_chains(
     most_work: float,
     seconds: float = math.inf,
 ) -> tuple[Floats, float]:
-    """The best point, and the work done. A start that is not feasible comes back as it is."""
+    """Return the best point and the work done. A start that is not feasible comes back as it is."""
     point = start.copy()
     work = native.anneal_by_chains(
         rows=rows,

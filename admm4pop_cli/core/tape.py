@@ -17,7 +17,7 @@ class Tape(NamedTuple):
     recorded: Floats
 
     def replay(self, inputs: list[float] | Floats) -> Floats | None:
-        """The value of each step, or None where the recording does not hold for these inputs."""
+        """Return each instruction's value, or None if the recording does not hold for these inputs."""
         values = np.empty(len(self.recorded))
         values[: len(inputs)] = inputs
         holds = native.replay(

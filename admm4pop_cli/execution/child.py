@@ -23,7 +23,7 @@ def serve(preload: str) -> None:
 
 
 def _listen(requests: SimpleQueue[bytes]) -> None:
-    """In a thread of its own, so that even a busy child ends with its parent."""
+    """Queue the requests. This has its own thread, so that even a busy child ends with its parent."""
     source = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     try:
         while True:

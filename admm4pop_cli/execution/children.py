@@ -30,7 +30,7 @@ class CallFailed(Exception):
 
 
 class CallRaised(CallFailed):
-    """An exception in Python, as opposed to the death of the process."""
+    """The call raised an exception in Python, and the process lives on."""
 
 
 class CallTimedOut(CallFailed):
@@ -38,7 +38,7 @@ class CallTimedOut(CallFailed):
 
 
 class Children:
-    """A child for each thread that calls at the same time. Children are reused until they die."""
+    """Keeps a child for each thread that calls at the same time, and reuses it until it dies."""
 
     def __init__(self, preload: str, *, silent: bool = False) -> None:
         """A child imports `preload` before a call's time begins. If `silent`, what it prints is lost."""
@@ -59,7 +59,7 @@ class Children:
         timeout: float = math.inf,
         check: Callable[[], object] = lambda: None,
     ) -> Any:
-        """`check` is called often meanwhile. If it raises, the child is killed."""
+        """Run `function(argument)` in a child. `check` is called often; if it raises, the child dies."""
         child = self._take()
         try:
             return child.call(function, argument, timeout, check)

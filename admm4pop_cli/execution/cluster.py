@@ -36,7 +36,7 @@ class DaskWorkers:
 
     @property
     def size(self) -> int:
-        """It follows the workers as they join and leave."""
+        """Count the cluster's threads, following the workers as they join and leave."""
         is_fresh = time.monotonic() < self._next_count
         return sum(self._threads.values()) if is_fresh else self._count_threads()
 
@@ -56,7 +56,7 @@ class DaskWorkers:
         self._client.close()
 
     def wait_for_threads(self) -> int:
-        """How many threads the cluster has, once it has any."""
+        """Wait until the cluster has threads, and return how many."""
         deadline = time.monotonic() + WAIT_FOR_WORKERS_SECONDS
         while not (threads := self._count_threads()):
             if time.monotonic() > deadline:
@@ -71,7 +71,7 @@ class DaskWorkers:
         return ClusterError(f"lost the scheduler at {self._address}", "See its log, and run again.")
 
     def explain(self, failure: Exception) -> Exception:
-        """What to raise for a call that failed. A worker that has only just joined may be the cause."""
+        """Return the error to raise for a failed call. A worker that has just joined may be the cause."""
         with self._asking_scheduler():
             differences = vet_machines(self._client, self._address)
         if not differences or isinstance(failure, InputError | MemoryError):
@@ -137,7 +137,7 @@ class DaskPending:
 
 
 def _call(shared: Any, pickled: bytes) -> Any:
-    """Dask cannot stop a task that runs. It marks it as cancelled, also when its client is gone."""
+    """Run a call that watches for its own cancellation, since Dask cannot stop a running task."""
     from distributed import Reschedule, get_worker
 
     worker = get_worker()

@@ -19,7 +19,7 @@ class ClusterError(InputError):
 
 
 def connect(address: str) -> Any:
-    """A Dask client."""
+    """Return a Dask client of the scheduler at `address`, once its versions are known to fit."""
     distributed = import_extra("distributed", extra="dask", purpose="--scheduler")
     import asyncio  # slow to load, and a run without a cluster does without
 
@@ -48,7 +48,7 @@ def connect(address: str) -> Any:
 
 
 def vet_machines(client: Any, address: str) -> list[str]:
-    """Raises if a machine cannot take part. Returns the lesser differences of the workers from this one."""
+    """Raise if a machine cannot take part, and otherwise return the workers' lesser differences."""
     reports = client.get_versions(packages=versions.ALSO_REPORTED)
     here, workers = reports["client"], reports["workers"]
     for worker, report in workers.items():
@@ -79,7 +79,7 @@ def _refuse(machine: str, conflicts: list[str]) -> None:
 
 
 async def _ask_versions(distributed: Any, address: str) -> versions.Report:
-    """Without a client, which fails as it starts if the scheduler's Dask is another.
+    """Ask the scheduler directly, since a client fails as it starts if their versions of Dask differ.
 
     A client's timeout also misses a port that accepts and stays silent, as the dashboard's does.
     """

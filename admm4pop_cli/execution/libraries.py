@@ -4,5 +4,5 @@ _VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VEC
 
 
 def single_threaded_libraries() -> dict[str, str]:
-    """Environment variables, which work only if they are set before NumPy is imported."""
+    """Return the environment variables to set. They work only before NumPy is imported."""
     return dict.fromkeys(_VARIABLES, "1")

@@ -14,11 +14,11 @@ from ..model.result import Progress, ProgressListener
 REPORT_SECONDS = 0.05
 
 LogWriter = Callable[[str], None]
-"""Takes one line, without its end."""
+"""A log writer takes one line, without its end."""
 
 
 Check = Callable[[], None]
-"""Raises `Stopped` when the work should end."""
+"""A check raises `Stopped` when the work should end."""
 
 
 class Stopped(Exception):
@@ -26,11 +26,11 @@ class Stopped(Exception):
 
 
 def go_on() -> None:
-    """The check of work that is never stopped."""
+    """Serve as the check of work that is never stopped."""
 
 
 class Observer(NamedTuple):
-    """As much of a monitor as one piece of work needs, wherever it runs."""
+    """Holds as much of a monitor as one piece of work needs, wherever it runs."""
 
     poll: Poll
     log: LogWriter | None = None
@@ -86,7 +86,7 @@ class Monitor:
         return self.stopped is not None
 
     def poll(self, iteration: int, primal_residual: float, dual_residual: float) -> bool:
-        """Reports progress now and then. True means stop; `stopped` says why."""
+        """Report progress now and then, and return whether to stop; `stopped` says why."""
         if self._listener is not None and (now := time.monotonic()) >= self._next_report:
             self._next_report = now + REPORT_SECONDS
             self._listener(
@@ -101,7 +101,7 @@ class Monitor:
 
     @contextmanager
     def abandoning_work(self) -> Iterator[None]:
-        """Meanwhile `poll` tells all work under way to stop, since it is no longer needed."""
+        """Inside this block, `poll` tells all work under way to stop, since it is no longer needed."""
         self._abandoned = True
         try:
             yield

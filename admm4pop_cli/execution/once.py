@@ -8,7 +8,7 @@ _Value = TypeVar("_Value")
 
 
 class Once(Generic[_Value]):
-    """The first caller makes it while the others wait. A pickled copy is empty, so it may hold a C handle."""
+    """One caller makes the value while others wait. A pickled copy is empty, so it may be a C handle."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -18,7 +18,7 @@ class Once(Generic[_Value]):
         return Once, ()
 
     def get(self, make: Callable[[], _Value | None]) -> _Value | None:
-        """`make` returns None when it was stopped, and the next caller then tries again."""
+        """Return the value, made if need be. If `make` is stopped and returns None, the next call retries."""
         with self._lock:
             if self._value is None:
                 self._value = make()

@@ -42,7 +42,7 @@ class _Diversion:
 
 
 def _flush() -> None:
-    """Both Python and C buffer what they print."""
+    """Flush the output buffers of both Python and C."""
     with suppress(OSError, ValueError, AttributeError):
         sys.stdout.flush()
     with suppress(OSError, TypeError, AttributeError):

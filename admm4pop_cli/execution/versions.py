@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 Report = Mapping[str, Any]
-"""A machine's answer to Dask's `get_versions`."""
+"""A report is a machine's answer to Dask's `get_versions`."""
 
 ALSO_REPORTED = ["scipy"]  # Dask reports Python, NumPy and itself unasked
 
@@ -22,7 +22,7 @@ _SUSPECTS = {"python": "Python", "numpy": "NumPy", "scipy": "SciPy"}
 
 
 def conflicts(here: Report, there: Report, packages: tuple[str, ...]) -> list[str]:
-    """The differences in `packages` that rule a machine out."""
+    """List the differences in `packages` that rule a machine out."""
     found: dict[str, str] = {}
     for package in packages:
         title, parts = _RULES[package]
@@ -33,7 +33,7 @@ def conflicts(here: Report, there: Report, packages: tuple[str, ...]) -> list[st
 
 
 def differences(here: Report, there: Report) -> list[str]:
-    """Those that mostly do no harm, but may explain a failure."""
+    """List the differences that mostly do no harm, but may explain a failure."""
     return [
         _difference(title, _version(here, package), _version(there, package))
         for package, title in _SUSPECTS.items()

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 class Pending(Protocol):
     def result(self, timeout: float | None = None) -> Any:
-        """The function's value; raises TimeoutError when `timeout` seconds pass first."""
+        """Return the function's value, or raise TimeoutError when `timeout` seconds pass first."""
 
     def cancel(self) -> object: ...
 
@@ -18,7 +18,7 @@ class Pending(Protocol):
 class Workers(Protocol):
     @property
     def size(self) -> int:
-        """How many calls can run at once, for now."""
+        """Return how many calls can run at once, for now."""
 
     def submit(self, function: Callable[[Any, Any], Any], shared: Any, item: Any) -> Pending:
         """Start `function(shared, item)`. All can be pickled; `shared` is large and recurs in many calls."""
@@ -47,7 +47,7 @@ _IS_CANCELLED: ContextVar[Callable[[], bool]] = ContextVar("is_cancelled", defau
 
 @contextmanager
 def cancellable(is_cancelled: Callable[[], bool]) -> Iterator[None]:
-    """Around a submitted function, on workers that its caller cannot reach in another way."""
+    """Let a submitted function see its cancellation, on workers that cannot stop it in another way."""
     token = _IS_CANCELLED.set(is_cancelled)
     try:
         yield
@@ -56,7 +56,7 @@ def cancellable(is_cancelled: Callable[[], bool]) -> Iterator[None]:
 
 
 def is_cancelled() -> bool:
-    """Whether the submitted function that runs in this thread should stop. Its value is then thrown away."""
+    """Tell whether the submitted function in this thread should stop. Its value is then thrown away."""
     return _IS_CANCELLED.get()()
 
 

@@ -12,7 +12,7 @@ from .wording import quote
 
 
 class PartError(InputError):
-    """A fault in one part of a problem: a "variable" entry, the "objective" or a "constraint" row."""
+    """One part of a problem is at fault: a "variable" entry, the "objective" or a "constraint" row."""
 
     def __init__(
         self, cause: str, remedy: str | None = None, part: str = "objective", number: int = 0
@@ -23,7 +23,7 @@ class PartError(InputError):
 
 
 def check_problem(problem: Problem, may_cross: bool = False) -> None:
-    """Crossed bounds or limits are a slip in our own files. With `may_cross` they are merely infeasible."""
+    """Refuse a faulty problem. Crossed bounds or limits are a slip, or with `may_cross` just infeasible."""
     if problem.size == 0:
         raise InputError("the problem has no variables", "Declare at least one.")
     limits.check_limit(problem.size, limits.MAX_VARIABLES, "variables")
@@ -68,7 +68,7 @@ def _check_interval(
 
 
 def _symbol_degrees(problem: Problem) -> Floats:
-    """Each symbol's degree in the variables; NaN where a coefficient is not finite."""
+    """Return each symbol's degree in the variables, or NaN where a coefficient is not finite."""
     degrees = np.ones(problem.size + len(problem.definitions))
     # Each pass settles one more level of nesting.
     while len(problem.definitions):

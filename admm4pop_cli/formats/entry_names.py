@@ -14,13 +14,13 @@ _NUMBER = re.compile(r"\s*[0-9]{1,9}\s*")
 
 
 def split_entry_name(name: str) -> tuple[str, str | None]:
-    """The declared name, and what stands in its brackets."""
+    """Return the declared name, and what stands in its brackets."""
     entry = _ENTRY.fullmatch(name)
     return (entry[1].strip(), entry[2]) if entry else (name, None)
 
 
 class EntryFinder:
-    """Keys are matched as in tables, with or without quotes."""
+    """Finds an entry by its keys, which are matched as in tables, with or without quotes."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self._codes = KeyCodes()

@@ -29,7 +29,7 @@ def check_limit(
 
 
 def describe_excess(count: float, limit: int, what: str) -> tuple[str, str]:
-    """The cause and the remedy for input past a limit."""
+    """Return the cause and the remedy for input past a limit."""
     amount = f"{count:,.0f}" if count < 1e18 else "more than 10^18"
     return (
         f"too many {what}: {amount}, and the limit is {limit:,}",
@@ -38,11 +38,11 @@ def describe_excess(count: float, limit: int, what: str) -> tuple[str, str]:
 
 
 def describe_degree(degree: float) -> tuple[str, str]:
-    """The cause and the remedy for a degree past its limit."""
+    """Return the cause and the remedy for a degree past its limit."""
     amount = f"{degree:,.0f}" if degree < 1e15 else "over 10^15"
     return f"the degree is {amount}, and the limit is {MAX_DEGREE:,}", "Check the exponents."
 
 
 def describe_nesting() -> tuple[str, str]:
-    """The cause and the remedy for nesting past its limit."""
+    """Return the cause and the remedy for nesting past its limit."""
     return f"this is nested deeper than the limit of {MAX_NESTING} levels", "Drop needless brackets."

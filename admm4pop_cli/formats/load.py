@@ -26,7 +26,7 @@ _KINDS = ("yaml", "yml", "json", *_FOREIGN_KINDS)
 
 
 def is_problem_file(path: str | os.PathLike[str]) -> bool:
-    """Whether the extension, in any case and perhaps before .gz, is that of a format that can be read."""
+    """Tell whether the extension, in any case and perhaps before .gz, is that of a readable format."""
     return _split_name(path)[1] in _KINDS
 
 
@@ -52,7 +52,7 @@ def load_problem(source: str | os.PathLike[str], parameters: Mapping[str, Any] |
 
 
 def load_source(path: str) -> Source:
-    """A YAML or JSON file, parsed but not yet evaluated, since its own parameters may be placeholders."""
+    """Parse a YAML or JSON file without evaluating it, since its own parameters may be placeholders."""
     stem, kind = _split_name(path)
     if kind not in _FOREIGN_KINDS:
         text = _read_text(path, path)
@@ -77,7 +77,7 @@ def problem_from_text(
 
 
 def problem_from_mapping(mapping: Mapping[str, Any], parameters: Mapping[str, Any] | None = None) -> Problem:
-    """It has the keys of a problem file. CSV paths start from the working folder."""
+    """Read a mapping with the keys of a problem file. CSV paths start from the working folder."""
     began = time.perf_counter()
     with _collector_paused():
         try:
@@ -148,7 +148,7 @@ def _read_foreign(kind: str, data: bytes, file: str, parameters: Mapping[str, An
 
 @contextlib.contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles; searching them for garbage would double its time."""
+    """Pause garbage collection, which would double the time: reading makes many objects and no cycles."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

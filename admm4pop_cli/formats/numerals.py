@@ -18,7 +18,7 @@ _GROUPED = {
 
 
 def read_numeral(cell: str, mark: DecimalMark) -> float | None:
-    """A cell's number, given the decimal mark. Digits may be grouped in threes."""
+    """Read a cell's number, given the decimal mark. Digits may be grouped in threes."""
     text = cell.translate(_TYPOGRAPHY).strip()
     if grouped := _GROUPED[mark].fullmatch(text):
         text = text.replace(grouped[1], "")
@@ -35,7 +35,7 @@ def is_numeral(cell: str) -> bool:
 
 
 def telling_marks(cells: Iterable[str]) -> Iterator[DecimalMark]:
-    """The decimal mark of each cell that is a number with one mark only. `1,234` tells nothing."""
+    """Yield the decimal mark of each cell that is a number with one mark only. `1,234` tells nothing."""
     for cell in cells:
         if "." in cell or "," in cell:
             with_point, with_comma = read_numeral(cell, "."), read_numeral(cell, ",")

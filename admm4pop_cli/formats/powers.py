@@ -9,7 +9,7 @@ _WHOLE_TOLERANCE = 1e-9
 
 
 class SplitPower(NamedTuple):
-    """base^whole * root^of_root, where the root is base^(1/degree). The degree has the power's sign."""
+    """Stands for base^whole * root^of_root, with root = base^(1/degree). The degree has the power's sign."""
 
     whole: int
     of_root: int
@@ -17,7 +17,7 @@ class SplitPower(NamedTuple):
 
 
 def split_power(exponent: float) -> SplitPower | None:
-    """None if the exponent, which must be finite, is no simple fraction."""
+    """Split a finite exponent into a whole power and a root, or return None if it is no simple fraction."""
     for degree in range(1, MOST_ROOT + 1):
         numerator = round(exponent * degree)
         if abs(exponent - numerator / degree) <= (_WHOLE_TOLERANCE if degree == 1 else _TOLERANCE):

@@ -8,7 +8,7 @@ from ..model.errors import InputError
 
 
 def read_stored(path: str, what: str, remedy: str) -> Any:
-    """The limits on problem files do not apply: a result is often far larger than its problem."""
+    """Read the JSON without the limits on problem files: a result is often far larger than its problem."""
     try:
         return json.loads(Path(path).read_bytes())
     except OSError as error:

@@ -31,7 +31,7 @@ _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A header and the rows below it. Cells are trimmed, and every row has one for each column."""
+    """Holds a header and the rows below it. Cells are trimmed, and every row has one for each column."""
 
     file: str
     header: list[str]  # empty texts where the file has no header
@@ -47,7 +47,7 @@ class Table:
         return [Row(line, self.cells[r * width : (r + 1) * width]) for r, line in enumerate(self.lines)]
 
     def find_column(self, name: str) -> int:
-        """The column with this heading; case and spacing matter only where they tell columns apart."""
+        """Find the column with this heading. Case and spacing matter only where they tell columns apart."""
         found = [c for c, heading in enumerate(self.header) if heading == name] or [
             c for c, heading in enumerate(self.header) if fold_heading(heading) == fold_heading(name)
         ]
@@ -62,7 +62,7 @@ class Table:
         raise InputError(cause, remedy, file=self.file, line=self.header_line)
 
     def number(self, row: int, column: int) -> float:
-        """A cell as a finite number; the error names its row and column."""
+        """Read a cell as a finite number, or raise an error that names its row and column."""
         cell, mark = self.cells[row * len(self.header) + column], self._decimal_mark(column)
         value = read_numeral(cell, mark or ".")
         if mark is None and value is not None and value != read_numeral(cell, ","):
@@ -102,7 +102,7 @@ class Table:
         return np.array([self.number(row, column) for row in range(len(cells))])
 
     def _decimal_mark(self, column: int) -> DecimalMark | None:
-        """None when nothing tells whether `1,234` or `1.234` is above a thousand."""
+        """Return the column's decimal mark, or None if nothing tells whether `1,234` is above a thousand."""
         if column not in self._marks:
             self._marks[column] = self._find_mark(self.cells[column :: len(self.header)])
         return self._marks[column]
@@ -135,7 +135,7 @@ def read_table(path: str | os.PathLike[str], names: Collection[str] = (), *, hea
 def read_table_with_text(
     file: str, content: bytes, key: str, columns: Sequence[str], used: Collection[str]
 ) -> Table:
-    """As `read_table`, where cells may be names with spaces and commas.
+    """Read a table whose cells may be names with spaces and commas.
 
     `key` is a heading that must be there, if any, and `used` are some that may. `columns` stand in for a
     header.
@@ -155,7 +155,7 @@ def read_table_with_text(
 def table_from_text(
     text: str, file: str, names: Collection[str] = (), *, headed: bool = True, is_array: bool = True
 ) -> Table:
-    """In an array a number is known by its place alone, so an empty cell must not be passed over."""
+    """Parse a table. In an array a number is known by its place alone, so no empty cell is passed over."""
     find_header = (lambda sample: layout.find_header(sample, names)) if headed else layout.find_numbers
     return _table(text, file, layout.find_delimiter(text, file, headed), find_header, is_array=is_array)
 

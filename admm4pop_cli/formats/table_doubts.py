@@ -30,7 +30,7 @@ _ROUNDING = 1e-3  # relative, of a statistic as a spreadsheet shows it
 
 
 class Body(NamedTuple):
-    """The rows that are read."""
+    """Holds the rows that are read as data."""
 
     file: str
     width: int
@@ -39,7 +39,7 @@ class Body(NamedTuple):
 
 
 def check_summaries(body: Body, label_columns: list[int]) -> None:
-    """Totals and the like, which a spreadsheet puts among its data."""
+    """Refuse or warn of totals and the like, which a spreadsheet puts among its data."""
     if _CERTAIN_SUMMARY.fullmatch(label := body.cells[-body.width]):
         cause = f"the last row is labelled {quote(label)}, and would be read as data"
         remedy = "Delete the row, or rename it if it is data."
@@ -67,7 +67,7 @@ def _summaries(body: Body, column: int) -> list[int]:
 
 
 def _holds(body: Body, row: int, statistic: str) -> bool:
-    """Whether each number of the row is that statistic of the numbers above it."""
+    """Tell whether each number of the row is that statistic of the numbers above it."""
     agreements = []
     for column in range(body.width):
         cells = body.cells[column : (row + 1) * body.width : body.width]
@@ -81,7 +81,7 @@ def _holds(body: Body, row: int, statistic: str) -> bool:
 def check_skipped_rows(
     body: Body, text: str, delimiter: str, top: int, has_key: bool, is_array: bool
 ) -> None:
-    """Comments that look like data, and empty rows that move the later ones up. The header is on `top`."""
+    """Warn of comments that look like data, and of empty rows that move others up. `top` is the header."""
     hidden: list[int] = []
     gaps: list[int] = []
     blanks: list[int] = []
@@ -107,7 +107,7 @@ def check_skipped_rows(
 
 
 def _skipped_rows(body: Body, text: str, delimiter: str, top: int) -> Iterator[Row]:
-    """Those below the header. A file with a row of data on each line is not read again."""
+    """Yield the skipped rows below the header. A file with data on each line is not read again."""
     if text.rstrip("\n").count("\n") + 1 - top == len(body.lines):
         return
     for row in split_rows(text, delimiter, body.file, with_empty=True):
@@ -116,7 +116,7 @@ def _skipped_rows(body: Body, text: str, delimiter: str, top: int) -> Iterator[R
 
 
 def _fits(comment: Row, body: Body) -> bool:
-    """Whether it has the shape of its neighbour among the data, with numbers in the same columns."""
+    """Tell whether a comment has the shape of the nearest data, with numbers in the same columns."""
     if body.width == 1:
         return len(comment.cells) == 1 and is_numeral(comment.cells[0][1:].strip())
     row = min(bisect_left(body.lines, comment.line), len(body.lines) - 1)

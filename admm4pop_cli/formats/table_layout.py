@@ -34,7 +34,7 @@ def fold_heading(heading: str) -> str:
 
 
 def split_rows(text: str, delimiter: str, file: str, with_empty: bool = False) -> Iterator[Row]:
-    """The rows that hold anything, trimmed, and without their trailing empty cells.
+    """Yield the rows that hold anything, trimmed, and without their trailing empty cells.
 
     `with_empty` adds the others. One with quotes or delimiters keeps its cells, and a blank line has none.
     """
@@ -63,7 +63,7 @@ def split_rows(text: str, delimiter: str, file: str, with_empty: bool = False) -
 
 
 def split_regular(text: str, line: int, delimiter: str, width: int) -> list[str]:
-    """All cells from `line` on at one stroke, where none is empty, quoted or padded; else nothing."""
+    """Split all cells from `line` on at one stroke. Return none if any is empty, quoted or padded."""
     body = text.split("\n", line - 1)[-1].rstrip("\n")
     cell = rf'[^\s"#{delimiter}]++'
     row = rf"{cell}(?:[{delimiter}]{cell}){{{width - 1}}}"
@@ -85,7 +85,7 @@ def find_delimiter(text: str, file: str, headed: bool) -> str:
 
 
 def find_delimiter_among_text(text: str, file: str, names: Collection[str]) -> str:
-    """The one under which a row holds most of the expected headings, since names may hold any of them."""
+    """Pick the delimiter under which a row has most expected headings, since names may hold any delimiter."""
     usual = find_delimiter(text, file, headed=True)
     if _DECLARED_DELIMITER.match(text):
         return usual
@@ -93,7 +93,7 @@ def find_delimiter_among_text(text: str, file: str, names: Collection[str]) -> s
     head = "".join(match[0] for match in itertools.islice(_LINE.finditer(text), SAMPLE_ROWS))
 
     def fit(delimiter: str) -> tuple[int, bool]:
-        """The headings that the best row holds, and whether that row is wide enough for all below it."""
+        """Count the best row's headings, and tell whether it is wide enough for all rows below it."""
         rows = []
         with contextlib.suppress(InputError):
             check_entry_count(head, delimiter, file)
@@ -108,7 +108,7 @@ def find_delimiter_among_text(text: str, file: str, names: Collection[str]) -> s
 
 
 def find_header_or_use(sample: list[Row], names: Collection[str], columns: Sequence[str]) -> tuple[Row, int]:
-    """With `columns`, the file has no header, unless it has that very one."""
+    """Find the header, or use `columns`: the file then has no header, unless it has that very one."""
     header, first = find_header(sample, names)
     if not columns or list(map(fold_heading, header.cells)) == list(map(fold_heading, columns)):
         return header, first
@@ -117,7 +117,7 @@ def find_header_or_use(sample: list[Row], names: Collection[str], columns: Seque
 
 
 def find_header(sample: list[Row], names: Collection[str]) -> tuple[Row, int]:
-    """The header and the position of the first row below it."""
+    """Return the header and the position of the first row below it."""
     wanted = {fold_heading(name) for name in names}
     width = Counter(len(row.cells) for row in reversed(sample)).most_common(1)[0][0]
     best, best_likeness = 0, (False, False, True, True)  # Among rows of numbers alone, the first.
@@ -134,7 +134,7 @@ def find_header(sample: list[Row], names: Collection[str]) -> tuple[Row, int]:
 
 
 def find_numbers(sample: list[Row]) -> tuple[Row, int]:
-    """A blank header as wide as the data, and the position of the first row of data."""
+    """Return a blank header as wide as the data, and the position of the first row of data."""
     for position, row in enumerate(sample):
         if not is_comment(row) and any(
             is_numeral(cell) or _FAILED_NUMBER.fullmatch(cell) for cell in row.cells
@@ -150,7 +150,7 @@ def is_comment(row: Row) -> bool:
 
 
 def _ends_rows(head: str, delimiter: str) -> bool:
-    """Whether it closes most rows, or most rows of numbers: the only sign of it in a single column."""
+    """Tell whether the delimiter closes most rows, or most rows of numbers: its only sign in one column."""
     lines = [line for line in map(str.strip, head.split("\n")) if line]
     rows = [line for line in lines if _OPENS_WITH_NUMBER.match(line)] or lines
     return delimiter in ";|," and any(

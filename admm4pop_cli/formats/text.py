@@ -32,13 +32,13 @@ _GARBLED = re.compile("[\u00a1-\u00ff\ufffd]{4}")
 
 
 def source_label(source: str | os.PathLike[str]) -> str:
-    """What messages call a source."""
+    """Return what messages call a source."""
     path = os.fspath(source)
     return "<stdin>" if path == STANDARD_INPUT else path
 
 
 def read_bytes(source: str | os.PathLike[str]) -> bytes:
-    """The content of a file, or of standard input for "-". Gzip is recognized by content and undone."""
+    """Read a file, or standard input for "-". Gzip is recognized by content and undone."""
     path, file = os.fspath(source), source_label(source)
     try:
         if path != STANDARD_INPUT:
@@ -61,7 +61,7 @@ def read_bytes(source: str | os.PathLike[str]) -> bytes:
 
 
 def decode(data: bytes, file: str) -> str:
-    """Text with "\\n" line ends and no byte-order mark. What is not Unicode is taken as Windows-1252."""
+    """Return text with "\\n" line ends and no byte-order mark. What is not Unicode is Windows-1252."""
     if data.startswith(_WORKBOOK_MAGICS):
         raise InputError("this is a workbook or an archive, not text", "Save a sheet as CSV.", file=file)
     encoding = _marked_encoding(data)
@@ -83,7 +83,7 @@ def decode(data: bytes, file: str) -> str:
 
 
 def looks_garbled(text: str) -> bool:
-    """Whether decoded text seems to come from a code page other than the Western one."""
+    """Tell whether decoded text seems to come from a code page other than the Western one."""
     return _GARBLED.search(text) is not None
 
 
@@ -123,7 +123,7 @@ def _decompress(data: bytes, file: str) -> bytes:
 
 
 def _decode_legacy(data: bytes) -> str:
-    """Windows-1252, or UTF-8 into which some bytes of it were pasted."""
+    """Decode Windows-1252, or UTF-8 into which some bytes of it were pasted."""
     mixed = data.decode("utf-8", "surrogateescape")
     valid = len(mixed.encode("utf-8", "ignore"))
     if valid - len(mixed.encode("ascii", "ignore")) < 2 * (len(data) - valid):

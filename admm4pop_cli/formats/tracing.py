@@ -1,7 +1,7 @@
 """Numbers that record what is done with them, so that reading a problem can be replayed for new values.
 
-A `Traced` number stands wherever a float can, and in NumPy arrays of objects. Arithmetic on it is a step of a
-tape. So is the outcome of each comparison, and turning it into a float *pins* it to its value. A replay
+A `Traced` number stands wherever a float can, and in NumPy arrays of objects. Arithmetic on it goes on a
+tape. So does the outcome of each comparison, and turning it into a float *pins* it to its value. A replay
 therefore holds only where the reader would have taken the same way, whatever it used the number for.
 """
 
@@ -17,33 +17,33 @@ from ..core.tape import TAPE_OPERATIONS, Tape
 
 
 class Recorder:
-    """All inputs have to be made before anything is done with them."""
+    """Writes the tape. All inputs have to be made before anything is done with them."""
 
     def __init__(self) -> None:
-        self._steps: list[tuple[int, int, int]] = []
+        self._instructions: list[tuple[int, int, int]] = []
         self._values: list[float] = []
 
     def input(self, value: float) -> Traced:
         return self._add("input", value)
 
     def record(self, operation: str, value: float, left: Any, right: Any) -> Traced:
-        return self._add(operation, value, self._step_of(left), self._step_of(right))
+        return self._add(operation, value, self._slot_of(left), self._slot_of(right))
 
     def tape(self) -> Tape:
-        operation, left, right = np.array(self._steps, dtype=np.int64).reshape(-1, 3).T.copy()
+        operation, left, right = np.array(self._instructions, dtype=np.int64).reshape(-1, 3).T.copy()
         return Tape(operation, left, right, np.array(self._values, dtype=np.float64))
 
-    def _step_of(self, number: Any) -> int:
-        return (number if isinstance(number, Traced) else self._add("constant", number)).step
+    def _slot_of(self, number: Any) -> int:
+        return (number if isinstance(number, Traced) else self._add("constant", number)).slot
 
     def _add(self, operation: str, value: float, left: int = 0, right: int = 0) -> Traced:
-        self._steps.append((TAPE_OPERATIONS[operation], left, right))
+        self._instructions.append((TAPE_OPERATIONS[operation], left, right))
         self._values.append(value)
         return Traced(self, len(self._values) - 1, np.float64(value))
 
 
 def _recorded(name: str, left: Any, right: Any) -> Any:
-    """NumPy's function of this name, as a step of the tape if an operand is traced."""
+    """Apply NumPy's function of this name, and put it on the tape if an operand is traced."""
     if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
         return NotImplemented  # the array then comes back with each of its entries
     function = getattr(np, name)
@@ -64,10 +64,10 @@ def _operator(name: str) -> tuple[Callable[[Traced, Any], Any], Callable[[Traced
 
 
 class Traced:
-    __slots__ = ("recorder", "step", "value")
+    __slots__ = ("recorder", "slot", "value")
 
-    def __init__(self, recorder: Recorder, step: int, value: np.float64) -> None:
-        self.recorder, self.step, self.value = recorder, step, value
+    def __init__(self, recorder: Recorder, slot: int, value: np.float64) -> None:
+        self.recorder, self.slot, self.value = recorder, slot, value
 
     __add__, __radd__ = _operator("add")
     __sub__, __rsub__ = _operator("subtract")
@@ -113,7 +113,7 @@ def is_traced(quantity: object) -> bool:
 
 
 def number_type(*quantities: object) -> type:
-    """Of an array that can hold all of these without pinning them."""
+    """Return the dtype of an array that can hold all of these without pinning them."""
     return object if any(map(is_traced, quantities)) else np.float64
 
 
@@ -122,21 +122,21 @@ def value_of(number: Any) -> Any:
 
 
 def unpinned(quantity: Any) -> Any:
-    """The plain numbers, for a test that a replay makes by itself: whether they are finite."""
+    """Return the plain numbers, for a test that a replay makes by itself: whether they are finite."""
     if isinstance(quantity, np.ndarray) and quantity.dtype == object:
         return np.array([value_of(each) for each in quantity.flat], dtype=np.float64).reshape(quantity.shape)
     return value_of(quantity)
 
 
 def pinned(quantity: Any) -> Any:
-    """The plain numbers, for whatever shapes the problem: a size, an index, an exponent or a condition."""
+    """Pin and return numbers that shape the problem: a size, an index, an exponent or a condition."""
     if not is_traced(quantity):
         return quantity
     return float(quantity) if isinstance(quantity, Traced) else quantity.astype(np.float64)
 
 
 def function_for(name: str, *operands: object) -> np.ufunc:
-    """NumPy's function of this name, or one like it that records its steps."""
+    """Return NumPy's function of this name, or one like it that writes to the tape."""
     function: np.ufunc = getattr(np, name)
     if not any(map(is_traced, operands)):
         return function
@@ -144,17 +144,17 @@ def function_for(name: str, *operands: object) -> np.ufunc:
 
 
 class Output:
-    """An array with traced entries, to be filled from each replay."""
+    """Fills the traced entries of an array from each replay."""
 
     def __init__(self, numbers: np.ndarray) -> None:
-        steps = np.array([each.step if isinstance(each, Traced) else -1 for each in numbers], dtype=np.int64)
+        slots = np.array([each.slot if isinstance(each, Traced) else -1 for each in numbers], dtype=np.int64)
         self._fixed: Floats = unpinned(numbers)
-        self._places = np.flatnonzero(steps >= 0)
-        self._steps = steps[self._places]
+        self._places = np.flatnonzero(slots >= 0)
+        self._slots = slots[self._places]
 
     def filled(self, values: Floats) -> Floats:
         if not len(self._places):
             return self._fixed
         numbers = self._fixed.copy()
-        numbers[self._places] = values[self._steps]
+        numbers[self._places] = values[self._slots]
         return numbers

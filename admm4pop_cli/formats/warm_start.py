@@ -24,7 +24,7 @@ _REMEDY = "Give a result of this problem, or a dictionary like its `solution`."
 
 @dataclass(eq=False, repr=False)
 class Earlier:
-    """All that a warm start needs. It holds no result, and so none of the results before that one."""
+    """Holds all that a warm start needs. It keeps no result alive, and so none of the results before it."""
 
     values: Mapping[str, Any] | None = None  # by name, or else as a point of these variables
     point: Floats | None = None
@@ -66,7 +66,7 @@ def read_warm_start(given: WarmStartSource) -> Earlier:
 
 
 def with_warm_start(problem: Problem, earlier: Earlier) -> Problem:
-    """Variables and constraints go by their names. What has no value there keeps the problem's own start."""
+    """Start from `earlier`, matching by name. What has no value there keeps the problem's own start."""
     own = problem.warm_start.cold_start if problem.warm_start else problem.start
     if earlier.point is not None and (
         earlier.variables is problem.variables or earlier.variables == problem.variables
@@ -141,7 +141,7 @@ def _values(variable: Variable, stored: Any, remedy: str, path: str | None) -> F
 
 
 def _as_lists(stored: Any, shape: tuple[int, ...], labels: tuple[Labels, ...]) -> Any:
-    """Maps in the order of the variable's keys. A key that a map lacks gets no value."""
+    """Turn maps into lists in the order of the variable's keys. A key that a map lacks gets NaN."""
     if not any(labels):
         return stored
     if not isinstance(stored, Mapping) or labels[0] is None:

@@ -10,7 +10,7 @@ _EXCERPT_REACH = 45
 
 
 def quote(value: object) -> str:
-    """A short form of the user's value, with control characters escaped."""
+    """Return a short form of the user's value, with control characters escaped."""
     if isinstance(value, str):
         return repr(value if len(value) <= _LONGEST_QUOTE else value[:_LONGEST_QUOTE] + "...")
     if isinstance(value, list | dict):
@@ -19,7 +19,7 @@ def quote(value: object) -> str:
 
 
 def excerpt_around(text: str, offset: int) -> tuple[str, int]:
-    """One printable line of `text` around `offset`, and where `offset` falls in it."""
+    """Return one printable line of `text` around `offset`, and where `offset` falls in it."""
     first, last = max(0, offset - _EXCERPT_REACH), offset + _EXCERPT_REACH
     before, after = "..." if first else "", "..." if last < len(text) else ""
     shown = "".join(character if character.isprintable() else " " for character in text[first:last])
@@ -27,7 +27,7 @@ def excerpt_around(text: str, offset: int) -> tuple[str, int]:
 
 
 def nearest(word: str, choices: Collection[str], cutoff: float = 0.6) -> str | None:
-    """The choice that `word` most likely misspells."""
+    """Return the choice that `word` most likely misspells."""
     import difflib
 
     folded = {choice.casefold(): choice for choice in itertools.islice(choices, MOST_COMPARED)}
@@ -36,7 +36,7 @@ def nearest(word: str, choices: Collection[str], cutoff: float = 0.6) -> str | N
 
 
 def suggest(word: str, choices: Collection[str], plural: str) -> str:
-    """A remedy for an unknown `word`: the nearest choice, or else all of them."""
+    """Return a remedy for an unknown `word`: the nearest choice, or else all of them."""
     if match := nearest(word, choices):
         return f"Did you mean {quote(match)}?"
     return f"The {plural} are {list_some(choices)}." if choices else f"There are no {plural}."

@@ -22,7 +22,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def described(value: object) -> str:
-    """A value that was given where it does not belong."""
+    """Describe a value that was given where it does not belong."""
     if value is None or isinstance(value, str | int | float):
         return clipped(repr(value))
     kind = type(value).__name__

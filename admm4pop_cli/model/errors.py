@@ -5,7 +5,7 @@ import warnings
 
 
 class InputError(ValueError):
-    """Bad input or usage: where it is, what is wrong and what to do about it.
+    """The input or the usage is bad. The error says where, what is wrong and what to do about it.
 
     `line` and `column` count from 1. `excerpt` is the offending text, and `pointer` an offset into it.
     """
@@ -43,7 +43,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Input that is read, but perhaps not as it was meant. The text has the form of an InputError's."""
+    """Input was read, but perhaps not as it was meant. The text has the form of an InputError's."""
 
 
 def warn(cause: str, remedy: str, *, file: str, line: int) -> None:
@@ -51,14 +51,14 @@ def warn(cause: str, remedy: str, *, file: str, line: int) -> None:
 
 
 def is_out_of_memory(error: Exception) -> bool:
-    """The want of it may also show when a library is loaded or a thread is started."""
+    """Tell whether memory ran out, which may also show when a library is loaded or a thread is started."""
     if isinstance(error, ImportError | RuntimeError):
         return "failed to map segment" in str(error) or "can't start new thread" in str(error)
     return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
 
 
 def describe_error(error: Exception) -> str:
-    """What to tell a user about an error that did not stop the program."""
+    """Return what to tell a user about an error that did not stop the program."""
     if isinstance(error, InputError):
         return str(error)
     return "out of memory" if is_out_of_memory(error) else f"internal error: {error!r}"

@@ -17,7 +17,7 @@ from .errors import InputError
 
 
 class HasSolution(Protocol):
-    """Such as a Result, whose class cannot be imported here."""
+    """Stands for a Result, whose class cannot be imported here, or for anything like one."""
 
     @property
     def solution(self) -> Mapping[str, Any]: ...
@@ -32,7 +32,7 @@ class UnknownSetting(InputError, TypeError):
 
 @dataclass(frozen=True)
 class Rule:
-    """What a setting accepts. Floats must be positive; `words` are accepted beside or in place of numbers."""
+    """Says what a setting accepts. Floats must be positive; `words` go beside or in place of numbers."""
 
     kind: type
     help: str
@@ -64,7 +64,7 @@ def _setting(default: Any, kind: type, help: str, **more: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to solve. None leaves the choice to the solver.
+    """Says how to solve. None leaves the choice to the solver.
 
     Like flags on a command line, the settings named in the constructor win over a problem file's own, and
     the others give way to them.
@@ -112,12 +112,12 @@ class Settings:
         return self.algorithm == "tuned" and not self.no_polish
 
     def to_dict(self) -> dict[str, Any]:
-        """For JSON, which has no place for a warm start that is not a file."""
+        """Return the settings for JSON, which has no place for a warm start that is not a file."""
         values = {name: getattr(self, name) for name in RULES}
         return values | {"warm_start": self.warm_start if isinstance(self.warm_start, str) else None}
 
     def over(self, others: Mapping[str, Any]) -> Settings:
-        """The settings that were named here, then `others`, then the defaults. All count as named."""
+        """Take the settings that were named here, then `others`, then the defaults. All count as named."""
         named = {name: getattr(self, name) for name in vars(self)["_named"]}
         return Settings(**{name: getattr(self, name) for name in RULES} | dict(others) | named)
 
@@ -141,7 +141,7 @@ def require_warm_start(name: str, value: object) -> None:
 
 
 def _plain(value: Any) -> Any:
-    """A path as text, and one of NumPy's numbers as Python's."""
+    """Turn a path into text, and one of NumPy's numbers into Python's."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.item() if getattr(value, "shape", None) == () else value

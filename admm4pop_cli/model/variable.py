@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 Labels = Sequence[str] | None
-"""The keys along one dimension, or None where its entries are numbered from 1."""
+"""Labels are the keys along one dimension, or None where its entries are numbered from 1."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +52,7 @@ class Variable:
         return f"{self.name}[{','.join(str(self.keys(dimension)[int(place)]) for dimension, place in index)}]"
 
     def nested(self, entries: np.ndarray) -> Any:
-        """Its entries as a map along each dimension with keys, and a list along the others."""
+        """Arrange its entries as a map along each dimension with keys, and as a list along the others."""
         return _with_keys(entries.reshape(self.shape).tolist(), self.labels)
 
 

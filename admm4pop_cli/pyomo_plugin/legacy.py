@@ -14,7 +14,7 @@ VERSION = tuple(int(part) for part in __version__.split(".")[:3])
 
 
 class LegacySolver(ASL):
-    """Pyomo's general AMPL client, which by itself takes `timelimit` only as the time to kill a solver."""
+    """Extends Pyomo's AMPL client, which by itself takes `timelimit` only as the time to kill a solver."""
 
     _timelimit: float | None
 

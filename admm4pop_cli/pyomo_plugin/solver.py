@@ -81,7 +81,7 @@ class Solver(SolverBase):
 
 class _Loader(ASLSolFileSolutionLoader):
     def get_reduced_costs(self, vars_to_load: Any = None) -> ComponentMap:
-        """The .sol file has them in two suffixes, one for each bound."""
+        """Join the reduced costs from the .sol file's two suffixes, one for each bound."""
         suffixes = self._sol_data.var_suffixes
         zeros = dict.fromkeys(range(len(self._nl_info.variables)), 0.0)
         suffixes["rc"] = zeros | suffixes.get("ipopt_zL_out", {}) | suffixes.get("ipopt_zU_out", {})

@@ -17,7 +17,7 @@ to_json = json.JSONEncoder(allow_nan=False, default=lambda value: value.tolist()
 
 
 def json_chunks(document: Mapping[str, Any]) -> Iterator[str]:
-    """Strict JSON with a line for each key, and for each element of a value that is an iterator."""
+    """Yield strict JSON with a line for each key, and for each element of a value that is an iterator."""
     for index, (key, value) in enumerate(document.items()):
         yield f"{',' if index else '{'}\n  {to_json(key)}: "
         if isinstance(value, Iterator):
@@ -35,7 +35,7 @@ def csv_chunks(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator
 
 
 def csv_lines(rows: Iterable[Iterable[Any]]) -> str:
-    """Exactly one line for each row."""
+    """Return CSV text with exactly one line for each row."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
     return text.getvalue()

@@ -42,7 +42,7 @@ def check_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
 
 
 def check_outputs(paths: Iterable[str | None], inputs: Iterable[StrPath] = ()) -> None:
-    """`check_output` for each path that is given; no two may be the same."""
+    """Apply `check_output` to each path that is given, and refuse two that are the same."""
     given, inputs = [path for path in paths if path is not None], list(inputs)
     for index, path in enumerate(given):
         check_output(path, inputs)
@@ -65,7 +65,7 @@ def write_atomically(path: StrPath, content: Content) -> None:
 
 @contextmanager
 def open_log(path: str | None) -> Iterator[Callable[[str], None] | None]:
-    """A function that writes one line. Unlike a result, a log grows in place, so that it can be watched."""
+    """Yield a function that writes a line. Unlike a result, a log grows in place, so it can be watched."""
     if path is None:
         yield None
     elif path == STANDARD_ERROR:
@@ -89,7 +89,7 @@ def write_to(file: BinaryIO, content: Content) -> None:
 
 
 def is_regular(path: StrPath) -> bool:
-    """Whether `path` is, or would become, an ordinary file."""
+    """Tell whether `path` is, or would become, an ordinary file."""
     return path != STANDARD_OUTPUT and not _is_stream(path)
 
 
@@ -122,7 +122,7 @@ def _temporary_beside(target: Path) -> Path:
 
 
 def _is_stream(path: StrPath) -> bool:
-    """Devices, named pipes and open descriptors are written in place: renaming would destroy them."""
+    """Tell whether `path` is a device, a named pipe or an open descriptor, which renaming would destroy."""
     descriptor = os.fspath(path).startswith(("/dev/fd/", "/dev/stdout", "/dev/stderr"))
     return descriptor or (os.path.exists(path) and not os.path.isfile(path))
 

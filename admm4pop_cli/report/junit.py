@@ -31,7 +31,7 @@ def check_junit(check: Check, class_name: str | None) -> bytes:
 
 
 def _class_by_folder(case: Case) -> str:
-    """The suite's place in its Git checkout depends neither on the machine nor on the working directory."""
+    """Name the suite by its place in its Git checkout, which is the same on any machine and in any folder."""
     folder = Path(os.path.abspath(case.file)).parents[case.name.count("/")]
     checkouts = [place for place in (folder, *folder.parents) if os.path.exists(place / ".git")]
     path = folder.relative_to(checkouts[-1]) if checkouts else folder  # the outermost, for submodules
@@ -39,7 +39,7 @@ def _class_by_folder(case: Case) -> str:
 
 
 def _distinct_names(cases: list[Case]) -> Iterator[str]:
-    """Names that differ only in spaces or control codes would be the same once they are made printable."""
+    """Yield printable names, numbering any that differed only in spaces or control codes."""
     taken = {case.name for case in cases}
     for case in cases:
         name = one_line(case.name)

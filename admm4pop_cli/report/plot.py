@@ -31,7 +31,7 @@ _STYLE = {
 
 
 def picture_format(path: str) -> str:
-    """Raises InputError, before any solving, if the picture could not be drawn."""
+    """Return the format that `path` asks for, or raise InputError if the picture could not be drawn."""
     extension = PurePath(path).suffix.lower().removeprefix(".")
     if extension not in _FORMATS:
         raise InputError("a plot is a PNG or an SVG file", "End its name with .png or .svg.", file=path)
@@ -61,7 +61,7 @@ def render_plot(result: Result, picture: str) -> bytes:
 
 
 class _Stage(NamedTuple):
-    """A part of the winning start. The polish's iterations are counted on from ADMM's."""
+    """Holds a part of the winning start. The polish's iterations are counted on from ADMM's."""
 
     name: str
     iteration: Floats

@@ -62,7 +62,7 @@ def _text(problem: Problem, pieces: Iterator[str | int]) -> str:
 
 
 def _pieces(problem: Problem, terms: list[Term], is_list: bool = False) -> Iterator[str | int]:
-    """Text, and the number of a definition wherever its own text belongs."""
+    """Yield text, and the number of a definition wherever its own text belongs."""
     if not terms:
         yield "0"
     for position, (coefficient, monomial) in enumerate(terms):

@@ -24,7 +24,7 @@ Meaning = tuple[str, str]  # the kind of variable, and what it stands for
 
 
 def qop_to_dict(qop: QOP) -> dict[str, Any]:
-    """Ready for `json_chunks`. The variables come as an iterator, since there may be millions."""
+    """Lay the QOP out for `json_chunks`. The variables are an iterator, since there may be millions."""
     meanings = chain.from_iterable(group for _, group in _meanings(qop))
     return {
         "version": QOP_VERSION,
@@ -54,7 +54,7 @@ def _matrix_to_dict(matrix: sparse.csr_array) -> dict[str, Any]:
 
 
 def _meanings(qop: QOP) -> list[tuple[range, Iterator[Meaning]]]:
-    """Each group of variables, with their meanings made on demand."""
+    """List each group of variables, with their meanings made on demand."""
     problem = qop.flat.problem
     polynomial, forms = qop.flat.rewriting.polynomial, qop.flat.rewriting.forms
     names = chain.from_iterable(variable.entry_names() for variable in problem.variables)
@@ -97,7 +97,7 @@ def _row_terms(matrix: sparse.csr_array, row: int) -> Iterator[tuple[float, str]
 
 
 def _sum_text(terms: Iterable[tuple[float, str]], in_full: bool = False) -> str:
-    """Of coefficients and monomials; unless `in_full`, digits are few and a long sum ends in dots."""
+    """Spell a sum of monomials. Unless `in_full`, digits are few and a long sum ends in dots."""
     remaining = iter(terms)
     text = ""
     for coefficient, monomial in islice(remaining, None if in_full else _TERMS_SHOWN):

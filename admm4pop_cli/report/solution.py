@@ -26,7 +26,7 @@ _GAP, _DOTS = "  ", "..."
 
 
 def print_solution(problem: Problem, point: Floats, console: Console) -> bool:
-    """Returns whether anything was left out."""
+    """Print the variables' values, and return whether anything was left out."""
     shown = list(islice(problem.variables, _VARIABLES_SHOWN))
     names = [declaration(variable) for variable in shown]
     width = console.width - max(len("variable"), *(name.cell_len for name in names)) - len(_GAP)
@@ -82,7 +82,7 @@ def _wrapped(cells: list[str], last: str, width: int) -> tuple[list[str], bool]:
 
 
 def _grid(variable: Variable, entries: Floats, width: int) -> tuple[list[str], bool]:
-    """A row of the matrix on each line, with keys around it if it has any."""
+    """Put a row of the matrix on each line, with keys around it if it has any."""
     rows = entries[:_MATRIX_ROWS]
     columns = [[number(value, _DIGITS) for value in column] for column in rows.T[:width].tolist()]
     if variable.labels:

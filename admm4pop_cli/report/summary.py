@@ -31,7 +31,7 @@ def print_summary(result: Result, console: Console, is_saved: bool = False) -> N
 
 
 def optimality(result: Result) -> str:
-    """What --certify showed: globally optimal, within a share of the best possible, or local only."""
+    """Say what --certify showed: globally optimal, within a share of the best possible, or local only."""
     certificate = result.details.get("certificate") or {}
     reason = certificate.get("reason")
     if result.bound is None:

@@ -44,7 +44,7 @@ class JsonLines:
         return {"labels": labels} if labels else {}
 
     def reused(self, row: int, earlier: Record) -> Record:
-        """With the number, the labels and the key that the row has now."""
+        """Give an earlier record the number, the labels and the key that its row has now."""
         answer = {name: value for name, value in earlier.items() if name not in ("row", "labels")}
         return {"row": row, **self.labels(row), **answer, "key": self.sweep.key(row)}
 
@@ -58,7 +58,7 @@ class JsonLines:
         return ""
 
     def read(self, lines: list[str]) -> Iterator[Record | None]:
-        """A record for each line of data, or None where it is not one."""
+        """Yield a record for each line of data, or None where it is not one."""
         for line in filter(None, (line.strip("[], ") for line in lines)):
             try:
                 record = json.loads(line)
@@ -111,7 +111,7 @@ class Csv(JsonLines):
         return csv_lines([record.values()])
 
     def read(self, lines: list[str]) -> Iterator[Record | None]:
-        """The table may have gained labels since."""
+        """Yield the records by column. The table may have gained labels since they were written."""
         usual_limit = csv.field_size_limit(sys.maxsize)  # an array is a single cell
         try:
             written, *rows = [next(csv.reader([line])) for line in [self.opening(), *lines] if line]
@@ -170,7 +170,7 @@ class SweepOutput:
                 write_to(self._stream, self._layout.closing())
 
     def _open(self) -> None:
-        """Put off until there is a row, so that a sweep that cannot start changes nothing."""
+        """Open the output at the first row, so that a sweep that cannot start changes nothing."""
         if self._stream is not None:
             return
         if self._is_file:

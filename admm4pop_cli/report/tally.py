@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def tally(total: int, shown: bool, done: int = 0) -> Iterator[Callable[[str], None]]:
-    """A bar with a count of each outcome so far, which vanishes afterwards. It yields the counter."""
+    """Show a passing bar with a count of each outcome so far, and yield the function that counts one."""
     if not shown:
         yield lambda outcome: None
         return

@@ -24,7 +24,7 @@ _LOG_WIDTH = 120
 
 @dataclass(frozen=True)
 class _Trimmed:
-    """Without the spaces that fill out each line, which clutter logs and rewrap in a narrowed window."""
+    """Drops the spaces that fill out each line, which clutter logs and rewrap in a narrowed window."""
 
     content: RenderableType
 
@@ -54,7 +54,7 @@ def plain(text: str, style: str = "", longest: int | None = None) -> Text:
 
 
 def facts_table() -> Table:
-    """Labels on the left, and their values on the right."""
+    """Make a table with labels on the left, and their values on the right."""
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")

@@ -10,7 +10,7 @@ _NUMBER = re.compile(r"\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*")
 
 
 def printable(text: str) -> str:
-    """One character for one, so that a pointer under the text still points at the right place."""
+    """Replace unprintable characters one for one, so that a pointer under the text keeps its place."""
     return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text.replace("\t", " "))
 
 

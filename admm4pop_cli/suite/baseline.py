@@ -45,7 +45,7 @@ def read_baseline(path: str) -> dict[str, Record]:
 
 
 def match_records(recorded: Mapping[str, Record], files: Mapping[str, Path]) -> dict[str, str]:
-    """For each file that has a record, the record's name.
+    """Return the name of the record of each file that has one.
 
     A record is named by the end of its file's path, so a suite may be moved, or checked in part. The longest
     such ending wins, and a record belongs to the shallowest file that has it.

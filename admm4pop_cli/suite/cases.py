@@ -13,7 +13,7 @@ _AS_LABEL = "If the column only labels the rows, give it another heading."
 
 
 class Cases:
-    """Rows count from 1."""
+    """Reads a sweep's table, whose rows count from 1."""
 
     def __init__(
         self, path: str, declared: Collection[str], variables: Collection[str], fixed: Collection[str]
@@ -49,7 +49,7 @@ class Cases:
         return {name: self._value(row, column) for name, column in self._parameters.items()}
 
     def shown_parameters(self, row: int) -> dict[str, Any]:
-        """The row's values, with the text of any cell that cannot be read."""
+        """Return the row's values, with the text of any cell that cannot be read."""
         values = {}
         for name, column in self._parameters.items():
             try:
@@ -59,11 +59,11 @@ class Cases:
         return values
 
     def labels(self, row: int) -> dict[str, str]:
-        """Each on one line, since a row of the output is one."""
+        """Return the row's labels, each on one line, since a row of the output is one line."""
         return {name: " ".join(self._cell(row, column).splitlines()) for name, column in self._labels.items()}
 
     def _doubt(self, heading: str, unset: Collection[str], variables: Collection[str]) -> str | None:
-        """A misspelt parameter must not pass for a label, or all rows would get the wrong value."""
+        """Say why a label column may be a misspelt parameter, which would give all rows the wrong value."""
         cells = (self._cell(row, self._labels[heading]) for row in self.rows)
         if not any(is_numeral(cell) or cell.startswith(("[", "{")) for cell in cells):
             return None
@@ -84,6 +84,6 @@ class Cases:
 
 
 def _parameter_for(heading: str, declared: Collection[str]) -> str:
-    """Case and spacing matter only where they tell parameters apart."""
+    """Return the parameter that a heading names. Case and spacing matter only to tell parameters apart."""
     alike = [name for name in declared if fold_heading(name) == fold_heading(heading)]
     return alike[0] if len(alike) == 1 else heading

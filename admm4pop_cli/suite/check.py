@@ -34,7 +34,7 @@ class Policy:
 
 @dataclass(frozen=True)
 class Case:
-    """One checked problem. `reference` is the objective that it was compared with."""
+    """Holds one checked problem. `reference` is the objective that it was compared with."""
 
     name: str
     file: Path
@@ -67,7 +67,7 @@ class Check:
                 on_case(self._ended[name])
 
     def data_files(self) -> list[str]:
-        """Every file that the problems read."""
+        """List every file that the problems read."""
         files: list[str] = []
         for name in self._files:
             with suppress(Exception):  # `run` reports it
@@ -92,7 +92,7 @@ class Check:
         return all(case.verdict not in ("failed", "broken") for case in self.cases)
 
     def new_records(self) -> dict[str, Record]:
-        """The baseline of this run. A problem that broke keeps the record that it had."""
+        """Return the baseline of this run. A problem that broke keeps the record that it had."""
         return self._records | {
             name: Record(answer.status, answer.objective, answer.certified, answer.seconds)
             for name, case in self._ended.items()

@@ -17,7 +17,7 @@ _SLOWDOWN_FLOOR_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Finding:
-    """A difference that matters. No findings is a pass."""
+    """Reports a difference that matters. A problem without findings passes."""
 
     verdict: Literal["improved", "failed", "broken"]
     text: str
@@ -62,7 +62,7 @@ def not_certified(answer: Answer) -> Finding:
 
 
 def slowdown(answer: Answer, record: Record) -> float | None:
-    """How many times longer the solve took; None when the loss is small enough to be noise."""
+    """Return how many times longer the solve took, or None if the loss is small enough to be noise."""
     if not record.seconds or (answer.seconds or 0.0) - record.seconds < _SLOWDOWN_FLOOR_SECONDS:
         return None
     return (answer.seconds or 0.0) / record.seconds

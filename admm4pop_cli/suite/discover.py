@@ -14,7 +14,7 @@ _HEAD_BYTES = 4096
 
 
 def find_problems(paths: Sequence[str]) -> dict[str, Path]:
-    """Each file once, under its path from the folder that holds all of `paths`."""
+    """Return each file once, under its path from the folder that holds all of `paths`."""
     files: dict[str, Path] = {}
     for path in map(Path, paths):
         if not os.path.exists(path):
@@ -43,7 +43,7 @@ def _refuse_unreadable(error: OSError) -> None:
 
 
 def is_our_output(file: Path) -> bool:
-    """Results, baselines and reports are often kept beside the problems."""
+    """Tell whether the file is a result, a baseline or a report, which are often kept beside problems."""
     if file.suffix.lower() != ".json" or not file.is_file():
         return False
     try:

@@ -26,7 +26,7 @@ BUNDLE_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Job:
-    """A problem with its settled settings. Only the variables and entries in `wanted` come back."""
+    """Holds a problem with its settled settings. Only the variables and entries in `wanted` come back."""
 
     problem: Problem
     settings: Settings
@@ -36,7 +36,7 @@ class Job:
 
 @dataclass(frozen=True, kw_only=True)
 class Answer:
-    """The small part of a result that a suite needs. The status is "error" where there is no result."""
+    """Holds the small part of a result that a suite needs. Without a result, the status is "error"."""
 
     status: str
     message: str
@@ -59,7 +59,7 @@ class Answer:
 
 
 def solve_jobs(request: tuple[list[Job], bytes | None]) -> list[Answer]:
-    """Answers the first jobs, and no more once a bundle's time is up. The bytes are the pickled reference."""
+    """Answer the first jobs, and no more once a bundle's time is up. The bytes are the pickled reference."""
     jobs, reference = request
     deadline, answers = time.monotonic() + BUNDLE_SECONDS, []
     for job in jobs:
@@ -92,7 +92,7 @@ def _driver(reference: bytes, settings: Settings) -> Driver:
 
 
 def _on_one_core(settings: Settings) -> Settings:
-    """The suite is what runs in parallel, and times stay comparable between runs."""
+    """Keep a solve on one core: the suite is what runs in parallel, and times stay comparable."""
     return replace(settings, jobs=1, scheduler=None)
 
 

@@ -82,7 +82,7 @@ class Ranges:
 
     @cached_property
     def _shared_symbols(self) -> Ints:
-        """The entries whose solves differ only in their costs. A definition would bring rows of its own."""
+        """Return the entries whose solves differ only in their costs. A definition brings rows of its own."""
         is_plain = self._problem.operations is None and not self._settings.certify
         return self._symbols[(self._symbols < self._problem.size) & is_plain]
 
@@ -123,7 +123,7 @@ class Ranges:
 
 
 def _entries_named(problem: Problem, name: str, entries: VariableEntries) -> Iterator[tuple[str, int]]:
-    """Each entry's name as results spell it, and its symbol."""
+    """Yield each entry's name as results spell it, and its symbol."""
     variables = {normal_name(variable.name): variable for variable in problem.variables}
     definitions = {normal_name(key): definition for key, definition in problem.named_definitions.items()}
     # Other formats have scalars with names such as x[1].

@@ -39,7 +39,7 @@ class Runner:
     def run(
         self, keys: Iterable[Any], make_job: Callable[[Any], Job], reference: Problem | None = None
     ) -> Generator[tuple[Any, Answer], None, None]:
-        """Each key with its answer, in the order in which they end. Closing this stops the rest.
+        """Yield each key with its answer, in the order in which they end. Closing this stops the rest.
 
         Each child sets the `reference` up once, for the jobs that differ from it only in their numbers.
         """
@@ -83,7 +83,7 @@ class Runner:
 
 
 class _Running:
-    """The keys of the bundles under way. How long their jobs take decides the size of the next."""
+    """Holds the keys of the bundles under way. How long their jobs take decides the size of the next."""
 
     def __init__(self) -> None:
         self.bundles: dict[Future[list[Answer]], list[Any]] = {}

@@ -41,7 +41,7 @@ class Sweep:
 
     @cached_property
     def fingerprint_of_bytes(self) -> str:
-        """What the first release wrote, for which even a comment was a change."""
+        """Return the fingerprint that the first release wrote, for which even a comment was a change."""
         return self._digest_with(Path(self._file).read_bytes())
 
     def key(self, row: int) -> str:
@@ -60,7 +60,7 @@ class Sweep:
         )
 
     def _first_problem(self) -> Problem:
-        """A fault that every row shares is one of the sweep, and is raised before any work."""
+        """Build the first row that can be built. A fault that every row shares is raised before any work."""
         errors = []
         for row in self.cases.rows[:_ROWS_TRIED]:
             try:

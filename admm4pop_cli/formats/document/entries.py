@@ -9,7 +9,7 @@ Path = tuple[str | int, ...]
 
 
 class EntryError(InputError):
-    """A fault in the entry at `path`: in its key, or at the token numbered `token` of its text."""
+    """The entry at `path` is at fault: in its key, or at the token numbered `token` of its text."""
 
     def __init__(
         self,
@@ -27,30 +27,30 @@ class EntryError(InputError):
 
 
 class Inside:
-    """Attributes errors raised in a `with` block to the entry at these steps. Blocks nest."""
+    """Attributes errors raised in a `with` block to the entry at this path. Blocks nest."""
 
-    def __init__(self, *steps: str | int) -> None:
-        self._steps = steps
+    def __init__(self, *path: str | int) -> None:
+        self._path = path
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
         if isinstance(error, EntryError):
-            error.path = self._steps + error.path
+            error.path = self._path + error.path
         elif isinstance(error, InputError) and error.file is None:
             token = error.token if isinstance(error, ExpressionError) else None
-            raise EntryError(error.cause, error.remedy, self._steps, token=token) from None
+            raise EntryError(error.cause, error.remedy, self._path, token=token) from None
         elif isinstance(error, RecursionError):
-            raise EntryError("this is nested too deeply", "Drop needless brackets.", self._steps) from None
+            raise EntryError("this is nested too deeply", "Drop needless brackets.", self._path) from None
 
 
 def fold_key(key: str) -> str:
-    """The schema's spelling of a key, whatever its case and its separators."""
+    """Return the schema's spelling of a key, whatever its case and its separators."""
     return key.strip().lower().replace("-", "_").replace(" ", "_")
 
 
 def describe_path(path: Path) -> str:
-    """As in `constraints[2]` or `variables.x.lower`; positions count from 1."""
+    """Spell a path as `constraints[2]` or `variables.x.lower`. Positions count from 1."""
     steps = [f"[{step + 1}]" if isinstance(step, int) else f".{repr(step[:40])[1:-1]}" for step in path[:8]]
     return "".join(steps).removeprefix(".")

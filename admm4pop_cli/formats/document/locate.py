@@ -20,7 +20,7 @@ _NOT_YAML = re.compile(r"\t|(?<=\\u)[dD](?=[89a-fA-F])")
 
 
 def place_error(error: EntryError, data: Any, text: str | None, file: str | None) -> InputError:
-    """The error as users see it: with its entry's name, its line and the place in the expression."""
+    """Return the error as users see it: with its entry's name, its line and the place in the expression."""
     path, value = follow(data, error.path)
     named = path[:-1] if error.in_key else path
     cause = f"{describe_path(named)}: {error.cause}" if named else error.cause
@@ -39,7 +39,7 @@ def place_error(error: EntryError, data: Any, text: str | None, file: str | None
 
 
 def follow(data: Any, path: Path) -> tuple[Path, Any]:
-    """As much of `path` as exists, with the keys as the file spells them, and the value there."""
+    """Return as much of `path` as exists, with the keys as the file spells them, and the value there."""
     spelled: list[str | int] = []
     for step in path:
         if isinstance(data, dict):
@@ -55,7 +55,7 @@ def follow(data: Any, path: Path) -> tuple[Path, Any]:
 
 
 def _find_events(text: str, path: Path) -> tuple[Any, Any]:
-    """The events of the key and the value at `path`, or of the nearest entry around it."""
+    """Find the events of the key and the value at `path`, or of the nearest entry around it."""
     key = event = None
     if text.lstrip().startswith("{"):
         text = _NOT_YAML.sub(lambda match: " " if match[0] == "\t" else "0", text)
@@ -73,7 +73,7 @@ def _find_events(text: str, path: Path) -> tuple[Any, Any]:
 
 
 def _children(events: Iterator[Any]) -> Iterator[Any]:
-    """The first event of each item of the collection that has just begun."""
+    """Yield the first event of each item of the collection that has just begun."""
     depth = 0
     for event in events:
         if isinstance(event, yaml.CollectionEndEvent):
@@ -87,7 +87,7 @@ def _children(events: Iterator[Any]) -> Iterator[Any]:
 
 
 def _position(text: str, scalar: Any, offset: int) -> tuple[int, int | None]:
-    """The line and column of an offset in a scalar. Folding changes only spaces, so count all else."""
+    """Find the line and column of an offset in a scalar. Folding changes only spaces, so count all else."""
     line, column = scalar.start_mark.line, scalar.start_mark.column
     if scalar.style in ("|", ">"):
         line, column = line + 1, 0

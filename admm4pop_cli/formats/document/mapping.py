@@ -16,7 +16,7 @@ _REMEDY = "Give numbers, text, lists, NumPy arrays or dictionaries."
 
 
 def read_mapping(value: Any, depth: int = 0) -> Any:
-    """A copy, so that the caller may go on changing the original."""
+    """Copy the value as plain data, so that the caller may go on changing the original."""
     if depth > limits.MAX_NESTING:
         raise EntryError(*limits.describe_nesting())
     if value is None or isinstance(value, bool):
@@ -59,7 +59,7 @@ def _key(key: Any) -> str:
 
 
 def plain_number(value: Any) -> int | float | str:
-    """JSON has no infinity, and a result records these values."""
+    """Return a Python number, or text if it is not finite: a result records it, and JSON has no infinity."""
     if isinstance(value, numbers.Integral) and abs(int(value)) < 2**53:
         return int(value)
     try:

@@ -45,7 +45,7 @@ def _fold_keys(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def _sources(values: dict[str, Any]) -> dict[str, Any]:
-    """Values by name. A map says where to find CSV data, or else has the user's own keys."""
+    """Fold the keys of each value that names a CSV file. Any other map has the user's own keys."""
     normal = dict(values)
     for name, value in values.items():
         if isinstance(value, dict) and "csv" in map(fold_key, value):
@@ -112,7 +112,7 @@ def _boolean(value: Any) -> Any:
 
 
 def _number(value: Any) -> Any:
-    """An int where the value is whole, so that `1e4` can count iterations."""
+    """Read text as a number, and make a whole one an int, so that `1e4` can count iterations."""
     number = value
     if isinstance(value, str) and PLAIN_NUMBER.fullmatch(text := value.strip().replace("\u2212", "-")):
         number = int(text) if text.isdigit() and len(text) < 100 else float(text)

@@ -42,7 +42,7 @@ _REMEDIES = {
 
 @dataclass(slots=True)
 class _Open:
-    """A list or a map whose end has not come yet."""
+    """Holds a list or a map whose end has not come yet."""
 
     content: Any
     anchor: str | None
@@ -166,7 +166,7 @@ class _Builder:
             raise self._error(event, f"the YAML tag {quote(event.tag)} is not supported", "Remove it.")
 
     def _check_run_together(self, event: Any) -> None:
-        """YAML joins `x <= 1` and a further indented `- y <= 2` into a chain that nobody meant."""
+        """Refuse `x <= 1` above a further indented `- y <= 2`, which YAML joins into one chain."""
         section = next(reversed(self.stack[1].content), None) if len(self.stack) == 3 else None
         if not isinstance(section, str) or section.lower() != "constraints":
             return
@@ -184,7 +184,7 @@ class _Builder:
 
 
 def _find_new_constraint(source: list[str], in_list: bool) -> int | None:
-    """A line that reads as a constraint of its own, after lines that do too."""
+    """Find a line that reads as a constraint of its own, after lines that do too."""
     lines = [(number, text) for number, line in enumerate(source) if (text := line.partition("#")[0].strip())]
     related = False
     for (before, ending), (after, opening) in itertools.pairwise(lines):

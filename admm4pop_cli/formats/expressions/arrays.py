@@ -24,7 +24,7 @@ def extent(dimension: LaneDimension) -> Whole:
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """For each lane of `outer`, lanes for its entries in row-major order."""
+    """Gives each lane of `outer` further lanes, one for each of its entries in row-major order."""
 
     outer: Scope
     dimensions: tuple[LaneDimension, ...]
@@ -45,16 +45,16 @@ class Layout:
         return Layout(outer, dimensions, starts, owner, Scope(len(owner), {}, (outer, owner)), token)
 
     def with_dimensions(self, dimensions: tuple[LaneDimension, ...]) -> Layout:
-        """Of the same size."""
+        """Return the layout with other dimensions, which must give the same number of entries."""
         return replace(self, dimensions=dimensions)
 
     @property
     def fixed_dimensions(self) -> tuple[int | Axis, ...]:
-        """Where they are the same in all outer lanes."""
+        """Return the dimensions as single numbers or axes. They must be the same in all outer lanes."""
         return tuple(int(each[0]) if isinstance(each, np.ndarray) else each for each in self.dimensions)
 
     def places(self) -> Ints:
-        """Each lane's place among the entries of its outer lane."""
+        """Return each lane's place among the entries of its outer lane."""
         return np.arange(len(self.owner)) - self.starts[self.owner]
 
     def coordinates(self) -> list[Ints]:
@@ -87,7 +87,7 @@ class Array:
         return self.layout.dimensions
 
     def squeezed(self) -> Array:
-        """A single row or column, as a CSV file gives it, serves as a vector."""
+        """Drop the dimensions of length 1, so that a CSV file's single row or column is a vector."""
         kept = tuple(each for each in self.dimensions if not (isinstance(each, int) and each == 1))
         return Array(self.entry, self.layout.with_dimensions(kept or (1,)))
 
@@ -100,7 +100,7 @@ def wrap(entry: Entry, layout: Layout | None) -> Quantity:
 
 
 def reordering(wanted: LaneDimension, given: LaneDimension, token: int) -> Ints | None:
-    """Where each wanted key is among as many given ones. None if the entries go together as they stand."""
+    """Find each wanted key among as many given ones. Return None if the entries already go together."""
     if not isinstance(wanted, Axis) or not isinstance(given, Axis) or wanted is given:
         return None
     places = given.find(wanted.codes)

@@ -1,4 +1,4 @@
-"""Whether a condition holds, lane by lane."""
+"""Tells whether a condition holds, lane by lane."""
 
 import operator
 import unicodedata
@@ -23,7 +23,7 @@ Operand = tuple[Constant | Cells, Scope]
 
 
 def holds(context: Context, condition: Condition, scope: Scope) -> Flags:
-    """A later part of `and` or `or` is not looked at in the lanes that an earlier one has settled."""
+    """Test each lane. A later part of `and` or `or` skips the lanes that an earlier one has settled."""
     if isinstance(condition, Comparison):
         return np.broadcast_to(_compared(context, condition, scope), scope.count)
     if isinstance(condition, Membership):
@@ -44,7 +44,7 @@ def operand(context: Context, node: Node, scope: Scope) -> Operand:
 
 
 def comparable(left: Operand, right: Operand, token: int) -> tuple[np.ndarray, np.ndarray]:
-    """Numbers if both are numbers, and otherwise the codes of keys; one for each lane of their scopes."""
+    """Return a value for each lane of each side: numbers if both are numbers, and else the codes of keys."""
     sides = left, right
     found: list[Any]
     if all(not isinstance(entry, Cells) or entry.column.is_numeric for entry, _ in sides):
@@ -60,7 +60,7 @@ def comparable(left: Operand, right: Operand, token: int) -> tuple[np.ndarray, n
 
 
 def shared_codes(pairs: list[tuple[np.ndarray, np.ndarray]]) -> tuple[Ints, Ints]:
-    """A code for each left lane and each right one, which are equal where all pairs are."""
+    """Give each left lane and each right one a code. Two codes are equal where all pairs are."""
     count = len(pairs[0][0])
     codes = np.zeros(count + len(pairs[0][1]), dtype=np.int64)
     for pair in pairs:
@@ -70,7 +70,7 @@ def shared_codes(pairs: list[tuple[np.ndarray, np.ndarray]]) -> tuple[Ints, Ints
 
 
 def columns_of(context: Context, source: Array, count: int, token: int) -> tuple[list[Entry], Ints]:
-    """The first columns of a table or matrix, and the outer lane of each of their rows."""
+    """Return the first columns of a table or matrix, and the outer lane of each of their rows."""
     entry, layout = source.entry, source.layout
     if isinstance(entry, Cells) and entry.table is not None and len(layout.dimensions) == 1:
         columns = entry.table.columns()
@@ -108,7 +108,7 @@ def _is_quoted(entry: Constant | Cells) -> bool:
 
 
 def _check_spelling(text: str, column: Column, code: Ints, token: int) -> None:
-    """Text that no cell holds may be meant, unless one differs from it only in case or accents."""
+    """Refuse text that no cell holds, if a cell differs from it only in case or accents."""
     if isinstance(column, NumberColumn) or len(column) == 1 or (column.codes == code).any():
         return
     plain = _without_accents(text)
@@ -121,7 +121,7 @@ def _without_accents(text: str) -> str:
 
 
 def _check_key(cells: Cells, other: Constant | Cells, scope: Scope, token: int) -> None:
-    """A comparison that cannot hold by mistake would drop terms without a word."""
+    """Refuse a comparison that can never hold, since it would drop terms without a word."""
     if scope.lanes == 0 or _is_quoted(cells):
         return
     if (lane := scope.find_fault(cells.codes == EMPTY_KEY)) is not None:
@@ -144,7 +144,7 @@ def _compared(context: Context, comparison: Comparison, scope: Scope) -> Flags:
 
 
 def _are_named_members(a: Cells, b: Cells) -> bool:
-    """Whether both are from one set or table, whose order then stands in for that of numbers."""
+    """Tell whether both are from one set or table, whose order then stands in for that of numbers."""
     return a.column is b.column and not a.column.is_numeric and bool(a.table or type(a.column) is Column)
 
 

@@ -62,7 +62,7 @@ class Context:
         check_limit(self.usage.operands, limits.MAX_OPERANDS, OPERANDS, token)
 
     def gather(self, array: Array, lanes: Whole) -> Entry:
-        """Each sum becomes one definition, however many lanes take it."""
+        """Return the array's entries in these lanes. A sum becomes one definition, however many take it."""
         entry = array.entry
         if isinstance(entry, list):
             entry = [self.arithmetic.single(entry, array.layout.scope)]
@@ -76,7 +76,7 @@ class Context:
     def entrywise(
         self, quantities: list[Quantity], nodes: Sequence[Node], scope: Scope
     ) -> tuple[list[Value], Scope, Layout | None]:
-        """Numbers and terms over common lanes, with the layout of those if any quantity is an array."""
+        """Bring the quantities to common lanes, and return the layout of those if any is an array."""
         if not any(isinstance(quantity, Array | Cells) for quantity in quantities):
             return quantities, scope, None  # type: ignore[return-value]
         entries, layout = self.aligned(quantities, nodes, scope)
@@ -106,7 +106,7 @@ class Context:
         return entries, layout
 
     def _in_order(self, array: Array, layout: Layout) -> Entry:
-        """Entries with the same keys go together, whatever their order."""
+        """Reorder the array so that its keys match those of `layout`."""
         if len(array.dimensions) != len(layout.dimensions):
             array = array.squeezed()
         dimensions = zip(layout.dimensions, array.dimensions, strict=False)
@@ -119,7 +119,7 @@ class Context:
 
 
 def without_variables(value: Any, what: str, token: int, remedy: str = USE_CONSTANTS) -> Any:
-    """A constant that shapes the problem."""
+    """Return the plain value of a constant that shapes the problem, and refuse one that holds a variable."""
     require_constant(value, what, token, remedy)
     return pinned(value)
 

@@ -19,7 +19,7 @@ class Cursor:
         self.connectives = {word for word in CONNECTIVES if not self.is_taken(word)}
 
     def is_taken(self, word: str) -> bool:
-        """Whether the user has given this word a meaning of their own."""
+        """Tell whether the user has given this word a meaning of their own."""
         return word in self._declared or word in self._indices
 
     def accept(self, token: str) -> bool:
@@ -44,7 +44,7 @@ class Cursor:
         return frozenset(tokens[place] for place in range(first, self.position) if tokens[place - 1] != ".")
 
     def outermost_in_bracket(self) -> set[str]:
-        """The tokens directly inside the bracket that opens here."""
+        """Return the tokens directly inside the bracket that opens here."""
         found, depth = set(), 0
         for place in range(self.position, len(self.tokens)):
             token = self.tokens[place]
@@ -57,7 +57,7 @@ class Cursor:
 
 
 def _index_names(tokens: list[str]) -> set[str]:
-    """The names after `for`, or between a comma and `in`."""
+    """Find the names after `for`, or between a comma and `in`."""
     names, is_after_for = set(), False
     for place, token in enumerate(tokens[:-1]):
         is_after_for = token == "for" or (is_after_for and token != "in")

@@ -51,7 +51,7 @@ def _listing(context: Context, node: Listing, scope: Scope) -> Quantity:
 
 
 def _operand(context: Context, node: Node, scope: Scope) -> Quantity:
-    """A factor or a base."""
+    """Evaluate a factor or the base of a power."""
     if isinstance(node, Call):
         return functions.call(context, node, scope, is_operand=True)
     return RULES[type(node)](context, node, scope)

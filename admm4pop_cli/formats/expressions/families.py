@@ -20,7 +20,7 @@ _MOST_PLACES = 2**62
 
 
 def entry_labels(labels: list[Label], layout: Layout | None) -> list[Label]:
-    """Those of a loop, followed by those of an array in each of its lanes."""
+    """Return the labels of a loop, followed by those of an array in each of its lanes."""
     if layout is None:
         return labels
     own = [
@@ -31,7 +31,7 @@ def entry_labels(labels: list[Label], layout: Layout | None) -> list[Label]:
 
 
 def tabulate(name: str, labels: list[Label], count: int) -> tuple[tuple[Dimension, ...], Ints]:
-    """The smallest array that holds these lanes, and the place of each in it."""
+    """Return the dimensions of the smallest array that holds these lanes, and the place of each in it."""
     dimensions: list[Dimension] = []
     places, size = np.zeros(count, dtype=np.int64), 1
     for label in labels:
@@ -47,7 +47,7 @@ def tabulate(name: str, labels: list[Label], count: int) -> tuple[tuple[Dimensio
 
 
 def _rises(numbers: np.ndarray) -> bool:
-    """Whether they are distinct and in order. NumPy's `unique` takes a hundred times as long to tell."""
+    """Tell whether the numbers are distinct and in order. NumPy's `unique` takes a hundred times as long."""
     return bool((numbers[1:] > numbers[:-1]).all())
 
 
@@ -71,7 +71,7 @@ def _dimension(name: str, label: Label, count: int) -> tuple[Dimension, Ints]:
 
 
 class _Subscripts(NamedTuple):
-    """Numbers, or places among `texts`."""
+    """Holds a subscript for each entry: a number, or a place among `texts`."""
 
     values: np.ndarray
     texts: Sequence[str] | None
@@ -90,7 +90,7 @@ class _Subscripts(NamedTuple):
 
 
 class EntryNames(Sequence[str]):
-    """Names such as `dynamics[17]` and `supply[north]`, made on demand: a family may have a million."""
+    """Makes names such as `dynamics[17]` and `supply[north]` on demand: a family may have a million."""
 
     def __init__(self) -> None:
         self._starts = [0]

@@ -19,7 +19,7 @@ class Forecast(NamedTuple):
 
 
 def forecast(context: Context, text: str, is_set: bool) -> Forecast:
-    """It is empty for faulty text, which is reported when its turn comes."""
+    """Count what the text will use. Faulty text counts as nothing, and is reported when its turn comes."""
     sections = context.names.sections
     try:
         family = parse_members(text, sections) if is_set else parse_family(text, sections, False)
@@ -43,7 +43,7 @@ def _operands(context: Context, node: Node) -> int:
 
 
 def _loop_operands(context: Context, loop: Loop) -> int:
-    """A condition may leave no lanes, and a later one may turn the pairing into a join."""
+    """Count the operands that a loop surely uses. A condition may leave no lanes, or make a join."""
     first, *others = loop.ranges
     if any(part.condition for part in loop.ranges):
         return _length(context, first.source.node) * first.condition_operands if first.condition else 0
@@ -54,7 +54,7 @@ def _loop_operands(context: Context, loop: Loop) -> int:
 
 
 def _length(context: Context, source: Node) -> int:
-    """One that is too long in itself counts as 0, since it is refused at once and in better words."""
+    """Count a source's members. One that is too long counts as 0, since it is refused in better words."""
     if isinstance(source, Span) and _is_number(context, source.first) and _is_number(context, source.last):
         first, last = (int(context.whole(end, ROOT, "a range's end")) for end in (source.first, source.last))
         return last - first + 1 if 0 <= last - first < limits.MAX_RANGE_LENGTH else 0
@@ -64,7 +64,7 @@ def _length(context: Context, source: Node) -> int:
 
 
 def _is_number(context: Context, node: Node) -> bool:
-    """Whether it is plain arithmetic on numbers that are known by now."""
+    """Tell whether the node is plain arithmetic on numbers that are known by now."""
     if isinstance(node, Name):
         stored = context.names.values.get(node.name)
         return stored is not None and not (stored.dimensions or node.indices)

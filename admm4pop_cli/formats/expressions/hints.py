@@ -40,7 +40,7 @@ _BY_WANTED = {
 
 
 def unexpected(tokens: list[str], position: int, wanted: str) -> ExpressionError:
-    """The error for tokens[position], where `wanted` (a token, or one of the phrases above) was due."""
+    """Return the error for tokens[position], where `wanted` (a token, or a phrase from above) was due."""
     token = tokens[position]
     if token in _BY_TOKEN:
         return ExpressionError(*_BY_TOKEN[token], position)

@@ -25,7 +25,7 @@ class Join:
     later_indices: frozenset[str]
 
     def pairs(self, conditions: list[Condition]) -> Ints | None:
-        """Each as outer lane * items + item, in rising order. None if the conditions do not narrow them."""
+        """Return the pairs as outer lane * items + item, rising, or None if no condition narrows them."""
         parts = [part for condition in conditions for part in _required(condition)]
         equalities = [
             (part, sides) for part in parts if isinstance(part, Comparison) and (sides := self._sides(part))
@@ -41,7 +41,7 @@ class Join:
         return None
 
     def _sides(self, comparison: Comparison) -> tuple[Side, Side] | None:
-        """The side that needs only the outer lane, and the one that needs only the item."""
+        """Return the side that needs only the outer lane, and the one that needs only the item."""
         sides = comparison.left, comparison.right
         if comparison.operator != "==" or any(side.words & self.later_indices for side in sides):
             return None

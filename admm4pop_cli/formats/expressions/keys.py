@@ -49,7 +49,7 @@ def codes_of_numbers(values: float | Floats) -> Ints:
 
 
 class Column:
-    """Cells that were written in the problem file, as the members of a set or as quoted text."""
+    """Holds cells that were written in the problem file, as the members of a set or as quoted text."""
 
     def __init__(self, texts: list[str], codes: KeyCodes) -> None:
         self._texts, self._key_codes = texts, codes
@@ -70,22 +70,22 @@ class Column:
 
     @cached_property
     def numbers(self) -> Floats:
-        """NaN for a cell that is no number."""
+        """Return each cell as a number, or NaN if it is none."""
         return np.array([float(text) if PLAIN_NUMBER.fullmatch(text) else np.nan for text in self.texts])
 
     @property
     def amounts(self) -> Floats:
-        """The numbers, to calculate with. Only these may be traced."""
+        """Return the numbers to calculate with. Only these may be traced."""
         return self.numbers
 
     @cached_property
     def is_numeric(self) -> bool:
-        """Whether it compares by its numbers. Empty cells do not count, and long codes would lose digits."""
+        """Tell whether cells compare as numbers. Empty ones do not count, and long codes lose digits."""
         is_number = np.abs(self.amounts) < _LARGEST_WHOLE
         return bool(is_number.any() and (is_number.all() or (is_number | (self.codes == EMPTY_KEY)).all()))
 
     def fault(self, cell: int, predicate: str, remedy: str, token: int) -> InputError:
-        """`predicate` goes on from the cell's text, as in "is not a key"."""
+        """Return an error about a cell. `predicate` goes on from its text, as in "is not a key"."""
         return ExpressionError(f"{quote(self.text(cell))} {predicate}", remedy, token)
 
     def not_a_number(self, cell: int, token: int) -> InputError:
@@ -94,7 +94,7 @@ class Column:
 
 
 class NumberColumn(Column):
-    """Whole numbers, such as those of a table's rows."""
+    """Holds whole numbers, such as those of a table's rows."""
 
     def __init__(self, numbers: Floats) -> None:
         self.numbers, self.codes = numbers, codes_of_numbers(numbers)
@@ -107,7 +107,7 @@ class NumberColumn(Column):
 
 
 class Rows:
-    """What a table offers to expressions."""
+    """This is what a table offers to expressions."""
 
     name: str
 
@@ -118,13 +118,13 @@ class Rows:
         raise NotImplementedError
 
     def body(self) -> tuple[Column, Axis]:
-        """All cells but the keys, row after row, and their headings."""
+        """Return all cells but the keys, row after row, and their headings."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True, slots=True)
 class Cells:
-    """A cell of `column` in each lane. With a `table`, the cells are its keys, and stand for their rows."""
+    """Holds a cell of `column` in each lane. With a `table`, the cells are keys that stand for its rows."""
 
     column: Column
     position: int | Ints
@@ -146,7 +146,7 @@ def all_cells(column: Column, table: Rows | None = None) -> Cells:
 
 
 class Axis:
-    """A dimension whose entries are known by distinct keys. `name` says whose keys they are."""
+    """The entries along this dimension are known by distinct keys. `name` says whose keys they are."""
 
     def __init__(self, name: str, members: Cells) -> None:
         self.name, self.members = name, members
@@ -162,7 +162,7 @@ class Axis:
         return [self.members.text_at(place) for place in range(len(self))]
 
     def find(self, codes: Ints) -> Ints:
-        """The place of each key, or -1."""
+        """Return the place of each key, or -1 where it is missing."""
         if not len(self):
             return np.full_like(codes, -1)
         nearest = np.minimum(np.searchsorted(self._sorted_codes, codes), len(self) - 1)

@@ -113,7 +113,7 @@ def _indexed(
 def _select(
     context: Context, owner: str, dimensions: tuple[Dimension, ...], indices: Indices, scope: Scope
 ) -> tuple[list[Whole], Layout | None]:
-    """The places along each dimension, in each lane of the result, and its layout if it is an array."""
+    """Return the places along each dimension in each lane of the result, and its layout if it is an array."""
     keys = [None if isinstance(index, Colon) else context.evaluate(index, scope) for index in indices]
     added, spans = _result_dimensions(context, dimensions, indices, keys, scope)
     layout = context.lay_out(added, scope, indices[0].token) if added else None
@@ -138,7 +138,7 @@ def _result_dimensions(
     keys: list[Quantity | None],
     scope: Scope,
 ) -> tuple[tuple[LaneDimension, ...], list[slice]]:
-    """These, and which of them belong to each index.
+    """Return the dimensions of the result, and which of them belong to each index.
 
     A `:`, a range, a set and a table each add one. Other arrays, as in `A[edges.from, edges.to]`, go together
     entry by entry, and are put in one order in `keys`.

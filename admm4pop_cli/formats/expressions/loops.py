@@ -1,4 +1,4 @@
-"""Entering a `for`."""
+"""Makes the lanes of a `for`, one for each combination of its indices."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from .syntax import Listing, Loop, Name, Range, Span
 from .tokens import ExpressionError
 
 Label = Floats | Cells
-"""What a lane is called along one range, in the names of rows and entries."""
+"""A label is what a lane is called along one range, in the names of rows and entries."""
 
 
 class Lanes(NamedTuple):
@@ -58,7 +58,7 @@ def _check_names(context: Context, part: Range, scope: Scope) -> None:
 
 
 def _extended(context: Context, lanes: Lanes, ranges: list[Range], operands: int) -> Lanes:
-    """With the first of `ranges`. The conditions of all may serve a join."""
+    """Extend the lanes by the first of `ranges`. The conditions of all may serve a join."""
     part, scope = ranges[0], lanes.scope
     is_shared = scope.lanes is not None and scope.is_constant_in(part.source.words)
     items = _items(context, part, ROOT if is_shared else scope)

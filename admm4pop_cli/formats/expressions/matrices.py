@@ -75,7 +75,7 @@ def transposed(context: Context, array: Array, token: int) -> Array:
 
 
 def merged(context: Context, parts: Sequence[tuple[Entry, Scope, Ints]], count: int, token: int) -> Entry:
-    """One entry over `count` lanes. Each part has a scope, and the rising places of its lanes."""
+    """Merge the parts into one entry of `count` lanes. Each has a scope, and its lanes' rising places."""
     has_terms = any(isinstance(entry, list) for entry, _, _ in parts)
     if not has_terms and any(
         isinstance(entry, Cells) and not entry.column.is_numeric for entry, _, _ in parts

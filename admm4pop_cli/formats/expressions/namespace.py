@@ -22,12 +22,12 @@ from .tokens import ExpressionError, is_name, normal_name
 _EXPONENT_LIKE = re.compile(r"[eE][0-9]+")
 
 Dimension = int | Axis
-"""Entries that are numbered from 1, or that have keys."""
+"""The entries along a dimension are numbered from 1, or have keys."""
 
 
 @dataclass(slots=True)
 class Stored:
-    """What a name stands for: a lane for each entry, in row-major order.
+    """Holds what a name stands for: a lane for each entry, in row-major order.
 
     With `filled`, in rising order, only those places have an entry. A variable has an `offset` for `entries`.
     """
@@ -69,7 +69,7 @@ def stored_numbers(values: np.ndarray) -> Stored:
 
 @dataclass
 class Namespace:
-    """By each name's normal spelling."""
+    """Holds the meaning of each name, under its normal spelling."""
 
     sections: dict[str, str] = field(default_factory=dict)  # of every name in the file, even if not yet read
     values: dict[str, Stored] = field(default_factory=dict)  # of parameters, sets, tables and definitions
@@ -97,7 +97,7 @@ class Namespace:
         )
 
     def admit(self, name: str) -> str:
-        """The key under which a new name may be declared."""
+        """Check that a new name may be declared, and return its normal spelling."""
         key = normal_name(name)
         if not is_name(name):
             remedy = (

@@ -83,7 +83,7 @@ def parse_family(text: str, declared: Container[str], is_constraint: bool) -> Fa
 
 
 def parse_members(text: str, declared: Container[str]) -> Family:
-    """A set: sources between commas, or one expression with a loop."""
+    """Parse a set, which is sources between commas, or one expression with a loop."""
     parser = _Parser(text, declared)
     sources = [parser.source().node]
     loop = parser.loop(0) if parser.accept("for") else None
@@ -200,7 +200,7 @@ class _Parser(Cursor):
         )
 
     def one_of(self, token: int, left: Side) -> Condition:
-        """`a in [b, c]`, as equalities, which a join can use."""
+        """Parse `a in [b, c]` as equalities, which a join can use."""
         sides = [self.side()]
         while self.accept(","):
             sides.append(self.side())
@@ -237,7 +237,7 @@ class _Parser(Cursor):
                 return parts[0] if len(parts) == 1 and not negated[0] else Sum(token, parts, negated)
 
     def signs(self) -> bool:
-        """Whether the signs that come next amount to a minus."""
+        """Take the signs that come next, and return whether they amount to a minus."""
         negative = False
         while (token := self.tokens[self.position]) in _SIGNS:
             negative ^= token == "-"
@@ -245,7 +245,7 @@ class _Parser(Cursor):
         return negative
 
     def product(self, negated: list[bool]) -> Node:
-        """`negated` are the signs of its sum so far. A leading minus belongs to the left side of `%`."""
+        """Parse a product. `negated` has its sum's signs so far; a leading minus binds tighter than `%`."""
         first = self.position
         factors, divisors = [self.factor()], []
         slash = None

@@ -16,7 +16,7 @@ _BY_NAME = " To know them by name, give a variable 'over', a table a 'key', and 
 
 
 def find_places(entry: Entry, dimension: Dimension, owner: str, scope: Scope, token: int) -> Whole:
-    """Counting from 0. `owner` is the name that is indexed."""
+    """Return the places that an index selects, counting from 0. `owner` is the name that is indexed."""
     key: Constant | Cells = without_variables(entry, "an index", token)
     if scope.lanes == 0:
         return 0
@@ -51,7 +51,7 @@ def _place_of_key(key: Constant | Cells, axis: Axis, scope: Scope, token: int) -
 
 
 def _fault(keys: Cells, is_unknown: Flags, predicate: str, remedy: str, token: int) -> InputError:
-    """If not one of a table's rows fits, the fault is the model's and not a cell's."""
+    """Blame the first unknown key's cell, or the model if not one of a table's rows fits."""
     lane = int(np.argmax(is_unknown))
     if keys.table is None or not np.all(is_unknown):
         return keys.column.fault(keys.cell_at(lane), predicate, remedy, token)

@@ -37,7 +37,7 @@ _ONLY_CONSTANTS = "Use numbers and data. A limit that depends on variables is a 
 
 @dataclass(slots=True)
 class Row:
-    """lower <= sum of `body` <= upper, in each lane."""
+    """Stands for lower <= sum of `body` <= upper, in each lane."""
 
     body: list[Term]
     lower: Constant
@@ -45,7 +45,7 @@ class Row:
 
 
 class _Evaluated(NamedTuple):
-    """An expression that may have a `for`, with a lane for each of its entries."""
+    """Holds the value of an expression that may have a `for`, with a lane for each of its entries."""
 
     entry: Entry
     scope: Scope
@@ -64,7 +64,7 @@ class ExpressionReader:
         self._flat = FlatReader(names)
 
     def constant(self, text: str, name: str = "this value") -> Stored:
-        """Numbers, or keys."""
+        """Evaluate text without variables, which gives numbers or keys."""
         if PLAIN_NUMBER.fullmatch(text):
             return Stored(float(text))
         if _NAN.fullmatch(text):
@@ -83,11 +83,11 @@ class ExpressionReader:
         return _stored(name, evaluated)
 
     def forecast(self, text: str, is_set: bool) -> Forecast:
-        """For `constant` and `definition`, or for `members`."""
+        """Count what `constant` or `definition` will use of the limits, or `members` if `is_set`."""
         return Forecast() if PLAIN_NUMBER.fullmatch(text) else forecast(self._context, text, is_set)
 
     def definition(self, name: str, text: str) -> tuple[Stored, NamedDefinition | None]:
-        """An expression without variables is only a constant."""
+        """Evaluate a named expression. One without variables is only a constant, and has no definition."""
         self._screen(text)
         evaluated = self._evaluated(parse_family(text, self.names.sections, is_constraint=False))
         entry, scope, labels, _ = evaluated
@@ -99,7 +99,7 @@ class ExpressionReader:
         return stored, NamedDefinition(names, np.broadcast_to(symbols, scope.count))
 
     def members(self, text: str) -> list[tuple[Constant | Cells, int]]:
-        """The sources of a set, each with its length."""
+        """Return the sources of a set, each with its length."""
         family = parse_members(text, self.names.sections)
         if family.loop is not None:
             entry, scope, *_ = self._evaluated(family)
@@ -119,7 +119,7 @@ class ExpressionReader:
         return self._arithmetic.as_terms(value, ROOT, 0)
 
     def constraint(self, text: str) -> tuple[list[Row], Scope, list[Label]]:
-        """The rows of a constraint, the lanes that each stands for, and what those are called."""
+        """Return the rows of a constraint, the lanes that each stands for, and what those are called."""
         self._screen(text)
         pieces = _RELATION.split(text)
         sides = [side for piece in pieces[::2] if (side := self._flat.read(piece)) is not None]
@@ -143,7 +143,7 @@ class ExpressionReader:
         )
 
     def _for_each_entry(self, text: str, family: Family) -> Stored | None:
-        """Whole arrays of one size may stand wherever a number can, even at the end of a range."""
+        """Evaluate entry by entry, so that arrays of one size may stand even at the end of a range."""
         tokens = tokenize(text)
         whole = (name for name, after in zip(tokens, tokens[1:], strict=False) if after != "[")
         arrays = {

@@ -17,7 +17,7 @@ OPERANDS = "numbers and names when written out"
 
 @dataclass
 class Usage:
-    """What a problem has used so far of the limits that hold for it as a whole."""
+    """Counts what a problem has used so far of the limits that hold for it as a whole."""
 
     terms: int = 0
     operands: float = 0
@@ -32,7 +32,7 @@ class Usage:
 
 
 class RowBuilder:
-    """Rows in the order added. Arrays are laid out only at the end, after every limit has been checked."""
+    """Collects rows in order. Arrays are laid out only at the end, after every limit has been checked."""
 
     def __init__(self, usage: Usage) -> None:
         self.count = 0
@@ -118,7 +118,7 @@ def _as_numbers(values: Any) -> Floats:
 
 
 def _lane_rows(terms: list[Term], count: int) -> Polynomials:
-    """`count` rows, each the sum of `terms` in one lane."""
+    """Build `count` rows, each the sum of `terms` in one lane."""
     parts = []
     if count == 1:  # Perhaps a long written-out sum beside a `sum`: NumPy would be slow, term by term.
         uniform = [term for term in terms if term.is_uniform()]

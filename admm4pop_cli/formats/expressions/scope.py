@@ -21,11 +21,11 @@ _WHOLE_TOLERANCE = 1e-9  # so that 0.1*30 counts as 3
 _LARGEST_WHOLE = 2.0**53
 
 Entry = Value | Cells
-"""One thing in each lane."""
+"""An entry holds one thing in each lane."""
 
 
 def pick_entry(entry: Entry, lanes: Whole) -> Any:
-    """An entry of the same type. Terms must have no lanes of their own."""
+    """Return the entry in these lanes. Terms must have no lanes of their own."""
     if isinstance(entry, Cells):
         return Cells(entry.column, pick(entry.position, lanes), entry.table)
     return [take_lanes(term, lanes) for term in entry] if isinstance(entry, list) else pick(entry, lanes)
@@ -50,11 +50,11 @@ class Scope:
         return Scope(len(lanes), {name: pick_entry(entry, lanes) for name, entry in self.indices.items()})
 
     def is_constant_in(self, words: frozenset[str]) -> bool:
-        """Whether text with these words means the same in all lanes, of which there are some."""
+        """Tell whether there are lanes, and text with these words means the same in all of them."""
         return self.lanes != 0 and words.isdisjoint(self.indices)
 
     def find_fault(self, faulty: bool | np.bool_ | Flags) -> int | None:
-        """The first lane with the fault. What an empty range would compute is never a fault."""
+        """Return the first lane with the fault. What an empty range would compute is never a fault."""
         if not isinstance(faulty, np.ndarray) or not faulty.ndim:
             return 0 if faulty and self.lanes != 0 else None
         return int(faulty.argmax()) if faulty.any() else None
@@ -85,13 +85,13 @@ class Scope:
             raise self.error(lane, cause, remedy, token)
 
     def require_defined(self, value: Constant, token: int) -> Constant:
-        """A constant may be infinite, as a bound is, but not NaN."""
+        """Refuse NaN. A constant may still be infinite, as a bound is."""
         if (lane := self.find_fault(value != value)) is not None:
             raise self.error(lane, "this has no value (NaN)", "Look for inf - inf or 0*inf.", token)
         return value
 
     def require_usable(self, term: Term, token: int) -> Term:
-        """The term, if its coefficient is finite and its degree within the limit."""
+        """Return the term, or raise if its coefficient is infinite or its degree is past the limit."""
         self.require_finite(term.coefficient, "this term's coefficient is infinite", NOT_FINITE, token)
         degree = symbol_degree(term, self.count)
         if (lane := self.find_fault(degree > limits.MAX_DEGREE)) is not None:

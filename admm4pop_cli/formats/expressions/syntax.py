@@ -22,7 +22,7 @@ class Text:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Span:
-    """`first..last`"""
+    """Stands for `first..last`."""
 
     token: int
     first: Node
@@ -43,7 +43,7 @@ class Name:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Field:
-    """`rows.heading`, or `table.heading[indices]`"""
+    """Stands for `rows.heading`, or `table.heading[indices]`."""
 
     token: int
     rows: Name
@@ -53,7 +53,7 @@ class Field:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Listing:
-    """`[a, b, c]`"""
+    """Stands for `[a, b, c]`."""
 
     token: int
     items: list[Node]
@@ -75,7 +75,7 @@ class Product:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Infix:
-    """`@`, `%` or `//`"""
+    """The operator is `@`, `%` or `//`."""
 
     token: int
     operator: str
@@ -103,7 +103,7 @@ class Call:
 
 @dataclass(slots=True, eq=False, repr=False)
 class BracketAfterName:
-    """The bracket of `x(1 - x)`, a factor, or of `x(1)`, a slip. Only its value tells which."""
+    """This bracket is a factor in `x(1 - x)`, and a slip in `x(1)`. Only its value tells which."""
 
     token: int
     name: str
@@ -112,7 +112,7 @@ class BracketAfterName:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Choice:
-    """`chosen if condition else otherwise`"""
+    """Stands for `chosen if condition else otherwise`."""
 
     token: int
     chosen: Node
@@ -136,7 +136,7 @@ class Comparison:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Membership:
-    """`a in source`, or `(a, b) in source`"""
+    """Stands for `a in source`, or `(a, b) in source`."""
 
     token: int
     items: list[Node]
@@ -156,7 +156,7 @@ class Junction:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Range:
-    """`index in source if condition`. With several indices, each takes a column of the source."""
+    """Stands for `index in source if condition`. Several indices each take a column of the source."""
 
     token: int
     indices: list[str]
@@ -167,7 +167,7 @@ class Range:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Loop:
-    """A `for` clause. `operands` counts the numbers and names that it repeats."""
+    """Stands for a `for` clause. `operands` counts the numbers and names that it repeats."""
 
     ranges: list[Range]
     operands: int
@@ -175,7 +175,7 @@ class Loop:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Family:
-    """sides[0] relations[0] sides[1] ..., where a relation is "<=", ">=" or "==". A value has one side."""
+    """A relation, "<=", ">=" or "==", stands between each side and the next. A value has one side."""
 
     sides: list[Node]
     relations: list[str]

@@ -19,7 +19,7 @@ Whole = int | Ints
 
 @dataclass(slots=True)
 class RaggedFactors:
-    """Factors from a `prod`, whose number differs between lanes. `owner` gives each one's lane."""
+    """Holds the factors of a `prod`, whose number differs between lanes. `owner` gives each one's lane."""
 
     symbol: Whole
     power: Whole
@@ -28,7 +28,7 @@ class RaggedFactors:
 
 @dataclass(slots=True)
 class Term:
-    """coefficient * product of symbol ** power.
+    """Stands for coefficient * product of symbol ** power.
 
     A term from a `sum` has lanes of its own; `owner`, in rising order, gives the outer lane of each.
     """
@@ -39,7 +39,7 @@ class Term:
     owner: Ints | None = None
 
     def is_uniform(self) -> bool:
-        """Whether this is the same single term in every lane."""
+        """Tell whether this is the same single term in every lane."""
         parts = [self.coefficient, *(part for factor in self.factors for part in factor)]
         return self.owner is None and not self.ragged and not any(isinstance(p, np.ndarray) for p in parts)
 
@@ -52,7 +52,7 @@ def pick(quantity: Any, lanes: Whole) -> Any:
 
 
 def take_lanes(term: Term, lanes: Any) -> Term:
-    """The term in these lanes, or in one. It must have no lanes of its own."""
+    """Return the term in these lanes, or in one. It must have no lanes of its own."""
     ragged = []
     for each in term.ragged:
         chosen = np.atleast_1d(lanes)
@@ -68,7 +68,7 @@ def negate(terms: list[Term]) -> list[Term]:
 
 
 def multiply(coefficient: Constant, terms: list[Term]) -> Term:
-    """The product of terms that have no lanes of their own."""
+    """Multiply terms that have no lanes of their own."""
     factors: list[tuple[Whole, Whole]] = []
     ragged: list[RaggedFactors] = []
     for term in terms:
@@ -87,7 +87,7 @@ def raise_to(term: Term, exponent: Whole) -> Term:
 
 
 def symbol_degree(term: Term, count: int) -> Constant:
-    """The degree in each of `count` lanes, a definition counting as 1."""
+    """Return the degree in each of `count` lanes, with a definition counting as 1."""
     degree: Any = sum((power for _, power in term.factors), 0.0)
     for ragged in term.ragged:
         degree = degree + fold_lanes(np.add, np.asarray(ragged.power, dtype=np.float64), ragged.owner, count)
@@ -95,14 +95,14 @@ def symbol_degree(term: Term, count: int) -> Constant:
 
 
 def sum_lanes(terms: list[Term], owner: Ints) -> list[Term]:
-    """The terms as summands of the outer lanes that `owner` gives."""
+    """Make the terms summands of the outer lanes that `owner` gives."""
     return [
         Term(t.coefficient, t.factors, t.ragged, owner if t.owner is None else owner[t.owner]) for t in terms
     ]
 
 
 def multiply_lanes(term: Term, owner: Ints, count: int) -> Term:
-    """For each of `count` outer lanes, the product of `term` over the lanes that it owns."""
+    """For each of `count` outer lanes, multiply `term` over the lanes that it owns."""
     ragged = [RaggedFactors(symbol, power, owner) for symbol, power in term.factors]
     ragged += [RaggedFactors(r.symbol, r.power, owner[r.owner]) for r in term.ragged]
     return Term(fold_lanes(np.multiply, term.coefficient, owner, count), (), tuple(ragged))

@@ -35,7 +35,7 @@ _PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 
 
 class ExpressionError(InputError):
-    """A fault at the token numbered `token`."""
+    """An expression is at fault at the token numbered `token`."""
 
     def __init__(self, cause: str, remedy: str | None = None, token: int = 0) -> None:
         super().__init__(cause, remedy)
@@ -43,7 +43,7 @@ class ExpressionError(InputError):
 
 
 def tokenize(text: str) -> list[str]:
-    """The tokens, then END. Their offsets are found only when an error needs one."""
+    """Return the tokens, and then END. Their offsets are found only when an error needs one."""
     if text.isascii():
         tokens = _TOKEN.findall(text)
     else:
@@ -60,7 +60,7 @@ def _plain_token(match: re.Match[str], text: str) -> str:
 
 
 def words_of(text: str) -> list[str]:
-    """The tokens that may be declared names. A heading after a dot is none."""
+    """Return the tokens that may be declared names. A heading after a dot is none."""
     tokens = tokenize(text)
     return [token for before, token in zip([END, *tokens], tokens, strict=False) if before != "."]
 
@@ -71,12 +71,12 @@ def token_offset(text: str, token: int) -> int:
 
 
 def is_name(text: str) -> bool:
-    """Whether `text` can name a variable, a parameter or an index."""
+    """Tell whether `text` can name a variable, a parameter or an index."""
     return _WHOLE_NAME.fullmatch(text) is not None and text not in KEYWORDS
 
 
 def normal_name(name: str) -> str:
-    """One spelling for names that look alike, such as `x₁` and `x1`, or micro and mu."""
+    """Give one spelling to names that look alike, such as `x₁` and `x1`, or micro and mu."""
     if name.isascii():
         return name
     normal = unicodedata.normalize("NFKC", name)

@@ -21,7 +21,7 @@ _MODULES = {
 
 
 def read_foreign(kind: str, data: bytes, path: str) -> Problem:
-    """The problem in `data`, the uncompressed content of the file `path`."""
+    """Read the problem in `data`, the uncompressed content of the file `path`."""
     reader = import_module(f".{_MODULES[kind]}", __name__)
     try:
         _screen(kind, data)

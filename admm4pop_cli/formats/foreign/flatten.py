@@ -29,7 +29,7 @@ class Flattener:
         return [(coefficient, monomial) for monomial, coefficient in total.items() if coefficient]
 
     def still_used(self, rows: list[list[Term]]) -> dict[int, list[Term]]:
-        """The terms of each definition that flattened `rows` still need, by its symbol."""
+        """Return the terms of each definition that the flattened `rows` still need, by its symbol."""
         used = {symbol for terms in rows for _, monomial in terms for symbol, _ in monomial}
         needed = {}
         for symbol, terms in reversed(list(enumerate(self._definitions, self._size))):

@@ -113,7 +113,7 @@ class _Program:
         scanner.move_to(resume_at)
 
     def _solve(self) -> list[str]:
-        """The equations of the model to solve."""
+        """Read the Solve statement, and return the equations of its model."""
         scanner = self._scanner
         model = scanner.name().lower()
         if model not in self._symbols.models:
@@ -129,7 +129,7 @@ class _Program:
         return self._symbols.models[model]
 
     def _model_type(self) -> str:
-        """SparsePOP's examples leave out the line that sets %MINLP% to MINLP."""
+        """Read the model type. SparsePOP's examples leave out the line that sets %MINLP% to MINLP."""
         if not self._scanner.accept("%"):
             return self._scanner.take()
         name = self._scanner.name()

@@ -56,7 +56,7 @@ class Scanner:
             raise self.expected(repr(word))
 
     def name(self) -> str:
-        """The next word, which must be a name, as it is written."""
+        """Take the next word, which must be a name, and return it as it is written."""
         if not self.word.isidentifier():
             raise self.expected("a name")
         written = self.text[self.start : self.end]

@@ -29,7 +29,7 @@ _SPARE_GROWTH = 250_000  # characters that %variables% and macros may add, beyon
 
 
 def preprocess(text: str) -> str:
-    """The statements alone, each on the line where it was."""
+    """Return the statements alone, each on the line where it was."""
     source = _Source(len(text) + _SPARE_GROWTH)
     lines = text.split("\n")
     for index, line in enumerate(lines):
@@ -161,7 +161,7 @@ class _Source:
 
 
 def _arguments(text: str, start: int) -> tuple[list[str], int]:
-    """The arguments in the parentheses at `start`, and where they end. Unclosed ones hold none."""
+    """Return the arguments in the parentheses at `start`, and where they end. Unclosed ones hold none."""
     arguments, depth, first = [], 0, start
     for mark in _MACRO_PUNCTUATION.finditer(text, start):
         if depth == 0:

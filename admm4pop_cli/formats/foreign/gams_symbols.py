@@ -56,7 +56,7 @@ class Symbols:
         self.models: dict[str, list[str]] = {}
 
     def declare(self, kind: str, variable_type: str | None = None) -> None:
-        """Names are separated by commas or lines. Each may have an explanation, and then data in slashes."""
+        """Read names between commas or lines. Each may have an explanation, and then data in slashes."""
         scanner = self._scanner
         while scanner.word not in (";", "") and scanner.word not in _KEYWORDS:
             start, end = scanner.start, scanner.end

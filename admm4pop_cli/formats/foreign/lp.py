@@ -130,7 +130,7 @@ class _Reader:
         return [(sign * coefficient / divisor, monomial) for coefficient, monomial in terms]
 
     def _term(self, section: Section, coefficient: float) -> Term:
-        """A number and then names, which multiply with or without `*`, also across lines."""
+        """Read a number and then names, which multiply with or without `*`, also across lines."""
         factors = []
         degree = 0
         factor_due = not is_number(section.peek())
@@ -170,7 +170,7 @@ def _label(section: Section) -> str | None:
 
 
 def _begins_range(section: Section) -> bool:
-    """Whether a row has the form `1 <= x + y <= 2`. The row `1 <= 2` merely has no variables."""
+    """Tell whether a row has the form `1 <= x + y <= 2`. The row `1 <= 2` merely has no variables."""
     ahead = int(section.peek() in _SIGNS)
     if not is_limit(section.peek(ahead)) or section.peek(ahead + 1) not in RELATIONS:
         return False

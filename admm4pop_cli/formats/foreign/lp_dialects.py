@@ -69,7 +69,7 @@ def read_sections(text: str, writer: str | None, is_pip: bool, by_spaces: bool) 
 
 
 def _check_joined_names(sections: list[Section], writer: str) -> None:
-    """Beside a variable x, `x-y` may be a difference added by hand, unless it has bounds or a type."""
+    """Refuse `x-y` beside a variable x, unless it has bounds or a type: it may be a difference."""
     names: dict[str, Section] = {}
     declared = declared_words(sections)
     for section in sections:
@@ -84,7 +84,7 @@ def _check_joined_names(sections: list[Section], writer: str) -> None:
 
 
 def _check_constants(section: Section) -> None:
-    """Gurobi writes no constant on the left of a row, so a number there is a variable's name."""
+    """Refuse a number alone on the left of a row. Gurobi writes no constant there, so it is a name."""
     words = section.words
     for index, word in enumerate(words):
         if is_number(word) and not is_name(words[index + 1]) and words[index + 1] != ":":
@@ -95,7 +95,7 @@ def _check_constants(section: Section) -> None:
 
 
 def _check_powers(section: Section) -> None:
-    """In an .lp file SCIP writes powers in brackets, so x^2 outside them is a variable's name."""
+    """Refuse x^2 outside brackets. In an .lp file SCIP writes powers inside them, so it is a name."""
     bracketed = False
     for index, word in enumerate(section.words):
         if word in ("[", "]"):

@@ -15,7 +15,7 @@ _DECLARING = ("bounds", "integers", "binaries")
 
 
 def declared_words(sections: list[Section]) -> set[str]:
-    """The words of the sections that give variables their bounds and types."""
+    """Return the words of the sections that give variables their bounds and types."""
     return {word for section in sections if section.kind in _DECLARING for word in section.words}
 
 
@@ -31,7 +31,7 @@ def check_name(section: Section, is_signed: bool) -> None:
 
 
 def refuse_formulas(names: list[str], sections: list[Section], is_signed: bool) -> None:
-    """What looks like a formula needs two of three signs of being a name.
+    """Refuse what looks like a formula, unless it has two of three signs of being a name.
 
     A solver signed the file; the word has bounds or a type, or is a tuple; no part of it is another variable.
     """

@@ -22,7 +22,7 @@ _SIGNS = ("+", "-")
 
 @dataclass
 class Candidate:
-    """What looks like a heading, and all that follows it up to the next such."""
+    """Holds what looks like a heading, and all that follows it up to the next such."""
 
     written: str
     offset: int
@@ -31,11 +31,11 @@ class Candidate:
 
     @property
     def next_on_line(self) -> str:
-        """In lower case."""
+        """Return the next word on the same line in lower case, or END."""
         return END if _LINE_END.match(self.body.text, self.body.start) else self.body.peek().lower()
 
     def stands_out(self) -> bool:
-        """Whether the line with words before or after it is indented further."""
+        """Tell whether the line with words before or after this one is indented further."""
         text, end = self.body.text, self.offset
         while end and text[end - 1].isspace():
             end -= 1
@@ -118,7 +118,7 @@ class Judge:
         return _is_list(body) or body.kind not in _LISTS
 
     def _is_unfinished(self) -> bool:
-        """Whether the section cannot end here."""
+        """Tell whether the section cannot end here."""
         within, before = self._heading.body.kind, self._before[-_LOOK_BACK:]
         if within not in _ROWS or not before:
             return bool(before) and before[-1] in (*_SIGNS, *RELATIONS, "*", "[")
@@ -127,7 +127,7 @@ class Judge:
 
 
 def _variables(candidates: list[Candidate]) -> set[str]:
-    """The doubtful words that are used as variables where they cannot be headings."""
+    """Find the doubtful words that are used as variables where they cannot be headings."""
     doubtful = {word for each in candidates for word in (*each.written.split(), each.body.peek())}
     found = {each.written for each in candidates if each.body.peek() in RELATIONS}
     for body in (candidate.body for candidate in candidates):

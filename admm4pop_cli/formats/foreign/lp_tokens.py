@@ -29,7 +29,7 @@ _ODD_NAME = re.compile(r"[*/\[\]].|\.[^0-9]")  # such a word arises only where s
 
 @dataclass
 class Section:
-    """A cursor over the words between two headings."""
+    """Keeps a place among the words between two headings."""
 
     kind: str
     text: str
@@ -66,7 +66,7 @@ class Section:
         return self.place(InputError(f"expected {what}, not {found}", remedy))
 
     def place(self, error: InputError, back: int = 0) -> InputError:
-        """`error`, pointing at the next word, or at the one `back` words before it."""
+        """Point `error` at the next word, or at the one `back` words before it."""
         index = max(0, min(self.at - back, len(self.words) - 3))
         matches = itertools.islice(self.token.finditer(self.text, self.start, self.stop), index, None)
         return placed(error, self.text, next((match.start() for match in matches), self.start))

@@ -33,7 +33,7 @@ _MARKERS = {"'INTORG'": True, "'INTEND'": False}
 
 
 def read(data: bytes, path: str) -> Problem:
-    """Fixed columns matter only where names hold spaces or are left out, and then free reading fails."""
+    """Try the free format first. It fails where names hold spaces or are left out, and columns matter."""
     text = decode(data, path)
     failures = []
     for fixed in (False, True):
@@ -95,7 +95,7 @@ class _Reader:
             self._take(line, has_comment=line != whole)
 
     def _check_rest(self, lines: Iterator[tuple[int, str]]) -> None:
-        """Solvers stop at ENDATA, but a section after it was probably meant as part of the model."""
+        """Warn of a section after ENDATA. Solvers stop there, but it was probably meant for the model."""
         for place, line in lines:
             if not line[0].isspace() and (word := line.split()[0]) in MODEL_SECTIONS:
                 cause = f"the section {word} comes after ENDATA, and is ignored"

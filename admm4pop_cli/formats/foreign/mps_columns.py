@@ -40,11 +40,11 @@ class Columns:
 
     @property
     def names(self) -> Container[str]:
-        """A view, which follows the reading."""
+        """Return a view of the names, which grows as the file is read."""
         return self._symbols.keys()
 
     def symbol(self, name: str, integer: bool = False) -> int:
-        """The variable that a term names."""
+        """Return the number of the variable that a term names, and declare it if it is new."""
         self._only_bounded.pop(name, None)
         if name not in self._symbols:
             self._symbols[name] = len(self._columns)

@@ -25,7 +25,7 @@ class Comments:
         self._rows, self._columns = rows, columns
 
     def cut(self, line: str, section: str) -> str:
-        """The line without its comment."""
+        """Return the line without its comment."""
         if "$" not in line:
             return line
         for match in _DOLLAR_WORD.finditer(line):
@@ -60,7 +60,7 @@ class Comments:
         return len(words) > 1 and is_number(words[-1]) and (len(words) == _MOST_WORDS or not is_name)
 
     def _is_whole_bound(self, words: list[str], is_column_next: bool) -> bool:
-        """The name of the set may be left out."""
+        """Tell whether the words are a complete bound, in which the name of the set may be left out."""
         full = 3 + takes_value(words[0])
         return len(words) >= full or (
             len(words) == full - 1 and words[1] in self._columns and not is_column_next

@@ -42,14 +42,14 @@ _INFINITE = re.compile(r"[-+]?inf(?:inity)?", re.I)
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that are not comments, with their numbers."""
+    """Yield the lines that are not comments, with their numbers."""
     for number, line in enumerate(text.split("\n"), 1):
         if line and line[0] != "*" and not line.isspace():
             yield number, line
 
 
 def heading_of(line: str, section: str) -> tuple[str, str] | None:
-    """The keyword that opens a section and the rest of its line, or None for a line of data."""
+    """Return the keyword that opens a section and the rest of its line, or None for a line of data."""
     if line[0].isspace():
         return None
     keyword, *rest = line.split()
@@ -65,7 +65,7 @@ def heading_of(line: str, section: str) -> tuple[str, str] | None:
 
 
 def fixed_words(line: str) -> list[str]:
-    """The fields that are filled. Names may hold spaces."""
+    """Return the fields that are filled. Names may hold spaces."""
     line = _FIXED_COMMENT.sub(r"\1", line).ljust(_FIXED_WIDTH)
     fields = _FIXED.match(line)
     if fields is None:
@@ -90,7 +90,7 @@ def number(word: str) -> float:
 
 
 def widened(lower: float, upper: float) -> tuple[float, float]:
-    """The interval, with huge ends made infinite."""
+    """Make the huge ends of an interval infinite."""
     if lower == upper:
         return lower, upper
     return -math.inf if lower <= -INFINITY else lower, math.inf if upper >= INFINITY else upper

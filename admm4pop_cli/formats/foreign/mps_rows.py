@@ -18,7 +18,7 @@ _SYMMETRY_TOLERANCE = 1e-9  # relative; the two halves may be printed from sums 
 
 @dataclass
 class Matrix:
-    """One quadratic section. All stand for x'Qx / 2, except QCMATRIX, which stands for x'Qx."""
+    """Holds one quadratic section. All stand for x'Qx / 2, except QCMATRIX, which stands for x'Qx."""
 
     section: str
     line: int
@@ -64,7 +64,7 @@ class MpsRow:
         return [term for term in linear + (self.matrix.terms(names) if self.matrix else []) if term[0]]
 
     def as_objective(self, names: list[str]) -> list[Term]:
-        """Its right-hand side is a constant that has changed sides."""
+        """Return the terms, with the right-hand side as a constant that has changed sides."""
         side = self.sides.get("RHS")
         return self.terms(names) + ([(-side, ())] if side else [])
 

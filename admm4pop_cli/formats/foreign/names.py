@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 
 def distinct(names: Sequence[str], respell: Callable[[str], str] = str) -> list[str]:
-    """Each name as `respell` has it, with a number added where that spelling is taken.
+    """Return each name as `respell` has it, with a number added where that spelling is taken.
 
     A name that needs no respelling has the first claim on it.
     """

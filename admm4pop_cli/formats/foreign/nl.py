@@ -50,7 +50,7 @@ def _name_file(path: str, suffix: str) -> str | None:
 
 
 def _read_names(file: str | None, count: int, spare: int) -> list[str]:
-    """The first `count` names, or none if the file does not fit the model: a solve does not need them.
+    """Read the first `count` names, or none if the file does not fit the model: a solve can do without.
 
     A .row file may go on with the objective's name, which SCIP writes even where there is no objective.
     """
@@ -176,7 +176,7 @@ class _Segments:
         self._skip(self._stream.field("i"), "i")
 
     def _suffix(self) -> None:
-        """Suffixes are hints to a solver, except those that declare special ordered sets."""
+        """Skip a suffix, which is a hint to a solver, unless it declares special ordered sets."""
         kind, count = self._stream.fields("ii")
         name = self._stream.word()
         if name in _SET_SUFFIXES and count:
@@ -201,7 +201,7 @@ class _Segments:
         return rows[index]
 
     def _check_complete(self) -> None:
-        """A file cut between two segments would otherwise read as a different problem."""
+        """Refuse a file that is cut between two segments, which would read as a different problem."""
         header = self._header
         wanted = [("b", 0)] * bool(header.variables) + [("r", 0)] * bool(header.constraints)
         wanted += [("O", 0)] * header.objectives + [("C", index) for index in range(header.constraints)]

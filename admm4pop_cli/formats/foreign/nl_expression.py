@@ -35,7 +35,7 @@ class ExpressionReader:
         self._defined: dict[int, float | Term] = {}
 
     def read(self) -> Value:
-        """One expression. A stack stands in for recursion, since a long sum may nest once for each term."""
+        """Read one expression. A stack stands in for recursion, since a long sum may nest at each term."""
         waiting: list[tuple[int, int, list[Value]]] = []
         stream = self._stream
         while True:

@@ -15,7 +15,7 @@ _BIG_ENDIAN = 2
 
 
 class _Nonlinear(NamedTuple):
-    """A count for each place where a variable may be nonlinear."""
+    """Holds a count for each place where a variable may be nonlinear."""
 
     both: int
     constraints: int
@@ -42,7 +42,7 @@ class Header:
         return range(end - self.linear_binaries, end)
 
     def integers(self, in_constraints: set[int], in_objective: set[int]) -> list[int]:
-        """Variables are sorted into groups by where they are nonlinear; the integer ones close each group.
+        """List the integer variables. They close each group of those that are nonlinear in one place.
 
         The arguments are all variables of the nonlinear constraints and of the objective.
         """
@@ -86,7 +86,7 @@ def read_header(lines: list[str], file_size: int) -> Header:
 
 
 def _counts(lines: list[str], number: int, required: int) -> list[int]:
-    """The counts on a header line, with zeros for those that older writers leave out."""
+    """Read the counts on a header line, with zeros for those that older writers leave out."""
     words = lines[number - 1].partition("#")[0].split()
     if len(words) < required or not all(word.isdecimal() and len(word) < 20 for word in words):
         error = InputError(f"this header line needs {required} or more counts")

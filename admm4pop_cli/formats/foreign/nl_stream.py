@@ -24,20 +24,20 @@ class TextStream:
         return self._count >= len(self._lines)
 
     def key(self) -> str:
-        """The letter or digit that begins the next record."""
+        """Take the letter or digit that begins the next record."""
         line = self._next_line()
         self._rest = line[1:]
         return line[:1]
 
     def field(self, layout: str) -> Any:
-        """The one number after the key."""
+        """Take the one number after the key."""
         try:
             return float(self._rest) if layout == "d" else int(self._rest)
         except ValueError:
             return self.fields(layout)[0]
 
     def fields(self, layout: str) -> list[Any]:
-        """The numbers after the key."""
+        """Take the numbers after the key."""
         words = self._rest.split(maxsplit=len(layout))
         try:
             numbers = [(float if kind == "d" else int)(words[at]) for at, kind in enumerate(layout)]
@@ -48,12 +48,12 @@ class TextStream:
         return numbers
 
     def record(self, layout: str) -> list[Any]:
-        """The next record, which has no key."""
+        """Take the next record, which has no key."""
         self._rest = self._next_line()
         return self.fields(layout)
 
     def pairs(self, count: int) -> Iterator[tuple[int, float]]:
-        """`count` records of an index and a number. Most of a large file is these."""
+        """Take `count` records of an index and a number. Most of a large file is these."""
         for _ in range(count):
             try:
                 index, value = self._lines[self._count].split()

@@ -21,7 +21,7 @@ _RESERVED = ("inf", "infinity", "nan", "free", "subject", "such")
 
 
 def write_pip(problem: Problem) -> tuple[str, list[str]]:
-    """The text of the file, and notes on what it could not keep."""
+    """Return the text of the file, and notes on what it could not keep."""
     flattener = Flattener(problem)
     objective = flattener.flatten(problem.objective.row(0))
     rows = list(_rows(problem, flattener))

@@ -1,11 +1,11 @@
-"""Where in a text an error is."""
+"""Gives an error its line, its column and an excerpt of the text."""
 
 from ...model.errors import InputError
 from ..wording import excerpt_around
 
 
 def placed(error: InputError, text: str, offset: int) -> InputError:
-    """`error`, pointing at `offset` in `text` unless it already has a line."""
+    """Point `error` at `offset` in `text`, unless it already has a line."""
     if error.line is None:
         offset = min(offset, len(text.rstrip()))
         first = text.rfind("\n", 0, offset) + 1

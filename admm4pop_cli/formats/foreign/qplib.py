@@ -59,13 +59,13 @@ class _Lines:
         return int(word)
 
     def entries(self, what: str, *extents: int) -> Iterator[tuple[list[int], str]]:
-        """A count, and then that many lines of indices and a value. The indices are made to start at 0."""
+        """Read a count, and that many lines of indices and a value. The indices are made to start at 0."""
         for _ in range(self.count(what)):
             *indices, value = self.take(what, len(extents) + 1)
             yield list(map(_index, indices, extents)), value
 
     def vector(self, what: str, length: int, convert: Callable[[str], _Item]) -> list[_Item]:
-        """A default value, and then the entries that differ from it."""
+        """Read a default value, and then the entries that differ from it."""
         values = [convert(self.take(f"the default of the {what}")[0])] * length
         for (index,), word in self.entries(what, length):
             values[index] = convert(word)

@@ -31,7 +31,7 @@ def result_code(result: Result) -> int:
 
 
 def sol_text(result: Result, message: str, nl_content: bytes) -> str:
-    """`message` is one line. Our multipliers already have the signs of AMPL's duals."""
+    """Return the file's text. `message` is one line. Our multipliers have the signs of AMPL's duals."""
     problem = result.problem
     duals, point = (
         values if np.isfinite(values).all() else () for values in (result.multipliers, result.point)
@@ -55,7 +55,7 @@ def _echoed_options(nl_content: bytes) -> tuple[list[str], list[str]]:
 
 
 def _bound_suffixes(result: Result) -> list[str]:
-    """The bounds' duals, under Ipopt's names: JuMP looks for no others, and reports 0 without them."""
+    """List the bounds' duals under Ipopt's names: JuMP looks for no others, and reports 0 without them."""
     problem = result.problem
     reduced = _reduced_costs(result)
     pressing_down = reduced < 0 if problem.sense == "maximize" else reduced > 0
@@ -70,7 +70,7 @@ def _bound_suffixes(result: Result) -> list[str]:
 
 
 def _reduced_costs(result: Result) -> Floats:
-    """The gradient of the Lagrangian, carried back through the definitions one level at a time."""
+    """Return the Lagrangian's gradient, carried back through the definitions one level at a time."""
     problem = result.problem
     values = problem.symbol_values(result.point)
     gradient = _gradient(problem.objective, np.ones(1), values)
@@ -87,7 +87,7 @@ def _reduced_costs(result: Result) -> Floats:
 
 @np.errstate(all="ignore")
 def _gradient(rows: Polynomials, weights: Floats, values: Floats) -> Floats:
-    """The gradient, in the symbols, of the weighted sum of `rows`."""
+    """Return the gradient, in the symbols, of the weighted sum of `rows`."""
     bases, term = values[rows.symbol], rows.factor_term
     factors = bases**rows.power
     vanishes = factors == 0

@@ -12,7 +12,7 @@ _NOTE = "crossed bounds or limits leave no feasible point; each upper one is now
 
 
 def uncrossed(problem: Problem) -> tuple[Problem, list[str]]:
-    """The same problem with each crossed upper end as a constraint of its own, and a note if there is any."""
+    """Make each crossed upper end a constraint of its own, and return a note if there is any."""
     is_entry, is_row = problem.lower > problem.upper, problem.constraint_lower > problem.constraint_upper
     entries, rows = np.flatnonzero(is_entry).tolist(), np.flatnonzero(is_row)
     if not entries and not len(rows):

@@ -31,7 +31,7 @@ from .variables import read_variables
 def build_problem(
     data: Any, name: str, files: DataFiles, given: Mapping[str, Any], traced: Mapping[str, Any]
 ) -> Problem:
-    """`name` is the default name, and `given` sets parameters.
+    """Evaluate a document. `name` is the default name, and `given` sets parameters.
 
     With `traced`, their values as traced numbers, the problem holds such numbers and is not yet checked.
     """

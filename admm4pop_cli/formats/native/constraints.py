@@ -1,4 +1,4 @@
-"""The `constraints` section."""
+"""Reads the `constraints` section of a problem file."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from ..tracing import number_type
 
 
 class Constraints:
-    """The rows of all constraints, with their limits and names."""
+    """Holds the rows of all constraints, with their limits and names."""
 
     def __init__(self, section: list[str] | dict[str, str], expressions: ExpressionReader) -> None:
         self.rows = RowBuilder(expressions.usage)
@@ -28,7 +28,7 @@ class Constraints:
                 self._add(key, text, expressions)
 
     def key_of(self, row: int) -> str | int:
-        """The entry of the section that gave this row."""
+        """Return the key of the section's entry that gave this row."""
         return self._keys[self.names.group_of(row)]
 
     def limits(self) -> tuple[Floats, Floats]:

@@ -43,7 +43,7 @@ class DataReader:
                 self._single_entries.setdefault(target.name, []).append(text)
 
     def read(self) -> None:
-        """Evaluates everything into the namespace."""
+        """Evaluate every parameter, set and table into the namespace."""
         names, size = self._expressions.names, 0
         order = in_order_of_use({path: self._expressions_in(path) for path in self._entries})
         ahead = Lookahead(
@@ -64,7 +64,7 @@ class DataReader:
             names.values[key] = stored
 
     def _expressions_in(self, path: Path) -> Any:
-        """The cells of tables and the members of a list are not expressions."""
+        """Return the expressions in an entry. The cells of tables and the members of a list are none."""
         (section, name), entry = path, self._entries[path]
         if section == "parameters":
             return [entry, *(self._overrides[text] for text in self._single_entries.get(str(name), ()))]
@@ -79,7 +79,7 @@ class DataReader:
         return without_gaps(self._values.read(entry, name))
 
     def _headings(self) -> set[str]:
-        """What follows a dot anywhere, to tell a table's delimiter from the commas and spaces in names."""
+        """Collect what follows any dot, to tell a table's delimiter from the commas and spaces in names."""
         used = [
             self._document.get(key) for key in ("variables", "define", "minimize", "maximize", "constraints")
         ]

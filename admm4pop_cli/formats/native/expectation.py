@@ -1,4 +1,4 @@
-"""The `expect` section."""
+"""Reads the `expect` section of a problem file."""
 
 import math
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ def read_expectation(section: dict[str, Any], names: Namespace, values: ValueRea
 
 
 def _parts(name: str, value: Stored, names: Namespace, entries: VariableEntries) -> Iterator[tuple[str, Any]]:
-    """Names as results spell them, with their values. What has keys or gaps goes entry by entry."""
+    """Yield names as results spell them, with their values. What has keys or gaps goes entry by entry."""
     declared, subscript = split_entry_name(name)
     if not (variable := names.variables.get(key := normal_name(declared))):
         raise InputError(

@@ -14,7 +14,7 @@ class DataFile(NamedTuple):
 
 
 class DataFiles:
-    """Each is read once and kept, so that new parameters do not depend on what is on the disk by then."""
+    """Reads each file once and keeps it, so that new parameters do not depend on the disk's later state."""
 
     def __init__(self, folder: str, known: dict[str, DataFile] | None = None) -> None:
         self.folder = folder
@@ -27,7 +27,7 @@ class DataFiles:
         return self.known[name]
 
     def _find(self, name: str) -> str:
-        """The file, also when its path was typed on Windows, which ignores case and uses backslashes."""
+        """Find the file, also if its path was typed on Windows, which ignores case and uses backslashes."""
         path = os.path.join(self.folder or os.curdir, name)
         if not os.path.exists(path):
             path = os.path.join(self.folder or os.curdir, name.replace("\\", "/"))

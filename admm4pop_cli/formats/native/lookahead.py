@@ -27,7 +27,7 @@ class Lookahead:
         self._entries, self._expressions, self._inside = entries, expressions, inside
 
     def refuse_excess(self, first: Path, size: int = 0) -> None:
-        """`first` is about to be read, and the data before it have `size` entries."""
+        """Raise if the entries from `first` on will pass a limit. The data before it have `size` entries."""
         if max(self._forecast(first)) < _LARGE_SHARE * limits.MAX_OPERANDS:
             return
         operands, paths = self._expressions.usage.operands, list(self._entries)
@@ -48,7 +48,7 @@ class Lookahead:
 
 
 def _texts_with_loops(entry: Any) -> Iterator[str]:
-    """Other texts may be long or many, and are not worth parsing twice."""
+    """Yield the texts with a `for`. Others may be long or many, and are not worth parsing twice."""
     if isinstance(entry, str) and "for" in entry:
         yield entry
     elif isinstance(entry, list) or (isinstance(entry, dict) and "csv" not in entry):

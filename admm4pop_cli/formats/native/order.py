@@ -11,7 +11,7 @@ from ..wording import list_some
 
 
 def in_order_of_use(entries: Mapping[Path, Any]) -> list[Path]:
-    """Each path ends in a name. Every text in its value is an expression, but for the name of a file."""
+    """Order the paths so that each follows the names that it uses. Any text but a file's name may use one."""
     spelled = {normal_name(str(path[-1])): path for path in entries}
     uses = {
         path: {spelled[w]: None for w in _words(value) if w in spelled} for path, value in entries.items()

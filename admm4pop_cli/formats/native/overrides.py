@@ -31,7 +31,7 @@ _CELL_AFTER_ROW = re.compile(r"([^\[.]+)(\[.*\])\.(.+)", re.DOTALL)
 
 
 class Target(NamedTuple):
-    """`price`, `price[light]`, or a cell: `plants.capacity[north]` or `plants[north].capacity`."""
+    """Names what is set: `price`, `price[light]`, `plants.capacity[north]` or `plants[north].capacity`."""
 
     name: str
     heading: str
@@ -47,7 +47,7 @@ class Target(NamedTuple):
 
 
 def read_overrides(given: Mapping[str, Any], sections: Mapping[str, str]) -> dict[str, Any]:
-    """Values from the command line or from Python, in the form that the file would give them."""
+    """Bring values from the command line or from Python to the form that the file would give them."""
     overrides = {}
     for text, value in given.items():
         name, _, subscript = Target.of(text)
@@ -97,7 +97,7 @@ def _pin(value: Any) -> None:
 
 
 def replaced(own: Any, given: Any, section: str) -> Any:
-    """A path was typed where the user stands, not in the file. A table keeps its key and columns."""
+    """Return what replaces an entry. Its path starts where the user stands; a table keeps key and columns."""
     if isinstance(given, dict) and "csv" in given:
         given = {**given, "csv": os.path.join(os.getcwd(), given["csv"])}
     return {"key": own.get("key"), "columns": own.get("columns"), **given} if section == "tables" else given
@@ -122,7 +122,7 @@ def with_entry(stored: Stored, target: Target, value: Any, values: ValueReader) 
 
 
 def _cell_of(rows: Stored, table: TableRows, target: Target) -> tuple[int, int]:
-    """By its column's heading, or as an entry of the table laid out as a matrix."""
+    """Find a cell's row and column, by its heading or as an entry of the table laid out as a matrix."""
     subscript = str(target.subscript)
     if target.heading:
         if (column := table.find_column(target.heading, 0)) == table.key:
@@ -165,5 +165,5 @@ def plain_value(name: str, value: Any, depth: int = 0) -> Any:
 
 
 def _in_map(name: str, value: Any, depth: int) -> Any:
-    """Text stays as it is, since it may be a path, a heading or a key."""
+    """Make a map's value plain. Text stays as it is, since it may be a path, a heading or a key."""
     return os.fspath(value) if isinstance(value, str | os.PathLike) else plain_value(name, value, depth)

@@ -1,4 +1,4 @@
-"""The `sets` section."""
+"""Reads the `sets` section of a problem file."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ from .tables import cell_text
 
 
 def read_set(name: str, entry: Any, expressions: ExpressionReader) -> Stored:
-    """A list holds the members themselves. Text is a range, columns, or an expression with a `for`."""
+    """Read a list of the members, or text that is a range, columns, or an expression with a `for`."""
     if isinstance(entry, list):
         return _listed(name, Column([cell_text(item) for item in entry], expressions.names.codes))
     sources = expressions.members(str(entry))

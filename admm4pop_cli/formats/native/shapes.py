@@ -33,7 +33,7 @@ def dense_numbers(stored: Stored) -> Floats:
 
 
 def without_gaps(stored: Stored) -> Stored:
-    """The entries that are not given become errors to look up."""
+    """Drop the entries that are not given, so that looking one up is an error."""
     if not isinstance(stored.entries, np.ndarray) or not (is_gap := np.isnan(unpinned(stored.entries))).any():
         return stored
     filled = np.flatnonzero(~is_gap)
@@ -41,7 +41,7 @@ def without_gaps(stored: Stored) -> Stored:
 
 
 def require_alike(first: Stored, other: Stored) -> None:
-    """Maps may differ in their keys."""
+    """Refuse two entries of different sizes. Maps may differ in their keys."""
     kinds = (
         [None if isinstance(each, Axis) else each for each in part.dimensions] for part in (first, other)
     )
@@ -65,7 +65,7 @@ def stacked(outer: Dimension, parts: list[Stored], codes: KeyCodes) -> Stored:
 
 
 def fitted(value: Stored, dimensions: tuple[Dimension, ...], owner: str) -> Constant:
-    """One number for all entries, or one for each in row-major order. Where both have keys, these decide."""
+    """Return one number for all entries, or one for each in row-major order. Shared keys set the order."""
     numbers, shape = dense_numbers(value), Stored(0.0, dimensions).shape
     if not value.dimensions:
         return numbers.item()
@@ -88,7 +88,7 @@ def fitted(value: Stored, dimensions: tuple[Dimension, ...], owner: str) -> Cons
 
 
 def _places(given: Axis, wanted: Dimension, owner: str) -> Ints | None:
-    """Where each wanted key is among the given ones, or -1. None if the entries go by their order."""
+    """Find each wanted key among the given ones, or give -1. Return None if entries go by their order."""
     codes = wanted.codes if isinstance(wanted, Axis) else codes_of_numbers(np.arange(1.0, wanted + 1))
     places, is_known = given.find(codes), np.isin(given.codes, codes)
     if is_known.all() or (places >= 0).all():

@@ -39,11 +39,11 @@ class Source:
         return list(self._document["variables"])
 
     def meaning(self) -> bytes:
-        """The same for files that differ only in comments, layout or what they say about themselves."""
+        """Return bytes that ignore the file's comments, its layout and what it says about itself."""
         return json.dumps({key: part for key, part in self._document.items() if key not in _REMARKS}).encode()
 
     def build(self, given: Mapping[str, Any], traced: Mapping[str, Any] | None = None) -> Problem:
-        """`traced` has the values of some of `given` as traced numbers, which the problem then holds."""
+        """Build the problem. `traced` has some of `given` as traced numbers, which the problem then holds."""
         files = DataFiles(self.folder, self.data_files)
         try:
             problem = build_problem(self.data, self.name, files, given, traced or {})
@@ -58,7 +58,7 @@ class Source:
     def rebuild(
         self, overrides: Mapping[str, Any], given: Mapping[str, Any], traced: Mapping[str, Any] | None = None
     ) -> Problem:
-        """`given` wins over a problem's earlier `overrides`. A file that it names is read anew."""
+        """Build again, with `given` over the earlier `overrides`. A file that it names is read anew."""
         earlier = {
             text: self._with_full_path(value)
             for text, value in overrides.items()

@@ -1,4 +1,4 @@
-"""The `tables` section."""
+"""Reads the `tables` section of a problem file."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from .values import ValueReader
 
 
 def read_rows(name: str, entry: dict[str, Any], values: ValueReader, headings: Collection[str]) -> Stored:
-    """The rows, each known by its key or its number. `headings` are those that the problem seems to use."""
+    """Read the rows, each known by its key or number. `headings` are those that the problem seems to use."""
     if ("csv" in entry) == ("rows" in entry):
         raise InputError("a table takes either 'csv' or 'rows'", "Give a file, or list the rows.")
     has_key, key = entry.get("key") is not None, cell_text(entry.get("key"))
@@ -46,7 +46,7 @@ def read_rows(name: str, entry: dict[str, Any], values: ValueReader, headings: C
 
 
 def cell_text(value: Any) -> str:
-    """Of a cell or a key in the problem file, which JSON may give as a number."""
+    """Return the text of a cell or a key in the problem file, which JSON may give as a number."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
@@ -123,7 +123,7 @@ class TableRows(Rows):
 
     @cached_property
     def headings(self) -> Axis:
-        """Those of `data_columns`."""
+        """Return the headings of `data_columns`."""
         texts = [self.table.header[number] for number in self.data_columns]
         return Axis(f"{self.name}[row, :]", all_cells(Column(texts, self.codes)))
 
@@ -142,7 +142,7 @@ class TableRows(Rows):
 
 
 class _TableCells(Column):
-    """The cells of some columns, row after row. A traced one is pinned by any use other than its amount."""
+    """Holds some columns' cells, row after row. A traced one is pinned by any use other than its amount."""
 
     def __init__(self, rows: TableRows, columns: list[int]) -> None:
         self._rows, self._table, self._columns = rows, rows.table, columns
@@ -177,7 +177,7 @@ class _TableCells(Column):
         return amounts
 
     def _numbers_in(self, column: int) -> Floats:
-        """A faulty cell is an error only if it is used."""
+        """Read a column as numbers. A faulty cell is NaN, and is an error only if it is used."""
         table = self._table
         with contextlib.suppress(InputError):
             return table.numbers(column)
@@ -209,7 +209,7 @@ class _TableCells(Column):
         return row, self._columns[place]
 
     def _placed(self, error: InputError, token: int) -> InputError:
-        """A table in the problem file has no file of its own to point at."""
+        """Point the error at the expression if the table has no file of its own."""
         if self._rows.is_file:
             return error
         return ExpressionError(f"in the table {quote(self._rows.name)}, {error.cause}", error.remedy, token)

@@ -26,7 +26,7 @@ _MOST_TEMPLATES = 16  # one for each set of names and sizes that is in use
 
 
 class _Inputs(NamedTuple):
-    """Values that are all numbers."""
+    """Holds parameter values that are all numbers."""
 
     layout: tuple[Any, ...]  # their names and shapes
     numbers: list[float]
@@ -48,7 +48,7 @@ class _Template:
         self._problem = self._filled(self._tape.recorded, {})  # which lets the traced numbers go
 
     def problem_for(self, inputs: _Inputs, began: float) -> Problem | None:
-        """None where these values give the problem another shape, or a fault."""
+        """Replay the tape. Return None if these values give the problem another shape, or a fault."""
         values = self._tape.replay(inputs.numbers)
         if values is None:
             return None
@@ -80,7 +80,7 @@ class ParametricProblem:
         return amended(self._rebuilt(given), parse_seconds=time.perf_counter() - began)
 
     def _record(self, inputs: _Inputs, began: float) -> Problem | None:
-        """None where the values cannot be traced. If they are at fault, a plain reading will say how."""
+        """Record a template and return its problem. After None, a plain reading will tell of any fault."""
         recorder = Recorder()
         traced = _traced(inputs.plain, recorder)
         try:
@@ -104,7 +104,7 @@ class ParametricProblem:
 
 
 def _traced(plain: Any, recorder: Recorder) -> Any:
-    """Its numbers become the recorder's inputs, in the order of `_Inputs.numbers`."""
+    """Make the numbers in `plain` the recorder's inputs, in the order of `_Inputs.numbers`."""
     if isinstance(plain, dict):
         return {key: _traced(item, recorder) for key, item in plain.items()}
     return (
@@ -128,7 +128,7 @@ def _as_inputs(given: Mapping[str, Any]) -> _Inputs | None:
 
 
 def _add_numbers(value: Any, numbers: list[float]) -> tuple[Any, Any] | None:
-    """Appends those in a number, an array or a map, and returns its shape and its plain form."""
+    """Append the numbers in a scalar, an array or a map, and return its shape and its plain form."""
     if isinstance(value, float):
         numbers.append(value)
         return (), float(value)

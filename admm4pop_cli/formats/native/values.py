@@ -30,7 +30,7 @@ class ValueReader:
         self._tables: dict[tuple[str, bool], Table] = {}
 
     def read(self, value: Any, name: str, blank: float | None = None) -> Stored:
-        """`blank` stands for an entry that is left empty; without it, that is an error."""
+        """Evaluate any constant. `blank` stands for an entry left empty; without it, that is an error."""
         if isinstance(value, str):
             return self._expressions.constant(value, name)
         if isinstance(value, list):

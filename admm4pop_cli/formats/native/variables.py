@@ -1,4 +1,4 @@
-"""The `variables` section."""
+"""Reads the `variables` section of a problem file."""
 
 import math
 from dataclasses import dataclass

@@ -4,10 +4,10 @@
 
 FUNCTION(replay) {
     Tape tape = {.values = get_output(a, "values", ANY_LENGTH)};
-    int steps = tape.steps = a->length;
-    tape.recorded = get_floats(a, "recorded", steps);
-    tape.operation = get_indices(a, "operation", steps, TAPE_OPERATION_COUNT);
-    tape.left = get_indices(a, "left", steps, steps);
-    tape.right = get_indices(a, "right", steps, steps);
+    int length = tape.length = a->length;
+    tape.recorded = get_floats(a, "recorded", length);
+    tape.operation = get_indices(a, "operation", length, TAPE_OPERATION_COUNT);
+    tape.left = get_indices(a, "left", length, length);
+    tape.right = get_indices(a, "right", length, length);
     return a->failed ? NULL : PyBool_FromLong(replay(&tape));
 }

@@ -1,7 +1,6 @@
 #include "linear/ldl.h"
 
-/* A strip's row is two vectors of four. Compilers keep one of eight in memory where the processor has none.
- */
+/* A strip's row is two vectors of four, since compilers keep a vector that is too wide in memory. */
 typedef double Half __attribute__((vector_size(STRIP / 2 * sizeof(double))));
 typedef union {
     Half half[2];

@@ -14,7 +14,7 @@ typedef struct {
    each vector lane, and its strips share one pass over the earlier columns. */
 enum { STRIP = 8, PANEL = 4 * STRIP };
 
-/* How many right sides can be solved together. */
+/* This many right sides can be solved together. */
 enum { LANES = 8 };
 
 /* Everything here is in the permuted numbering: node v of the caller has position[v]. */
@@ -39,15 +39,15 @@ typedef struct {
     int size, count, *row, *column;
 } Entries;
 
-/* The value of entry e belongs in slot[e] of the matrix. False when memory runs out, or on a stop. */
+/* The value of entry e belongs in slot[e] of the matrix. Returns false on a stop or without memory. */
 bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, int *slot, Poll *poll);
 
 Factor ldl_allocate(const Pattern *pattern, Arena *arena);
 
 enum { LDL_FAILED = -1 };
 
-/* The number of negative pivots. It fails on a zero or non-finite pivot, past `most_negative`, or on a stop.
- */
+/* Returns the number of negative pivots. It fails on a zero or non-finite pivot, past `most_negative`, or
+   on a stop. */
 int ldl_factor(const Pattern *pattern, const double *matrix, Factor *factor, int most_negative, Poll *poll);
 
 void ldl_solve(const Pattern *pattern, const Factor *factor, double *x);

@@ -65,7 +65,7 @@ static void postorder(int size, const int *parent, int *order, int *position, in
 }
 
 /* Row k of L is what the tree reaches from row k of the matrix. Counts into `cursor`, or fills `l_row`.
-   False on a stop. */
+   Returns false on a stop. */
 static bool walk_rows(const Adjacency *graph, const int *order, const int *position, const int *parent,
                       int *visited, int *cursor, int *l_row, Poll *poll) {
     for (int k = 0; k < graph->size; k++) {

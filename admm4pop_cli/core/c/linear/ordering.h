@@ -4,8 +4,8 @@
 
 #include "support/common.h"
 
-/* Node v has the distinct neighbours[start[v]..start[v+1]], not itself. False when memory runs out,
-   or on a stop. */
+/* Node v has the distinct neighbours[start[v]..start[v+1]], not itself. Returns false when memory
+   runs out, or on a stop. */
 bool order_by_degree(int size, const int *start, const int *neighbours, int *order, Poll *poll);
 
 #endif

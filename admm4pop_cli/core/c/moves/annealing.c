@@ -4,7 +4,7 @@
 
 enum { QUENCH_SWEEPS = 4, LOTS = 1024 };
 static const double ROUNDING = 1e-12;
-/* Units of work, fitted to timings. */
+/* These units of work are fitted to timings. */
 static const double WORK_PER_VISIT = 5, WORK_PER_UPDATE = 1.5, WORK_PER_COMBINED_EDGE = 10;
 
 #define EACH_LANE _Pragma("omp simd") for (int l = 0; l < LANES; l++)
@@ -21,8 +21,8 @@ typedef struct {
     AnnealingRun *run;
     Graph graph;
     double (*flip)[LANES];  /* what flipping adds to the variable: 1 or -1 */
-    double (*slope)[LANES]; /* of the objective */
-    double *lots;           /* exponentially distributed, so that a step is taken below lot * temperature */
+    double (*slope)[LANES]; /* the objective's derivative in the variable */
+    double *lots;           /* exponentially distributed, so that a move is taken below lot * temperature */
     double *other;          /* the point that is being combined with another */
     int *part;
 } Walks;
@@ -68,7 +68,7 @@ static void scatter(Walks *w) {
         for (int e = g->start[j]; e < g->start[j + 1]; e++)
             EACH_LANE w->slope[j][l] += w->flip[g->neighbour[e]][l] < 0 ? g->weight[e] : 0;
     }
-    /* Evenly spread, and then shuffled. The table is continued, so that any place can begin a vector. */
+    /* The lots are evenly spread and shuffled. The table wraps, so that any place can begin a vector. */
     for (int k = 0; k < LOTS; k++) {
         int place = (int)(random_unit(&w->run->seed) * (k + 1));
         w->lots[k] = w->lots[place];
@@ -85,19 +85,19 @@ VECTORIZED static void sweep(Walks *w, const double *restrict temperature) {
     for (int j = 0; j < g.size; j++) {
         seed = seed * 6364136223846793005u + 1442695040888963407u;
         const double *lot = w->lots + (seed >> 40) % LOTS;
-        double step[LANES];
+        double move[LANES];
         int64_t any = 0;
 #pragma omp simd reduction(| : any)
         for (int l = 0; l < LANES; l++) {
             bool is_taken = flip[j][l] * slope[j][l] < temperature[l] * lot[l];
-            step[l] = is_taken ? flip[j][l] : 0;
+            move[l] = is_taken ? flip[j][l] : 0;
             any |= is_taken;
         }
         if (!any) continue;
-        EACH_LANE flip[j][l] -= 2 * step[l];
+        EACH_LANE flip[j][l] -= 2 * move[l];
         for (int e = g.start[j]; e < g.start[j + 1]; e++) {
             double weight = g.weight[e], *target = slope[g.neighbour[e]];
-            EACH_LANE target[l] += weight * step[l];
+            EACH_LANE target[l] += weight * move[l];
         }
         updates += g.start[j + 1] - g.start[j];
     }
@@ -126,7 +126,7 @@ static void cool(Walks *w, Poll *poll) {
     }
 }
 
-/* Returns what it adds to the objective. */
+/* Flips variable j, and returns what that adds to the objective. */
 static double flip_one(const Graph *g, double *x, int j) {
     double slope = g->linear[j];
     for (int e = g->start[j]; e < g->start[j + 1]; e++) slope += g->weight[e] * x[g->neighbour[e]];

@@ -5,7 +5,7 @@
 #include "support/common.h"
 
 /* solver/discrete/options.py gives these their values and reasons. */
-#define ANNEALING_OPTIONS(X) \
+#define ANNEALING_OPTIONS(X)                                                                                 \
     X(least_first_temperature) X(most_first_temperature) X(last_temperature) X(faint_share)
 typedef struct {
     ANNEALING_OPTIONS(AS_FIELD)
@@ -23,7 +23,7 @@ typedef struct {
     double work;
 } AnnealingRun;
 
-/* False when memory runs out. */
+/* Returns false when memory runs out. */
 bool anneal_quadratic(AnnealingRun *run, Poll *poll);
 
 #endif

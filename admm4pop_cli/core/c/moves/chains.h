@@ -1,4 +1,4 @@
-/* Annealing among feasible points, by ejection chains: a random step, and then those that mend the rows.
+/* Annealing among feasible points, by ejection chains: a random move, and then those that mend the rows.
    That makes a swap in an assignment and an insertion in an ordering, without knowing either. */
 #ifndef ADMM4POP_CHAINS_H
 #define ADMM4POP_CHAINS_H
@@ -22,7 +22,7 @@ typedef struct {
     double work;
 } ChainRun;
 
-/* False when memory runs out. */
+/* Returns false when memory runs out. */
 bool anneal_by_chains(ChainRun *run, Poll *poll);
 
 #endif

@@ -1,25 +1,25 @@
 #include "moves/tabu.h"
 
-#include "moves/steps.h"
+#include "moves/move_table.h"
 
-static const double HOPELESS_EXPONENT = 10; /* annealing draws no lot for a step this unlikely */
-/* The running sums are made afresh after so many steps, or once the weights span this factor more. */
-enum { STEPS_BETWEEN_REFRESHES = 2000 };
+static const double HOPELESS_EXPONENT = 10; /* annealing draws no lot for a move this unlikely */
+/* The running sums are made afresh after so many moves, or once the weights span this factor more. */
+enum { MOVES_BETWEEN_REFRESHES = 2000 };
 static const double MOST_OBJECTIVE_WEIGHT = 1e3;
-/* Units of work, fitted to timings. */
+/* These units of work are fitted to timings. */
 static const double WORK_PER_PASS = 30, WORK_PER_CHOICE = 3, WORK_PER_TRIAL = 7;
 
 typedef struct {
-    int variable, way; /* the variable is -1 where there is no step */
+    int variable, way; /* the variable is -1 where there is no move */
     double score;
-    int row; /* of an exchange, in which another step is to make up for this one; else 0 */
-} Step;
+    int row; /* of an exchange, in which another move is to make up for this one; else 0 */
+} Move;
 
-static const Step NO_STEP = {.variable = -1, .score = INFINITY};
+static const Move NO_MOVE = {.variable = -1, .score = INFINITY};
 
 typedef struct {
     TabuRun *run;
-    Steps steps;
+    MoveTable table;
     double objective_weight; /* it grows in place of a decay of all the rows' weights */
     int (*tabu_until)[2];    /* per variable */
     int *counting_row, counting_rows;
@@ -27,15 +27,15 @@ typedef struct {
 } Walk;
 
 INLINE bool has_room(const Walk *w, int j, int way) {
-    return way == UP ? w->steps.x[j] < w->run->upper[j] : w->steps.x[j] > w->run->lower[j];
+    return way == UP ? w->table.x[j] < w->run->upper[j] : w->table.x[j] > w->run->lower[j];
 }
 
 INLINE double score_of(const Walk *w, int j, int way) {
-    return w->objective_weight * w->steps.cost[j][way] + w->steps.penalty[j][way];
+    return w->objective_weight * w->table.cost[j][way] + w->table.penalty[j][way];
 }
 
-/* Equalities whose terms are all linear with one coefficient, as in an assignment or a cardinality. No single
-   step keeps them, and a step down with a step up does. */
+/* Lists the equalities whose terms are all linear with one coefficient, as in an assignment or a
+   cardinality. No single move keeps them, and a move down with a move up does. */
 static void list_counting_rows(Walk *w) {
     const Polynomials *p = &w->run->rows;
     for (int r = 1; r < p->rows; r++) {
@@ -49,91 +49,91 @@ static void list_counting_rows(Walk *w) {
 }
 
 /* Ties are drawn by lot. */
-INLINE void consider(Walk *w, Step step, Step *best, int *ties) {
-    double rounding = STEP_ROUNDING * w->objective_weight;
-    if (!(step.score <= best->score + rounding)) return;
-    *ties = step.score < best->score - rounding ? 1 : *ties + 1;
-    if (*ties == 1 || random_unit(&w->run->seed) * *ties < 1) *best = step;
+INLINE void consider(Walk *w, Move move, Move *best, int *ties) {
+    double rounding = MOVE_ROUNDING * w->objective_weight;
+    if (!(move.score <= best->score + rounding)) return;
+    *ties = move.score < best->score - rounding ? 1 : *ties + 1;
+    if (*ties == 1 || random_unit(&w->run->seed) * *ties < 1) *best = move;
 }
 
-static Step best_in_row(Walk *w, int r, int way) {
-    const JacobianPattern *jacobian = &w->steps.jacobian;
-    Step best = NO_STEP;
+static Move best_in_row(Walk *w, int r, int way) {
+    const JacobianPattern *jacobian = &w->table.jacobian;
+    Move best = NO_MOVE;
     for (int e = jacobian->start[r], ties = 0; e < jacobian->start[r + 1]; e++) {
         int j = jacobian->column[e];
         if (has_room(w, j, way) && w->tabu_until[j][way] <= w->now)
-            consider(w, (Step){j, way, score_of(w, j, way), r}, &best, &ties);
+            consider(w, (Move){j, way, score_of(w, j, way), r}, &best, &ties);
     }
-    w->steps.work += WORK_PER_CHOICE * (jacobian->start[r + 1] - jacobian->start[r]);
+    w->table.work += WORK_PER_CHOICE * (jacobian->start[r + 1] - jacobian->start[r]);
     return best;
 }
 
-/* The first half of the row's best exchange. Its score leaves out what the two steps do to each other
-   elsewhere. */
-static Step best_exchange(Walk *w, int r) {
-    const Steps *s = &w->steps;
-    if (row_charge(s, r, s->value[r]) > 0) return NO_STEP;
-    Step down = best_in_row(w, r, DOWN), up = best_in_row(w, r, UP);
+/* Returns the first half of the row's best exchange. Its score leaves out what the two moves do to each
+   other elsewhere. */
+static Move best_exchange(Walk *w, int r) {
+    const MoveTable *s = &w->table;
+    if (row_charge(s, r, s->value[r]) > 0) return NO_MOVE;
+    Move down = best_in_row(w, r, DOWN), up = best_in_row(w, r, UP);
     double own_penalty = s->weight[r] * row_charge(s, r, s->value[r] + s->change[s->jacobian.start[r]][UP]);
     down.score += up.score - 2 * own_penalty;
-    return up.variable < 0 || up.variable == down.variable ? NO_STEP : down;
+    return up.variable < 0 || up.variable == down.variable ? NO_MOVE : down;
 }
 
-/* The cheapest allowed step. A score below `aspiration` overrides the tabu. */
-static Step choose(Walk *w, double aspiration, bool may_exchange) {
-    Step best = NO_STEP;
+/* Returns the cheapest allowed move. A score below `aspiration` overrides the tabu. */
+static Move choose(Walk *w, double aspiration, bool may_exchange) {
+    Move best = NO_MOVE;
     int ties = 0, size = w->run->rows.symbols;
     for (int j = 0; j < size; j++)
         for (int way = DOWN; way <= UP; way++) {
             double score = score_of(w, j, way);
-            if (!(has_room(w, j, way) & (score <= best.score + STEP_ROUNDING * w->objective_weight)))
+            if (!(has_room(w, j, way) & (score <= best.score + MOVE_ROUNDING * w->objective_weight)))
                 continue;
             if (w->tabu_until[j][way] <= w->now || score < aspiration)
-                consider(w, (Step){j, way, score, 0}, &best, &ties);
+                consider(w, (Move){j, way, score, 0}, &best, &ties);
         }
     for (int k = 0; may_exchange && k < w->counting_rows; k++) {
-        Step exchange = best_exchange(w, w->counting_row[k]);
+        Move exchange = best_exchange(w, w->counting_row[k]);
         if (exchange.variable >= 0) consider(w, exchange, &best, &ties);
     }
-    w->steps.work += WORK_PER_PASS + WORK_PER_CHOICE * size;
+    w->table.work += WORK_PER_PASS + WORK_PER_CHOICE * size;
     return best;
 }
 
-static void take(Walk *w, Step step, double tenure) {
-    steps_move(&w->steps, step.variable, step.way);
-    w->tabu_until[step.variable][step.way == UP ? DOWN : UP] =
+static void take(Walk *w, Move move, double tenure) {
+    table_move(&w->table, move.variable, move.way);
+    w->tabu_until[move.variable][move.way == UP ? DOWN : UP] =
         w->now + 2 + (int)(tenure * random_unit(&w->run->seed));
-    if (step.row == 0 || step.way == UP) return;
-    Step up = best_in_row(w, step.row, UP);
+    if (move.row == 0 || move.way == UP) return;
+    Move up = best_in_row(w, move.row, UP);
     if (up.variable >= 0) take(w, up, tenure);
 }
 
 static void refresh(Walk *w) {
     const TabuOptions *options = &w->run->options;
-    Steps *s = &w->steps;
+    MoveTable *s = &w->table;
     for (int r = 1; r < s->rows->rows; r++)
         s->weight[r] = larger(s->weight[r] / w->objective_weight, options->least_weight);
     w->objective_weight = 1;
-    steps_place(s, s->x);
+    table_place(s, s->x);
 }
 
 /* At a local minimum, violated rows get dearer; if there is none, all get cheaper. So the walk keeps
    crossing the edge of the feasible set. */
 static void reweigh(Walk *w) {
     const TabuOptions *options = &w->run->options;
-    Steps *s = &w->steps;
+    MoveTable *s = &w->table;
     if (!s->violated_count && s->rows->rows > 1) w->objective_weight /= options->weight_decay;
     for (int k = 0; k < s->violated_count; k++) {
         double weight = s->weight[s->violated[k]] / w->objective_weight;
         weight = smaller(weight * options->weight_growth + options->weight_increment, options->most_weight);
-        steps_reweigh(s, s->violated[k], weight * w->objective_weight);
+        table_reweigh(s, s->violated[k], weight * w->objective_weight);
     }
 }
 
-/* Without rows, annealing can try far more steps than the tabu search. */
+/* Without rows, annealing can try far more moves than the tabu search. */
 static void anneal(Walk *w, Poll *poll) {
     TabuRun *run = w->run;
-    Steps *s = &w->steps;
+    MoveTable *s = &w->table;
     const TabuOptions *options = &run->options;
     int count = run->rows.symbols;
     double budget = smaller(options->annealing_share * run->most_work,
@@ -151,7 +151,7 @@ static void anneal(Walk *w, Poll *poll) {
             int way = goes_up ? UP : DOWN;
             double cost = s->cost[j][way];
             if (!has_room(w, j, way) || cost > HOPELESS_EXPONENT * temperature) continue;
-            if (cost <= 0 || random_unit(&run->seed) < exp(-cost / temperature)) steps_move(s, j, way);
+            if (cost <= 0 || random_unit(&run->seed) < exp(-cost / temperature)) table_move(s, j, way);
         }
         s->work += WORK_PER_PASS + WORK_PER_TRIAL * count;
     }
@@ -167,42 +167,42 @@ static double draw_tenure(Walk *w) {
     return has_rows ? least * pow(1 + range / least, lot) : least + range * lot;
 }
 
-/* Leaves the best feasible point in the run. False if there was none. */
+/* Leaves the best feasible point in the run, and returns whether there was one. */
 static bool walk(Walk *w, Poll *poll) {
     TabuRun *run = w->run;
-    Steps *s = &w->steps;
+    MoveTable *s = &w->table;
     double best = INFINITY, tenure = draw_tenure(w);
     for (int last_gain = 0; ++w->now - last_gain <= run->patience;) {
-        if (w->now % STEPS_BETWEEN_REFRESHES == 0 || w->objective_weight > MOST_OBJECTIVE_WEIGHT) refresh(w);
-        if (!s->violated_count && s->value[0] < best - STEP_ROUNDING) {
+        if (w->now % MOVES_BETWEEN_REFRESHES == 0 || w->objective_weight > MOST_OBJECTIVE_WEIGHT) refresh(w);
+        if (!s->violated_count && s->value[0] < best - MOVE_ROUNDING) {
             best = s->value[0];
             last_gain = w->now;
             copy_doubles(run->point, s->x, run->rows.symbols);
         }
         if (s->work >= run->most_work || poll_sometimes(poll, w->now)) break;
         /* With rows, a score mixes in their weights and cannot be compared with the best objective. */
-        Step step = choose(w, run->rows.rows == 1 ? best - s->value[0] - STEP_ROUNDING : -INFINITY, true);
-        if (step.score >= 0) reweigh(w);
-        if (step.variable >= 0) take(w, step, tenure);
+        Move move = choose(w, run->rows.rows == 1 ? best - s->value[0] - MOVE_ROUNDING : -INFINITY, true);
+        if (move.score >= 0) reweigh(w);
+        if (move.variable >= 0) take(w, move, tenure);
     }
     return best < INFINITY;
 }
 
 /* The best point can have a better neighbour that was tabu, or that the walk had no time to reach. This
-   takes such steps while the work lasts, and returns whether none is left. */
+   takes such moves while the work lasts, and returns whether none is left. */
 static bool descend(Walk *w, Poll *poll) {
     TabuRun *run = w->run;
-    Steps *s = &w->steps;
+    MoveTable *s = &w->table;
     double most_work = (1 + run->options.descent_share) * run->most_work;
     w->objective_weight = 1;
     for (int r = 1; r < run->rows.rows; r++) s->weight[r] = DBL_MAX;
-    steps_place(s, run->point);
+    table_place(s, run->point);
     while (true) {
-        Step step = choose(w, INFINITY, false);
-        if (!(step.score < -STEP_ROUNDING)) return true;
+        Move move = choose(w, INFINITY, false);
+        if (!(move.score < -MOVE_ROUNDING)) return true;
         if (s->work >= most_work || poll_stop(poll)) return false;
-        run->point[step.variable] += step.way == UP ? 1 : -1;
-        steps_place(s, run->point); /* infinite penalties cannot be taken back */
+        run->point[move.variable] += move.way == UP ? 1 : -1;
+        table_place(s, run->point); /* infinite penalties cannot be taken back */
     }
 }
 
@@ -210,22 +210,22 @@ bool tabu_search(TabuRun *run, Poll *poll) {
     const Polynomials *p = &run->rows;
     Arena arena = {0};
     Walk w = {.run = run,
-              .steps = {p, run->row_lower, run->row_upper, .flat_charge = run->options.flat_charge},
+              .table = {p, run->row_lower, run->row_upper, .flat_charge = run->options.flat_charge},
               .objective_weight = 1,
               .counting_row = NEW(&arena, int, p->rows),
               .tabu_until = arena_allocate(&arena, (size_t)p->symbols, sizeof *w.tabu_until)};
-    bool ok = steps_allocate(&w.steps, &arena);
+    bool ok = table_allocate(&w.table, &arena);
     if (ok) {
-        for (int r = 0; r < p->rows; r++) w.steps.weight[r] = 1;
+        for (int r = 0; r < p->rows; r++) w.table.weight[r] = 1;
         list_counting_rows(&w);
-        steps_place(&w.steps, run->point);
+        table_place(&w.table, run->point);
         if (p->rows == 1) anneal(&w, poll);
         if (walk(&w, poll))
             run->is_local_minimum = descend(&w, poll);
         else
-            copy_doubles(run->point, w.steps.x, p->symbols);
+            copy_doubles(run->point, w.table.x, p->symbols);
     }
-    run->work = w.steps.work;
+    run->work = w.table.work;
     arena_free(&arena);
     return ok;
 }

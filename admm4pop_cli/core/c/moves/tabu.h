@@ -1,4 +1,4 @@
-/* Annealing and tabu search by steps of one and exchanges, on a problem whose variables are all integers. */
+/* Annealing and tabu search by moves of one and exchanges, on a problem whose variables are all integers. */
 #ifndef ADMM4POP_TABU_H
 #define ADMM4POP_TABU_H
 
@@ -21,15 +21,15 @@ typedef struct {
     const double *lower, *upper, *row_lower, *row_upper;
     TabuOptions options;
     uint64_t seed;
-    int patience; /* steps without a better point */
+    int patience; /* moves without a better point */
     double most_work;
 
     double *point;         /* the start on entry; the best feasible point on return, or else the last one */
-    bool is_local_minimum; /* the point is feasible, and no feasible step improves it */
+    bool is_local_minimum; /* the point is feasible, and no feasible move improves it */
     double work;
 } TabuRun;
 
-/* False when memory runs out. */
+/* Returns false when memory runs out. */
 bool tabu_search(TabuRun *run, Poll *poll);
 
 #endif

@@ -44,7 +44,7 @@ static double apply(int64_t operation, double a, double b) {
 
 bool replay(const Tape *tape) {
     double *values = tape->values;
-    for (int s = 0; s < tape->steps; s++) {
+    for (int s = 0; s < tape->length; s++) {
         int64_t operation = tape->operation[s];
         if (operation == TAPE_CONSTANT) {
             values[s] = tape->recorded[s];

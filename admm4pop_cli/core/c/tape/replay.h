@@ -12,15 +12,15 @@
 #define AS_TAPE_OPERATION(name) TAPE_##name,
 enum { TAPE_OPERATIONS(AS_TAPE_OPERATION) TAPE_OPERATION_COUNT };
 
-/* Step s makes values[s] from values[left[s]] and values[right[s]]. The inputs are the first steps. */
+/* Instruction s makes values[s] from values[left[s]] and values[right[s]]. The inputs come first. */
 typedef struct {
-    int steps;
+    int length;
     const int64_t *operation, *left, *right;
     const double *recorded;
     double *values; /* begins with the new inputs */
 } Tape;
 
-/* False when a comparison comes out otherwise than it did, or a value is newly infinite or NaN. */
+/* Returns false if a comparison comes out otherwise than it did, or a value is newly infinite or NaN. */
 bool replay(const Tape *tape);
 
 #endif

@@ -1,13 +1,13 @@
-#include "moves/steps.h"
+#include "moves/move_table.h"
 
-/* Units of work, fitted to timings. */
+/* These units of work are fitted to timings. */
 static const double WORK_PER_MOVE = 15, WORK_PER_USE = 1.5, WORK_PER_FACTOR = 2, WORK_PER_ENTRY = 5;
 
-INLINE double *change_of(const Steps *s, int r, int64_t factor) {
+INLINE double *change_of(const MoveTable *s, int r, int64_t factor) {
     return r ? s->change[s->jacobian.factor_entry[factor]] : s->cost[s->rows->symbol[factor]];
 }
 
-static Use use_of(const Steps *s, int j, int r, int t) {
+static Use use_of(const MoveTable *s, int j, int r, int t) {
     const Polynomials *p = s->rows;
     int64_t first = p->term_start[t], count = p->term_start[t + 1] - first, partner = first;
     Use use = {r, t,
@@ -23,7 +23,7 @@ static Use use_of(const Steps *s, int j, int r, int t) {
     return use;
 }
 
-bool steps_allocate(Steps *s, Arena *arena) {
+bool table_allocate(MoveTable *s, Arena *arena) {
     const Polynomials *p = s->rows;
     Uses uses = find_uses(p, arena);
     s->use_start = uses.start;
@@ -44,15 +44,15 @@ bool steps_allocate(Steps *s, Arena *arena) {
 }
 
 /* `times` is what the factor is multiplied by. */
-INLINE void add_steps_of_factor(const Steps *s, int r, int64_t f, double x, double times) {
+INLINE void add_moves_of_factor(const MoveTable *s, int r, int64_t f, double x, double times) {
     double *change = change_of(s, r, f);
     int64_t power = s->rows->power[f];
     change[DOWN] += power == 1 ? -times : times * (whole_power(x - 1, power) - whole_power(x, power));
     change[UP] += power == 1 ? times : times * (whole_power(x + 1, power) - whole_power(x, power));
 }
 
-/* The product of the term's factors, without these two. */
-INLINE double other_factors(const Steps *s, int t, int64_t left_out, int64_t also_left_out) {
+/* Returns the product of the term's factors, without these two. */
+INLINE double other_factors(const MoveTable *s, int t, int64_t left_out, int64_t also_left_out) {
     const Polynomials *p = s->rows;
     double product = 1;
     for (int64_t g = p->term_start[t]; g < p->term_start[t + 1]; g++)
@@ -60,7 +60,7 @@ INLINE double other_factors(const Steps *s, int t, int64_t left_out, int64_t als
     return product;
 }
 
-static void add_penalties(Steps *s, int r, double weight) {
+static void add_penalties(MoveTable *s, int r, double weight) {
     const int first = s->jacobian.start[r], end = s->jacobian.start[r + 1];
     double value = s->value[r], now = row_charge(s, r, value);
     for (int e = first; e < end; e++)
@@ -70,7 +70,7 @@ static void add_penalties(Steps *s, int r, double weight) {
     s->work += WORK_PER_ENTRY * (end - first);
 }
 
-static void note_violation(Steps *s, int r) {
+static void note_violation(MoveTable *s, int r) {
     int place = s->place_among_violated[r];
     bool is_listed = place < s->violated_count && s->violated[place] == r;
     if (is_listed == (row_charge(s, r, s->value[r]) > 0)) return;
@@ -80,7 +80,7 @@ static void note_violation(Steps *s, int r) {
     s->place_among_violated[moved] = place;
 }
 
-void steps_place(Steps *s, const double *point) {
+void table_place(MoveTable *s, const double *point) {
     const Polynomials *p = s->rows;
     memmove(s->x, point, (size_t)p->symbols * sizeof(double));
     memset(s->change, 0, (size_t)s->jacobian.start[p->rows] * sizeof *s->change);
@@ -92,7 +92,7 @@ void steps_place(Steps *s, const double *point) {
         for (int t = (int)p->row_start[r]; t < p->row_start[r + 1]; t++) {
             s->value[r] += p->coefficient[t] * other_factors(s, t, -1, -1);
             for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
-                add_steps_of_factor(s, r, f, s->x[p->symbol[f]],
+                add_moves_of_factor(s, r, f, s->x[p->symbol[f]],
                                     p->coefficient[t] * other_factors(s, t, f, -1));
         }
         if (r) add_penalties(s, r, s->weight[r]), note_violation(s, r);
@@ -101,7 +101,7 @@ void steps_place(Steps *s, const double *point) {
 }
 
 /* Variable j, which is in term t of row r, is about to become `next`. */
-static void move_in_term(Steps *s, int r, int t, int j, double next) {
+static void move_in_term(MoveTable *s, int r, int t, int j, double next) {
     const Polynomials *p = s->rows;
     int64_t first = p->term_start[t], end = p->term_start[t + 1], own = first;
     int zeros = 0;
@@ -110,22 +110,22 @@ static void move_in_term(Steps *s, int r, int t, int j, double next) {
         zeros += p->symbol[f] != j && s->x[p->symbol[f]] == 0;
     }
     s->work += WORK_PER_FACTOR * (double)(end - first);
-    if (zeros > 1) return; /* then no single step brings the term to life */
+    if (zeros > 1) return; /* then no single move brings the term to life */
     double x = s->x[j], coefficient = p->coefficient[t];
     double growth = coefficient * (whole_power(next, p->power[own]) - whole_power(x, p->power[own]));
     for (int64_t f = first; f < end; f++)
         if (f != own && (!zeros || s->x[p->symbol[f]] == 0))
-            add_steps_of_factor(s, r, f, s->x[p->symbol[f]], growth * other_factors(s, t, own, f));
+            add_moves_of_factor(s, r, f, s->x[p->symbol[f]], growth * other_factors(s, t, own, f));
     if (zeros) return;
     double others = other_factors(s, t, own, -1);
     s->value[r] += growth * others;
     if (p->power[own] == 1) return;
-    add_steps_of_factor(s, r, own, x, -coefficient * others);
-    add_steps_of_factor(s, r, own, next, coefficient * others);
+    add_moves_of_factor(s, r, own, x, -coefficient * others);
+    add_moves_of_factor(s, r, own, next, coefficient * others);
 }
 
-/* Returns what the step adds to the term. */
-INLINE double move_in_product(Steps *s, const Use *use, int j, double growth) {
+/* Returns what the move adds to the term. */
+INLINE double move_in_product(MoveTable *s, const Use *use, int j, double growth) {
     const int64_t *symbol = s->rows->symbol, first = s->rows->term_start[use->term];
     int64_t end = s->rows->term_start[use->term + 1], zero = first, zeros = 0;
     for (int64_t f = first; f < end; f++) {
@@ -142,31 +142,31 @@ INLINE double move_in_product(Steps *s, const Use *use, int j, double growth) {
     return zeros ? 0 : growth;
 }
 
-void steps_move(Steps *s, int j, int way) {
+void table_move(MoveTable *s, int j, int way) {
     const Use *use = s->use + s->use_start[j], *end = s->use + s->use_start[j + 1];
-    double step = way == UP ? 1 : -1;
+    double move = way == UP ? 1 : -1;
     s->work += WORK_PER_MOVE + WORK_PER_USE * (double)(end - use);
     while (use < end) {
         int r = use->row;
         double added = 0;
         if (r) add_penalties(s, r, -s->weight[r]);
         for (; use < end && use->row == r; use++) {
-            double growth = use->coefficient * step;
+            double growth = use->coefficient * move;
             if (use->form == BILINEAR) {
                 use->partner_change[DOWN] -= growth, use->partner_change[UP] += growth;
                 added += growth * s->x[use->partner];
             } else if (use->form == GENERAL)
-                move_in_term(s, r, use->term, j, s->x[j] + step);
+                move_in_term(s, r, use->term, j, s->x[j] + move);
             else
                 added += use->form == LINEAR ? growth : move_in_product(s, use, j, growth);
         }
         s->value[r] += added;
         if (r) add_penalties(s, r, s->weight[r]), note_violation(s, r);
     }
-    s->x[j] += step;
+    s->x[j] += move;
 }
 
-void steps_reweigh(Steps *s, int r, double weight) {
+void table_reweigh(MoveTable *s, int r, double weight) {
     add_penalties(s, r, weight - s->weight[r]);
     s->weight[r] = weight;
 }
