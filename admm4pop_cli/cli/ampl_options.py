@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..formats.wording import quote, suggest
+from ..formats.wording import quote, suggest, unquoted
 from ..model.errors import InputError
 from ..model.settings import RULES, Rule, Settings
 
@@ -21,13 +21,13 @@ _CONVENTIONAL = {
 _RULES = RULES | _CONVENTIONAL
 _BOOLEANS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'|([^\s=]+)""")
-_QUOTED = re.compile(r"""(["'])(.*)\1""")
 
 
 def read_options(arguments: list[str]) -> dict[str, Any]:
     """Return the options in the environment and on the command line, which wins."""
     words = ["".join(groups) for groups in _WORD.findall(os.environ.get(OPTIONS_VARIABLE, ""))]
-    words += [_unquoted(word) for argument in arguments for word in argument.split("=", 1) if word]
+    # Some clients quote a value although no shell comes between.
+    words += [unquoted(word) for argument in arguments for word in argument.split("=", 1) if word]
     return dict(_assignments(words))
 
 
@@ -38,12 +38,6 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
 def describe_options() -> str:
     width = max(map(len, _RULES))
     return "\n".join(f"{name:{width}}  {rule.help}" for name, rule in sorted(_RULES.items()))
-
-
-def _unquoted(word: str) -> str:
-    """Strip the quotes that some clients put around a value although no shell comes between."""
-    quoted = _QUOTED.fullmatch(word)
-    return quoted[2] if quoted else word
 
 
 def _assignments(words: list[str]) -> Iterator[tuple[str, Any]]:

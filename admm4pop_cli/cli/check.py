@@ -1,8 +1,7 @@
 import os
 import sys
-from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -12,23 +11,7 @@ from ..report.files import STANDARD_OUTPUT, check_outputs, write_atomically
 from . import options
 from .exits import CHECK_FAILED
 
-if TYPE_CHECKING:
-    from ..suite.check import Check
-
 _FORMATS = ("json", "csv")
-
-
-@dataclass(frozen=True)
-class _Destinations:
-    report: str | None
-    report_format: str
-    junit: str | None
-    junit_class: str | None
-    baseline: str | None
-
-    @property
-    def paths(self) -> list[str | None]:
-        return [self.report, self.junit, self.baseline]
 
 
 @click.command()
@@ -78,8 +61,11 @@ def check(
       admm4pop check problems/ --baseline baseline.json --max-slowdown 3
     """
     from ..execution.connection import ClusterError
+    from ..report.check import check_csv, check_json, print_check
+    from ..report.junit import check_junit
     from ..report.tally import tally
-    from ..suite.baseline import read_baseline
+    from ..report.terminal import make_console
+    from ..suite.baseline import baseline_text, read_baseline
     from ..suite.check import Check, Policy
     from ..suite.discover import find_problems, is_our_output
     from ..suite.runner import Runner
@@ -91,40 +77,35 @@ def check(
     if STANDARD_OUTPUT not in (junit, save_baseline):
         output = options.default_output(output, format_name)
     format_name = options.choose_format(output, format_name, _FORMATS)
-    to = _Destinations(output, format_name, junit, junit_class, save_baseline)
+    outputs = [output, junit, save_baseline]
     records = {} if baseline is None else read_baseline(baseline)
     policy = Policy(records, save_baseline is not None, require_certified, max_slowdown, strict)
     settings, files = options.settings_from(flags), find_problems(paths)
     suite = Check(files, settings, policy)
     inputs = [*map(str, files.values()), *filter(None, [baseline])]
-    if any(path and os.path.isfile(path) and not is_our_output(Path(path)) for path in to.paths):
+    if any(path and os.path.isfile(path) and not is_our_output(Path(path)) for path in outputs):
         inputs += suite.data_files()  # reads the whole suite, so only when there is something to lose
-    check_outputs(to.paths, inputs)
+    check_outputs(outputs, inputs)
+
+    def report() -> None:
+        if junit is not None:
+            write_atomically(junit, check_junit(suite, junit_class))
+        if output is not None:
+            write_atomically(output, check_csv(suite) if format_name == "csv" else check_json(suite))
+        if not quiet or not any(outputs):
+            print_check(suite, make_console(stderr=STANDARD_OUTPUT in outputs or not sys.stdout.isatty()))
 
     try:
-        with tally(len(files), shown=not quiet and sys.stderr.isatty()) as count:
-            suite.run(Runner(settings.jobs, settings.scheduler, timeout), lambda case: count(case.verdict))
+        with tally(len(files), quiet) as count:
+            suite.run(Runner(settings.jobs, settings.scheduler, timeout), count)
     except (KeyboardInterrupt, ClusterError):
         # What has ended is reported, but half a run is no baseline.
         if suite.has_begun:
-            _report(suite, replace(to, baseline=None), quiet)
+            outputs = [output, junit]
+            report()
         raise
     options.warn_of_unused_order(settings.order, suite.certifies, quiet)
-    _report(suite, to, quiet)
+    if save_baseline is not None:
+        write_atomically(save_baseline, baseline_text(suite.new_records()))
+    report()
     return 0 if suite.passed else CHECK_FAILED
-
-
-def _report(suite: "Check", to: _Destinations, quiet: bool) -> None:
-    from ..report.check import check_csv, check_json, print_check
-    from ..report.junit import check_junit
-    from ..report.terminal import make_console
-    from ..suite.baseline import baseline_text
-
-    if to.baseline is not None:
-        write_atomically(to.baseline, baseline_text(suite.new_records()))
-    if to.junit is not None:
-        write_atomically(to.junit, check_junit(suite, to.junit_class))
-    if to.report is not None:
-        write_atomically(to.report, check_csv(suite) if to.report_format == "csv" else check_json(suite))
-    if not quiet or not any(to.paths):
-        print_check(suite, make_console(stderr=STANDARD_OUTPUT in to.paths or not sys.stdout.isatty()))

@@ -52,16 +52,13 @@ def range(
     options.warn_of_unused_order(settings.order, settings.certify, quiet)
     ranges = Ranges(problem, settings, names)
     try:
-        with tally(2 * len(ranges.names), not quiet and sys.stderr.isatty()) as count:
-            ranges.run(
-                Runner(settings.jobs, settings.scheduler, timeout), lambda answer: count(answer.status)
-            )
+        with tally(2 * len(ranges.names), quiet) as count:
+            ranges.run(Runner(settings.jobs, settings.scheduler, timeout), count)
     finally:  # Ctrl-C keeps the ends that are known.
         found = ranges.found
         if ranges.has_begun and output is not None:
-            write_atomically(
-                output, ranges_csv(found) if format_name == "csv" else ranges_json(problem.name, found)
-            )
+            text = ranges_csv(found) if format_name == "csv" else ranges_json(problem.name, found)
+            write_atomically(output, text)
         is_shown = output != STANDARD_OUTPUT and sys.stdout.isatty() and (output is None or not quiet)
         if ranges.has_begun and is_shown:
             print_ranges(found, settings.certify)

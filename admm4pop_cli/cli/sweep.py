@@ -72,9 +72,9 @@ def sweep(
         say(f"resuming: {len(rows.statuses):,} of {len(plan.cases.rows):,} rows are done")
 
     # Rows that stream to the terminal are their own progress display.
-    shown = not quiet and sys.stderr.isatty() and not (output == STANDARD_OUTPUT and sys.stdout.isatty())
+    hides_bar = quiet or (output == STANDARD_OUTPUT and sys.stdout.isatty())
     answers = plan.run(Runner(settings.jobs, settings.scheduler, timeout), remaining)
-    with rows, closing(answers), tally(len(plan.cases.rows), shown, done=len(rows.statuses)) as count:
+    with rows, closing(answers), tally(len(plan.cases.rows), hides_bar, done=len(rows.statuses)) as count:
         for row, answer in answers:
             rows.add(row, answer)
             count(answer.status)

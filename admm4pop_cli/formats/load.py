@@ -1,12 +1,13 @@
 """The way in: any supported file to a checked `Problem`."""
 
 import contextlib
+import functools
 import gc
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, ParamSpec
 
 from ..model.errors import InputError
 from ..model.problem import Problem
@@ -21,8 +22,26 @@ from .native.source import Source
 from .text import STANDARD_INPUT, check_code_page, check_entry_count, decode, read_bytes, source_label
 from .wording import quote
 
+_Arguments = ParamSpec("_Arguments")
+
 _FOREIGN_KINDS = ("nl", "gms", "pip", "lp", "mps", "qps", "qplib")
 _KINDS = ("yaml", "yml", "json", *_FOREIGN_KINDS)
+
+
+def _reader(read: Callable[_Arguments, Problem]) -> Callable[_Arguments, Problem]:
+    """Time the reading, and pause garbage collection: it finds no cycles, and would double the time."""
+
+    @functools.wraps(read)
+    def timed(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Problem:
+        began, was_enabled = time.perf_counter(), gc.isenabled()
+        gc.disable()
+        try:
+            return replace(read(*arguments, **keywords), parse_seconds=time.perf_counter() - began)
+        finally:
+            if was_enabled:
+                gc.enable()
+
+    return timed
 
 
 def is_problem_file(path: str | os.PathLike[str]) -> bool:
@@ -30,25 +49,22 @@ def is_problem_file(path: str | os.PathLike[str]) -> bool:
     return _split_name(path)[1] in _KINDS
 
 
+@_reader
 def load_problem(source: str | os.PathLike[str], parameters: Mapping[str, Any] | None = None) -> Problem:
     """Read a file, or standard input for "-".
 
     `parameters` replace the file's own: numbers, lists, or text as it would stand in the file.
     A file with an unknown extension is read as YAML or JSON.
     """
-    began = time.perf_counter()
     path, file = os.fspath(source), source_label(source)
     stem, kind = ("problem", "") if path == STANDARD_INPUT else _split_name(path)
-    with _collector_paused():
-        if kind in _FOREIGN_KINDS:
-            problem = _read_foreign(kind, read_bytes(path), file, parameters)
-        else:
-            problem = _read_document(
-                _read_text(path, file), kind, file, stem, os.path.dirname(path), parameters
-            )
+    if kind in _FOREIGN_KINDS:
+        problem = _read_foreign(kind, read_bytes(path), file, parameters)
+    else:
+        problem = _read_document(_read_text(path, file), kind, file, stem, os.path.dirname(path), parameters)
     own = [] if path == STANDARD_INPUT else [path]
     files = tuple(dict.fromkeys(map(os.path.abspath, [*own, *problem.input_files])))
-    return replace(problem, input_files=files, parse_seconds=time.perf_counter() - began)
+    return replace(problem, input_files=files)
 
 
 def load_source(path: str) -> Source:
@@ -63,6 +79,7 @@ def load_source(path: str) -> Source:
     )
 
 
+@_reader
 def problem_from_text(
     text: str,
     name: str = "problem",
@@ -70,22 +87,17 @@ def problem_from_text(
     folder: str | os.PathLike[str] = "",
 ) -> Problem:
     """Read YAML or JSON text. CSV paths start from `folder`."""
-    began = time.perf_counter()
-    with _collector_paused():
-        problem = _read_document(text, "", name, name, os.fspath(folder), parameters)
-    return replace(problem, parse_seconds=time.perf_counter() - began)
+    return _read_document(text, "", name, name, os.fspath(folder), parameters)
 
 
+@_reader
 def problem_from_mapping(mapping: Mapping[str, Any], parameters: Mapping[str, Any] | None = None) -> Problem:
     """Read a mapping with the keys of a problem file. CSV paths start from the working folder."""
-    began = time.perf_counter()
-    with _collector_paused():
-        try:
-            data = read_mapping(mapping)
-        except EntryError as error:
-            raise place_error(error, dict(mapping), None, None) from None
-        problem = Source(data, "problem", "").build(parameters or {})
-    return replace(problem, parse_seconds=time.perf_counter() - began)
+    try:
+        data = read_mapping(mapping)
+    except EntryError as error:
+        raise place_error(error, dict(mapping), None, None) from None
+    return Source(data, "problem", "").build(parameters or {})
 
 
 def _split_name(path: str | os.PathLike[str]) -> tuple[str, str]:
@@ -144,15 +156,3 @@ def _read_foreign(kind: str, data: bytes, file: str, parameters: Mapping[str, An
     except InputError as error:
         raise InputError(error.cause, error.remedy, file=file) from None
     return problem
-
-
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Pause garbage collection, which would double the time: reading makes many objects and no cycles."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -6,7 +6,9 @@ from typing import Literal
 
 DecimalMark = Literal[".", ","]
 
-PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
+NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"  # without a sign
+PLAIN_NUMBER = re.compile(rf"[-+]?{NUMBER}")
+WHOLE_TOLERANCE = 1e-9  # so that 0.1*30 counts as 3
 
 FULL_WIDTH = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # East Asian forms of ASCII
 

@@ -3,9 +3,10 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from .numerals import WHOLE_TOLERANCE
+
 MOST_ROOT = 10
 _TOLERANCE = 1e-10  # so that 0.333333333333333 is a third
-_WHOLE_TOLERANCE = 1e-9
 
 
 class SplitPower(NamedTuple):
@@ -20,12 +21,10 @@ def split_power(exponent: float) -> SplitPower | None:
     """Split a finite exponent into a whole power and a root, or return None if it is no simple fraction."""
     for degree in range(1, MOST_ROOT + 1):
         numerator = round(exponent * degree)
-        if abs(exponent - numerator / degree) <= (_WHOLE_TOLERANCE if degree == 1 else _TOLERANCE):
-            return (
-                SplitPower(0, -numerator, -degree)
-                if numerator < 0
-                else SplitPower(*divmod(numerator, degree), degree)
-            )
+        if abs(exponent - numerator / degree) <= (WHOLE_TOLERANCE if degree == 1 else _TOLERANCE):
+            if numerator < 0:
+                return SplitPower(0, -numerator, -degree)
+            return SplitPower(*divmod(numerator, degree), degree)
     return None
 
 

@@ -24,8 +24,6 @@ from .table_layout import Row, fold_heading
 from .text import CODE_PAGE_REMEDY, check_entry_count, decode, looks_garbled, read_bytes, source_label
 from .wording import quote, suggest
 
-__all__ = ["Row", "Table", "fold_heading", "read_table", "read_table_with_text", "table_from_text"]
-
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
 
 
@@ -122,14 +120,13 @@ class Table:
         return set(telling_marks(self.cells))
 
 
-def read_table(path: str | os.PathLike[str], names: Collection[str] = (), *, headed: bool = True) -> Table:
+def read_table(path: str | os.PathLike[str], names: Collection[str] = ()) -> Table:
     """Read a CSV file, whatever its encoding and delimiter, skipping titles, comments and empty rows.
 
     `names` are headings that the caller expects; they help to tell the header from a title.
-    Unless `headed`, the header is optional and the table begins at its first row of numbers.
     """
     file = source_label(path)
-    return table_from_text(decode(read_bytes(path), file), file, names, headed=headed, is_array=False)
+    return table_from_text(decode(read_bytes(path), file), file, names, is_array=False)
 
 
 def read_table_with_text(
@@ -155,7 +152,10 @@ def read_table_with_text(
 def table_from_text(
     text: str, file: str, names: Collection[str] = (), *, headed: bool = True, is_array: bool = True
 ) -> Table:
-    """Parse a table. In an array a number is known by its place alone, so no empty cell is passed over."""
+    """Parse a table. Unless `headed`, it begins at its first row of numbers.
+
+    In an array a number is known by its place alone, so no empty cell is passed over.
+    """
     find_header = (lambda sample: layout.find_header(sample, names)) if headed else layout.find_numbers
     return _table(text, file, layout.find_delimiter(text, file, headed), find_header, is_array=is_array)
 

@@ -91,10 +91,8 @@ def _read_stored(path: str) -> Earlier:
         raise InputError(cause, "Upgrade admm4pop.", file=path)
     rows = result["constraints"] if isinstance(result.get("constraints"), list) else []
     known = [row for row in rows if isinstance(row, dict) and isinstance(row.get("multiplier"), float)]
-    names, multipliers = (
-        [str(row.get("name")) for row in known],
-        np.array([row["multiplier"] for row in known]),
-    )
+    names = [str(row.get("name")) for row in known]
+    multipliers = np.array([row["multiplier"] for row in known])
     return Earlier(result["solution"], constraint_names=names, multipliers=multipliers, path=path)
 
 

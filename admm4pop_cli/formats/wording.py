@@ -18,6 +18,10 @@ def quote(value: object) -> str:
     return "empty" if value is None else str(value).lower()[:_LONGEST_QUOTE]
 
 
+def unquoted(word: str) -> str:
+    return word[1:-1] if len(word) > 1 and word[0] == word[-1] and word[0] in "'\"" else word
+
+
 def excerpt_around(text: str, offset: int) -> tuple[str, int]:
     """Return one printable line of `text` around `offset`, and where `offset` falls in it."""
     first, last = max(0, offset - _EXCERPT_REACH), offset + _EXCERPT_REACH

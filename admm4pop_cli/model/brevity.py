@@ -17,8 +17,8 @@ def listed(items: Iterable[str]) -> str:
     return ", ".join([*map(clipped, shown[:_MOST_ITEMS]), *["..."] * (len(shown) > _MOST_ITEMS)])
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def described(value: object) -> str:

@@ -7,10 +7,11 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
+from ..model.brevity import counted
 from ..suite.check import Case, Check
 from .encode import csv_chunks, json_chunks
 from .terminal import columns_table, plain
-from .text import counted, duration, number, printable
+from .text import duration, number, printable
 
 REPORT_VERSION = 1
 

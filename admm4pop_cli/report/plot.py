@@ -79,23 +79,15 @@ def _stages(result: Result) -> list[_Stage]:
     ]
     if (polish := result.polish_history) is not None:
         iteration = len(rows) + np.arange(len(polish["objective"]), dtype=float)
-        stages.append(
-            _Stage(
-                "polish",
-                iteration,
-                polish["infeasibility"],
-                polish["dual_infeasibility"],
-                polish["objective"],
-            )
-        )
+        primal, dual = polish["infeasibility"], polish["dual_infeasibility"]
+        stages.append(_Stage("polish", iteration, primal, dual, polish["objective"]))
     return [stage for stage in stages if len(stage.iteration)]
 
 
 def _mark_handover(axes: Any, stages: list[_Stage]) -> None:
-    if stages[-1].name == "polish":
-        axes.axvspan(
-            stages[-1].iteration[0], stages[-1].iteration[-1], color=_GREY, alpha=0.12, lw=0, label="polish"
-        )
+    name, iteration, *_ = stages[-1]
+    if name == "polish":
+        axes.axvspan(iteration[0], iteration[-1], color=_GREY, alpha=0.12, lw=0, label=name)
 
 
 def _draw_residuals(axes: Any, stages: list[_Stage], tolerance: float) -> None:
@@ -119,13 +111,8 @@ def _draw_objective(axes: Any, stages: list[_Stage], result: Result) -> None:
     if not stages:
         return _leave_empty(axes, "no iterations were needed")
     for stage in stages:
-        _draw_line(
-            axes,
-            stage.iteration,
-            _drawable(stage.objective),
-            _BLUE,
-            "iterate" if stage is stages[0] else None,
-        )
+        label = "iterate" if stage is stages[0] else None
+        _draw_line(axes, stage.iteration, _drawable(stage.objective), _BLUE, label)
     _mark_handover(axes, stages)
     values = _drawable(np.concatenate([stage.objective for stage in stages]))
     levels = [(result.objective, _GREEN, "--", "result"), (result.bound, _ORANGE, ":", "bound")]

@@ -13,10 +13,11 @@ from ..core.arrays import Floats
 from ..core.operations import Operation
 from ..core.polynomials import Polynomials, Term
 from ..formats.foreign.spelling import brackets, inner_terms, operation_of
+from ..model.brevity import counted
 from ..model.problem import Problem
 from ..model.variable import Variable
-from .terminal import columns_table, facts_table, plain
-from .text import counted, number
+from .terminal import columns_table, plain, print_facts
+from .text import number
 
 _ROWS_SHOWN = 12
 _LONGEST_EXPRESSION = 200
@@ -25,11 +26,7 @@ _DIGITS = 10
 
 def print_problem(problem: Problem, file: str, console: Console) -> None:
     console.print(Text.assemble(plain(file, "bold"), ": ", ("valid", "green")))
-    facts = facts_table()
-    for label, value in _facts(problem):
-        facts.add_row(label, plain(value, longest=400))
-    console.print(facts)
-    console.print()
+    print_facts(console, _facts(problem), longest=400)
     console.print(_variables_table(problem))
     _print_remainder(console, len(problem.variables), "more variable")
     if len(problem.constraints):

@@ -1,6 +1,6 @@
 """The QOP for people and for programs. Indices start at 1, as in the paper and in problem files."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, repeat
 from typing import Any
 
@@ -9,10 +9,11 @@ from rich.console import Console
 from scipy import sparse
 
 from ..core.arrays import Floats, Ints
+from ..model.brevity import counted
 from ..reformulate.lifting.qop import NO_CONSTRAINT, QOP
 from .problem import definition_text, expression_text
 from .terminal import columns_table, plain
-from .text import counted, number
+from .text import number
 
 QOP_VERSION = 1
 _ROWS_SHOWN = 12
@@ -117,12 +118,11 @@ def print_qop(qop: QOP, console: Console) -> None:
     )
     console.print(", ".join(sizes))
     negated = "; the file maximizes its negative" if qop.sign < 0 else ""
-    _print_section(
-        console, f"minimize x'Ax/2 + a'x + constant{negated}", 1, lambda _: (_objective_text(qop),)
-    )
+    _print_section(console, f"minimize x'Ax/2 + a'x + constant{negated}", 1, [(_objective_text(qop), "")])
     _print_section(console, "Bx <= b", len(qop.b), _row_cells(qop, qop.B, "<=", qop.b, qop.B_constraint))
     _print_section(console, "Cx == c", len(qop.c), _row_cells(qop, qop.C, "==", qop.c, qop.C_constraint))
-    _print_section(console, "triples", len(qop.triples), lambda row: (_triple_text(*qop.triples[row]),))
+    triples = ((f"{_product(i, j)} == {_name(k)}", "") for i, j, k in qop.triples)
+    _print_section(console, "triples", len(qop.triples), triples)
     _print_variables(qop, console)
 
 
@@ -137,28 +137,20 @@ def _objective_text(qop: QOP) -> str:
     return " + ".join(part for part in parts if part != "0").replace("+ -", "- ") or "0"
 
 
-def _triple_text(i: int, j: int, k: int) -> str:
-    return f"{_product(i, j)} == {_name(k)}"
-
-
 def _row_cells(
     qop: QOP, matrix: sparse.csr_array, relation: str, limits: Floats, constraints: Ints
-) -> Callable[[int], tuple[str, ...]]:
-    def cells(row: int) -> tuple[str, ...]:
-        constraint = int(constraints[row])
+) -> Iterator[tuple[str, str]]:
+    for row, constraint in enumerate(map(int, constraints)):
         source = "" if constraint == NO_CONSTRAINT else qop.flat.problem.constraint_names[constraint]
-        return f"{_sum_text(_row_terms(matrix, row))} {relation} {number(limits[row], _DIGITS)}", source
-
-    return cells
+        yield f"{_sum_text(_row_terms(matrix, row))} {relation} {number(limits[row], _DIGITS)}", source
 
 
-def _print_section(console: Console, title: str, count: int, cells: Callable[[int], tuple[str, ...]]) -> None:
+def _print_section(console: Console, title: str, count: int, rows: Iterable[tuple[str, str]]) -> None:
     if not count:
         return
     table = columns_table(title, "")
-    for row in range(min(count, _ROWS_SHOWN)):
-        text, *source = cells(row)
-        table.add_row(plain(text), *(plain(name, "dim", longest=30) for name in source))
+    for text, source in islice(rows, _ROWS_SHOWN):
+        table.add_row(plain(text), plain(source, "dim", longest=30))
     console.print()
     console.print(table)
     if count > _ROWS_SHOWN:

@@ -41,14 +41,11 @@ def print_ranges(ranges: Sequence[Range], certifies: bool) -> None:
     table = columns_table("name", *figures, "", numeric=figures)
     for found in ranges:
         least, greatest = found.least, found.greatest
-        values = (
-            [least.bound, least.value, greatest.value, greatest.bound]
-            if certifies
-            else [least.value, greatest.value]
-        )
-        table.add_row(
-            plain(found.name, longest=40), *(number(value, _DIGITS) for value in values), _remark(found)
-        )
+        values = [least.value, greatest.value]
+        if certifies:
+            values = [least.bound, *values, greatest.bound]
+        cells = (number(value, _DIGITS) for value in values)
+        table.add_row(plain(found.name, longest=40), *cells, _remark(found))
     console = make_console()
     console.print(table)
     if not certifies:

@@ -8,20 +8,20 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from ..core.arrays import Floats
+from ..model.brevity import counted
 from ..model.problem import Problem
 from ..model.variable import Variable
 from .problem import declaration
 from .terminal import columns_table, plain
-from .text import counted, number, one_line
+from .text import number, one_line
 
 _VARIABLES_SHOWN = 12
 _VECTOR_LINES = 3
 _MATRIX_ROWS = 8
 _DIGITS = 5
 _LONGEST_KEY = 20
-_NEGLIGIBLE_SHARE = (
-    1e-6  # of 1, or of an array's largest entry; the polish ends this far from a bound of zero
-)
+# The polish ends this far from a bound of zero, as a share of 1 or of an array's largest entry.
+_NEGLIGIBLE_SHARE = 1e-6
 _GAP, _DOTS = "  ", "..."
 
 

@@ -6,24 +6,22 @@ from decimal import ROUND_CEILING, Context
 from rich.console import Console
 from rich.text import Text
 
+from ..model.brevity import counted
 from ..model.result import Result
 from .solution import print_solution
-from .terminal import STATUS_STYLES, facts_table, plain
-from .text import counted, duration, number
+from .terminal import plain, print_facts
+from .text import duration, number
 
+_STATUS_STYLES = {"solved": "green", "feasible": "yellow", "inaccurate": "yellow"}  # the others are red
 _MINIMA_SHOWN = 4
 _CONFLICT_SHOWN = 20
 
 
 def print_summary(result: Result, console: Console, is_saved: bool = False) -> None:
-    status = (result.status, f"bold {STATUS_STYLES[result.status]}")
+    status = (result.status, f"bold {_STATUS_STYLES.get(result.status, 'red')}")
     console.print(Text.assemble(plain(result.problem.name, "bold", longest=60), ": ", status))
     console.print(plain(result.message), end="\n\n")
-    facts = facts_table()
-    for label, value in _facts(result):
-        facts.add_row(label, plain(value))
-    console.print(facts)
-    console.print()
+    print_facts(console, _facts(result))
     is_cut = print_solution(result.problem, result.point, console)
     if not is_saved:
         what = "all values, and" if is_cut else "the result, with"

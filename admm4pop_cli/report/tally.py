@@ -1,14 +1,15 @@
 """The progress of many solves, on standard error."""
 
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
 @contextmanager
-def tally(total: int, shown: bool, done: int = 0) -> Iterator[Callable[[str], None]]:
+def tally(total: int, quiet: bool, done: int = 0) -> Iterator[Callable[[str], None]]:
     """Show a passing bar with a count of each outcome so far, and yield the function that counts one."""
-    if not shown:
+    if quiet or not sys.stderr.isatty():
         yield lambda outcome: None
         return
     from rich import progress  # loading it takes as long as fifty small solves
@@ -29,9 +30,8 @@ def tally(total: int, shown: bool, done: int = 0) -> Iterator[Callable[[str], No
 
     def count(outcome: str) -> None:
         counts[outcome] += 1
-        bar.update(
-            task, advance=1, description=", ".join(f"{times} {name}" for name, times in counts.items())
-        )
+        so_far = ", ".join(f"{times} {name}" for name, times in counts.items())
+        bar.update(task, advance=1, description=so_far)
 
     with bar:
         yield count

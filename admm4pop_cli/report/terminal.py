@@ -1,6 +1,7 @@
 """The console that every display draws on."""
 
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,14 +12,6 @@ from rich.text import Text
 
 from .text import one_line
 
-STATUS_STYLES = {
-    "solved": "green",
-    "feasible": "yellow",
-    "inaccurate": "yellow",
-    "infeasible": "red",
-    "unsolved": "red",
-    "unbounded": "red",
-}
 _LOG_WIDTH = 120
 
 
@@ -53,12 +46,15 @@ def plain(text: str, style: str = "", longest: int | None = None) -> Text:
     return Text(one_line(text, longest), style)
 
 
-def facts_table() -> Table:
-    """Make a table with labels on the left, and their values on the right."""
+def print_facts(console: Console, facts: Iterable[tuple[str, str]], longest: int | None = None) -> None:
+    """Print labels on the left and their values on the right, and then an empty line."""
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
-    return table
+    for label, value in facts:
+        table.add_row(label, plain(value, longest=longest))
+    console.print(table)
+    console.print()
 
 
 def columns_table(*headers: str, numeric: tuple[str, ...] = ()) -> Table:

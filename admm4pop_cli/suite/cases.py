@@ -5,7 +5,8 @@ from typing import Any
 
 from ..formats.native.overrides import Target
 from ..formats.numerals import is_numeral
-from ..formats.table import fold_heading, read_table
+from ..formats.table import read_table
+from ..formats.table_layout import fold_heading
 from ..formats.wording import nearest, quote, suggest
 from ..model.errors import InputError
 
@@ -35,10 +36,8 @@ class Cases:
             elif heading in fixed:
                 cause, remedy = f"{quote(heading)} is both a column and given by --set", "Remove one."
             elif not self._parameters:
-                cause, remedy = (
-                    f"no parameter is named {quote(heading)}",
-                    suggest(heading, declared, "parameters"),
-                )
+                cause = f"no parameter is named {quote(heading)}"
+                remedy = suggest(heading, declared, "parameters")
             elif heading in self._labels and (doubt := self._doubt(heading, unset, variables)):
                 cause, remedy = f"no parameter is named {quote(heading)}", f"{doubt} {_AS_LABEL}"
             else:

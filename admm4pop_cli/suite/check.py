@@ -60,11 +60,11 @@ class Check:
         self.certifies = False  # whether any problem read so far is to be certified
         self.unmatched_records = sorted(policy.baseline.keys() - matches.values())
 
-    def run(self, runner: Runner, on_case: Callable[[Case], None]) -> None:
+    def run(self, runner: Runner, on_verdict: Callable[[str], None]) -> None:
         with closing(runner.run(self._files, self._job)) as answers:
             for name, answer in answers:
                 self._ended[name] = self._judge(name, answer)
-                on_case(self._ended[name])
+                on_verdict(self._ended[name].verdict)
 
     def data_files(self) -> list[str]:
         """List every file that the problems read."""

@@ -8,9 +8,8 @@ import numpy as np
 
 from ..model.problem import Expectation, Sense
 from .baseline import Record
-from .jobs import Answer
+from .jobs import FEASIBLE, Answer
 
-_FEASIBLE = ("solved", "feasible")
 _RANKS = {"unsolved": 0, "inaccurate": 1, "feasible": 2, "solved": 3}
 _SLOWDOWN_FLOOR_SECONDS = 0.1
 
@@ -28,7 +27,7 @@ def against_expectation(answer: Answer, expect: Expectation, sense: Sense | None
         wanted = " or ".join(expect.status)
         return [Finding("failed", f"{answer.status}, expected {wanted}: {answer.message}")]
     findings: list[Finding] = []
-    if answer.status in (*_FEASIBLE, "inaccurate"):
+    if answer.status in (*FEASIBLE, "inaccurate"):
         if expect.objective is not None:
             findings += _objective(answer, expect.objective, expect, sense)
         # A better objective belongs to another point than the expected one.
@@ -47,7 +46,7 @@ def against_record(
     if answer.status != record.status:
         verdict: Any = "improved" if _is_progress(record.status, answer.status) else "failed"
         findings.append(Finding(verdict, f"{answer.status}, was {record.status}"))
-    comparable = {answer.status, record.status} <= set(_FEASIBLE) or (
+    comparable = {answer.status, record.status} <= set(FEASIBLE) or (
         answer.status == record.status == "inaccurate"
     )
     if comparable and record.objective is not None:

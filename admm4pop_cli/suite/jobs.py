@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 SOLVER_MODULE = "admm4pop_cli.solver.driver"  # the children load it, and their parent need not
 
+FEASIBLE = ("solved", "feasible")  # the statuses that come with a feasible point
 BUNDLE_SECONDS = 0.2
 """Quick jobs travel together, about this much work at a time."""
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -16,12 +17,11 @@ from ..model.errors import InputError
 from ..model.problem import Problem, Sense
 from ..model.settings import Settings
 from ..reformulate.algebra.rows import linear_rows
-from .jobs import Answer, Job
+from .jobs import FEASIBLE, Answer, Job
 from .runner import Runner
 
 SENSES: tuple[Sense, Sense] = ("minimize", "maximize")
 _SIGNS = {"minimize": 1.0, "maximize": -1.0}
-_FEASIBLE = ("solved", "feasible")
 
 
 @dataclass(frozen=True)
@@ -53,14 +53,14 @@ class Ranges:
         self._answers: dict[tuple[int, Sense], Answer] = {}
         self._attained = {sense: np.full(len(chosen), math.nan) for sense in SENSES}
 
-    def run(self, runner: Runner, on_answer: Callable[[Answer], None]) -> None:
+    def run(self, runner: Runner, on_status: Callable[[str], None]) -> None:
         tasks = [(entry, sense) for entry in range(len(self.names)) for sense in SENSES]
         with closing(runner.run(tasks, self._job, self._reference())) as answers:
             for task, answer in answers:
                 self._note_point(answer)
                 bound = answer.bound and _SIGNS[task[1]] * answer.bound
                 self._answers[task] = replace(answer, point=None, bound=bound)
-                on_answer(answer)
+                on_status(answer.status)
 
     @property
     def has_begun(self) -> bool:
@@ -96,7 +96,7 @@ class Ranges:
 
     def _note_point(self, answer: Answer) -> None:
         """A feasible point counts for every entry, whichever it was sought for."""
-        if answer.status in _FEASIBLE and answer.point is not None:
+        if answer.status in FEASIBLE and answer.point is not None:
             values = self._problem.symbol_values(answer.point)[self._symbols]
             for sense, extreme in zip(SENSES, (np.fmin, np.fmax), strict=True):
                 self._attained[sense] = extreme(self._attained[sense], values)
@@ -128,26 +128,21 @@ def _entries_named(problem: Problem, name: str, entries: VariableEntries) -> Ite
     definitions = {normal_name(key): definition for key, definition in problem.named_definitions.items()}
     # Other formats have scalars with names such as x[1].
     declared, subscript = (name, None) if normal_name(name) in variables else split_entry_name(name)
-    file = next(iter(problem.input_files), None)
-    if variable := variables.get(normal_name(declared)):
+    file, key = next(iter(problem.input_files), None), normal_name(declared)
+    if variable := variables.get(key):
         if subscript is None:
-            yield from zip(
-                variable.entry_names(), range(variable.offset, variable.offset + variable.size), strict=True
-            )
+            yield from zip(variable.entry_names(), count(variable.offset))
         else:
             entry = find_entry(variable, subscript, entries)
             yield variable.entry_name(entry), variable.offset + entry
-    elif definition := definitions.get(normal_name(declared)):
+    elif definition := definitions.get(key):
         if subscript is None:
             yield from zip(definition.entry_names, definition.symbols.tolist(), strict=True)
         elif (place := EntryFinder(definition.entry_names).find(subscript)) is not None:
             yield definition.entry_names[place], int(definition.symbols[place])
         else:
-            raise InputError(
-                f"there is no entry {quote(name)}",
-                suggest(name, definition.entry_names, "entries"),
-                file=file,
-            )
+            remedy = suggest(name, definition.entry_names, "entries")
+            raise InputError(f"there is no entry {quote(name)}", remedy, file=file)
     else:
         cause = f"{quote(declared)} is not a variable, or a definition that holds one"
         raise InputError(cause, suggest(declared, [*variables, *definitions], "names"), file=file)

@@ -99,6 +99,5 @@ def _position(text: str, scalar: Any, offset: int) -> tuple[int, int | None]:
     found = next(itertools.islice(_VISIBLE.finditer(source), max(len(wanted) - 1, 0), None), None)
     if not found or "".join(source[: found.end()].split()) != wanted:  # Escapes shift the count.
         return line + 1, None
-    return line + 1 + source.count("\n", 0, found.start()), found.start() - source.rfind(
-        "\n", 0, found.start()
-    ) + at_end
+    above = source[: found.start()]
+    return line + 1 + above.count("\n"), len(above) - above.rfind("\n") + at_end

@@ -3,6 +3,7 @@
 The document itself is left as it is, so that errors can name its entries as they were written.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from ...model.settings import RULES
@@ -44,23 +45,22 @@ def _fold_keys(content: dict[str, Any]) -> dict[str, Any]:
     return folded
 
 
+def _fold_inside(entries: dict[str, Any], has_our_keys: Callable[[dict[str, Any]], bool]) -> dict[str, Any]:
+    normal = dict(entries)
+    for name, entry in entries.items():
+        if isinstance(entry, dict) and has_our_keys(entry):
+            with Inside(name):
+                normal[name] = _fold_keys(entry)
+    return normal
+
+
 def _sources(values: dict[str, Any]) -> dict[str, Any]:
     """Fold the keys of each value that names a CSV file. Any other map has the user's own keys."""
-    normal = dict(values)
-    for name, value in values.items():
-        if isinstance(value, dict) and "csv" in map(fold_key, value):
-            with Inside(name):
-                normal[name] = _fold_keys(value)
-    return normal
+    return _fold_inside(values, lambda value: "csv" in map(fold_key, value))
 
 
 def _tables(tables: dict[str, Any]) -> dict[str, Any]:
-    normal = dict(tables)
-    for name, table in tables.items():
-        if isinstance(table, dict):
-            with Inside(name):
-                normal[name] = _fold_keys(table)
-    return normal
+    return _fold_inside(tables, lambda _: True)
 
 
 def _variables(variables: dict[str, Any]) -> dict[str, Any]:

@@ -83,9 +83,7 @@ def _explain(error: jsonschema_rs.ValidationError, document: dict[str, Any]) -> 
     path, value = follow(document, tuple(error.instance_path))
     *steps, keyword = error.schema_path
     schema = follow(_schema(), tuple(steps))[1]
-    if keyword == "additionalProperties":
-        return _unknown_key(next(key for key in value if key not in schema["properties"]), schema, path)
-    if keyword == "required":
+    if keyword in ("additionalProperties", "required"):
         if unknown := [key for key in value if key not in schema["properties"]]:
             return _unknown_key(unknown[0], schema, path)
         return EntryError(f"the key {schema['required'][0]!r} is missing", "Add it.", path)

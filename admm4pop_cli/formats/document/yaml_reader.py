@@ -174,13 +174,11 @@ class _Builder:
             return
         first, end = event.start_mark, event.end_mark
         in_list = type(self.stack[-1].content) is list and not event.style
-        if (
-            line := _find_new_constraint(self.lines[first.line : end.line + bool(end.column)], in_list)
-        ) is not None:
+        line = _find_new_constraint(self.lines[first.line : end.line + bool(end.column)], in_list)
+        if line is not None:
+            cause = "two constraints seem to run together"
             remedy = "Give each its own entry, equally indented; break a chain after an operator."
-            raise InputError(
-                "two constraints seem to run together", remedy, file=self.file, line=first.line + line + 1
-            )
+            raise InputError(cause, remedy, file=self.file, line=first.line + line + 1)
 
 
 def _find_new_constraint(source: list[str], in_list: bool) -> int | None:

@@ -108,10 +108,7 @@ def reordering(wanted: LaneDimension, given: LaneDimension, token: int) -> Ints 
         key = wanted.labels[int(places.argmin())]
         cause = f"{quote(key)} is a key of {quote(wanted.name)}, but not of {quote(given.name)}"
         match = nearest(key, [given.labels[place] for place in np.flatnonzero(wanted.find(given.codes) < 0)])
-        remedy = (
-            f"Is it {quote(match)} there?"
-            if match
-            else "Entries go together by key. Does a matrix need transpose()?"
-        )
+        by_key = "Entries go together by key. Does a matrix need transpose()?"
+        remedy = f"Is it {quote(match)} there?" if match else by_key
         raise ExpressionError(cause, remedy, token)
     return places if (places != np.arange(len(places))).any() else None

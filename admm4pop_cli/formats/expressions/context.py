@@ -47,10 +47,8 @@ class Context:
     def whole(self, node: Node, scope: Scope, what: str) -> Whole:
         return scope.whole(self.constant(node, scope, what), what, node.token)
 
-    def lay_out(
-        self, dimensions: tuple[LaneDimension, ...], scope: Scope, token: int, what: str = "entries"
-    ) -> Layout:
-        layout = Layout.of(dimensions, scope, token, what)
+    def lay_out(self, dimensions: tuple[LaneDimension, ...], scope: Scope, token: int) -> Layout:
+        layout = Layout.of(dimensions, scope, token)
         self.spend(layout.scope.count, token)
         return layout
 
@@ -81,11 +79,8 @@ class Context:
             return quantities, scope, None  # type: ignore[return-value]
         entries, layout = self.aligned(quantities, nodes, scope)
         scope = scope if layout is None else layout.scope
-        return (
-            [scope.numeric(entry, node.token) for entry, node in zip(entries, nodes, strict=True)],
-            scope,
-            layout,
-        )
+        values = [scope.numeric(entry, node.token) for entry, node in zip(entries, nodes, strict=True)]
+        return values, scope, layout
 
     def aligned(
         self, quantities: list[Quantity], nodes: Sequence[Node], scope: Scope

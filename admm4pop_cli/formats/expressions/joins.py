@@ -57,16 +57,11 @@ class Join:
 
     def _equal_pairs(self, equalities: list[tuple[Comparison, tuple[Side, Side]]]) -> Ints:
         context = self.context
-        wanted, offered = shared_codes(
-            [
-                comparable(
-                    operand(context, outer.node, self.outer),
-                    operand(context, inner.node, self.items),
-                    each.token,
-                )
-                for each, (outer, inner) in equalities
-            ]
-        )
+        keys = []
+        for comparison, (outer, inner) in equalities:
+            sides = operand(context, outer.node, self.outer), operand(context, inner.node, self.items)
+            keys.append(comparable(*sides, comparison.token))
+        wanted, offered = shared_codes(keys)
         matches = np.bincount(offered, minlength=len(wanted) + len(offered))
         token = equalities[0][0].token
         check_limit(float(matches[wanted].sum()), limits.MAX_RANGE_LENGTH, "index values", token)

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...model.errors import InputError
-from ..numerals import PLAIN_NUMBER
+from ..numerals import PLAIN_NUMBER, WHOLE_TOLERANCE
 from ..wording import quote
 from .tokens import ExpressionError
 
@@ -24,7 +24,6 @@ EMPTY_KEY = 1
 TABLE_AS_NUMBERS = "A table's numbers are in row.column, table.column, or table[:, :] for all as a matrix."
 _WHOLE = re.compile(r"([-+]?[0-9]{1,15})(?:[.,]00?)?")
 _LARGEST_WHOLE = 1e15
-_WHOLE_TOLERANCE = 1e-9
 
 
 class KeyCodes:
@@ -45,7 +44,7 @@ class KeyCodes:
 
 def codes_of_numbers(values: float | Floats) -> Ints:
     whole = np.rint(np.clip(np.nan_to_num(values), -_LARGEST_WHOLE, _LARGEST_WHOLE))
-    return np.where(np.abs(values - whole) <= _WHOLE_TOLERANCE, 2 * whole.astype(np.int64), NO_KEY)
+    return np.where(np.abs(values - whole) <= WHOLE_TOLERANCE, 2 * whole.astype(np.int64), NO_KEY)
 
 
 class Column:
@@ -139,6 +138,11 @@ class Cells:
 
     def text_at(self, lane: int) -> str:
         return self.column.text(self.cell_at(lane))
+
+    def require_keys(self) -> None:
+        if (is_empty := self.codes == EMPTY_KEY).any():
+            cell = self.cell_at(int(is_empty.argmax()))
+            raise self.column.fault(cell, "is not a key", "Fill in the key, or delete the row.", 0)
 
 
 def all_cells(column: Column, table: Rows | None = None) -> Cells:

@@ -110,11 +110,8 @@ def _items(context: Context, part: Range, scope: Scope) -> Lanes:
         isinstance(node, Name) and context.names.is_collection(node.name) and len(node.indices) < 2
     )
     if (is_collection or isinstance(node, Span | Listing)) and not isinstance(source.entry, list):
-        label = (
-            source.entry
-            if isinstance(source.entry, Cells)
-            else np.broadcast_to(pinned(source.entry), len(owner))
-        )
+        entry = source.entry
+        label = entry if isinstance(entry, Cells) else np.broadcast_to(pinned(entry), len(owner))
     else:
         label = np.arange(1.0, len(owner) + 1) - np.searchsorted(owner, owner)
     return Lanes(Scope(len(owner), dict(zip(part.indices, entries, strict=True))), owner, [label])

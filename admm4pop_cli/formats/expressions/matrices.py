@@ -58,11 +58,8 @@ def triple_product(
     factors = [layout.scope.numeric(middle.entry, first)]
     for vector, dimension, coordinate in zip(ends, layout.dimensions, layout.coordinates(), strict=True):
         order = reordering(dimension, vector.dimensions[0], vector.layout.token)
-        factors.append(
-            _numbers_at(
-                context, vector, layout.owner, [coordinate if order is None else order[coordinate]], first
-            )
-        )
+        places = coordinate if order is None else order[coordinate]
+        factors.append(_numbers_at(context, vector, layout.owner, [places], first))
     body = context.arithmetic.multiply(factors, layout.scope, second)
     return context.arithmetic.fold("sum", body, layout.scope, layout.owner, scope, second)
 

@@ -16,7 +16,8 @@ indices    = "[" index {"," index} "]"
 index      = ":" | expression [".." sum]
 """
 
-from collections.abc import Container
+from collections.abc import Callable, Container
+from typing import TypeVar
 
 from .. import limits
 from . import hints
@@ -62,6 +63,8 @@ from .tokens import (
     superscript_value,
     text_value,
 )
+
+_Item = TypeVar("_Item")
 
 _SIGNS = frozenset("+-")
 _INFIXES = frozenset({"@", "%", "//"})
@@ -115,11 +118,7 @@ class _Parser(Cursor):
 
     def range(self) -> Range:
         is_bracketed = self.accept("(")
-        token, indices = self.position, [self.index_name()]
-        while self.accept(","):
-            indices.append(self.index_name())
-        if is_bracketed:
-            self.expect(")")
+        token, indices = self.position, self.separated(self.index_name, ")" if is_bracketed else None)
         self.expect("in")
         source, before = self.source(), self.operands
         conditions = []
@@ -172,7 +171,7 @@ class _Parser(Cursor):
 
     def tuple_membership(self) -> Condition:
         self.expect("(")
-        items = self.expressions(")")
+        items = self.separated(self.expression, ")")
         negated, token = self.accept_connective("not"), self.position
         self.expect("in")
         membership = Membership(token, items, self.source())
@@ -184,11 +183,10 @@ class _Parser(Cursor):
         if negated or self.tokens[self.position] == "in":
             token = self.position
             self.expect("in")
-            membership = (
-                self.one_of(token, left)
-                if self.accept("[")
-                else Membership(token, [left.node], self.source())
-            )
+            if self.accept("["):
+                membership = self.one_of(token, left)
+            else:
+                membership = Membership(token, [left.node], self.source())
             return Negation(membership) if negated else membership
         comparisons: list[Condition] = []
         while operator := COMPARISONS.get(self.tokens[self.position]):
@@ -201,10 +199,7 @@ class _Parser(Cursor):
 
     def one_of(self, token: int, left: Side) -> Condition:
         """Parse `a in [b, c]` as equalities, which a join can use."""
-        sides = [self.side()]
-        while self.accept(","):
-            sides.append(self.side())
-        self.expect("]")
+        sides = self.separated(self.side, "]")
         return _joined("or", [Comparison(token, "==", left, side) for side in sides])
 
     def expression(self) -> Node:
@@ -220,11 +215,13 @@ class _Parser(Cursor):
         self.depth -= 1
         return node
 
-    def expressions(self, closer: str) -> list[Node]:
-        items = [self.expression()]
+    def separated(self, parse: Callable[[], _Item], closer: str | None = None) -> list[_Item]:
+        """Parse items between commas, and then the closing bracket if there is one."""
+        items = [parse()]
         while self.accept(","):
-            items.append(self.expression())
-        self.expect(closer)
+            items.append(parse())
+        if closer:
+            self.expect(closer)
         return items
 
     def sum(self) -> Node:
@@ -302,7 +299,7 @@ class _Parser(Cursor):
             is_function = token in FIXED_FUNCTIONS or (token in FUNCTIONS and not self.is_taken(token))
             return self.call(position) if is_function and self.accept("(") else self.reference(position)
         if token == "[":
-            return Listing(position, self.expressions("]"))
+            return Listing(position, self.separated(self.expression, "]"))
         if (text := text_value(token)) is None:
             raise hints.unexpected(self.tokens, position, hints.OPERAND)
         return Text(position, text)
@@ -324,7 +321,7 @@ class _Parser(Cursor):
     def indices(self) -> tuple[Node | Colon, ...]:
         if not self.accept("["):
             return ()
-        indices = [self.index()]
+        indices = [self.index()]  # a call of `separated` at each level could exhaust Python's stack
         while self.accept(","):
             indices.append(self.index())
         self.expect("]")

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.arrays import Flags, Ints
 from .. import limits
+from ..numerals import WHOLE_TOLERANCE
 from ..tracing import pinned, unpinned
 from .keys import Cells
 from .terms import Constant, Term, Value, Whole, pick, symbol_degree, take_lanes
@@ -17,7 +18,6 @@ from .tokens import ExpressionError
 
 NOT_FINITE = "Coefficients must be finite, which means below about 1e308."
 
-_WHOLE_TOLERANCE = 1e-9  # so that 0.1*30 counts as 3
 _LARGEST_WHOLE = 2.0**53
 
 Entry = Value | Cells
@@ -105,7 +105,7 @@ class Scope:
         # Clipped so that the conversion is exact; a later check refuses anything this large.
         clipped = np.clip(value, -_LARGEST_WHOLE, _LARGEST_WHOLE)
         rounded = np.rint(clipped)
-        if (lane := self.find_fault(~(np.abs(clipped - rounded) <= _WHOLE_TOLERANCE))) is not None:
+        if (lane := self.find_fault(~(np.abs(clipped - rounded) <= WHOLE_TOLERANCE))) is not None:
             raise self.error(lane, f"{what} is {at_lane(value, lane):.15g}", "Give a whole number.", token)
         return rounded.astype(np.int64) if isinstance(value, np.ndarray) else int(np.nan_to_num(rounded))
 

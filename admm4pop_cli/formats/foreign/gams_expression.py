@@ -6,13 +6,12 @@ from copy import copy
 
 from ...model.errors import InputError
 from .. import limits
+from ..numerals import NUMBER
 from ..wording import quote
 from .algebra import NOT_POLYNOMIAL, Algebra, Value, check_finite, is_function
 from .gams_source import CONVERT_FIRST
 
-_TOKEN = re.compile(
-    r"\s*+((?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?|[A-Za-z_]\w*+|\*\*|\.\.|=[A-Za-z]=|\S|$)"
-)
+_TOKEN = re.compile(rf"\s*+({NUMBER}|[A-Za-z_]\w*+|\*\*|\.\.|=[A-Za-z]=|\S|$)")
 QUOTED = r"""'[^'\n]*+'|"[^"\n]*+\""""
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _POWERS = ("power", "rpower", "vcpower", "cvpower")

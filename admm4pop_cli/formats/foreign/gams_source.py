@@ -4,7 +4,7 @@ import re
 
 from ...model.errors import InputError
 from .. import limits
-from ..wording import quote
+from ..wording import quote, unquoted
 from .places import on_line
 
 CONVERT_FIRST = "Let GAMS write a scalar model first, with its CONVERT solver."
@@ -79,7 +79,7 @@ class _Source:
         if name in ("if", "ifi"):
             return self._condition(rest, fold=name == "ifi")
         if name in ("set", "setglobal", "setlocal") and (setting := _SETTING.match(rest)):
-            self._variables[setting[1].lower()] = _unquoted(setting[2])
+            self._variables[setting[1].lower()] = unquoted(setting[2])
         elif name == "macro" and (macro := _MACRO.match(rest)):
             self._macros[macro[1].lower()] = (_NAME.findall((macro[2] or "").lower()), macro[3])
         elif name == "goto" and rest:
@@ -107,7 +107,7 @@ class _Source:
         elif name is not None:
             holds = name.lower() in self._variables
         else:
-            left, right = _unquoted(left), _unquoted(right)
+            left, right = unquoted(left), unquoted(right)
             holds = left.lower() == right.lower() if fold else left == right
         if holds != bool(negated):
             return consequence
@@ -175,7 +175,3 @@ def _arguments(text: str, start: int) -> tuple[list[str], int]:
         if depth == 0:
             return arguments, mark.end()
     return [], start
-
-
-def _unquoted(word: str) -> str:
-    return word[1:-1] if len(word) > 1 and word[0] == word[-1] and word[0] in "'\"" else word

@@ -8,10 +8,11 @@ only the spaces around them mark off, so a file of theirs that fails is read aga
 import re
 
 from ...model.errors import InputError
+from ..numerals import NUMBER
 from ..wording import quote
 from .lp_formulas import declared_words
 from .lp_headings import split_sections
-from .lp_tokens import NUMBER, OPERATOR, RELATIONS, SUBSCRIPT, TOKEN, Section, is_name, is_number
+from .lp_tokens import OPERATOR, RELATIONS, SUBSCRIPT, TOKEN, Section, is_name, is_number
 from .places import placed
 
 _SIGNATURE = re.compile(

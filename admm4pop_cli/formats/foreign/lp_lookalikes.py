@@ -66,11 +66,8 @@ class Judge:
     def _is_variable(self, candidate: Candidate) -> bool:
         known = self._variables.issuperset(candidate.written.split())
         indented = candidate.indent > self._heading.indent
-        if (
-            candidate is self._candidates[-1]
-            and candidate.body.kind == "end"
-            and candidate.body.peek() == END
-        ):
+        is_last = candidate is self._candidates[-1]
+        if is_last and candidate.body.kind == "end" and candidate.body.peek() == END:
             return known and indented  # if so, the file was cut short
         if not self._fits_as_variable(candidate):
             return False

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from ...model.errors import InputError
+from ..numerals import NUMBER
 from ..wording import quote
 from .places import placed
 
@@ -16,7 +17,6 @@ RELATIONS = {
 }
 INFINITE_WORDS = ("inf", "infinity")
 
-NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 OPERATOR = r"[<>=]=|=[<>]|<?->|\S"
 SUBSCRIPT = r"\[(?:[^\s\[\]]|\[[^\s\[\]]*+\])++\]"
 """A bracket that touches a name cannot open a sum, so it is part of the name: ship[San-Diego,2]."""

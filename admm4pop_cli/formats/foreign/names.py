@@ -3,6 +3,10 @@
 from collections.abc import Callable, Sequence
 
 
+def numbered(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{number}" for number in range(1, count + 1)]
+
+
 def distinct(names: Sequence[str], respell: Callable[[str], str] = str) -> list[str]:
     """Return each name as `respell` has it, with a number added where that spelling is taken.
 

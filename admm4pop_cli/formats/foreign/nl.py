@@ -11,6 +11,7 @@ from ..wording import quote
 from . import without_gzip_suffix
 from .algebra import check_finite, terms_of
 from .draft import Column, Draft, Row
+from .names import numbered
 from .nl_expression import ExpressionReader
 from .nl_header import Header
 from .nl_stream import Stream, open_stream
@@ -22,11 +23,11 @@ _SET_SUFFIXES = ("sos", "sosno")
 def read(data: bytes, path: str) -> Problem:
     header, stream = open_stream(data, path)
     column_file, row_file = (_name_file(path, suffix) for suffix in (".col", ".row"))
-    column_names = _read_names(column_file, header.variables, 0) or _numbered("x", header.variables)
+    column_names = _read_names(column_file, header.variables, 0) or numbered("x", header.variables)
     row_names = _read_names(row_file, header.constraints, 1)
     draft = Draft(
         [Column(name) for name in column_names],
-        [Row(name) for name in row_names or _numbered("c", header.constraints)],
+        [Row(name) for name in row_names or numbered("c", header.constraints)],
     )
     segments = _Segments(header, stream, draft)
     segments.read()
@@ -35,10 +36,6 @@ def read(data: bytes, path: str) -> Problem:
     for index in header.binaries():
         draft.columns[index].make_binary()
     return replace(draft.finish(), input_files=tuple(file for file in (column_file, row_file) if file))
-
-
-def _numbered(prefix: str, count: int) -> list[str]:
-    return [f"{prefix}{number}" for number in range(1, count + 1)]
 
 
 def _name_file(path: str, suffix: str) -> str | None:

@@ -64,16 +64,15 @@ def _rows(problem: Problem, flattener: Flattener) -> Iterator[Row]:
 def _losses(problem: Problem, kept_sums: int) -> list[str]:
     lower, upper = problem.constraint_lower, problem.constraint_upper
     sizes = np.abs(np.concatenate([problem.lower, problem.upper, lower, upper]))
+    is_two_sided = np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
     notes = {
         "starting values are left out": not np.isnan(problem.start).all(),
         "the solver block is left out": bool(problem.solver),
         "the expect block is left out": problem.expect is not None,
         "there is no objective, so 0 is minimized": problem.sense is None,
-        "each two-sided constraint is now two, NAME_lower and NAME_upper": (
-            np.isfinite(lower) & np.isfinite(upper) & (lower != upper)
-        ).any(),
+        "each two-sided constraint is now two, NAME_lower and NAME_upper": is_two_sided.any(),
         f"bounds of {INFINITY:g} or more will read as infinite": (
-            np.isfinite(sizes) & (sizes >= INFINITY)
+            sizes[np.isfinite(sizes)] >= INFINITY
         ).any(),
         f"{kept_sums:,} of the bracketed sums stay factored, each with a variable and a row": kept_sums > 0,
     }
@@ -90,11 +89,8 @@ def _rename(what: str, items: Sequence[Column | Row]) -> list[str]:
 
 def _respell(name: str) -> str:
     name = plain_name(name, "[^A-Za-z0-9!#$%&;?@_]")[:_LONGEST_NAME]
-    return (
-        f"x_{name}"
-        if not name or name[0].isdigit() or name.lower() in _RESERVED or is_heading(name)
-        else name
-    )
+    is_refused = not name or name[0].isdigit() or name.lower() in _RESERVED or is_heading(name)
+    return f"x_{name}" if is_refused else name
 
 
 def _in_order(objective: list[Term], rows: list[Row], columns: dict[int, Column]) -> list[Term]:

@@ -11,6 +11,7 @@ from ..text import decode
 from ..wording import quote, suggest
 from .algebra import check_degree, whole_exponent
 from .draft import Column, Draft, Row, check_size
+from .names import numbered
 
 _SENSES: dict[str, Sense] = {"inf": "minimize", "min": "minimize", "sup": "maximize", "max": "maximize"}
 _SETS = {"=0": (0.0, 0.0), "==0": (0.0, 0.0), ">=0": (0.0, math.inf), "<=0": (-math.inf, 0.0)}
@@ -66,7 +67,7 @@ def _variable_names(document: dict[str, Any], file_size: int) -> list[str]:
     if names and count != len(names):
         raise InputError(f"'nvar' is {count}, but {len(names)} variables are named")
     check_size(count, 0, file_size)
-    return names or [f"x{number}" for number in range(1, count + 1)]
+    return names or numbered("x", count)
 
 
 def _sense(word: str) -> Sense:

@@ -35,17 +35,12 @@ _UNREAD = {
 _NAMES = {extension: name for extensions, name in _UNREAD.items() for extension in extensions.split()}
 _PACKED = re.compile(rb"(?P<bzip2>BZh[1-9]1AY)|(?P<xz>\xfd7zXZ)|(?P<zstd>\x28\xb5\x2f\xfd)")
 _MATHOPTFORMAT = re.compile(rb'"version"\s*+:\s*+\{\s*+"m(?:aj|in)or"')
+_LP_HEADING = rb"(?i)\A(?:\s*+\\.*+)*+\s*+(?:min|max)(?:imi[sz]e|imum)?\s"
 # The formats that are read, by how their files begin.
 _BEGINNINGS = {
     ("an MPS", ".mps"): rb"(?m)^ROWS\s*\n\s*+[NLGE]\s",
     ("an AMPL", ".nl"): rb"\A[gb]\d[ \t\d]*+(?:#.*)?\r?\n[ \t]*+\d++[ \t]++\d",
-    (
-        "an LP",
-        ".lp",
-    ): (
-        rb"(?i)\A(?:\s*+\\.*+)*+\s*+(?:min|max)(?:imi[sz]e|imum)?\s"
-        rb"[\s\S]*?\n[ \t]*+(?:subject|s\.?t|bounds|end)\b"
-    ),
+    ("an LP", ".lp"): _LP_HEADING + rb"[\s\S]*?\n[ \t]*+(?:subject|s\.?t|bounds|end)\b",
     ("a GAMS", ".gms"): rb"(?im)^(?:\w+[ \t]+)?variables?\s++\w[^:;]*+;",
 }
 # A key of a problem file or of POEMA's, after any byte-order mark.

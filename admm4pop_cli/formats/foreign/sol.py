@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ...core.arrays import Floats, reduce_segments, sum_by
-from ...core.polynomials import Polynomials
+from ... import core
+from ...core.arrays import Floats
 from ...model.result import Result
 from .spelling import number
 
@@ -70,30 +70,11 @@ def _bound_suffixes(result: Result) -> list[str]:
 
 
 def _reduced_costs(result: Result) -> Floats:
-    """Return the Lagrangian's gradient, carried back through the definitions one level at a time."""
+    """Return the gradient of the Lagrangian, carried back through the definitions."""
     problem = result.problem
     values = problem.symbol_values(result.point)
-    gradient = _gradient(problem.objective, np.ones(1), values)
-    gradient -= _gradient(problem.constraints, result.multipliers, values)
-    definitions = problem.tangent_definitions(values)
-    for _ in range(len(definitions)):
-        weights = gradient[problem.size :].copy()
-        if not weights.any():
-            break
-        gradient[problem.size :] = 0
-        gradient += _gradient(definitions, weights, values)
+    gradient = np.zeros(len(values))
+    core.add_gradients(problem.objective, values, np.ones(1), gradient)
+    core.add_gradients(problem.constraints, values, -result.multipliers, gradient)
+    core.add_gradients(problem.tangent_definitions(values), values, gradient[problem.size :], gradient)
     return gradient[: problem.size]
-
-
-@np.errstate(all="ignore")
-def _gradient(rows: Polynomials, weights: Floats, values: Floats) -> Floats:
-    """Return the gradient, in the symbols, of the weighted sum of `rows`."""
-    bases, term = values[rows.symbol], rows.factor_term
-    factors = bases**rows.power
-    vanishes = factors == 0
-    factors[vanishes] = 1.0
-    products = reduce_segments(np.multiply, factors, rows.term_start, 1.0)
-    products *= rows.coefficient * weights[rows.term_row]
-    other_zeros = sum_by(term, vanishes.astype(np.float64), len(products))[term] - vanishes
-    others = np.where(other_zeros > 0, 0.0, products[term] / factors)
-    return sum_by(rows.symbol, others * rows.power * bases ** (rows.power - 1), len(values))

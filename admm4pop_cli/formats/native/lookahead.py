@@ -1,6 +1,6 @@
 """Entries that are each within the limits may pass them together. That is told before the first is built."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -9,6 +9,7 @@ from ..document.entries import Path
 from ..expressions.forecast import Forecast
 from ..expressions.reader import ExpressionReader
 from ..expressions.rows import OPERANDS
+from .order import texts_in
 
 ALL_ENTRIES = "entries in all parameters"
 # Before an entry that takes this share of a limit, all that follow are counted: a hundred times at most.
@@ -43,15 +44,6 @@ class Lookahead:
         if section in ("parameters", "sets") and isinstance(entry, str):
             return forecast(entry, section == "sets")
         if section in ("parameters", "define"):
-            return Forecast(sum(forecast(text, False).operands for text in _texts_with_loops(entry)))
+            # Texts without a loop may be long or many, and are not worth parsing twice.
+            return Forecast(sum(forecast(text, False).operands for text in texts_in(entry) if "for" in text))
         return Forecast()
-
-
-def _texts_with_loops(entry: Any) -> Iterator[str]:
-    """Yield the texts with a `for`. Others may be long or many, and are not worth parsing twice."""
-    if isinstance(entry, str) and "for" in entry:
-        yield entry
-    elif isinstance(entry, list) or (isinstance(entry, dict) and "csv" not in entry):
-        for item in entry.values() if isinstance(entry, dict) else entry:
-            if type(item) is not float:
-                yield from _texts_with_loops(item)

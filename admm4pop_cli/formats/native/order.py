@@ -21,17 +21,22 @@ def in_order_of_use(entries: Mapping[Path, Any]) -> list[Path]:
     except graphlib.CycleError as error:
         first, *others = error.args[1][:-1]
         through = f", through {list_some(path[-1] for path in others)}" if others else ""
+        is_definition = first[0] == "define"
         remedy = (
-            "Give one a value."
-            if first[0] != "define"
-            else "For a recurrence, use a variable and a constraint."
+            "For a recurrence, use a variable and a constraint." if is_definition else "Give one a value."
         )
         raise EntryError(f"this depends on itself{through}", remedy, first) from None
 
 
-def _words(value: Any) -> Iterator[str]:
-    if isinstance(value, list) or (isinstance(value, dict) and "csv" not in value):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _words(item)
-    elif isinstance(value, str) and not PLAIN_NUMBER.fullmatch(value):
-        yield from words_of(value)
+def texts_in(entry: Any) -> Iterator[str]:
+    """Yield the expressions in nested lists and maps. A map that names a CSV file holds none."""
+    if isinstance(entry, str):
+        yield entry
+    elif isinstance(entry, list) or (isinstance(entry, dict) and "csv" not in entry):
+        for item in entry.values() if isinstance(entry, dict) else entry:
+            if type(item) is not float:
+                yield from texts_in(item)
+
+
+def _words(entry: Any) -> Iterator[str]:
+    return (word for text in texts_in(entry) if not PLAIN_NUMBER.fullmatch(text) for word in words_of(text))

@@ -9,7 +9,6 @@ from ...model.errors import InputError
 from .. import limits
 from ..document.entries import EntryError
 from ..expressions.keys import (
-    EMPTY_KEY,
     NO_KEY,
     Axis,
     Cells,
@@ -48,11 +47,8 @@ def _listed(name: str, column: Column) -> Stored:
     axis = Axis(name, all_cells(column))
     for place, text in enumerate(column.texts):
         if not text or (len(column) == 1 and ".." in text and text[0].isdigit()):
-            remedy = (
-                "Write a range without brackets, as in hours: 1..24."
-                if text
-                else "Give a name or a whole number."
-            )
+            as_range = "Write a range without brackets, as in hours: 1..24."
+            remedy = as_range if text else "Give a name or a whole number."
             raise EntryError(f"a member cannot be {quote(text or None)}", remedy, (place,))
     if (repeat := axis.first_repeat()) is not None:
         raise EntryError(f"{quote(column.text(repeat))} is listed twice", "Remove one.", (repeat,))
@@ -73,7 +69,5 @@ def _as_cells(source: Constant | Cells, count: int) -> Cells:
     if not isinstance(source, Cells):
         return numbered_axis("", np.broadcast_to(source, count)).members
     cells = Cells(source.column, np.broadcast_to(source.position, count), source.table)
-    if (is_empty := cells.codes == EMPTY_KEY).any():
-        cell = cells.cell_at(int(is_empty.argmax()))
-        raise cells.column.fault(cell, "is not a key", "Fill in the key, or delete the row.", 0)
+    cells.require_keys()
     return cells

@@ -93,13 +93,13 @@ def _places(given: Axis, wanted: Dimension, owner: str) -> Ints | None:
     places, is_known = given.find(codes), np.isin(given.codes, codes)
     if is_known.all() or (places >= 0).all():
         return places
-    if not isinstance(wanted, Axis):
-        if len(given) == wanted:
-            return None
-        remedy = f"Its entries are numbered from 1 to {wanted}."
     unknown = given.labels[int(is_known.argmin())]
     if isinstance(wanted, Axis):
         remedy = suggest(unknown, wanted.labels, "keys")
+    elif len(given) == wanted:
+        return None
+    else:
+        remedy = f"Its entries are numbered from 1 to {wanted}."
     raise InputError(f"{quote(unknown)} is not a key of {owner}", remedy)
 
 

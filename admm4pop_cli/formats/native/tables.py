@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...model.errors import InputError
 from .. import limits
 from ..document.entries import EntryError, Inside
-from ..expressions.keys import EMPTY_KEY, Axis, Cells, Column, KeyCodes, NumberColumn, Rows, all_cells
+from ..expressions.keys import Axis, Cells, Column, KeyCodes, NumberColumn, Rows, all_cells
 from ..expressions.namespace import Stored
 from ..expressions.tokens import ExpressionError
 from ..numerals import PLAIN_NUMBER, is_numeral
@@ -54,10 +54,7 @@ def cell_text(value: Any) -> str:
 
 def _keyed(name: str, keys: Cells) -> Stored:
     axis = Axis(name, keys)
-    if (is_empty := axis.codes == EMPTY_KEY).any():
-        raise keys.column.fault(
-            int(is_empty.argmax()), "is not a key", "Fill in the key, or delete the row.", 0
-        )
+    keys.require_keys()
     if (repeat := axis.first_repeat()) is not None:
         remedy = "Give each row its own key, or leave 'key' out to number the rows."
         raise keys.column.fault(repeat, "is the key of an earlier row too", remedy, 0)
@@ -82,10 +79,8 @@ def _written_table(name: str, rows: list[Any], columns: list[str]) -> Table:
     for number, row in enumerate(rows):
         if isinstance(row, dict):
             if unknown := [heading for heading in row if heading not in header]:
-                cause, remedy = (
-                    f"no column is named {quote(unknown[0])}",
-                    suggest(unknown[0], header, "columns"),
-                )
+                cause = f"no column is named {quote(unknown[0])}"
+                remedy = suggest(unknown[0], header, "columns")
                 raise EntryError(cause, remedy, ("rows", number, unknown[0]), in_key=True)
             row = [row.get(heading) for heading in header]
         if len(row) != len(header) or not row:

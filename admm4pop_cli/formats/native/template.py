@@ -107,11 +107,9 @@ def _traced(plain: Any, recorder: Recorder) -> Any:
     """Make the numbers in `plain` the recorder's inputs, in the order of `_Inputs.numbers`."""
     if isinstance(plain, dict):
         return {key: _traced(item, recorder) for key, item in plain.items()}
-    return (
-        [_traced(item, recorder) for item in plain]
-        if isinstance(plain, list)
-        else recorder.input(float(plain))
-    )
+    if isinstance(plain, list):
+        return [_traced(item, recorder) for item in plain]
+    return recorder.input(float(plain))
 
 
 def _as_inputs(given: Mapping[str, Any]) -> _Inputs | None:
@@ -137,9 +135,8 @@ def _add_numbers(value: Any, numbers: list[float]) -> tuple[Any, Any] | None:
         found = {key: part for key, part in parts.items() if part is not None}
         if len(found) < len(value):
             return None
-        return tuple((key, part[0]) for key, part in found.items()), {
-            key: part[1] for key, part in found.items()
-        }
+        shape = tuple((key, part[0]) for key, part in found.items())
+        return shape, {key: part[1] for key, part in found.items()}
     try:
         array = np.asarray(value)
     except ValueError:  # rows of different lengths

@@ -36,12 +36,9 @@ class ValueReader:
         if isinstance(value, list):
             return self._list(value, name, blank)
         if isinstance(value, dict):
-            is_file = "csv" in value
-            return (
-                stored_numbers(self._csv(value["csv"], value.get("column")))
-                if is_file
-                else self._map(value, name, blank)
-            )
+            if "csv" in value:
+                return stored_numbers(self._csv(value["csv"], value.get("column")))
+            return self._map(value, name, blank)
         if value is not None:
             return Stored(value if is_traced(value) else float(value))
         if blank is None:

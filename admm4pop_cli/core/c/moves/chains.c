@@ -18,11 +18,8 @@ typedef struct {
     int *barred_way; /* per variable: 1 + the way that would undo a link, or 0 */
 } Chain;
 
-INLINE int opposite(int way) { return way == UP ? DOWN : UP; }
-
 INLINE bool may_move(const Chain *c, int j, int way) {
-    bool has_room = way == UP ? c->table.x[j] < c->run->upper[j] : c->table.x[j] > c->run->lower[j];
-    return has_room && c->barred_way[j] != 1 + way;
+    return has_room(&c->table, j, way) && c->barred_way[j] != 1 + way;
 }
 
 static void extend(Chain *c, Link link) {
@@ -102,12 +99,12 @@ bool anneal_by_chains(ChainRun *run, Poll *poll) {
     const Polynomials *p = &run->rows;
     Arena arena = {0};
     Chain c = {.run = run,
-               .table = {p, run->row_lower, run->row_upper, .flat_charge = run->options.flat_charge},
+               .table = {p, run->lower, run->upper, run->row_lower, run->row_upper,
+                         .flat_charge = run->options.flat_charge},
                .link = NEW(&arena, Link, run->options.longest_chain + 1),
                .barred_way = NEW(&arena, int, p->symbols)};
     bool ok = table_allocate(&c.table, &arena);
     if (ok) {
-        for (int r = 0; r < p->rows; r++) c.table.weight[r] = 1;
         table_place(&c.table, run->point);
         if (p->symbols && !c.table.violated_count) anneal(&c, poll);
     }

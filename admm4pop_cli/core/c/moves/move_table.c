@@ -37,6 +37,7 @@ bool table_allocate(MoveTable *s, Arena *arena) {
     s->cost = arena_allocate(arena, (size_t)p->symbols, sizeof *s->cost);
     s->penalty = arena_allocate(arena, (size_t)p->symbols, sizeof *s->penalty);
     if (!find_jacobian_pattern(&s->jacobian, p, arena)) return false;
+    for (int r = 0; r < p->rows; r++) s->weight[r] = 1;
     for (int j = 0; j < p->symbols; j++)
         for (int c = uses.start[j]; c < uses.start[j + 1]; c++)
             s->use[c] = use_of(s, j, uses.row[c], uses.term[c]);

@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     const Polynomials *rows; /* row 0 is the objective */
-    const double *row_lower, *row_upper;
+    const double *lower, *upper, *row_lower, *row_upper;
     double flat_charge; /* for any violation */
     JacobianPattern jacobian;
     int *use_start; /* per variable */
@@ -36,7 +36,13 @@ INLINE double row_charge(const MoveTable *s, int r, double value) {
     return miss > MOVE_ROUNDING * (1 + fabs(value)) ? miss + s->flat_charge : 0;
 }
 
-/* The first three fields must be set. Returns false when memory runs out. */
+INLINE int opposite(int way) { return way == UP ? DOWN : UP; }
+
+INLINE bool has_room(const MoveTable *s, int j, int way) {
+    return way == UP ? s->x[j] < s->upper[j] : s->x[j] > s->lower[j];
+}
+
+/* The fields up to `flat_charge` must be set. Every weight starts at 1. Returns false without memory. */
 bool table_allocate(MoveTable *s, Arena *arena);
 /* Works everything out afresh, which also clears what rounding has left in it. */
 void table_place(MoveTable *s, const double *point);

@@ -26,10 +26,6 @@ typedef struct {
     int now;
 } Walk;
 
-INLINE bool has_room(const Walk *w, int j, int way) {
-    return way == UP ? w->table.x[j] < w->run->upper[j] : w->table.x[j] > w->run->lower[j];
-}
-
 INLINE double score_of(const Walk *w, int j, int way) {
     return w->objective_weight * w->table.cost[j][way] + w->table.penalty[j][way];
 }
@@ -61,7 +57,7 @@ static Move best_in_row(Walk *w, int r, int way) {
     Move best = NO_MOVE;
     for (int e = jacobian->start[r], ties = 0; e < jacobian->start[r + 1]; e++) {
         int j = jacobian->column[e];
-        if (has_room(w, j, way) && w->tabu_until[j][way] <= w->now)
+        if (has_room(&w->table, j, way) && w->tabu_until[j][way] <= w->now)
             consider(w, (Move){j, way, score_of(w, j, way), r}, &best, &ties);
     }
     w->table.work += WORK_PER_CHOICE * (jacobian->start[r + 1] - jacobian->start[r]);
@@ -86,7 +82,7 @@ static Move choose(Walk *w, double aspiration, bool may_exchange) {
     for (int j = 0; j < size; j++)
         for (int way = DOWN; way <= UP; way++) {
             double score = score_of(w, j, way);
-            if (!(has_room(w, j, way) & (score <= best.score + MOVE_ROUNDING * w->objective_weight)))
+            if (!(has_room(&w->table, j, way) & (score <= best.score + MOVE_ROUNDING * w->objective_weight)))
                 continue;
             if (w->tabu_until[j][way] <= w->now || score < aspiration)
                 consider(w, (Move){j, way, score, 0}, &best, &ties);
@@ -101,7 +97,7 @@ static Move choose(Walk *w, double aspiration, bool may_exchange) {
 
 static void take(Walk *w, Move move, double tenure) {
     table_move(&w->table, move.variable, move.way);
-    w->tabu_until[move.variable][move.way == UP ? DOWN : UP] =
+    w->tabu_until[move.variable][opposite(move.way)] =
         w->now + 2 + (int)(tenure * random_unit(&w->run->seed));
     if (move.row == 0 || move.way == UP) return;
     Move up = best_in_row(w, move.row, UP);
@@ -147,10 +143,10 @@ static void anneal(Walk *w, Poll *poll) {
     while (s->work < budget && !poll_stop(poll)) {
         double temperature = first_temperature * (1 - options->cooling * s->work / budget);
         for (int j = 0; j < count; j++) {
-            bool goes_up = !has_room(w, j, DOWN) || (has_room(w, j, UP) && random_unit(&run->seed) < 0.5);
+            bool goes_up = !has_room(s, j, DOWN) || (has_room(s, j, UP) && random_unit(&run->seed) < 0.5);
             int way = goes_up ? UP : DOWN;
             double cost = s->cost[j][way];
-            if (!has_room(w, j, way) || cost > HOPELESS_EXPONENT * temperature) continue;
+            if (!has_room(s, j, way) || cost > HOPELESS_EXPONENT * temperature) continue;
             if (cost <= 0 || random_unit(&run->seed) < exp(-cost / temperature)) table_move(s, j, way);
         }
         s->work += WORK_PER_PASS + WORK_PER_TRIAL * count;
@@ -210,13 +206,13 @@ bool tabu_search(TabuRun *run, Poll *poll) {
     const Polynomials *p = &run->rows;
     Arena arena = {0};
     Walk w = {.run = run,
-              .table = {p, run->row_lower, run->row_upper, .flat_charge = run->options.flat_charge},
+              .table = {p, run->lower, run->upper, run->row_lower, run->row_upper,
+                        .flat_charge = run->options.flat_charge},
               .objective_weight = 1,
               .counting_row = NEW(&arena, int, p->rows),
               .tabu_until = arena_allocate(&arena, (size_t)p->symbols, sizeof *w.tabu_until)};
     bool ok = table_allocate(&w.table, &arena);
     if (ok) {
-        for (int r = 0; r < p->rows; r++) w.table.weight[r] = 1;
         list_counting_rows(&w);
         table_place(&w.table, run->point);
         if (p->rows == 1) anneal(&w, poll);
