@@ -30,13 +30,10 @@ def tabu_search(
     seconds: float = math.inf,
 ) -> TabuRun:
     point = start.copy()
+    problem = _problem(rows, row_limits, bounds)
     figures = native.tabu_search(
-        rows=rows,
-        row_lower=row_limits[0],
-        row_upper=row_limits[1],
+        **problem,
         point=point,
-        lower=bounds[0],
-        upper=bounds[1],
         options=options,
         seed=seed,
         patience=patience,
@@ -93,17 +90,13 @@ def anneal_by_chains(
 ) -> tuple[Floats, float]:
     """Return the best point and the work done. A start that is not feasible comes back as it is."""
     point = start.copy()
+    problem = _problem(rows, row_limits, bounds)
     work = native.anneal_by_chains(
-        rows=rows,
-        row_lower=row_limits[0],
-        row_upper=row_limits[1],
-        point=point,
-        lower=bounds[0],
-        upper=bounds[1],
-        options=options,
-        seed=seed,
-        most_work=most_work,
-        poll=poll,
-        seconds=seconds,
+        **problem, point=point, options=options, seed=seed, most_work=most_work, poll=poll, seconds=seconds
     )
     return point, work
+
+
+def _problem(rows: Polynomials, row_limits: Bounds, bounds: Bounds) -> dict[str, object]:
+    (row_lower, row_upper), (lower, upper) = row_limits, bounds
+    return {"rows": rows, "row_lower": row_lower, "row_upper": row_upper, "lower": lower, "upper": upper}
