@@ -1,14 +1,17 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+PIP_INSTALL = "$(BIN)/python" -m pip install --quiet --disable-pip-version-check $(PIP_OPTIONS)
 BUILD_INPUTS := pyproject.toml setup.py $(shell find admm4pop_cli -name '*.[ch]')
 
-.PHONY: demo install test lint samples sanitize wheel package clean
+.PHONY: demo install install-dev test lint samples sanitizer-builds sanitize wheel package clean
 
 demo: $(VENV)/.installed
 	"$(BIN)/admm4pop" solve sample_problems/paper-experiment-1.yaml
 
 install: $(VENV)/.installed
+
+install-dev: $(VENV)/.installed-dev
 
 test: $(VENV)/.installed-dev
 	"$(BIN)/python" -m pytest -q -n auto --maxprocesses 4 --dist loadfile
@@ -21,6 +24,10 @@ lint: $(VENV)/.installed-dev
 samples: $(VENV)/.installed-dev
 	mkdir -p build
 	"$(BIN)/admm4pop" check sample_problems --junit build/samples.xml -o build/samples.json
+
+# These need setuptools alone, so they can be made while the other tools are being installed.
+sanitizer-builds: $(VENV)/.setuptools
+	for kind in address thread; do PATH="$(BIN):$$PATH" nice sh tests/core/sanitize.sh $$kind --build-only || exit; done
 
 sanitize: $(VENV)/.installed-dev
 	echo address thread | PATH="$(BIN):$$PATH" xargs -n 1 -P 2 sh tests/core/sanitize.sh
@@ -46,13 +53,17 @@ clean:
 $(VENV)/bin/pip:
 	$(PYTHON) -m venv "$(VENV)"
 
+$(VENV)/.setuptools: | $(VENV)/bin/pip
+	$(PIP_INSTALL) "setuptools>=77"
+	touch $@
+
 # An editable install compiles the core in place, so it is repeated when a C source changes.
 $(VENV)/.installed: $(BUILD_INPUTS) | $(VENV)/bin/pip
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check -e .
+	$(PIP_INSTALL) -e .
 	"$(BIN)/python" -m compileall -q admm4pop_cli
 	touch $@
 
-$(VENV)/.installed-dev: $(BUILD_INPUTS) | $(VENV)/bin/pip
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check -e ".[dev]"
+$(VENV)/.installed-dev: $(BUILD_INPUTS) | $(VENV)/.setuptools
+	$(PIP_INSTALL) -e ".[dev]"
 	"$(BIN)/python" -m compileall -q admm4pop_cli
 	touch $(VENV)/.installed $@

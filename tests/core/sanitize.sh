@@ -1,31 +1,44 @@
 #!/bin/sh
-# Builds the core with a sanitizer, in a copy of the tree, and runs the tests that drive it.
-# Usage: sanitize.sh address|thread
+# Builds the core with a sanitizer, unless that build is up to date, and runs the tests that drive it in a copy
+# of the tree.
+# Usage: sanitize.sh address|thread [--build-only]
 set -eu
+built=build/sanitize/$1 option=${2-}
 case $1 in
 address)
     checks=address,undefined runtime=libasan.so
     # These drive every part of the core, in a third of the time of all tests of the solver.
+    # The test of Python's heap makes the same calls as that of C's, and is slow here.
     set -- -n auto --maxprocesses 4 --dist worksteal tests/core tests/solver/admm tests/solver/local/test_local_solver.py \
         tests/solver/search/test_runaways.py tests/solver/discrete/test_big_m.py tests/solver/local/test_shrinking.py \
         tests/solver/test_pitfalls.py tests/solver/test_kinks_and_roots.py \
-        tests/solver/test_solving_again.py tests/formats/test_templates.py
+        tests/solver/test_solving_again.py tests/formats/test_templates.py \
+        --deselect "tests/solver/test_solving_again.py::test_memory_stays_flat[Python"
     ;;
 thread)
     checks=thread runtime=libtsan.so
-    # The jobs in big_m are those of a schedule. HiGHS is not instrumented, so its own threads seem to race.
-    set -- tests/core tests/solver -k "(threads or jobs) and not big_m and not highs"
+    # The jobs in big_m and those of the agents belong to schedules, and are no threads.
+    # HiGHS is not instrumented, so its own threads seem to race.
+    set -- tests/core tests/solver -k "(threads or jobs) and not big_m and not agents and not highs"
     ;;
 esac
 cd "$(dirname "$0")/../.."
+
+if [ ! -f "$built/done" ] || [ -n "$(find admm4pop_cli/core/c setup.py tests/core/sanitize.sh -newer "$built/done")" ]; then
+    rm -rf "$built"
+    flags="-fsanitize=$checks -fno-sanitize-recover=all -fno-omit-frame-pointer -g"
+    ADMM4POP_OPTIMIZE=-O1 CFLAGS="$flags" LDFLAGS="$flags" \
+        python setup.py --quiet build_ext --build-lib "$built" --build-temp "$built/objects"
+    touch "$built/done"
+fi
+[ "$option" != --build-only ] || exit 0
+
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
-cp -Rp admm4pop_cli benchmarks schemas sample_problems tests pyproject.toml setup.py README.md LICENSE "$copy"
+cp -Rp admm4pop_cli benchmarks schemas sample_problems tests pyproject.toml "$copy"
+rm -f "$copy"/admm4pop_cli/core/*.so
+cp "$built"/admm4pop_cli/core/*.so "$copy/admm4pop_cli/core"
 cd "$copy"
-rm -f admm4pop_cli/core/*.so
-
-flags="-fsanitize=$checks -fno-sanitize-recover=all -fno-omit-frame-pointer -g"
-ADMM4POP_OPTIMIZE=-O1 CFLAGS="$flags" LDFLAGS="$flags" python setup.py --quiet build_ext --inplace
 
 # Python itself is not instrumented, so the runtime has to be loaded first. Python leaks on exit by design.
 # Older runtimes cannot map their shadow memory under the address randomization of newer kernels.
