@@ -1,4 +1,4 @@
-"""Workers on a Dask cluster."""
+"""Runs calls on the workers of a Dask cluster."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A costly value that several threads need."""
+"""Makes a costly value once for all the threads that need it."""
 
 import threading
 from collections.abc import Callable

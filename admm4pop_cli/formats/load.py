@@ -17,6 +17,7 @@ from .document.json_reader import JsonSyntaxError, read_json
 from .document.locate import place_error
 from .document.mapping import read_mapping
 from .document.yaml_reader import read_yaml
+from .foreign import read_foreign, without_gzip_suffix
 from .foreign.recognition import refuse_other_format
 from .native.source import Source
 from .text import STANDARD_INPUT, check_code_page, check_entry_count, decode, read_bytes, source_label
@@ -101,9 +102,7 @@ def problem_from_mapping(mapping: Mapping[str, Any], parameters: Mapping[str, An
 
 
 def _split_name(path: str | os.PathLike[str]) -> tuple[str, str]:
-    stem, extension = os.path.splitext(os.path.basename(path))
-    if extension.lower() == ".gz":
-        stem, extension = os.path.splitext(stem)
+    stem, extension = os.path.splitext(without_gzip_suffix(os.path.basename(path)))
     return stem, extension[1:].lower()
 
 
@@ -145,8 +144,6 @@ def _is_poema(data: Any) -> bool:
 
 
 def _read_foreign(kind: str, data: bytes, file: str, parameters: Mapping[str, Any] | None) -> Problem:
-    from .foreign import read_foreign
-
     if parameters:
         cause = f"cannot set {quote(next(iter(parameters)))}: this format has no parameters"
         raise InputError(cause, "Only YAML and JSON problem files have them.", file=file)

@@ -1,4 +1,4 @@
-"""Packages that only some features need."""
+"""Imports the packages that only some features need."""
 
 from importlib import import_module
 from types import ModuleType

@@ -1,4 +1,4 @@
-"""What `range` writes and shows."""
+"""Writes and shows the results of `range`."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any

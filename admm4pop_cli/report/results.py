@@ -1,4 +1,4 @@
-"""A result as JSON or CSV."""
+"""Writes a result as JSON or CSV."""
 
 from collections.abc import Iterator
 

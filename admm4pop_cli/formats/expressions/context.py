@@ -1,4 +1,4 @@
-"""What the rules of evaluation share."""
+"""Holds what the rules of evaluation share."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""A parser's place among the tokens."""
+"""Keeps a parser's place among the tokens."""
 
 from collections.abc import Container
 

@@ -1,4 +1,4 @@
-"""What the declared names mean."""
+"""Keeps what the declared names mean."""
 
 from __future__ import annotations
 

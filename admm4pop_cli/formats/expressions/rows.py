@@ -1,4 +1,4 @@
-"""Collecting evaluated terms into `Polynomials`."""
+"""Collects evaluated terms into `Polynomials`."""
 
 from dataclasses import dataclass, replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""A problem while it is being read."""
+"""Holds a problem while it is being read."""
 
 import math
 from collections.abc import Iterable

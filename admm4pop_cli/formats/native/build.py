@@ -1,4 +1,4 @@
-"""A whole problem from a parsed document."""
+"""Builds a whole problem from a parsed document."""
 
 import os
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The CSV files that a problem names."""
+"""Finds and reads the CSV files that a problem names."""
 
 import os
 from typing import NamedTuple

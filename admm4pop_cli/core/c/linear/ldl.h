@@ -26,7 +26,7 @@ typedef struct {
     int *update_start;    /* what each panel takes from earlier columns, listed under its first */
     Update *update;
     double flops;
-    int most_strips; /* in a panel */
+    int most_strips; /* the most that one panel has */
 } Pattern;
 
 typedef struct {

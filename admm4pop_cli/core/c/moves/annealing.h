@@ -19,7 +19,7 @@ typedef struct {
     const double *known; /* a good point, or NULL */
 
     double *point;    /* the best parts of all walks; no single flip improves it */
-    double *combined; /* likewise, with the best parts of the known point too */
+    double *combined; /* the best parts of `point` and of the known point */
     double work;
 } AnnealingRun;
 

@@ -17,14 +17,14 @@ typedef struct {
 typedef struct {
     const Polynomials *rows; /* row 0 is the objective */
     const double *lower, *upper, *row_lower, *row_upper;
-    double flat_charge; /* for any violation */
+    double flat_charge; /* what any violation costs, beside its size */
     JacobianPattern jacobian;
-    int *use_start; /* per variable */
+    int *use_start; /* where each variable's uses begin */
     Use *use;
     double *x, *value, *weight;
     double (*change)[2];  /* per Jacobian entry: what the move adds to its row */
-    double (*cost)[2];    /* per variable: what it adds to the objective... */
-    double (*penalty)[2]; /* ...and to the weighted violations */
+    double (*cost)[2];    /* per variable: what the move adds to the objective */
+    double (*penalty)[2]; /* per variable: what it adds to the weighted violations */
     int *violated, *place_among_violated, violated_count;
     double work;
 } MoveTable;

@@ -12,7 +12,7 @@ static const double WORK_PER_PASS = 30, WORK_PER_CHOICE = 3, WORK_PER_TRIAL = 7;
 typedef struct {
     int variable, way; /* the variable is -1 where there is no move */
     double score;
-    int row; /* of an exchange, in which another move is to make up for this one; else 0 */
+    int row; /* in an exchange, the row in which a second move makes up for this one; else 0 */
 } Move;
 
 static const Move NO_MOVE = {.variable = -1, .score = INFINITY};
@@ -21,7 +21,7 @@ typedef struct {
     TabuRun *run;
     MoveTable table;
     double objective_weight; /* it grows in place of a decay of all the rows' weights */
-    int (*tabu_until)[2];    /* per variable */
+    int (*tabu_until)[2];    /* per variable and way: when the move is allowed again */
     int *counting_row, counting_rows;
     int now;
 } Walk;
