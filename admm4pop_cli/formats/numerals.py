@@ -6,7 +6,9 @@ from typing import Literal
 
 DecimalMark = Literal[".", ","]
 
-PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
+NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"  # without a sign
+PLAIN_NUMBER = re.compile(rf"[-+]?{NUMBER}")
+WHOLE_TOLERANCE = 1e-9  # so that 0.1*30 counts as 3
 
 FULL_WIDTH = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # East Asian forms of ASCII
 
@@ -18,7 +20,7 @@ _GROUPED = {
 
 
 def read_numeral(cell: str, mark: DecimalMark) -> float | None:
-    """A cell's number, given the decimal mark. Digits may be grouped in threes."""
+    """Read a cell's number, given the decimal mark. Digits may be grouped in threes."""
     text = cell.translate(_TYPOGRAPHY).strip()
     if grouped := _GROUPED[mark].fullmatch(text):
         text = text.replace(grouped[1], "")
@@ -35,7 +37,7 @@ def is_numeral(cell: str) -> bool:
 
 
 def telling_marks(cells: Iterable[str]) -> Iterator[DecimalMark]:
-    """The decimal mark of each cell that is a number with one mark only. `1,234` tells nothing."""
+    """Yield the decimal mark of each cell that is a number with one mark only. `1,234` tells nothing."""
     for cell in cells:
         if "." in cell or "," in cell:
             with_point, with_comma = read_numeral(cell, "."), read_numeral(cell, ",")

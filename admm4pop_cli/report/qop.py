@@ -1,6 +1,6 @@
 """The QOP for people and for programs. Indices start at 1, as in the paper and in problem files."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, repeat
 from typing import Any
 
@@ -9,10 +9,11 @@ from rich.console import Console
 from scipy import sparse
 
 from ..core.arrays import Floats, Ints
+from ..model.brevity import counted
 from ..reformulate.lifting.qop import NO_CONSTRAINT, QOP
 from .problem import definition_text, expression_text
 from .terminal import columns_table, plain
-from .text import counted, number
+from .text import number
 
 QOP_VERSION = 1
 _ROWS_SHOWN = 12
@@ -24,7 +25,7 @@ Meaning = tuple[str, str]  # the kind of variable, and what it stands for
 
 
 def qop_to_dict(qop: QOP) -> dict[str, Any]:
-    """Ready for `json_chunks`. The variables come as an iterator, since there may be millions."""
+    """Lay the QOP out for `json_chunks`. The variables are an iterator, since there may be millions."""
     meanings = chain.from_iterable(group for _, group in _meanings(qop))
     return {
         "version": QOP_VERSION,
@@ -54,7 +55,7 @@ def _matrix_to_dict(matrix: sparse.csr_array) -> dict[str, Any]:
 
 
 def _meanings(qop: QOP) -> list[tuple[range, Iterator[Meaning]]]:
-    """Each group of variables, with their meanings made on demand."""
+    """List each group of variables, with their meanings made on demand."""
     problem = qop.flat.problem
     polynomial, forms = qop.flat.rewriting.polynomial, qop.flat.rewriting.forms
     names = chain.from_iterable(variable.entry_names() for variable in problem.variables)
@@ -97,7 +98,7 @@ def _row_terms(matrix: sparse.csr_array, row: int) -> Iterator[tuple[float, str]
 
 
 def _sum_text(terms: Iterable[tuple[float, str]], in_full: bool = False) -> str:
-    """Of coefficients and monomials; unless `in_full`, digits are few and a long sum ends in dots."""
+    """Spell a sum of monomials. Unless `in_full`, digits are few and a long sum ends in dots."""
     remaining = iter(terms)
     text = ""
     for coefficient, monomial in islice(remaining, None if in_full else _TERMS_SHOWN):
@@ -117,12 +118,11 @@ def print_qop(qop: QOP, console: Console) -> None:
     )
     console.print(", ".join(sizes))
     negated = "; the file maximizes its negative" if qop.sign < 0 else ""
-    _print_section(
-        console, f"minimize x'Ax/2 + a'x + constant{negated}", 1, lambda _: (_objective_text(qop),)
-    )
+    _print_section(console, f"minimize x'Ax/2 + a'x + constant{negated}", 1, [(_objective_text(qop), "")])
     _print_section(console, "Bx <= b", len(qop.b), _row_cells(qop, qop.B, "<=", qop.b, qop.B_constraint))
     _print_section(console, "Cx == c", len(qop.c), _row_cells(qop, qop.C, "==", qop.c, qop.C_constraint))
-    _print_section(console, "triples", len(qop.triples), lambda row: (_triple_text(*qop.triples[row]),))
+    triples = ((f"{_product(i, j)} == {_name(k)}", "") for i, j, k in qop.triples)
+    _print_section(console, "triples", len(qop.triples), triples)
     _print_variables(qop, console)
 
 
@@ -137,28 +137,20 @@ def _objective_text(qop: QOP) -> str:
     return " + ".join(part for part in parts if part != "0").replace("+ -", "- ") or "0"
 
 
-def _triple_text(i: int, j: int, k: int) -> str:
-    return f"{_product(i, j)} == {_name(k)}"
-
-
 def _row_cells(
     qop: QOP, matrix: sparse.csr_array, relation: str, limits: Floats, constraints: Ints
-) -> Callable[[int], tuple[str, ...]]:
-    def cells(row: int) -> tuple[str, ...]:
-        constraint = int(constraints[row])
+) -> Iterator[tuple[str, str]]:
+    for row, constraint in enumerate(map(int, constraints)):
         source = "" if constraint == NO_CONSTRAINT else qop.flat.problem.constraint_names[constraint]
-        return f"{_sum_text(_row_terms(matrix, row))} {relation} {number(limits[row], _DIGITS)}", source
-
-    return cells
+        yield f"{_sum_text(_row_terms(matrix, row))} {relation} {number(limits[row], _DIGITS)}", source
 
 
-def _print_section(console: Console, title: str, count: int, cells: Callable[[int], tuple[str, ...]]) -> None:
+def _print_section(console: Console, title: str, count: int, rows: Iterable[tuple[str, str]]) -> None:
     if not count:
         return
     table = columns_table(title, "")
-    for row in range(min(count, _ROWS_SHOWN)):
-        text, *source = cells(row)
-        table.add_row(plain(text), *(plain(name, "dim", longest=30) for name in source))
+    for text, source in islice(rows, _ROWS_SHOWN):
+        table.add_row(plain(text), plain(source, "dim", longest=30))
     console.print()
     console.print(table)
     if count > _ROWS_SHOWN:

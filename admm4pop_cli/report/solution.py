@@ -8,25 +8,25 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from ..core.arrays import Floats
+from ..model.brevity import counted
 from ..model.problem import Problem
 from ..model.variable import Variable
 from .problem import declaration
 from .terminal import columns_table, plain
-from .text import counted, number, one_line
+from .text import number, one_line
 
 _VARIABLES_SHOWN = 12
 _VECTOR_LINES = 3
 _MATRIX_ROWS = 8
 _DIGITS = 5
 _LONGEST_KEY = 20
-_NEGLIGIBLE_SHARE = (
-    1e-6  # of 1, or of an array's largest entry; the polish ends this far from a bound of zero
-)
+# The polish ends this far from a bound of zero, as a share of 1 or of an array's largest entry.
+_NEGLIGIBLE_SHARE = 1e-6
 _GAP, _DOTS = "  ", "..."
 
 
 def print_solution(problem: Problem, point: Floats, console: Console) -> bool:
-    """Returns whether anything was left out."""
+    """Print the variables' values, and return whether anything was left out."""
     shown = list(islice(problem.variables, _VARIABLES_SHOWN))
     names = [declaration(variable) for variable in shown]
     width = console.width - max(len("variable"), *(name.cell_len for name in names)) - len(_GAP)
@@ -82,7 +82,7 @@ def _wrapped(cells: list[str], last: str, width: int) -> tuple[list[str], bool]:
 
 
 def _grid(variable: Variable, entries: Floats, width: int) -> tuple[list[str], bool]:
-    """A row of the matrix on each line, with keys around it if it has any."""
+    """Put a row of the matrix on each line, with keys around it if it has any."""
     rows = entries[:_MATRIX_ROWS]
     columns = [[number(value, _DIGITS) for value in column] for column in rows.T[:width].tolist()]
     if variable.labels:

@@ -5,7 +5,8 @@ from typing import Any
 
 from ..formats.native.overrides import Target
 from ..formats.numerals import is_numeral
-from ..formats.table import fold_heading, read_table
+from ..formats.table import read_table
+from ..formats.table_layout import fold_heading
 from ..formats.wording import nearest, quote, suggest
 from ..model.errors import InputError
 
@@ -13,7 +14,7 @@ _AS_LABEL = "If the column only labels the rows, give it another heading."
 
 
 class Cases:
-    """Rows count from 1."""
+    """Reads a sweep's table, whose rows count from 1."""
 
     def __init__(
         self, path: str, declared: Collection[str], variables: Collection[str], fixed: Collection[str]
@@ -35,10 +36,8 @@ class Cases:
             elif heading in fixed:
                 cause, remedy = f"{quote(heading)} is both a column and given by --set", "Remove one."
             elif not self._parameters:
-                cause, remedy = (
-                    f"no parameter is named {quote(heading)}",
-                    suggest(heading, declared, "parameters"),
-                )
+                cause = f"no parameter is named {quote(heading)}"
+                remedy = suggest(heading, declared, "parameters")
             elif heading in self._labels and (doubt := self._doubt(heading, unset, variables)):
                 cause, remedy = f"no parameter is named {quote(heading)}", f"{doubt} {_AS_LABEL}"
             else:
@@ -49,7 +48,7 @@ class Cases:
         return {name: self._value(row, column) for name, column in self._parameters.items()}
 
     def shown_parameters(self, row: int) -> dict[str, Any]:
-        """The row's values, with the text of any cell that cannot be read."""
+        """Return the row's values, with the text of any cell that cannot be read."""
         values = {}
         for name, column in self._parameters.items():
             try:
@@ -59,11 +58,11 @@ class Cases:
         return values
 
     def labels(self, row: int) -> dict[str, str]:
-        """Each on one line, since a row of the output is one."""
+        """Return the row's labels, each on one line, since a row of the output is one line."""
         return {name: " ".join(self._cell(row, column).splitlines()) for name, column in self._labels.items()}
 
     def _doubt(self, heading: str, unset: Collection[str], variables: Collection[str]) -> str | None:
-        """A misspelt parameter must not pass for a label, or all rows would get the wrong value."""
+        """Say why a label column may be a misspelt parameter, which would give all rows the wrong value."""
         cells = (self._cell(row, self._labels[heading]) for row in self.rows)
         if not any(is_numeral(cell) or cell.startswith(("[", "{")) for cell in cells):
             return None
@@ -84,6 +83,6 @@ class Cases:
 
 
 def _parameter_for(heading: str, declared: Collection[str]) -> str:
-    """Case and spacing matter only where they tell parameters apart."""
+    """Return the parameter that a heading names. Case and spacing matter only to tell parameters apart."""
     alike = [name for name in declared if fold_heading(name) == fold_heading(heading)]
     return alike[0] if len(alike) == 1 else heading

@@ -8,16 +8,15 @@ import numpy as np
 
 from ..model.problem import Expectation, Sense
 from .baseline import Record
-from .jobs import Answer
+from .jobs import FEASIBLE, Answer
 
-_FEASIBLE = ("solved", "feasible")
 _RANKS = {"unsolved": 0, "inaccurate": 1, "feasible": 2, "solved": 3}
 _SLOWDOWN_FLOOR_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A difference that matters. No findings is a pass."""
+    """Reports a difference that matters. A problem without findings passes."""
 
     verdict: Literal["improved", "failed", "broken"]
     text: str
@@ -28,7 +27,7 @@ def against_expectation(answer: Answer, expect: Expectation, sense: Sense | None
         wanted = " or ".join(expect.status)
         return [Finding("failed", f"{answer.status}, expected {wanted}: {answer.message}")]
     findings: list[Finding] = []
-    if answer.status in (*_FEASIBLE, "inaccurate"):
+    if answer.status in (*FEASIBLE, "inaccurate"):
         if expect.objective is not None:
             findings += _objective(answer, expect.objective, expect, sense)
         # A better objective belongs to another point than the expected one.
@@ -47,7 +46,7 @@ def against_record(
     if answer.status != record.status:
         verdict: Any = "improved" if _is_progress(record.status, answer.status) else "failed"
         findings.append(Finding(verdict, f"{answer.status}, was {record.status}"))
-    comparable = {answer.status, record.status} <= set(_FEASIBLE) or (
+    comparable = {answer.status, record.status} <= set(FEASIBLE) or (
         answer.status == record.status == "inaccurate"
     )
     if comparable and record.objective is not None:
@@ -62,7 +61,7 @@ def not_certified(answer: Answer) -> Finding:
 
 
 def slowdown(answer: Answer, record: Record) -> float | None:
-    """How many times longer the solve took; None when the loss is small enough to be noise."""
+    """Return how many times longer the solve took, or None if the loss is small enough to be noise."""
     if not record.seconds or (answer.seconds or 0.0) - record.seconds < _SLOWDOWN_FLOOR_SECONDS:
         return None
     return (answer.seconds or 0.0) / record.seconds

@@ -1,4 +1,4 @@
-"""What the rules of evaluation share."""
+"""Holds what the rules of evaluation share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -47,10 +47,8 @@ class Context:
     def whole(self, node: Node, scope: Scope, what: str) -> Whole:
         return scope.whole(self.constant(node, scope, what), what, node.token)
 
-    def lay_out(
-        self, dimensions: tuple[LaneDimension, ...], scope: Scope, token: int, what: str = "entries"
-    ) -> Layout:
-        layout = Layout.of(dimensions, scope, token, what)
+    def lay_out(self, dimensions: tuple[LaneDimension, ...], scope: Scope, token: int) -> Layout:
+        layout = Layout.of(dimensions, scope, token)
         self.spend(layout.scope.count, token)
         return layout
 
@@ -62,7 +60,7 @@ class Context:
         check_limit(self.usage.operands, limits.MAX_OPERANDS, OPERANDS, token)
 
     def gather(self, array: Array, lanes: Whole) -> Entry:
-        """Each sum becomes one definition, however many lanes take it."""
+        """Return the array's entries in these lanes. A sum becomes one definition, however many take it."""
         entry = array.entry
         if isinstance(entry, list):
             entry = [self.arithmetic.single(entry, array.layout.scope)]
@@ -76,16 +74,13 @@ class Context:
     def entrywise(
         self, quantities: list[Quantity], nodes: Sequence[Node], scope: Scope
     ) -> tuple[list[Value], Scope, Layout | None]:
-        """Numbers and terms over common lanes, with the layout of those if any quantity is an array."""
+        """Bring the quantities to common lanes, and return the layout of those if any is an array."""
         if not any(isinstance(quantity, Array | Cells) for quantity in quantities):
             return quantities, scope, None  # type: ignore[return-value]
         entries, layout = self.aligned(quantities, nodes, scope)
         scope = scope if layout is None else layout.scope
-        return (
-            [scope.numeric(entry, node.token) for entry, node in zip(entries, nodes, strict=True)],
-            scope,
-            layout,
-        )
+        values = [scope.numeric(entry, node.token) for entry, node in zip(entries, nodes, strict=True)]
+        return values, scope, layout
 
     def aligned(
         self, quantities: list[Quantity], nodes: Sequence[Node], scope: Scope
@@ -106,7 +101,7 @@ class Context:
         return entries, layout
 
     def _in_order(self, array: Array, layout: Layout) -> Entry:
-        """Entries with the same keys go together, whatever their order."""
+        """Reorder the array so that its keys match those of `layout`."""
         if len(array.dimensions) != len(layout.dimensions):
             array = array.squeezed()
         dimensions = zip(layout.dimensions, array.dimensions, strict=False)
@@ -119,7 +114,7 @@ class Context:
 
 
 def without_variables(value: Any, what: str, token: int, remedy: str = USE_CONSTANTS) -> Any:
-    """A constant that shapes the problem."""
+    """Return the plain value of a constant that shapes the problem, and refuse one that holds a variable."""
     require_constant(value, what, token, remedy)
     return pinned(value)
 

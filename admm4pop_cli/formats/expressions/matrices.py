@@ -58,11 +58,8 @@ def triple_product(
     factors = [layout.scope.numeric(middle.entry, first)]
     for vector, dimension, coordinate in zip(ends, layout.dimensions, layout.coordinates(), strict=True):
         order = reordering(dimension, vector.dimensions[0], vector.layout.token)
-        factors.append(
-            _numbers_at(
-                context, vector, layout.owner, [coordinate if order is None else order[coordinate]], first
-            )
-        )
+        places = coordinate if order is None else order[coordinate]
+        factors.append(_numbers_at(context, vector, layout.owner, [places], first))
     body = context.arithmetic.multiply(factors, layout.scope, second)
     return context.arithmetic.fold("sum", body, layout.scope, layout.owner, scope, second)
 
@@ -75,7 +72,7 @@ def transposed(context: Context, array: Array, token: int) -> Array:
 
 
 def merged(context: Context, parts: Sequence[tuple[Entry, Scope, Ints]], count: int, token: int) -> Entry:
-    """One entry over `count` lanes. Each part has a scope, and the rising places of its lanes."""
+    """Merge the parts into one entry of `count` lanes. Each has a scope, and its lanes' rising places."""
     has_terms = any(isinstance(entry, list) for entry, _, _ in parts)
     if not has_terms and any(
         isinstance(entry, Cells) and not entry.column.is_numeric for entry, _, _ in parts

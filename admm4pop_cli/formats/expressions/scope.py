@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.arrays import Flags, Ints
 from .. import limits
+from ..numerals import WHOLE_TOLERANCE
 from ..tracing import pinned, unpinned
 from .keys import Cells
 from .terms import Constant, Term, Value, Whole, pick, symbol_degree, take_lanes
@@ -17,15 +18,14 @@ from .tokens import ExpressionError
 
 NOT_FINITE = "Coefficients must be finite, which means below about 1e308."
 
-_WHOLE_TOLERANCE = 1e-9  # so that 0.1*30 counts as 3
 _LARGEST_WHOLE = 2.0**53
 
 Entry = Value | Cells
-"""One thing in each lane."""
+"""An entry holds one thing in each lane."""
 
 
 def pick_entry(entry: Entry, lanes: Whole) -> Any:
-    """An entry of the same type. Terms must have no lanes of their own."""
+    """Return the entry in these lanes. Terms must have no lanes of their own."""
     if isinstance(entry, Cells):
         return Cells(entry.column, pick(entry.position, lanes), entry.table)
     return [take_lanes(term, lanes) for term in entry] if isinstance(entry, list) else pick(entry, lanes)
@@ -50,11 +50,11 @@ class Scope:
         return Scope(len(lanes), {name: pick_entry(entry, lanes) for name, entry in self.indices.items()})
 
     def is_constant_in(self, words: frozenset[str]) -> bool:
-        """Whether text with these words means the same in all lanes, of which there are some."""
+        """Tell whether there are lanes, and text with these words means the same in all of them."""
         return self.lanes != 0 and words.isdisjoint(self.indices)
 
     def find_fault(self, faulty: bool | np.bool_ | Flags) -> int | None:
-        """The first lane with the fault. What an empty range would compute is never a fault."""
+        """Return the first lane with the fault. What an empty range would compute is never a fault."""
         if not isinstance(faulty, np.ndarray) or not faulty.ndim:
             return 0 if faulty and self.lanes != 0 else None
         return int(faulty.argmax()) if faulty.any() else None
@@ -85,13 +85,13 @@ class Scope:
             raise self.error(lane, cause, remedy, token)
 
     def require_defined(self, value: Constant, token: int) -> Constant:
-        """A constant may be infinite, as a bound is, but not NaN."""
+        """Refuse NaN. A constant may still be infinite, as a bound is."""
         if (lane := self.find_fault(value != value)) is not None:
             raise self.error(lane, "this has no value (NaN)", "Look for inf - inf or 0*inf.", token)
         return value
 
     def require_usable(self, term: Term, token: int) -> Term:
-        """The term, if its coefficient is finite and its degree within the limit."""
+        """Return the term, or raise if its coefficient is infinite or its degree is past the limit."""
         self.require_finite(term.coefficient, "this term's coefficient is infinite", NOT_FINITE, token)
         degree = symbol_degree(term, self.count)
         if (lane := self.find_fault(degree > limits.MAX_DEGREE)) is not None:
@@ -105,7 +105,7 @@ class Scope:
         # Clipped so that the conversion is exact; a later check refuses anything this large.
         clipped = np.clip(value, -_LARGEST_WHOLE, _LARGEST_WHOLE)
         rounded = np.rint(clipped)
-        if (lane := self.find_fault(~(np.abs(clipped - rounded) <= _WHOLE_TOLERANCE))) is not None:
+        if (lane := self.find_fault(~(np.abs(clipped - rounded) <= WHOLE_TOLERANCE))) is not None:
             raise self.error(lane, f"{what} is {at_lane(value, lane):.15g}", "Give a whole number.", token)
         return rounded.astype(np.int64) if isinstance(value, np.ndarray) else int(np.nan_to_num(rounded))
 

@@ -22,7 +22,7 @@ _SIGNS = ("+", "-")
 
 @dataclass
 class Candidate:
-    """What looks like a heading, and all that follows it up to the next such."""
+    """Holds what looks like a heading, and all that follows it up to the next such."""
 
     written: str
     offset: int
@@ -31,11 +31,11 @@ class Candidate:
 
     @property
     def next_on_line(self) -> str:
-        """In lower case."""
+        """Return the next word on the same line in lower case, or END."""
         return END if _LINE_END.match(self.body.text, self.body.start) else self.body.peek().lower()
 
     def stands_out(self) -> bool:
-        """Whether the line with words before or after it is indented further."""
+        """Tell whether the line with words before or after this one is indented further."""
         text, end = self.body.text, self.offset
         while end and text[end - 1].isspace():
             end -= 1
@@ -66,11 +66,8 @@ class Judge:
     def _is_variable(self, candidate: Candidate) -> bool:
         known = self._variables.issuperset(candidate.written.split())
         indented = candidate.indent > self._heading.indent
-        if (
-            candidate is self._candidates[-1]
-            and candidate.body.kind == "end"
-            and candidate.body.peek() == END
-        ):
+        is_last = candidate is self._candidates[-1]
+        if is_last and candidate.body.kind == "end" and candidate.body.peek() == END:
             return known and indented  # if so, the file was cut short
         if not self._fits_as_variable(candidate):
             return False
@@ -118,7 +115,7 @@ class Judge:
         return _is_list(body) or body.kind not in _LISTS
 
     def _is_unfinished(self) -> bool:
-        """Whether the section cannot end here."""
+        """Tell whether the section cannot end here."""
         within, before = self._heading.body.kind, self._before[-_LOOK_BACK:]
         if within not in _ROWS or not before:
             return bool(before) and before[-1] in (*_SIGNS, *RELATIONS, "*", "[")
@@ -127,7 +124,7 @@ class Judge:
 
 
 def _variables(candidates: list[Candidate]) -> set[str]:
-    """The doubtful words that are used as variables where they cannot be headings."""
+    """Find the doubtful words that are used as variables where they cannot be headings."""
     doubtful = {word for each in candidates for word in (*each.written.split(), each.body.peek())}
     found = {each.written for each in candidates if each.body.peek() in RELATIONS}
     for body in (candidate.body for candidate in candidates):

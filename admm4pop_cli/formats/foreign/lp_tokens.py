@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from ...model.errors import InputError
+from ..numerals import NUMBER
 from ..wording import quote
 from .places import placed
 
@@ -16,7 +17,6 @@ RELATIONS = {
 }
 INFINITE_WORDS = ("inf", "infinity")
 
-NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 OPERATOR = r"[<>=]=|=[<>]|<?->|\S"
 SUBSCRIPT = r"\[(?:[^\s\[\]]|\[[^\s\[\]]*+\])++\]"
 """A bracket that touches a name cannot open a sum, so it is part of the name: ship[San-Diego,2]."""
@@ -29,7 +29,7 @@ _ODD_NAME = re.compile(r"[*/\[\]].|\.[^0-9]")  # such a word arises only where s
 
 @dataclass
 class Section:
-    """A cursor over the words between two headings."""
+    """Keeps a place among the words between two headings."""
 
     kind: str
     text: str
@@ -66,7 +66,7 @@ class Section:
         return self.place(InputError(f"expected {what}, not {found}", remedy))
 
     def place(self, error: InputError, back: int = 0) -> InputError:
-        """`error`, pointing at the next word, or at the one `back` words before it."""
+        """Point `error` at the next word, or at the one `back` words before it."""
         index = max(0, min(self.at - back, len(self.words) - 3))
         matches = itertools.islice(self.token.finditer(self.text, self.start, self.stop), index, None)
         return placed(error, self.text, next((match.start() for match in matches), self.start))

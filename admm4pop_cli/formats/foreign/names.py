@@ -3,8 +3,12 @@
 from collections.abc import Callable, Sequence
 
 
+def numbered(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{number}" for number in range(1, count + 1)]
+
+
 def distinct(names: Sequence[str], respell: Callable[[str], str] = str) -> list[str]:
-    """Each name as `respell` has it, with a number added where that spelling is taken.
+    """Return each name as `respell` has it, with a number added where that spelling is taken.
 
     A name that needs no respelling has the first claim on it.
     """

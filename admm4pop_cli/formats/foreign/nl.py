@@ -11,6 +11,7 @@ from ..wording import quote
 from . import without_gzip_suffix
 from .algebra import check_finite, terms_of
 from .draft import Column, Draft, Row
+from .names import numbered
 from .nl_expression import ExpressionReader
 from .nl_header import Header
 from .nl_stream import Stream, open_stream
@@ -22,11 +23,11 @@ _SET_SUFFIXES = ("sos", "sosno")
 def read(data: bytes, path: str) -> Problem:
     header, stream = open_stream(data, path)
     column_file, row_file = (_name_file(path, suffix) for suffix in (".col", ".row"))
-    column_names = _read_names(column_file, header.variables, 0) or _numbered("x", header.variables)
+    column_names = _read_names(column_file, header.variables, 0) or numbered("x", header.variables)
     row_names = _read_names(row_file, header.constraints, 1)
     draft = Draft(
         [Column(name) for name in column_names],
-        [Row(name) for name in row_names or _numbered("c", header.constraints)],
+        [Row(name) for name in row_names or numbered("c", header.constraints)],
     )
     segments = _Segments(header, stream, draft)
     segments.read()
@@ -35,10 +36,6 @@ def read(data: bytes, path: str) -> Problem:
     for index in header.binaries():
         draft.columns[index].make_binary()
     return replace(draft.finish(), input_files=tuple(file for file in (column_file, row_file) if file))
-
-
-def _numbered(prefix: str, count: int) -> list[str]:
-    return [f"{prefix}{number}" for number in range(1, count + 1)]
 
 
 def _name_file(path: str, suffix: str) -> str | None:
@@ -50,7 +47,7 @@ def _name_file(path: str, suffix: str) -> str | None:
 
 
 def _read_names(file: str | None, count: int, spare: int) -> list[str]:
-    """The first `count` names, or none if the file does not fit the model: a solve does not need them.
+    """Read the first `count` names, or none if the file does not fit the model: a solve can do without.
 
     A .row file may go on with the objective's name, which SCIP writes even where there is no objective.
     """
@@ -176,7 +173,7 @@ class _Segments:
         self._skip(self._stream.field("i"), "i")
 
     def _suffix(self) -> None:
-        """Suffixes are hints to a solver, except those that declare special ordered sets."""
+        """Skip a suffix, which is a hint to a solver, unless it declares special ordered sets."""
         kind, count = self._stream.fields("ii")
         name = self._stream.word()
         if name in _SET_SUFFIXES and count:
@@ -201,7 +198,7 @@ class _Segments:
         return rows[index]
 
     def _check_complete(self) -> None:
-        """A file cut between two segments would otherwise read as a different problem."""
+        """Refuse a file that is cut between two segments, which would read as a different problem."""
         header = self._header
         wanted = [("b", 0)] * bool(header.variables) + [("r", 0)] * bool(header.constraints)
         wanted += [("O", 0)] * header.objectives + [("C", index) for index in range(header.constraints)]

@@ -1,4 +1,4 @@
-"""The `tables` section."""
+"""Reads the `tables` section of a problem file."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...model.errors import InputError
 from .. import limits
 from ..document.entries import EntryError, Inside
-from ..expressions.keys import EMPTY_KEY, Axis, Cells, Column, KeyCodes, NumberColumn, Rows, all_cells
+from ..expressions.keys import Axis, Cells, Column, KeyCodes, NumberColumn, Rows, all_cells
 from ..expressions.namespace import Stored
 from ..expressions.tokens import ExpressionError
 from ..numerals import PLAIN_NUMBER, is_numeral
@@ -24,7 +24,7 @@ from .values import ValueReader
 
 
 def read_rows(name: str, entry: dict[str, Any], values: ValueReader, headings: Collection[str]) -> Stored:
-    """The rows, each known by its key or its number. `headings` are those that the problem seems to use."""
+    """Read the rows, each known by its key or number. `headings` are those that the problem seems to use."""
     if ("csv" in entry) == ("rows" in entry):
         raise InputError("a table takes either 'csv' or 'rows'", "Give a file, or list the rows.")
     has_key, key = entry.get("key") is not None, cell_text(entry.get("key"))
@@ -46,7 +46,7 @@ def read_rows(name: str, entry: dict[str, Any], values: ValueReader, headings: C
 
 
 def cell_text(value: Any) -> str:
-    """Of a cell or a key in the problem file, which JSON may give as a number."""
+    """Return the text of a cell or a key in the problem file, which JSON may give as a number."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
@@ -54,10 +54,7 @@ def cell_text(value: Any) -> str:
 
 def _keyed(name: str, keys: Cells) -> Stored:
     axis = Axis(name, keys)
-    if (is_empty := axis.codes == EMPTY_KEY).any():
-        raise keys.column.fault(
-            int(is_empty.argmax()), "is not a key", "Fill in the key, or delete the row.", 0
-        )
+    keys.require_keys()
     if (repeat := axis.first_repeat()) is not None:
         remedy = "Give each row its own key, or leave 'key' out to number the rows."
         raise keys.column.fault(repeat, "is the key of an earlier row too", remedy, 0)
@@ -82,10 +79,8 @@ def _written_table(name: str, rows: list[Any], columns: list[str]) -> Table:
     for number, row in enumerate(rows):
         if isinstance(row, dict):
             if unknown := [heading for heading in row if heading not in header]:
-                cause, remedy = (
-                    f"no column is named {quote(unknown[0])}",
-                    suggest(unknown[0], header, "columns"),
-                )
+                cause = f"no column is named {quote(unknown[0])}"
+                remedy = suggest(unknown[0], header, "columns")
                 raise EntryError(cause, remedy, ("rows", number, unknown[0]), in_key=True)
             row = [row.get(heading) for heading in header]
         if len(row) != len(header) or not row:
@@ -123,7 +118,7 @@ class TableRows(Rows):
 
     @cached_property
     def headings(self) -> Axis:
-        """Those of `data_columns`."""
+        """Return the headings of `data_columns`."""
         texts = [self.table.header[number] for number in self.data_columns]
         return Axis(f"{self.name}[row, :]", all_cells(Column(texts, self.codes)))
 
@@ -142,7 +137,7 @@ class TableRows(Rows):
 
 
 class _TableCells(Column):
-    """The cells of some columns, row after row. A traced one is pinned by any use other than its amount."""
+    """Holds some columns' cells, row after row. A traced one is pinned by any use other than its amount."""
 
     def __init__(self, rows: TableRows, columns: list[int]) -> None:
         self._rows, self._table, self._columns = rows, rows.table, columns
@@ -177,7 +172,7 @@ class _TableCells(Column):
         return amounts
 
     def _numbers_in(self, column: int) -> Floats:
-        """A faulty cell is an error only if it is used."""
+        """Read a column as numbers. A faulty cell is NaN, and is an error only if it is used."""
         table = self._table
         with contextlib.suppress(InputError):
             return table.numbers(column)
@@ -209,7 +204,7 @@ class _TableCells(Column):
         return row, self._columns[place]
 
     def _placed(self, error: InputError, token: int) -> InputError:
-        """A table in the problem file has no file of its own to point at."""
+        """Point the error at the expression if the table has no file of its own."""
         if self._rows.is_file:
             return error
         return ExpressionError(f"in the table {quote(self._rows.name)}, {error.cause}", error.remedy, token)

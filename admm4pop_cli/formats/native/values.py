@@ -30,18 +30,15 @@ class ValueReader:
         self._tables: dict[tuple[str, bool], Table] = {}
 
     def read(self, value: Any, name: str, blank: float | None = None) -> Stored:
-        """`blank` stands for an entry that is left empty; without it, that is an error."""
+        """Evaluate any constant. `blank` stands for an entry left empty; without it, that is an error."""
         if isinstance(value, str):
             return self._expressions.constant(value, name)
         if isinstance(value, list):
             return self._list(value, name, blank)
         if isinstance(value, dict):
-            is_file = "csv" in value
-            return (
-                stored_numbers(self._csv(value["csv"], value.get("column")))
-                if is_file
-                else self._map(value, name, blank)
-            )
+            if "csv" in value:
+                return stored_numbers(self._csv(value["csv"], value.get("column")))
+            return self._map(value, name, blank)
         if value is not None:
             return Stored(value if is_traced(value) else float(value))
         if blank is None:

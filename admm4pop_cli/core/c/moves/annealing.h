@@ -19,11 +19,11 @@ typedef struct {
     const double *known; /* a good point, or NULL */
 
     double *point;    /* the best parts of all walks; no single flip improves it */
-    double *combined; /* likewise, with the best parts of the known point too */
+    double *combined; /* the best parts of `point` and of the known point */
     double work;
 } AnnealingRun;
 
-/* False when memory runs out. */
+/* Returns false when memory runs out. */
 bool anneal_quadratic(AnnealingRun *run, Poll *poll);
 
 #endif
