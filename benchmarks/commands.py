@@ -4,7 +4,7 @@ import click
 
 from .annealers import annealers
 from .experiments import experiments
-from .loops import control, first_call, redraw, sweep
+from .loops import control, first_call, redraw
 from .machine import cores, startup
 from .projection import projection
 from .published import published
@@ -27,6 +27,5 @@ main = click.Group(
         control,
         redraw,
         first_call,
-        sweep,
     ],
 )

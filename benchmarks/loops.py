@@ -1,12 +1,9 @@
-"""One model solved again and again: a control loop, new coefficients, a first call, and a sweep."""
+"""One model solved again and again: a control loop, new coefficients, and a first call."""
 
-import csv
 import json
 import sys
-import tempfile
 import time
 from collections.abc import Callable
-from pathlib import Path
 from statistics import median
 
 import click
@@ -17,20 +14,20 @@ from admm4pop_cli.core.arrays import Floats
 
 from .exact import experiment_1_minimum
 from .plants import PLANTS, Plant
-from .processes import COMMAND, on_one_core, run_process, run_solve
-from .samples import EXPERIMENT_1, SAMPLES
+from .processes import run_process, run_solve
+from .samples import EXPERIMENT_1
 from .tables import duration, figure, print_table
 
-CONTROL = SAMPLES / "predictive-control.yaml"
 ONE_START = Settings(starts=1, jobs=1)
 
 Controller = Callable[[list[float]], Callable[[], tuple[float, float]]]
 
-_FIRST_IPOPT_CALL = """
+_SECOND_IPOPT_CALL = """
 import time, numpy
 from benchmarks.casadi_loops import experiment_1
 solve, start = experiment_1(), numpy.random.default_rng({seed}).standard_normal(3)
 q = numpy.array([5.0, -7.0, 2.0])
+solve(q, start)  # the first call also loads and sets up Ipopt
 began = time.perf_counter()
 solve(q, start)
 print(time.perf_counter() - began)
@@ -146,59 +143,20 @@ def redraw(runs: int, turn: int) -> None:
     "--runs", type=click.IntRange(1), default=21, show_default=True, help="Processes of each solver."
 )
 def first_call(runs: int) -> None:
-    """The solver's call on experiment 1 with one start, each time in a fresh process."""
+    """Our first call on experiment 1 with one start against Ipopt's second, each in a fresh process."""
     seconds: dict[str, list[float]] = {"admm4pop": [], "ipopt": []}
     for seed in range(runs):
         seconds["admm4pop"].append(
             run_solve(EXPERIMENT_1, "--starts", 1, "--seed", seed).result()["timings"]["solve"]
         )
         seconds["ipopt"].append(
-            json.loads(run_process(sys.executable, "-c", _FIRST_IPOPT_CALL.format(seed=seed)).output)
+            json.loads(run_process(sys.executable, "-c", _SECOND_IPOPT_CALL.format(seed=seed)).output)
         )
     print_table(
         {
             "Solver": label,
             "Median": duration(median(own)),
             "Our speed": figure(median(own) / median(seconds["admm4pop"])),
-        }
-        for label, own in seconds.items()
-    )
-
-
-@click.command()
-@click.argument("other", type=click.Path(exists=True, dir_okay=False))
-@click.option("--rows", type=click.IntRange(1), default=1000, show_default=True, help="Initial states.")
-@click.option("--runs", type=click.IntRange(1), default=3, show_default=True, help="Runs of each command.")
-def sweep(other: str, rows: int, runs: int) -> None:
-    """A sweep of the predictive-control sample, against OTHER: the admm4pop command of another version."""
-    commands = {"this version": COMMAND, "other": other}
-    seconds: dict[str, list[float]] = {label: [] for label in commands}
-    objectives = {}
-    with tempfile.TemporaryDirectory() as folder, on_one_core():
-        states, problem = Path(folder, "states.csv"), Path(folder, CONTROL.name)
-        drawn = np.random.default_rng(0).uniform(-1, 1, (rows, 2))
-        np.savetxt(states, drawn, "%.6f", ",", header="position_now,velocity_now", comments="")
-        # The first release has no slices.
-        slices = "position[2..N+1]^2 + velocity[2..N+1]^2 + 0.1*force^2"
-        loop = "position[k+1]^2 + velocity[k+1]^2 + 0.1*force[k]^2 for k in 1..N"
-        problem.write_text(CONTROL.read_text().replace(slices, loop))
-        for _ in range(runs):
-            for label, command in commands.items():
-                done = run_process(
-                    command, "sweep", problem, "--table", states, "--starts=1", "--jobs=1", "-q"
-                )
-                seconds[label].append(done.seconds)
-                answers = csv.DictReader(done.output.decode().splitlines())
-                objectives[label] = np.array(
-                    [float(row["objective"]) if row["status"] == "solved" else np.inf for row in answers]
-                )
-    best = np.minimum(*objectives.values())
-    print_table(
-        {
-            "Version": label,
-            "At the better objective": int(np.isclose(objectives[label], best, 1e-6, 1e-6).sum()),
-            "Process": duration(median(own)),
-            "Our speed": figure(median(own) / median(seconds["this version"])),
         }
         for label, own in seconds.items()
     )

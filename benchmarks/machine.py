@@ -35,27 +35,13 @@ def startup(runs: int) -> None:
 @click.option(
     "--jobs", type=click.IntRange(2), default=2, show_default=True, help="Cores to compare with one."
 )
-@click.option("--starts", type=click.IntRange(2), default=64, show_default=True, help="How many is many.")
-@click.option(
-    "--size", type=click.IntRange(200), default=200_000, show_default=True, help="K of the single start."
-)
+@click.option("--starts", type=click.IntRange(2), default=256, show_default=True, help="Starts of a run.")
+@click.option("--size", type=click.IntRange(5), default=1000, show_default=True, help="K, the samples.")
 def cores(runs: int, jobs: int, starts: int, size: int) -> None:
-    """Several cores against one on experiment 2: many starts, and one large start."""
-    workloads = {
-        f"{starts} starts": (size // 100, "--starts", starts),
-        "One start": (size, "--starts", 1),
-        "One start, ADMM alone": (size, "--starts", 1, "--no-polish"),
-    }
+    """Several cores against one, on many starts of experiment 2."""
     with tempfile.TemporaryDirectory() as folder:
-        path = write_experiment_2(Path(folder), size)
-        print_table(
-            {
-                "Work": name,
-                "K": f"{samples:,}",
-                **_compare(path, ("--set", f"K={samples}", *flags), jobs, runs),
-            }
-            for name, (samples, *flags) in workloads.items()
-        )
+        path, flags = write_experiment_2(Path(folder), size), ("--set", f"K={size}", "--starts", starts)
+        print_table([{"Work": f"{starts} starts", "K": f"{size:,}", **_compare(path, flags, jobs, runs)}])
 
 
 def _compare(path: Path, flags: tuple[object, ...], jobs: int, runs: int) -> Row:

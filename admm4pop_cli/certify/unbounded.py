@@ -60,7 +60,7 @@ def absorb_residual(cone: Cone, cost: Floats, dual: Floats, unbounded: Flags, gi
 
 
 def plausible_box(problem: CenteredProblem, monomials: list[Factors], moments: Floats) -> Box:
-    """A finite stand-in for the box: beyond the moments, and beyond where low powers can rival high ones."""
+    """A finite stand-in for the box: beyond the moments, and beyond where low powers can match high ones."""
     reach = np.ones(len(problem.center))
     for monomial, moment in zip(monomials, moments.tolist(), strict=True):
         if monomial and monomial[0] == monomial[-1]:
@@ -73,8 +73,10 @@ def plausible_box(problem: CenteredProblem, monomials: list[Factors], moments: F
                 sizes[variable][power] = max(sizes[variable][power], abs(coefficient))
         for variable, by_power in sizes.items():
             top = max(by_power)
-            rivals = [(size / by_power[top]) ** (1 / (top - k)) for k, size in by_power.items() if k < top]
-            reach[variable] = max([reach[variable], *rivals])
+            crossovers = [
+                (size / by_power[top]) ** (1 / (top - k)) for k, size in by_power.items() if k < top
+            ]
+            reach[variable] = max([reach[variable], *crossovers])
     return problem.box.meet(Box(-SAFETY_FACTOR * reach, SAFETY_FACTOR * reach))
 
 

@@ -134,7 +134,7 @@ class Result:
         }
 
     def to_lazy_dict(self, full_history: bool = False) -> dict[str, Any]:
-        """Returns what `to_dict` does, with iterators for the long lists, so that no writer need hold them."""
+        """Returns what `to_dict` does, with iterators for the long lists, so that no writer holds them."""
         return {
             **self.headline(),
             **self.details,

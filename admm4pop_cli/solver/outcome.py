@@ -43,9 +43,8 @@ class Outcome:
     stationarity: float | None = None  # where the verdict cannot measure it on the user's problem
     claim: Claim = "nothing"
     reason: str = ""  # the proof of "infeasible", as a clause
-    conflict: Sequence[str] | None = (
-        None  # with "infeasible": constraints and bounds that cannot hold together
-    )
+    # With "infeasible": constraints and bounds that cannot hold together.
+    conflict: Sequence[str] | None = None
     resisting: Sequence[int] = ()  # the rows that keep the point from being less infeasible, strongest first
     imprecise: Sequence[int] = ()  # the variables whose rounding keeps a minimum from being claimed
     other_minima: Sequence[tuple[Floats, int]] = ()  # points and counts, best first

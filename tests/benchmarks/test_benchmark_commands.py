@@ -7,7 +7,6 @@ import pytest
 from click.testing import CliRunner
 
 from benchmarks.commands import main
-from benchmarks.processes import COMMAND
 
 
 def table(*arguments, keys=1):
@@ -83,8 +82,8 @@ def test_startup_compares_with_the_imports():
 
 
 def test_two_cores_give_the_same_answer():
-    rows = table("cores", "--runs=1", "--starts=2", "--size=500")
-    assert [row["Same answer"] for row in rows.values()] == ["yes"] * 3
+    rows = table("cores", "--runs=1", "--starts=2", "--size=20")
+    assert [row["Same answer"] for row in rows.values()] == ["yes"]
 
 
 def test_the_controllers_agree():
@@ -100,11 +99,6 @@ def test_redraw_counts_global_minima():
 
 def test_first_call_runs_both_solvers():
     assert list(table("first-call", "--runs=1")) == ["admm4pop", "ipopt"]
-
-
-def test_sweep_compares_the_objectives_of_two_commands():
-    rows = table("sweep", COMMAND, "--rows=3", "--runs=1")
-    assert [row["At the better objective"] for row in rows.values()] == ["3", "3"]
 
 
 def test_annealers_take_the_quadratics_without_rows(samples, tmp_path):

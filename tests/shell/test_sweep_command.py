@@ -20,7 +20,7 @@ def solved_rows(monkeypatch):
     """Stands in for the workers: ends the rows last to first, and lists those that it was given."""
     rows = []
 
-    def run(self, keys, make_job, anchor):
+    def run(self, keys, make_job, reference):
         for row in reversed(list(keys)):
             rows.append(row)
             value = float(next(iter(make_job(row).problem.overrides.values())))

@@ -132,7 +132,7 @@ def _are_intact(flat: FlatProblem, nodes: Nodes) -> Flags:
 
 
 def _are_better_as_rows(flat: FlatProblem, nodes: Nodes) -> Flags:
-    """Flags the linear sums that are residuals of the objective or much used, if they are few beside the rows.
+    """Flags the linear sums that are residuals of the objective or much used, if few beside the rows.
 
     Their rows hold exactly all along, and cost little. Without them, the Hessian would have the square of the
     residuals' condition number, and each use would repeat the sum in the Jacobian.

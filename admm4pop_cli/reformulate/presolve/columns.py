@@ -72,9 +72,9 @@ def eliminate_defined_variables(flat: FlatProblem, tolerance: float) -> Reductio
     target = np.where(cost * slope > 0, flat.row_lower[row], flat.row_upper[row])
     free = np.isinf(lower) & np.isinf(upper)
     # An inequality defines the variable when the objective presses it against the row.
-    pressed = (cost != 0) & np.isfinite(target) & free
+    is_binding = (cost != 0) & np.isfinite(target) & free
     alone = np.count_nonzero(rows.term_degree[: rows.row_start[1]]) == 1
-    usable = np.flatnonzero(pressed | (equality & ((cost == 0) | alone)))
+    usable = np.flatnonzero(is_binding | (equality & ((cost == 0) | alone)))
     if not len(usable):
         return None
     usable = usable[np.argsort(cost[usable] == 0, kind="stable")]

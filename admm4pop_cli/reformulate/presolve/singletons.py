@@ -19,8 +19,8 @@ class RowsAsBounds(Reduction):
         restored = super().restore_multipliers(point, multipliers)
         gradient, rows = self.reduced_gradient(point, restored), self.before.rows
         row = np.where(gradient > 0, self.source[0], self.source[1])
-        pressed = (row > 0) & ~self.before.integer
-        restored[row[pressed]] = gradient[pressed] / rows.coefficient[rows.row_start[row[pressed]]]
+        is_binding = (row > 0) & ~self.before.integer
+        restored[row[is_binding]] = gradient[is_binding] / rows.coefficient[rows.row_start[row[is_binding]]]
         return restored
 
     def carry_error(self, error: RoundingError) -> RoundingError:

@@ -16,9 +16,8 @@ from ..algebra.rows import add_rows, collect, multiply_rows, sort_factors, unit_
 from ..flat.nodes import NO_ROW
 from .monotonicity import ObjectiveVariables, incentives
 
-KINK_WIDTH = (
-    1e-4  # of a hidden variable's size, or of 1; a barrier ends about this far from a degenerate kink
-)
+# A barrier ends about this far from a degenerate kink, as a share of the hidden variable's size, or of 1.
+KINK_WIDTH = 1e-4
 MOST_TIES_TRIED = 4
 POLYNOMIAL_FUNCTIONS = (Operation.ROOT,)  # the smooth operators that a polynomial row can stand for
 # An operation's range becomes the bounds of its hidden variable. Widened by this share, they do not bind.

@@ -43,7 +43,7 @@ class LocalSolver:
         return amended(self, prepared=prepared, flat=prepared.flat)
 
     def on_part(self, flat: FlatProblem, row_scale: Floats) -> "LocalSolver":
-        """Returns a solver for some of the rows and variables, whose points have no way back to the user's."""
+        """Returns a solver for some of the rows and variables, whose points cannot be restored."""
         part = amended(self.prepared, flat=flat, row_scale=row_scale, all_terms=None)
         return LocalSolver(part, self.feasibility_tol)
 

@@ -12,9 +12,8 @@ from ..local.options import STAY_CLOSE, LocalOptions
 @dataclass(frozen=True)
 class StartOptions:
     integer_width: float = 8.0  # integers are not scaled, and a few units is their usual range
-    first_offset: float = (
-        0.15  # of the window: the first start is off centre, or a symmetry would last for ever
-    )
+    # The first start is this share of the window off centre, or a symmetry would last for ever.
+    first_offset: float = 0.15
     level_shares: tuple[float, float] = (0.65, 0.7)  # of the window: nearly equal, again without a symmetry
     # A model that starts this share of its variables counts on the usual 0 for the others. They keep only a
     # little of their distance from it, against saddles.
@@ -74,9 +73,8 @@ class StrategyOptions:
     tiny_size: int = 30
     small_size: int = 2500  # annealing in all lanes takes a few milliseconds
     most_size_in_lanes: int = 30_000  # beyond this, eight lanes fall out of the cache
-    costly_flops_per_size: float = (
-        400.0  # a run of the interior-point method then costs thousands of ADMM's steps
-    )
+    # From here on, a run of the interior-point method costs thousands of ADMM's steps.
+    costly_flops_per_size: float = 400.0
     barrier_work_per_flop: float = 20.0  # of one such run
 
     # With integers, the first gains are easy ones, and should not decide the shares for long.
@@ -129,9 +127,8 @@ class SecondDescentOptions:
 class PoolOptions:
     most_minima: int = 20
     most_listed_entries: int = 200_000  # in the solutions of all further minima together
-    most_examined_work: float = (
-        1e8  # that went into further minima on kinks; examining takes ten times as much
-    )
+    # Further minima on kinks are examined up to this much of their own work. Examining takes ten times that.
+    most_examined_work: float = 1e8
     same_point: float = 1e-3
     valley_probe: float = 0.6  # of the way between two minima; the midpoint is special in symmetric problems
     tie_margin: float = 0.05  # of the least gain that counts: within this, the user's start picks the minimum

@@ -104,9 +104,8 @@ class Search:
         stopping.work += result.work
         for attempt in result.attempts:
             pool.add(attempt)
-            if (
-                self._wanted
-            ):  # what would be done if this start were the last, so that no further one undoes it
+            if self._wanted:
+                # This is what would be done if the start were the last, so no further one can undo it.
                 self._settle_runaways()
                 self._finish_best()
         pool.count_fresh(result.fresh_ends)

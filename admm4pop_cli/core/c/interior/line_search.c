@@ -80,7 +80,7 @@ static bool is_acceptable(const Interior *ip, double length, MeritModel model) {
            after <= before - o->filter_margin * ip->now.infeasibility;
 }
 
-static void copy_step(const Interior *ip, Step target, Step source) {
+static void copy_step(const Interior *ip, NewtonStep target, NewtonStep source) {
     copy_doubles(target.dv, source.dv, ip->length);
     copy_doubles(target.dy, source.dy, ip->m);
 }

@@ -8,8 +8,8 @@ static Iterate new_iterate(Arena *arena, int length, int m) {
                      .residual = NEW(arena, double, m)};
 }
 
-static Step new_step(Arena *arena, int length, int m) {
-    return (Step){.dv = NEW(arena, double, length), .dy = NEW(arena, double, m)};
+static NewtonStep new_step(Arena *arena, int length, int m) {
+    return (NewtonStep){.dv = NEW(arena, double, length), .dy = NEW(arena, double, m)};
 }
 
 static NewtonSystem new_system(Arena *arena, const Pattern *pattern, int n) {

@@ -131,8 +131,8 @@ void start_warm(Interior *ip, double mu, const double *multipliers) {
     list_bounds(ip);
     for (int k = 0; k < ip->bounds; k++) {
         Bound *bound = ip->bound + k;
-        double pressure = bound->sign * ip->gradient[bound->at];
-        bound->z = clamp(pressure, bound->z, ip->options->most_warm_imbalance * bound->z);
+        double reduced_cost = bound->sign * ip->gradient[bound->at];
+        bound->z = clamp(reduced_cost, bound->z, ip->options->most_warm_imbalance * bound->z);
     }
     reset_filter(ip);
 }

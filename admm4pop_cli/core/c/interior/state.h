@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     double *dv, *dy;
-} Step;
+} NewtonStep;
 
 /* The vectors are by nodes, in the factor's order. */
 typedef struct {
@@ -74,14 +74,14 @@ typedef struct {
     double *barrier_gradient; /* the same with the barrier */
     double *barrier_hessian;  /* the diagonal z / gap */
     NewtonSystem system;
-    Step step;
+    NewtonStep step;
     double step_length;
     Filter filter;
     double *best; /* the best feasible x so far */
 
     /* Each of these is the scratch space of one file. */
     double *dual_residual, *gradient_noise;         /* errors.c */
-    Step uncorrected;                               /* line_search.c */
+    NewtonStep uncorrected;                         /* line_search.c */
     double *corrected_residual;                     /* line_search.c */
     double *flattest, *probe_gradient, *probe_miss; /* escape.c */
 } Interior;

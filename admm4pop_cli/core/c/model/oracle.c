@@ -1,7 +1,7 @@
 #include "model/oracle.h"
 
-/* Stands for the infinite slope at the foot of a root. Times zero it is zero, and a few such factors do not
-   overflow. */
+/* Stands for the infinite slope where a root's base is zero. Times zero it is zero, and a few such factors do
+   not overflow. */
 static const double STEEPEST = 1e60;
 
 Evaluation new_evaluation(const Oracle *oracle, const double *coefficient, const double *node_factor,
