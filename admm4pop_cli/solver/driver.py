@@ -69,9 +69,9 @@ class Driver:
 
     def solve(self, problem: Problem, monitor: Monitor, workers: Workers | None) -> tuple[Result, Driver]:
         """Returns the result, and the driver to go on with: this one, or one set up for `problem`."""
-        run = Run(self._settings, monitor, Clock(problem.parse_seconds), workers, self._proposer)
         # Diverging starts overflow as a matter of course; the verdict deals with what is not finite.
         with monitor.catching_interrupts(), np.errstate(all="ignore"):
+            run = Run(self._settings, monitor, Clock(problem.parse_seconds), workers, self._proposer)
             result, driver = self._solve(problem, run)
         if log := monitor.observer.log:
             log(f"result: {result.status}, objective {result.objective:.9g}, {result.termination}")
