@@ -28,7 +28,7 @@ class Batch:
     centre: Floats | None = None  # a good point that is known
     centre_multipliers: Floats | None = None
     nearby: int = 0  # how many of the starts, the last ones, are near it
-    minima: tuple[Attempt, ...] = ()  # the best few that are known
+    least_minimum: float = math.inf  # the objective of the best minimum known
     record: float = math.inf  # the best objective known
     allowance: float = math.inf  # the work after which no further candidate is finished
     seconds: float = math.inf  # these two stand in for the monitor on a worker

@@ -1,7 +1,6 @@
 """Runs one batch: its starts go to the proposer, and the candidates to the local solver."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -65,7 +64,7 @@ class _Finisher:
                 row: each for row, each in sorted(self._candidates.items()) if row < batch.wanted
             }
         self._record, self._proposal = batch.record, proposal
-        self._least_minimum = batch.minima[0].objective if batch.minima else math.inf
+        self._least_minimum = batch.least_minimum
         self.attempts: list[Attempt] = []
         self.fresh_ends: list[Attempt] = []
         self.dropped = 0
@@ -76,34 +75,19 @@ class _Finisher:
         self._log = StartLog(observer, engine.local, batch.first_start, self.work / batch.count)
 
     def take_all(self) -> None:
-        """A candidate that is next to a minimum, or to one that led there, is counted for it and skipped."""
-        known = self._batch.minima
-        minimum_at = dict(enumerate(known))  # by place, as in `_neighbours`
-        repeats: Counter[int] = Counter()
-        pairs = zip(self._candidates.items(), self._neighbours(), strict=True)
-        for place, ((row, candidate), neighbours) in enumerate(pairs, len(known)):
-            if (twin := next((other for other in neighbours if other in minimum_at), None)) is not None:
-                repeats[twin] += 1
-                self._log.unfinished(row, candidate, "at a known minimum")
-                self._note_end(row, minimum_at[twin])
-            elif self.attempts and (self.work > self._batch.allowance or self._observer.should_stop()):
+        for row, candidate in self._candidates.items():
+            if self.attempts and (self.work > self._batch.allowance or self._observer.should_stop()):
                 self.dropped += 1
-                self._log.unfinished(row, candidate, "dropped for lack of time")
-            else:
-                attempt = self._finish(row, candidate)
-                self._keep(attempt)
-                self._log.finished(row, attempt)
-                self._note_end(row, attempt)
-                if attempt.is_minimum:
-                    minimum_at[place] = attempt
+                self._log.dropped(row, candidate)
+                continue
+            attempt = self._finish(row, candidate)
+            self._keep(attempt)
+            self._log.finished(row, attempt)
+            if self._batch.centre_of(row) is None:
+                self.fresh_ends.append(attempt)
         for attempt in self._proposal.attempts:
             self._keep(attempt)
             self._log.finished(0, attempt)
-        for twin, count in repeats.items():
-            if twin < len(known):  # it belongs to the pool, which adds the count itself
-                self.attempts.append(replace(known[twin], count=count, work=0.0))
-            else:
-                minimum_at[twin].count += count
 
     def take_given(self, point: Floats) -> None:
         """The user's start is also finished as it stands, so that the answer is never worse than it."""
@@ -119,25 +103,9 @@ class _Finisher:
             if attempt.is_minimum:
                 return
 
-    def _neighbours(self) -> list[list[int]]:
-        """For each candidate, the places of the points next to it: the known minima, then the candidates."""
-        candidates, known = list(self._candidates.values()), self._batch.minima
-        is_comparable = (
-            not self._local.has_integers and self._polishes and candidates[0].origin.proposer == "admm"
-        )
-        if not is_comparable or len(known) + len(candidates) == 1:
-            return [[] for _ in candidates]
-        points = np.array([end.point for end in known] + [candidate.point for candidate in candidates])
-        is_close = np.abs(points[len(known) :, None] - points).max(axis=2) <= BATCH.same_candidate
-        return [[place for place, flag in enumerate(flags) if flag] for flags in is_close.tolist()]
-
     def _keep(self, attempt: Attempt) -> None:
         self.attempts.append(attempt)
         self.work += attempt.work
-
-    def _note_end(self, row: int, end: Attempt) -> None:
-        if self._batch.centre_of(row) is None:
-            self.fresh_ends.append(end)
 
     def _finish(self, row: int, candidate: Candidate) -> Attempt:
         if not self._polishes:

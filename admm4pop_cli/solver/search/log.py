@@ -31,9 +31,9 @@ class StartLog:
                 f"{end}, objective {objective + 0.0:.9g}, violation {violation:.1e}",
             )
 
-    def unfinished(self, row: int, candidate: Candidate, reason: str) -> None:
+    def dropped(self, row: int, candidate: Candidate) -> None:
         if self.observer.log:
-            self._write(row, candidate.origin, 0.0, reason)
+            self._write(row, candidate.origin, 0.0, "dropped for lack of time")
 
     def _write(self, row: int, origin: Origin, work: float, end: str) -> None:
         admm = f" ({len(origin.history)} ADMM iterations)" if len(origin.history) else ""

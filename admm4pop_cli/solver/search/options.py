@@ -92,8 +92,6 @@ class StrategyOptions:
 
 @dataclass(frozen=True)
 class BatchOptions:
-    same_candidate: float = 0.02  # points of ADMM that are this close would end at the same minimum
-    most_known_minima: int = 8  # that they are compared with
     # The share of the starts that are near the centre: at first, and once fresh ones have had their chance.
     first_nearby_share: float = 0.5
     exploring_batches: int = 4

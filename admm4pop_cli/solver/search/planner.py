@@ -71,7 +71,7 @@ class Planner:
             centre=centre.point if centre else None,
             centre_multipliers=centre.multipliers if centre and centre.feasible else None,
             nearby=self._nearby(proposer, count, centre),
-            minima=tuple(pool.minima[: BATCH.most_known_minima]),
+            least_minimum=pool.minima[0].objective if pool.minima else math.inf,
             record=best.objective if best else math.inf,
             allowance=math.inf if self._wanted else BATCH.allowance,
             seconds=self._monitor.seconds_left(),
