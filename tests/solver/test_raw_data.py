@@ -203,3 +203,13 @@ def test_the_objective_can_be_checked_in_plain_doubles(seed):
     )
     assert result.objective == pytest.approx(float(least_squares(matrix, target)[0]), rel=1e-8)
     assert plain == pytest.approx(result.objective, rel=6e-8)
+
+
+def test_a_fit_beyond_doubles_says_so_even_where_the_polish_stalls():
+    result = fit(np.vander(3573624014.0 + np.arange(5), 3, increasing=True), [6.3, 8.7, 10.8, 10, 9])
+    assert result.status == "feasible" and "centre" in result.message
+
+
+def test_a_column_that_varies_in_its_last_digits_is_not_taken_for_a_second_intercept():
+    result = fit(np.vander(1241020223087858.0 + np.arange(3), 2, increasing=True), [3, 9, 12])
+    assert result.status == "feasible" and "centre" in result.message

@@ -22,7 +22,9 @@ NOISE_PIVOT = 4e-15  # a column that adds less to the others adds only the round
 # A drop from above this straight to noise shows a column that repeats others by design. After a gradual
 # decay, as among the powers of a large number, the column's own part is real and has been rounded away.
 CLEAR_PIVOT = 1e-6
-LARGEST_EXACT_WHOLE = 2.0**53
+# Nor is it by design where a column is too large for whole numbers, or varies by less than this share, as
+# close timestamps in microseconds do.
+LARGEST_EXACT_WHOLE, FAINT_SPREAD = 2.0**53, 1e-13
 # A few rows of another kind, such as c0 + c1 <= 100, can hide a dependence among the rest.
 OUTLIER_LEVERAGE, MOST_OUTLIER_SHARE = 0.3, 0.34
 # A block is examined if two columns are this close to parallel, or if it is made of definitions. Otherwise
@@ -155,8 +157,9 @@ def _relative_spread(values: Floats, group: Ints) -> Floats:
 
 def _examine(matrix: Floats, is_definition: bool) -> Dependence | None:
     """The columns are counted within `matrix`."""
-    is_exact = np.abs(matrix).max() < LARGEST_EXACT_WHOLE
-    unit = np.abs(matrix).max(axis=0)
+    unit, spread = np.abs(matrix).max(axis=0), np.ptp(matrix, axis=0)
+    varies_in_last_digits = is_definition and ((spread > 0) & (spread < FAINT_SPREAD * unit)).any()
+    is_exact = unit.max() < LARGEST_EXACT_WHOLE and not varies_in_last_digits
     matrix = matrix / unit
     if not is_definition:  # a constraint's own scale means nothing
         matrix /= np.maximum(np.abs(matrix).max(axis=1, keepdims=True), np.finfo(float).tiny)

@@ -50,7 +50,9 @@ def _follow(local: LocalSolver, runaway: Attempt, observer: Observer, tried: lis
         point, offset = attempt.point, (attempt.point - centre) / walls
         at_upper_wall = (offset > RUNAWAY.wall_share) & (box[1] < upper)
         at_lower_wall = (offset < -RUNAWAY.wall_share) & (box[0] > lower)
-        if attempt.is_minimum and not (at_upper_wall | at_lower_wall).any():
+        # A gradient that has merely faded would not stop two runs from different starts at one point.
+        is_met_again = bool(trail) and runaway.is_minimum and _is_same_place(point, runaway.point)
+        if attempt.is_minimum and (is_met_again or not (at_upper_wall | at_lower_wall).any()):
             return attempt
         trail.append(attempt)
         if is_beyond_any_limit(local.prepared, attempt) or descends_for_ever(flat, trail[0].point, point):
@@ -59,6 +61,10 @@ def _follow(local: LocalSolver, runaway: Attempt, observer: Observer, tried: lis
         return replace(trail[-1], end="stalled", drifts=True)
     not_feasible = max(tried[0].violation, 2.0)  # whatever its rows seem to say
     return replace(tried[0], end="stalled", violation=not_feasible, drifts=True)
+
+
+def _is_same_place(point: Floats, other: Floats) -> bool:
+    return bool(np.abs(point - other).max() <= RUNAWAY.same_place * np.abs(other).max())
 
 
 def _creeps(local: LocalSolver, before: Attempt, after: Attempt) -> bool:

@@ -115,6 +115,7 @@ class RunawayOptions:
     largest_start: float = 1e100  # stands in for an entry that has overflowed
     stretched_above: float = 3.0  # smaller entries are taken to stay put as the others grow
     wall_share: float = 0.66  # beyond this share of the radius, the box is what holds the point
+    same_place: float = 1e-7  # two minima within this share of their largest entry are one
     # A point that grows by this factor and gains less than this share is creeping towards a limit.
     creeping_growth: float = 1.5
     creeping_gain: float = 1e-6

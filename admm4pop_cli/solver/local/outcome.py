@@ -14,7 +14,7 @@ from ...reformulate.flatten import Flattened
 from ...reformulate.prepare import Prepared
 from ..outcome import Claim, Outcome
 from .candidate import Attempt
-from .precision import imprecise_variables, reproducible
+from .precision import imprecise_variables, reproducible, suspects
 
 
 def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> Outcome:
@@ -36,6 +36,8 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
         count=max(attempt.count, 1),
         **further_fields,
     )
+    if prepared.is_unresolved and attempt.feasible and not attempt.unbounded:
+        return replace(outcome, claim="nothing", imprecise=suspects(prepared).tolist(), other_minima=())
     if not attempt.is_minimum or attempt.multipliers is None:
         return outcome
     multipliers = prepared.flattened_multipliers(stages, attempt.multipliers)
@@ -48,9 +50,8 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
             outcome.point = reproducible(prepared, attempt.point, outcome.point)
     if prepared.has_hidden_variables:
         if math.isnan(multipliers[1 + len(prepared.original.problem.constraints) :].sum()):
-            multipliers = (
-                multipliers * np.nan
-            )  # where the base of a root is zero, the optimum can move infinitely fast
+            # Where the base of a root is zero, the optimum can move infinitely fast.
+            multipliers = multipliers * np.nan
         outcome.stationarity = _stationarity(prepared.original, stages[0], multipliers)
     outcome.multipliers, outcome.inner_multipliers = prepared.users_multipliers(multipliers), multipliers
     return outcome
@@ -63,9 +64,8 @@ def _stationarity(flat: Flattened, point: Floats, multipliers: Floats) -> float:
         polynomial.symbol_values(point[: polynomial.size]),
         multipliers[1 : 1 + len(polynomial.constraints)],
     )
-    return core.stationarity(polynomial, values, polynomial.sign, polynomial.sign * own, polynomial.integer)[
-        0
-    ]
+    sign = polynomial.sign
+    return core.stationarity(polynomial, values, sign, sign * own, polynomial.integer)[0]
 
 
 def _claim(attempt: Attempt) -> Claim:

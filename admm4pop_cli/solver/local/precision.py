@@ -20,9 +20,9 @@ def imprecise_variables(
     prepared: Prepared, stages: list[Floats], multipliers: Floats, objective: float
 ) -> Ints:
     """The user's variables whose rounding blurs the minimum, if it does. `objective` is the scaled one."""
-    suspects = _suspects(prepared)
-    if not len(suspects) or prepared.is_unresolved:
-        return suspects
+    changed = suspects(prepared)
+    if not len(changed):
+        return changed
     original, unit = prepared.original, 1 / float(prepared.row_scale[0])
     point = original.extend(original.restore(stages[0]))
     values, largest = core.evaluate(original.rows, point)
@@ -36,21 +36,22 @@ def imprecise_variables(
     noise += abs(core.evaluate(original.rows, point)[0][0] - values[0])
     loss = abs(values[0] - objective * unit)
     size = max(abs(values[0]), LIMITS.zero_share_of_one * min(unit, 1.0), LIMITS.zero_share_of_scale * unit)
-    return suspects[:0] if LIMITS.noise_margin * (noise + loss) <= LIMITS.most_blur * size else suspects
+    return changed[:0] if LIMITS.noise_margin * (noise + loss) <= LIMITS.most_blur * size else changed
 
 
-def _suspects(prepared: Prepared) -> Ints:
+def suspects(prepared: Prepared) -> Ints:
+    """The user's variables that presolve has replaced or shifted."""
     origin = np.arange(prepared.original.size)
-    suspects = [origin[:0]]
+    parts = [origin[:0]]
     for step in prepared.reductions:
         if isinstance(step, NewBasis):
-            suspects.append(step.dependent)
+            parts.append(step.dependent)
             origin = np.arange(step.after.size)
         elif isinstance(step, Centring):
-            suspects.append(origin[step.shift != 0])
+            parts.append(origin[step.shift != 0])
         else:
             origin = origin[step.kept_variables]
-    found = np.unique(np.concatenate(suspects))
+    found = np.unique(np.concatenate(parts))
     return found[found < prepared.original.problem.size]
 
 

@@ -30,7 +30,8 @@ def has_run_away(flat: FlatProblem, attempt: Attempt) -> bool:
 
 def is_beyond_any_limit(prepared: Prepared, attempt: Attempt) -> bool:
     """Whether a feasible point is so good that the objective counts as unbounded."""
-    if not attempt.objective < RUNAWAY.beyond_any_limit:
+    # In the user's units too, since the scaling can be far off.
+    if not attempt.objective * min(abs(prepared.objective_scale), 1) < RUNAWAY.beyond_any_limit:
         return False
     objective = prepared.flat.rows.take(np.zeros(1, dtype=np.int64))
     terms, floors = (

@@ -62,7 +62,7 @@ class Pool:
     def add_settled(self, attempt: Attempt) -> None:
         """Adds an attempt that has not run away, or that a chase has ended at."""
         twin = self._twin_of(attempt) if attempt.is_minimum else None
-        if twin is None and self._may_be_kept(attempt):
+        if (twin is None or _is_lower(attempt, twin)) and self._may_be_kept(attempt):
             attempt = as_written(self._local, attempt, self._observer)
             if self._would_be_best(attempt) or (self._is_thorough and self._twin_of(attempt) is None):
                 attempt = examined(self._local, attempt, self._observer)
@@ -145,12 +145,14 @@ class Pool:
         return [minimum for minimum in minima if not self.is_better(best, minimum, POOL.tie_margin)]
 
     def _add_minimum(self, attempt: Attempt, twin: Attempt | None) -> None:
-        if attempt.origin.proposer == "given":  # it stands for its valley
+        is_given = attempt.origin.proposer == "given"
+        if is_given:
             attempt = examined(self._local, attempt, self._observer)
             self.from_given_start = attempt if attempt.is_minimum else None
-            if twin is not None and attempt.is_minimum:
-                self.minima.remove(twin)
-                attempt.count, twin = attempt.count + twin.count, None
+        # It then stands for its valley.
+        if twin is not None and attempt.is_minimum and (is_given or _is_lower(attempt, twin)):
+            self.minima.remove(twin)
+            attempt.count, twin = attempt.count + twin.count, None
         if twin is not None:
             twin.count += attempt.count
         elif attempt.is_minimum:
@@ -179,6 +181,11 @@ class Pool:
             return measures.feasible and self._is_level_with(replace(attempt, objective=objective), other)
         between = local.judge(point, attempt.origin)
         return between.feasible and self._is_level_with(between, other)
+
+
+def _is_lower(attempt: Attempt, twin: Attempt) -> bool:
+    """Whether it is lower by its own size. Twins can differ so where the objective is far below its unit."""
+    return twin.objective - attempt.objective > LIMITS.same_objective * abs(attempt.objective)
 
 
 def _is_same_point(attempt: Attempt, other: Attempt) -> bool:

@@ -38,13 +38,6 @@ def explain(
     if status == "unbounded":
         return "The objective improves without limit; bound the variables or add a constraint."
     remedy = _remedy(outcome, settings)
-    if status == "feasible" and outcome.termination == "diverged" and _has_divisors(problem):
-        return (
-            "The point is feasible, but the objective keeps improving as variables grow or a divisor "
-            "nears zero; give the variables bounds that keep them from it."
-        )
-    if status == "feasible" and outcome.termination == "diverged":
-        return "The point is feasible, but the objective keeps improving as variables grow; give them bounds."
     if status == "feasible" and outcome.imprecise:
         names = [problem.entry_name(entry) for entry in outcome.imprecise]
         return (
@@ -52,6 +45,13 @@ def explain(
             f"{_listed(names)} {_TROUBLE[len(names) > 1]}; "
             "centre the data, for instance by subtracting its mean."
         )
+    if status == "feasible" and outcome.termination == "diverged" and _has_divisors(problem):
+        return (
+            "The point is feasible, but the objective keeps improving as variables grow or a divisor "
+            "nears zero; give the variables bounds that keep them from it."
+        )
+    if status == "feasible" and outcome.termination == "diverged":
+        return "The point is feasible, but the objective keeps improving as variables grow; give them bounds."
     if status == "feasible":
         return f"The point is feasible, but not shown to be a local optimum; {remedy}."
     if outcome.claim == "asymptotic":
