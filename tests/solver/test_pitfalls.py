@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from scipy.optimize import brentq
 from solving import problem, solved
@@ -191,4 +192,17 @@ def test_an_equilibrium_with_tiny_constants(constants):
 
     rows = f"b*h == {first}a", f"c*h == {second}b", "h*w == 1e-14", f"a + b + c == {total}", "h == w + b + 2c"
     result = solved(dict.fromkeys("abchw", POSITIVE), None, *rows)
+    assert result.solution["h"] == pytest.approx(brentq(charge, 1e-9, 1, xtol=1e-18), rel=1e-4)
+
+
+def test_one_start_solves_a_triprotic_acid():
+    constants, total = (7.1e-3, 6.3e-8, 4.5e-13), 0.2
+
+    def charge(h):
+        shares = np.cumprod([1, *(constant / h for constant in constants)])
+        return h - 1e-14 / h - total * shares @ np.arange(4) / shares.sum()
+
+    rows = [f"{after}*h == {k}*{before}" for before, after, k in zip("abc", "bcd", constants, strict=True)]
+    rows += ["h*w == 1e-14", f"a + b + c + d == {total}", "h == w + b + 2c + 3d"]
+    result = solve(problem(dict.fromkeys("abcdhw", POSITIVE), None, *rows), Settings(starts=1))
     assert result.solution["h"] == pytest.approx(brentq(charge, 1e-9, 1, xtol=1e-18), rel=1e-4)

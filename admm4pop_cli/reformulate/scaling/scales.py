@@ -6,6 +6,8 @@ import numpy as np
 
 from ...core.arrays import Floats, reduce_segments, sum_by
 from ...execution.monitor import Check, go_on
+from ..algebra.least_squares import least_squares
+from ..algebra.rows import linear_rows
 from ..flat.problem import FlatProblem
 from .chains import chain_lengths
 
@@ -13,6 +15,10 @@ HEADROOM = 4.0  # how far above its balanced size a bound may set a variable's s
 FIRST_TRUST = 0.03  # in a declared bound, against 1 for a term
 PASSES, MOST_STEPS = 3, 15
 LARGEST_LOG_SCALE = 100.0
+# Sides that differ by the first ratio show that the sizes are wrong. Gauss-Newton steps then bring them
+# within the second, none changing a size by more than the exponential of the third.
+MISMATCHED_RATIO, MATCHED_RATIO, LONGEST_LOG_STEP = 1e3, 3.0, 5.0
+MOST_MATCHING_STEPS = 30
 
 
 def variable_scales(flat: FlatProblem, lower: Floats, upper: Floats, check: Check = go_on) -> Floats:
@@ -27,8 +33,44 @@ def variable_scales(flat: FlatProblem, lower: Floats, upper: Floats, check: Chec
         np.where(np.isfinite(reach), reach, one_sided), np.where(declared, FIRST_TRUST, 0.0)
     )
     size = np.where(np.isfinite(reach), np.minimum(reach, balanced + np.log(HEADROOM)), balanced)
-    size = np.clip(np.maximum(size, least), -LARGEST_LOG_SCALE, LARGEST_LOG_SCALE)
+    size = _with_sides_matched(flat, np.maximum(size, least), least, reach, check)
+    size = np.clip(size, -LARGEST_LOG_SCALE, LARGEST_LOG_SCALE)
     return np.where(flat.integer, 1.0, np.exp(size))
+
+
+def _with_sides_matched(
+    flat: FlatProblem, sizes: Floats, least: Floats, most: Floats, check: Check
+) -> Floats:
+    """Logarithms of sizes at which the two sides of each equality can meet, where its terms' signs are known.
+
+    Making all terms alike fails where most are negligible, as among the species of a chemical equilibrium.
+    Only the largest term on each side has to match the other's.
+    """
+    rows, count = flat.rows, len(flat.rows)
+    may_be_negative = (flat.lower < 0)[rows.symbol] & (rows.power % 2 == 1)
+    is_signed = (flat.row_lower == flat.row_upper) & (
+        sum_by(rows.factor_row, may_be_negative | flat.integer[rows.symbol], count) == 0
+    )
+    if not is_signed.any():
+        return sizes
+    rows, limit = rows.take(np.flatnonzero(is_signed)), flat.row_lower[is_signed]
+    side = 2 * rows.term_row + (rows.coefficient < 0)
+    constants = np.column_stack([np.maximum(-limit, 0), np.maximum(limit, 0)]).ravel()
+    for step in range(MOST_MATCHING_STEPS):
+        check()
+        terms = np.abs(rows.term_values(np.exp(sizes)))
+        totals = sum_by(side, terms, len(constants)) + constants
+        with np.errstate(divide="ignore", invalid="ignore"):
+            imbalance = np.nan_to_num(np.log(totals[::2] / totals[1::2]), posinf=0, neginf=0)
+            share = np.nan_to_num(np.sign(rows.coefficient) * terms / totals[side])
+        if np.abs(imbalance).max() < np.log(MATCHED_RATIO if step else MISMATCHED_RATIO):
+            break
+        slopes = linear_rows(
+            rows.term_start[rows.row_start], rows.symbol, share[rows.factor_term] * rows.power
+        )
+        change = least_squares(slopes, -imbalance, flat.size)
+        sizes = np.clip(sizes + change / max(np.abs(change).max() / LONGEST_LOG_STEP, 1), least, most)
+    return sizes
 
 
 class _Balance:

@@ -78,7 +78,9 @@ class LocalSolver:
             return oracle and _Compiled(graph, oracle)
 
         found = (self._compiled_with_node_rows if has_node_rows else self._compiled).get(analysed)
-        return found and _Compiled(
+        if found is None or found.oracle.coefficient is rows.coefficient:
+            return found
+        return _Compiled(
             found.graph, found.graph.with_numbers(found.oracle, rows.coefficient, flat.row_lower)
         )
 

@@ -147,7 +147,8 @@ class StoppingOptions:
 
     # The patience is how many starts may pass without a gain. Where the ends differ, more variables make room
     # for more minima than a few starts can show.
-    least_patience: int = 16
+    least_patience: int = 8
+    least_starts: int = 16  # in all, unless they are costly
     patience_per_variable: float = 0.3
     most_patience_for_size: int = 24
     most_patience_when_unanimous: int = 16

@@ -162,9 +162,13 @@ class Pool:
 
     def _twin_of(self, minimum: Attempt) -> Attempt | None:
         """A known minimum at the same point, or in the same flat valley."""
-        level = [known for known in self.minima if self._is_level_with(minimum, known)]
-        twin = next((known for known in level if _is_same_point(minimum, known)), None)
-        return twin or next((known for known in level if self._share_a_valley(minimum, known)), None)
+        margin = self._local.least_gain(minimum.objective)
+        level = [known for known in self.minima if abs(known.objective - minimum.objective) <= margin]
+        for is_twin in (_is_same_point, self._share_a_valley):
+            for known in level:
+                if is_twin(minimum, known):
+                    return known
+        return None
 
     def _is_level_with(self, attempt: Attempt, other: Attempt) -> bool:
         return abs(attempt.objective - other.objective) <= self._local.least_gain(other.objective)

@@ -69,7 +69,8 @@ class StoppingRule:
         """How many starts may pass without a gain."""
         options, further_levels = STOPPING, max(len(pool.levels) - 1, 0)
         for_size = options.patience_per_variable * self._flat.size
-        for_size = min(max(for_size, options.least_patience), options.most_patience_for_size)
+        least = max(options.least_patience, options.least_starts - self._starts_at_gain)
+        for_size = min(max(for_size, least), options.most_patience_for_size)
         if not further_levels and not pool.failures:
             if pool.levels.total() <= options.least_costly_patience:  # ADMM's lanes are not all finished
                 return math.inf
