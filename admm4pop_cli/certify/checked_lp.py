@@ -58,9 +58,9 @@ class CheckedLpSolver:
         solution = _solve(self._optimality, region, cost, seconds)
         if solution.status == "optimal":
             return dual_bound(region.cone, cost, _weights(solution), region.ranges), solution.values
-        return self.emptiness(region, seconds) if solution.status == "infeasible" else DualBound(
-            -math.inf
-        ), None
+        if solution.status == "infeasible":
+            return self.emptiness(region, seconds), None
+        return DualBound(-math.inf), None
 
     def emptiness(self, region: Polyhedron, seconds: float) -> DualBound:
         """Minimize the largest violation; its multipliers are a Farkas certificate when it is positive."""

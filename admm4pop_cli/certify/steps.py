@@ -102,13 +102,8 @@ class StartAtMoments:
     """Solves locally from moments that look like one point. From others it does so ever more rarely."""
 
     def __init__(self, flat: FlatProblem, work: float, incumbent: Incumbent, budget: Budget) -> None:
-        self._curved, self._work, self._incumbent, self._budget = (
-            curved_variables(flat),
-            work,
-            incumbent,
-            budget,
-        )
-        self._nodes = 0
+        self._work, self._incumbent, self._budget = work, incumbent, budget
+        self._curved, self._nodes = curved_variables(flat), 0
 
     def __call__(self, node: Node, cutoff: float) -> Node:
         self._nodes += 1

@@ -42,10 +42,8 @@ class TwoValued:
             problem.evaluate(np.full(problem.size, value))[1][row] - problem.constraint_lower[row]
             for value in (-1.0, 0.0, 1.0)
         )
-        is_spin, is_binary = (
-            (above == 0) & (below == 0) & (middle != 0),
-            (above == 0) & (middle == 0) & (below != 0),
-        )
+        is_spin = (above == 0) & (below == 0) & (middle != 0)
+        is_binary = (above == 0) & (middle == 0) & (below != 0)
         chosen = np.flatnonzero((is_spin | is_binary) & ~problem.integer[variable])
         chosen = chosen[np.unique(variable[chosen], return_index=True)[1]]
         if not len(chosen) or find_crossing(problem, 0.0):  # such a conflict needs none of these rows

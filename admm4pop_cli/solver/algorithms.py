@@ -61,9 +61,8 @@ def _find_point(preparation: Preparation, run: Run, reference: Engine | None) ->
 
 def _run_as_printed(problem: Problem, run: Run) -> Outcome:
     with run.clock.reformulating:
-        from ..reformulate.lifting.qop import (
-            build_qop,  # these two load SciPy, which the default path does without
-        )
+        # These two load SciPy, which the default path does without.
+        from ..reformulate.lifting.qop import build_qop
         from .paper import run_paper
 
         qop = build_qop(problem)

@@ -45,11 +45,9 @@ class Preparation:
             point = np.clip(np.nan_to_num(problem.start), problem.lower, problem.upper)
             return Outcome(point=point, termination="presolve", claim="infeasible", reason=self.refutation)
         nothing = self.local.judge(np.zeros(0), Origin("presolve"))
-        nothing.end, nothing.violation, nothing.multipliers = (
-            "converged",
-            0.0,
-            np.zeros(len(self.local.flat.rows)),
-        )
+        nothing.end = "converged"
+        nothing.violation = 0.0
+        nothing.multipliers = np.zeros(len(self.local.flat.rows))
         return replace(outcome_of(nothing, self.local.prepared), termination="presolve", polish_history=None)
 
 

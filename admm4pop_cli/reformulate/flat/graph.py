@@ -89,11 +89,8 @@ class Graph:
         self._own_slopes = _slopes_by(rows, is_own, self._own_term)
 
         # Until the end, each coefficient is the place of its number in `with_numbers`.
-        terms, sums, functions = (
-            len(rows.coefficient),
-            np.flatnonzero(self._sums),
-            np.flatnonzero(~self._sums),
-        )
+        terms = len(rows.coefficient)
+        sums, functions = np.flatnonzero(self._sums), np.flatnonzero(~self._sums)
         numbered = replace(rows, coefficient=np.arange(terms, dtype=float))
         others = numbered.keep_terms(sum_by(rows.factor_term, is_own, terms) == 0).take(nodes.row[sums])
         bodies = Polynomials.stack(

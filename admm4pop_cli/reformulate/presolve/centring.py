@@ -82,11 +82,9 @@ def _centre_of_definitions(flat: FlatProblem, is_linear: Flags, is_placed: Flags
     forms = rows.take(chosen)
     target = flat.row_lower[chosen] - core.evaluate(forms, shift)[0]
     forms = forms.keep_terms((is_linear & ~is_placed)[forms.symbol])
-    row, slope, variable = (
-        forms.term_row,
-        np.abs(forms.coefficient),
-        first_symbols(forms, np.arange(len(forms.symbol))),
-    )
+    row = forms.term_row
+    slope = np.abs(forms.coefficient)
+    variable = first_symbols(forms, np.arange(len(forms.symbol)))
     # The size of one unit of the variable or of the expression, whichever is less.
     unit = np.minimum(slope, 1)
     if not (np.abs(target[row]) > LEAST_FAR_VALUE * unit).any():

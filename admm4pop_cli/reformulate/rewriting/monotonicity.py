@@ -36,11 +36,9 @@ class ObjectiveVariables:
 
     @staticmethod
     def find(problem: Problem) -> ObjectiveVariables:
-        objective, rows, symbols = (
-            problem.objective,
-            problem.constraints,
-            problem.size + len(problem.definitions),
-        )
+        objective = problem.objective
+        rows = problem.constraints
+        symbols = problem.size + len(problem.definitions)
         is_lone = np.bincount(rows.symbol, minlength=symbols) == 1
         is_lone[problem.size :] = False
         is_lone[: problem.size] &= np.isinf(problem.lower) & np.isinf(problem.upper) & ~problem.integer

@@ -58,10 +58,8 @@ class Descent:
                 bounds = self._kicked(centre, bounds)
             takes_ties = record < math.inf and self._random.random() < DESCENT.tie_share
             to_beat = record + 2 * local.least_gain(record) if takes_ties else record
-            region, cutoff_step = (
-                Region(bounds, centre, kind.radius),
-                self._random.choice(DESCENT.cutoff_steps),
-            )
+            region = Region(bounds, centre, kind.radius)
+            cutoff_step = self._random.choice(DESCENT.cutoff_steps)
             found = self._solver.solve(region, to_beat, self._tree_work, cutoff_step)
             self.attempts += found.attempts
             self.work += found.work

@@ -60,10 +60,8 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
 def _stationarity(flat: Flattened, point: Floats, multipliers: Floats) -> float:
     """Measures the polynomial form, since the problem as written has no gradient at a kink."""
     polynomial = flat.rewriting.polynomial
-    values, own = (
-        polynomial.symbol_values(point[: polynomial.size]),
-        multipliers[1 : 1 + len(polynomial.constraints)],
-    )
+    values = polynomial.symbol_values(point[: polynomial.size])
+    own = multipliers[1 : 1 + len(polynomial.constraints)]
     sign = polynomial.sign
     return core.stationarity(polynomial, values, sign, sign * own, polynomial.integer)[0]
 

@@ -34,10 +34,8 @@ def is_beyond_any_limit(prepared: Prepared, attempt: Attempt) -> bool:
     if not attempt.objective * min(abs(prepared.objective_scale), 1) < RUNAWAY.beyond_any_limit:
         return False
     objective = prepared.flat.rows.take(np.zeros(1, dtype=np.int64))
-    terms, floors = (
-        objective.term_values(attempt.point),
-        core.term_ranges(objective, prepared.implied_bounds)[0],
-    )
+    terms = objective.term_values(attempt.point)
+    floors = core.term_ranges(objective, prepared.implied_bounds)[0]
     # The gain must come from terms that no bound will stop, and be more than their rounding.
     unlimited = terms[floors == -np.inf].clip(max=0).sum()
     return bool(

@@ -51,11 +51,8 @@ class Landmarks(NamedTuple):
 
     def moved(self, random: Generator, prepared: Prepared, point: Floats) -> Floats:
         """The point of the prepared problem, with each of these variables next to one of its landmarks."""
-        users, chosen = (
-            prepared.restore_point(point).copy(),
-            self.values[self.first + random.integers(self.counts)],
-        )
-        users[self.variables] = chosen + OFFSET * np.maximum(np.abs(chosen), 1) * random.standard_normal(
-            len(chosen)
-        )
+        users = prepared.restore_point(point).copy()
+        chosen = self.values[self.first + random.integers(self.counts)]
+        offsets = OFFSET * np.maximum(np.abs(chosen), 1) * random.standard_normal(len(chosen))
+        users[self.variables] = chosen + offsets
         return np.clip(np.nan_to_num(prepared.reduce_point(users)), *prepared.flat.bounds)

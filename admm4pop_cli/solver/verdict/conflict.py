@@ -55,12 +55,10 @@ class _ConflictSearch:
     """Members are numbered: the rows, then each variable's lower and upper bound."""
 
     def __init__(self, problem: Problem, tolerance: float, monitor: Monitor, proof: Proof) -> None:
-        self._problem, self._tolerance, self._monitor, self._proof = (
-            without_objective(problem),
-            tolerance,
-            monitor,
-            proof,
-        )
+        self._problem = without_objective(problem)
+        self._tolerance = tolerance
+        self._monitor = monitor
+        self._proof = proof
         self._work = 0.0
         self.rows = len(problem.constraints)
         # A binary's bounds are part of its type.
@@ -108,10 +106,8 @@ class _ConflictSearch:
             return False
         problem, chosen = self._problem, np.zeros(self.rows + 2 * self._problem.size, dtype=bool)
         chosen[members] = True
-        rows, has_bound = (
-            np.flatnonzero(chosen[: self.rows]),
-            chosen[self.rows :].reshape(-1, 2).T | self._is_binary,
-        )
+        rows = np.flatnonzero(chosen[: self.rows])
+        has_bound = chosen[self.rows :].reshape(-1, 2).T | self._is_binary
         reach = np.inf if problem.spin is None else np.where(problem.spin, 1.0, np.inf)
         part = replace(
             problem,
