@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from ...core.arrays import Floats
 from ...execution.monitor import Observer
+from ..measures import measure
 from .candidate import Attempt, Candidate
 from .options import LIMITS, STAY_CLOSE
 from .runaway import has_run_away
@@ -50,6 +52,7 @@ def _lies_on_kink(local: LocalSolver, minimum: Attempt) -> bool:
 
 def _ways_off(local: LocalSolver, minimum: Attempt) -> Iterator[Floats]:
     """Turns take all kinks by one side. Where they are nested, only points nearby combine the sides."""
+    yield from _lower_along_far_axes(local, minimum)
     if not _lies_on_kink(local, minimum):
         return
     yield from _turns(local, minimum)
@@ -58,6 +61,21 @@ def _ways_off(local: LocalSolver, minimum: Attempt) -> Iterator[Floats]:
     for step in reach * random.standard_normal((LIMITS.kink_step_pairs, flat.size)):
         for point in (minimum.point + step, minimum.point - step):
             yield local.prepared.completed(np.clip(point, *flat.bounds))
+
+
+def _lower_along_far_axes(local: LocalSolver, minimum: Attempt) -> Iterator[Floats]:
+    """Far from the origin, a kink's rows can hide a slope that the problem as written shows."""
+    assert minimum.measures is not None
+    prepared, point = local.prepared, minimum.measures.point
+    problem, goal = prepared.original.problem, local.cutoff(minimum.objective)
+    far = np.flatnonzero((np.abs(point) > LIMITS.far_coordinate) & ~problem.integer)
+    for variable, share in product(far[: LIMITS.most_far_axes], LIMITS.far_steps):
+        moved = point.copy()
+        moved[variable] *= 1 + share
+        there = measure(problem, moved, local.feasibility_tol)
+        is_as_feasible = there.max_violation <= minimum.measures.max_violation
+        if is_as_feasible and there.objective / prepared.objective_scale < goal:
+            yield prepared.reduce_point(moved)
 
 
 def _turns(local: LocalSolver, minimum: Attempt) -> Iterator[Floats]:

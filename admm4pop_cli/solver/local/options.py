@@ -85,6 +85,10 @@ class LocalLimits:
     kink_gain: float = 1e-7  # a minimum beside a kink that is lower by this share takes its place
     kink_step: float = 1e-2  # far enough that the barrier does not pull the point back at once
     kink_step_pairs: int = 4
+    # With kinks, a variable beyond this size is also moved by these shares of itself, as it is written.
+    far_coordinate: float = 1e4
+    far_steps: tuple[float, ...] = (1e-5, -1e-5, 1e-2, -1e-2)
+    most_far_axes: int = 16  # each costs four evaluations of the whole problem
 
 
 @dataclass(frozen=True)

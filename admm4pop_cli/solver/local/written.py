@@ -20,6 +20,7 @@ from .runaway import is_trustworthy
 from .solver import LocalSolver
 
 _NOT_FEASIBLE = 2.0  # a violation, in tolerances
+_ROUNDING_SHARE_OF_RANGE = 2e-4  # interval arithmetic allows for thousands of times the real rounding
 
 
 def as_written(
@@ -49,7 +50,7 @@ def as_written(
     is_near_rows = measures.feasible and (
         not measures.max_violation or is_trustworthy(local.flat, attempt.point)
     )
-    if not is_near_rows or _lies_on_pole(prepared.original.problem, measures.point):
+    if not is_near_rows or _lies_on_pole(prepared.original.problem, measures):
         written.violation, written.unbounded = max(attempt.violation, _NOT_FEASIBLE), False
         return written
     written.objective = measures.objective / local.prepared.objective_scale
@@ -102,15 +103,17 @@ def _refined(
     return minimum, measures
 
 
-def _lies_on_pole(problem: Problem, point: Floats) -> bool:
+def _lies_on_pole(problem: Problem, measures: Measures) -> bool:
     """Whether a divisor is zero but for rounding, so that another evaluation may give any value, or none."""
     if problem.operations is None or not len(divisors := problem.operations.divisors):
         return False
-    ranges, _ = core.definition_ranges(problem.definitions, (point, point), problem.operations)
-    least, most = np.array(core.term_ranges(problem.definitions, ranges))[
-        :, problem.definitions.row_start[divisors]
-    ]
-    on_pole = divisors[(least <= 0) & (most >= 0) & np.isfinite(most - least)]
+    definitions, point = problem.definitions, measures.point
+    terms = definitions.row_start[divisors]
+    ranges, _ = core.definition_ranges(definitions, (point, point), problem.operations)
+    least, most = np.array(core.term_ranges(definitions, ranges))[:, terms]
+    rounding = _ROUNDING_SHARE_OF_RANGE * (most - least)
+    values = definitions.term_values(measures.symbol_values)[terms]
+    on_pole = divisors[(np.abs(values) <= rounding) & np.isfinite(rounding)]
     return bool(
         len(on_pole)
         and problem.symbols_in(problem.objective, problem.constraints)[problem.size + on_pole].any()

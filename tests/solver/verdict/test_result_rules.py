@@ -19,6 +19,16 @@ def test_random_models_with_ratios_kinks_poles_and_large_coordinates(first_seed)
         assert not list(broken_rules(random_model(seed), certifies=seed % 10 < 2)), seed
 
 
+@pytest.mark.parametrize("seed", [5032, 6031])
+def test_more_starts_keep_a_point_next_to_a_far_pole(seed):
+    assert not list(broken_rules(random_model(seed), certifies=False))
+
+
+@pytest.mark.parametrize("seed", [112, 5788, 7544])
+def test_a_gentle_slope_far_from_the_origin_is_no_minimum(seed):
+    assert not list(broken_rules(random_model(seed), certifies=False))
+
+
 def judged(monkeypatch, model, **fields):
     """The result, had the search come back with this."""
     outcome = Outcome(termination="converged", **fields)
