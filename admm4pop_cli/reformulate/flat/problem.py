@@ -61,6 +61,11 @@ class FlatProblem:
         return bool(self.rows.term_start[self.rows.row_start[1]])
 
     @property
+    def has_linear_constraints(self) -> bool:
+        """Whether every row but the objective is linear."""
+        return bool(self.rows.term_degree[self.rows.row_start[1] :].max(initial=0) <= 1)
+
+    @property
     def objective_constant(self) -> float:
         rows, terms = self.rows, self.rows.row_start[1]
         return float(rows.coefficient[:terms] @ (rows.term_degree[:terms] == 0))

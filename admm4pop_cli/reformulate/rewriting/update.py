@@ -91,5 +91,4 @@ def _numbers(problem: Problem) -> Floats:
 
 
 def _ranges(problem: Problem) -> tuple[Bounds, Ints]:
-    bounds = problem.lower, problem.upper
-    return core.definition_ranges(problem.definitions, bounds, problem.operations, SLACK_SHARE)
+    return core.definition_ranges(problem.definitions, problem.bounds, problem.operations, SLACK_SHARE)

@@ -9,11 +9,10 @@ import numpy as np
 from ... import core
 from ...core.arrays import Floats, Ints, sum_by
 from ...model.problem import Problem
+from ...reformulate.flat.rounding import UNIT_ROUNDOFF
 from ...reformulate.prepare import Prepared
 from ...reformulate.presolve import Centring, NewBasis
 from .options import LIMITS
-
-_UNIT_ROUNDOFF = np.finfo(float).eps / 2
 
 
 def imprecise_variables(
@@ -29,10 +28,10 @@ def imprecise_variables(
     # Each row's terms are rounded when it is evaluated, and its multiplier says what that is worth.
     weights = np.abs(np.nan_to_num(multipliers))
     weights[0] = 1
-    noise = _UNIT_ROUNDOFF * np.linalg.norm(weights * largest)
+    noise = UNIT_ROUNDOFF * np.linalg.norm(weights * largest)
     # A multiplier of zero, as in an exact fit, hides what the square of that rounding adds.
     definition_sizes = largest[len(largest) - np.count_nonzero(original.defined) :]
-    point[original.defined] += _UNIT_ROUNDOFF * definition_sizes
+    point[original.defined] += UNIT_ROUNDOFF * definition_sizes
     noise += abs(core.evaluate(original.rows, point)[0][0] - values[0])
     loss = abs(values[0] - objective * unit)
     size = max(abs(values[0]), LIMITS.zero_share_of_one * min(unit, 1.0), LIMITS.zero_share_of_scale * unit)

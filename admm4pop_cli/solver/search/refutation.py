@@ -18,9 +18,8 @@ class Refutation:
         self._is_tried = self.is_proved = False
 
     def try_if_due(self, starts: int) -> None:
-        rows = self._local.flat.rows
-        is_linear = rows.term_degree[rows.row_start[1] :].max(initial=0) <= 1
-        if starts >= STARTS_BEFORE_PROOF or (is_linear and not self._local.has_integers):
+        local = self._local
+        if starts >= STARTS_BEFORE_PROOF or (local.flat.has_linear_constraints and not local.has_integers):
             self.try_now()
 
     def try_now(self) -> None:

@@ -111,7 +111,7 @@ def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:
 
 def _flops_with_curved_rows(local: LocalSolver, monitor: Monitor) -> float:
     """Counts the flops of one factor, or 0 with linear rows alone, which need few factors."""
-    rows, compiled = local.flat.rows, local.compiled(monitor.poll)
-    if compiled is None or rows.term_degree[rows.row_start[1] :].max(initial=0) <= 1:
+    compiled = local.compiled(monitor.poll)
+    if compiled is None or local.flat.has_linear_constraints:
         return 0.0
     return compiled.oracle.flops

@@ -5,6 +5,7 @@ import numpy as np
 from ... import core
 from ...core.arrays import Floats
 from ...model.problem import Problem
+from ...reformulate.flat.rounding import UNIT_ROUNDOFF
 from ..measures import Measures, lagrangian_gradient
 
 RELATIVE_GAP = 1e-4
@@ -32,7 +33,7 @@ def _rounding(problem: Problem, values: Floats) -> float:
     adjoints = lagrangian_gradient(problem, values, np.zeros(len(problem.constraints)))[problem.size :]
     inner = np.abs(adjoints) * core.evaluate(problem.tangent_definitions(values), values)[1]
     outer = core.evaluate(problem.objective, values)[1][0]
-    return float(np.finfo(float).eps / 2 * (outer + inner[np.isfinite(inner)].sum()))
+    return float(UNIT_ROUNDOFF * (outer + inner[np.isfinite(inner)].sum()))
 
 
 def _may_vanish_near(problem: Problem, point: Floats) -> bool:
