@@ -8,19 +8,19 @@ from __future__ import annotations
 
 import math
 import pickle
-import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from statistics import fmean
+from threading import Thread
 from typing import Any
 
 from ..core.records import amended
 from ..execution.children import CallFailed, CallTimedOut, Children
 from ..execution.cluster import DaskWorkers
 from ..execution.connection import ClusterError
-from ..execution.workers import ThreadWorkers, available_cores, raise_if_cancelled
+from ..execution.workers import Pending, ThreadWorkers, available_cores, raise_if_cancelled
 from ..model.errors import describe_error
 from ..model.problem import Problem
 from .jobs import BUNDLE_SECONDS, SOLVER_MODULE, Answer, Job, solve_jobs
@@ -46,7 +46,6 @@ class Runner:
         keys = list(keys)
         with ExitStack() as stack:
             workers = self._open_workers()
-            waiters = stack.enter_context(ThreadPoolExecutor(sys.maxsize))  # it starts threads as needed
             stack.callback(workers.close)
             children = Children(preload=SOLVER_MODULE)
             stack.callback(children.close)
@@ -64,7 +63,7 @@ class Runner:
                     continue
                 jobs = list(bundle.values())
                 pending = workers.submit(_solve_in_child, shared, (jobs, self._timeout_of(jobs[0])))
-                running.bundles[waiters.submit(pending.result)], bundle = list(bundle), {}
+                running.bundles[_awaited(pending)], bundle = list(bundle), {}
                 yield from running.collect(seconds=0)
                 # One more than can run keeps every worker fed, and bounds the problems held in memory.
                 while len(running.bundles) > workers.size:
@@ -102,6 +101,20 @@ class _Running:
             affordable = BUNDLE_SECONDS / (usual + _SECONDS_BESIDE_SOLVING)
             self.bundle_size = max(min(int(affordable), 2 * self.bundle_size), 1)
             yield from zip(keys, answers, strict=True)
+
+
+def _awaited(pending: Pending) -> Future[list[Answer]]:
+    """Nothing joins the thread: Dask may never answer a question that is under way as its client closes."""
+    future: Future[list[Answer]] = Future()
+
+    def await_answers() -> None:
+        try:
+            future.set_result(pending.result())
+        except BaseException as error:
+            future.set_exception(error)
+
+    Thread(target=await_answers, daemon=True).start()
+    return future
 
 
 def _portable(problem: Problem) -> Problem:

@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import threading
 import time
 from contextlib import closing
 
@@ -112,6 +113,27 @@ def test_workers_that_join_later_get_work(cluster, write):
     with pytest.raises(KeyboardInterrupt):
         next(Runner(scheduler=cluster.scheduler_address).run(range(4), make_job))
     wait_until(lambda: not solves_under_way(cluster))
+
+
+def test_a_stop_does_not_wait_for_a_question_that_the_closed_client_drops(cluster, write, monkeypatch):
+    job = Job(load(write("p.yaml", CIRCLE)), Settings(), frozenset())
+    asked, is_over, answered = threading.Event(), threading.Event(), []
+
+    def unanswered(pending):
+        asked.set()
+        answered.append(is_over.wait(20))
+
+    def make_job(key):
+        if key == 1:
+            asked.wait(20)
+            raise KeyboardInterrupt
+        return job
+
+    monkeypatch.setattr(cluster_module.DaskPending, "result", unanswered)
+    with pytest.raises(KeyboardInterrupt):
+        next(Runner(scheduler=cluster.scheduler_address).run(range(2), make_job))
+    assert asked.is_set() and not answered
+    is_over.set()
 
 
 @pytest.mark.parametrize(
