@@ -22,6 +22,7 @@ FLAGS = [
     "-fno-math-errno",
     "-fno-trapping-math",
     "-fopenmp-simd",  # the loop hints alone; no OpenMP library is linked
+    "-pthread",
     "-fvisibility=hidden",
     "-Wall",
     "-Wextra",
@@ -61,6 +62,7 @@ setup(
             define_macros=[("Py_LIMITED_API", "0x030B0000"), ("EACH_OPERATOR(X)", OPERATORS)],
             py_limited_api=True,
             extra_compile_args=FLAGS,
+            extra_link_args=["-pthread"],
             libraries=["m"],
         )
     ],

@@ -4,6 +4,7 @@ The long loops release the GIL. Every array crosses by name, and is checked at t
 """
 
 from .admm import ADMM_COLUMNS, LANES, AdmmRows, AdmmRun, AdmmSystem, project
+from .blocks import MOST_BLOCK_ROWS, MOST_BLOCK_VARIABLES, RowBlocks
 from .evaluation import (
     Propagated,
     add_gradients,
@@ -17,34 +18,46 @@ from .evaluation import (
     tangent_rows,
     term_ranges,
 )
+from .hessian import Groups, Hessian, HessianLayout
 from .interior import INTERIOR_COLUMNS, End, interior_point
-from .linear import Breakdown, Ldl, factor_ldl
+from .linear import Breakdown, Ldl, LdlAnalysis, estimate_flops, factor_ldl
 from .moves import anneal_by_chains, anneal_quadratic, tabu_search
 from .native import Poll, never_stop
-from .oracle import Oracle, wide_definitions
+from .oracle import Derivatives, Oracle, Stage, Values, wide_definitions
 from .tree import IntegerProgram, LinearProgram, LinearTree
 
 __all__ = [
     "ADMM_COLUMNS",
     "INTERIOR_COLUMNS",
     "LANES",
+    "MOST_BLOCK_ROWS",
+    "MOST_BLOCK_VARIABLES",
     "AdmmRows",
     "AdmmRun",
     "AdmmSystem",
     "Breakdown",
+    "Derivatives",
     "End",
+    "Groups",
+    "Hessian",
+    "HessianLayout",
     "IntegerProgram",
     "Ldl",
+    "LdlAnalysis",
     "LinearProgram",
     "LinearTree",
     "Oracle",
     "Poll",
     "Propagated",
+    "RowBlocks",
+    "Stage",
+    "Values",
     "add_gradients",
     "anneal_by_chains",
     "anneal_quadratic",
     "define",
     "definition_ranges",
+    "estimate_flops",
     "evaluate",
     "factor_ldl",
     "interior_point",

@@ -69,9 +69,7 @@ def interior_point(
     point = np.concatenate([start, model.node_factor])
     multipliers = np.zeros(len(row_unit) + len(model.node_factor))
     figures = native.interior_point(
-        model=model.handle,
-        coefficient=model.coefficient,
-        node_factor=model.node_factor,
+        **model.arguments,
         point=point,
         multipliers=multipliers,
         lower=bounds[0],

@@ -1,5 +1,7 @@
 """Python's one linear solver: sparse L D L' without pivoting, for definite and quasi-definite matrices."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -30,16 +32,17 @@ class LdlParts(NamedTuple):
 
 @dataclass(frozen=True)
 class Ldl:
+    analysis: LdlAnalysis
     handle: object
     negative_pivots: int  # by Sylvester's law, also the number of negative eigenvalues
 
     def solve(self, right_side: Floats) -> Floats:
         vector = np.array(right_side, dtype=np.float64)
-        native.factor_solve(factored=self.handle, vector=vector)
+        native.factor_solve(analysed=self.analysis.handle, factored=self.handle, vector=vector)
         return vector
 
     def parts(self) -> LdlParts:
-        raw = native.factor_parts(factored=self.handle)
+        raw = native.factor_parts(analysed=self.analysis.handle, factored=self.handle)
         position, start, row = (
             np.frombuffer(raw[name], np.intc).astype(np.int64) for name in ("position", "start", "row")
         )
@@ -47,14 +50,38 @@ class Ldl:
         return LdlParts(lead, start, lead[row], np.frombuffer(raw["value"]), np.frombuffer(raw["pivot"]))
 
 
+@dataclass(frozen=True)
+class LdlAnalysis:
+    """The order and fill of a symmetric matrix with entries in one triangle. Repeated entries add up."""
+
+    handle: object
+    flops: float
+    factor_entries: int
+
+    @staticmethod
+    def of(size: int, row: Ints, column: Ints, poll: Poll = never_stop) -> LdlAnalysis | None:
+        """Returns None after a stop."""
+        found = native.factor_analysis(size=size, row=row, column=column, poll=poll)
+        return found and LdlAnalysis(**found)
+
+    def factor(
+        self, value: Floats, *, most_negative: int = 0, threads: int = 1, poll: Poll = never_stop
+    ) -> Ldl | Breakdown:
+        """At most `most_negative` eigenvalues may be negative. No digit depends on the number of threads."""
+        found = native.factor(
+            analysed=self.handle, value=value, most_negative=most_negative, threads=threads, poll=poll
+        )
+        return Breakdown(found) if isinstance(found, str) else Ldl(self, **found)
+
+
 def factor_ldl(
     size: int, row: Ints, column: Ints, value: Floats, *, most_negative: int = 0, poll: Poll = never_stop
 ) -> Ldl | Breakdown:
-    """Factors the symmetric matrix that has these entries in one triangle. Repeated entries add up.
+    """Analyses and factors a matrix whose pattern does not recur."""
+    analysis = LdlAnalysis.of(size, row, column, poll)
+    return analysis.factor(value, most_negative=most_negative, poll=poll) if analysis else Breakdown.STOPPED
 
-    At most `most_negative` eigenvalues may be negative, so by default the matrix must be positive definite.
-    """
-    found = native.factor(
-        size=size, row=row, column=column, value=value, most_negative=most_negative, poll=poll
-    )
-    return Breakdown(found) if isinstance(found, str) else Ldl(**found)
+
+def estimate_flops(size: int, row: Ints, column: Ints, most: float, poll: Poll = never_stop) -> float:
+    """Estimates a factorization's flops, and gives up with infinity once they are bound to pass `most`."""
+    return float(native.factor_flops(size=size, row=row, column=column, most=most, poll=poll))

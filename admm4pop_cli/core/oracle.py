@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,37 +13,83 @@ from .operations import Operations
 from .polynomials import Polynomials
 
 
+class Stage(IntEnum):
+    """How far an oracle is analysed. Each stage takes more time and memory than the one before."""
+
+    FOR_PRODUCTS = native.FOR_PRODUCTS
+    FOR_JACOBIAN = native.FOR_JACOBIAN
+    FOR_NEWTON_MATRIX = native.FOR_NEWTON_MATRIX
+
+
+class Values(NamedTuple):
+    symbols: Floats  # the variables, the nodes, and a 1
+    sums: Floats  # of the objective, the constraints, and then the nodes' rows
+    largest: Floats  # the size of the largest term in each
+
+
+class Derivatives(NamedTuple):
+    """Those of a weighted sum of the rows. Only the core reads any but `adjoint`."""
+
+    partials: Floats
+    slopes: Floats
+    adjoint: Floats  # the derivative by each variable, and then by each node
+    second: Floats
+
+
 class Oracle(NamedTuple):
     """The handle holds one symbolic analysis, which serves any other numbers too, even zeros."""
 
-    handle: object
-    flops: float  # of one factorization of the Newton system
     coefficient: Floats
     node_factor: Floats
+    rows: int  # the objective and the constraints
+    handle: object
+    flops: float  # of one factorization of the Newton system, if it is analysed so far
+    partials: int
+    pairs: int
 
     @staticmethod
-    def analyse(rows: Polynomials, operations: Operations, variables: int, poll: Poll) -> Oracle | None:
+    def analyse(
+        rows: Polynomials,
+        operations: Operations,
+        variables: int,
+        poll: Poll,
+        stage: Stage = Stage.FOR_NEWTON_MATRIX,
+    ) -> Oracle | None:
         """`rows` are the objective, the constraints, and then one for each operation. None after a stop."""
+        kind, degree = operations.kind, operations.degree
         found = native.oracle(
-            rows=rows, kind=operations.kind, degree=operations.degree, variables=variables, poll=poll
+            rows=rows, kind=kind, degree=degree, variables=variables, stage=stage, poll=poll
         )
-        return found and Oracle(
-            found["handle"], found["flops"], rows.coefficient, np.ones(len(operations.kind))
+        return found and Oracle(rows.coefficient, np.ones(len(kind)), len(rows) - len(kind), **found)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"model": self.handle, "coefficient": self.coefficient, "node_factor": self.node_factor}
+
+    def with_numbers(self, coefficient: Floats, node_factor: Floats) -> Oracle:
+        return Oracle(coefficient, node_factor, *self[2:])
+
+    def values(self, point: Floats) -> Values:
+        nodes = len(self.node_factor)
+        values = Values(np.empty(len(point) + nodes + 1), *np.empty((2, self.rows + nodes)))
+        values.symbols[: len(point)] = point
+        native.oracle_values(**self.arguments, **values._asdict())
+        return values
+
+    def derivatives(self, values: Values, weights: Floats) -> Derivatives:
+        lengths = self.partials, 2 * len(self.node_factor), len(values.symbols) - 1, self.pairs
+        found = Derivatives(*map(np.empty, lengths))
+        native.oracle_derivatives(
+            **self.arguments, **found._asdict(), symbols=values.symbols, sums=values.sums, weights=weights
         )
+        return found
 
     def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """Returns, for checking, the rows' values, their dense Jacobian, and their weighted sum's Hessian."""
         size, places = len(point), len(point) + len(weights)
         values, gradient, matrix = np.zeros(len(weights)), np.zeros(size), np.zeros((places, places))
-        native.oracle_at(
-            model=self.handle,
-            coefficient=self.coefficient,
-            node_factor=self.node_factor,
-            point=point,
-            weights=weights,
-            values=values,
-            gradient=gradient,
-            matrix=matrix,
+        native.oracle_dense(
+            **self.arguments, point=point, weights=weights, values=values, gradient=gradient, matrix=matrix
         )
         return values, np.vstack([gradient, matrix[size + 1 :, :size]]), matrix[:size, :size]
 

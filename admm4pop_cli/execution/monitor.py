@@ -35,6 +35,7 @@ class Observer(NamedTuple):
     poll: Poll
     log: LogWriter | None = None
     deadline: float = math.inf
+    threads: int = 1  # that it may use, since nothing runs beside it
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()

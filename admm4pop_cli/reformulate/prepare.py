@@ -15,7 +15,7 @@ from .flat.multipliers import LARGE_MULTIPLIER, KktConditions
 from .flat.problem import FlatProblem
 from .flat.rounding import UNIT_ROUNDOFF, RoundingError, finite_sizes
 from .flatten import Flattened, flatten
-from .presolve import Centring, NewBasis, Reduction, presolve
+from .presolve import Centring, NewBasis, Reduction, RowsAsBounds, presolve
 from .scaling.scales import scale, variable_scales
 
 LARGEST_COMPLETED = 1e3  # in the scaled problem; a larger value comes from a point next to a pole
@@ -133,7 +133,8 @@ class Prepared:
         """Turns the multipliers of `flat` at a minimum into those of `original`, and checks them there."""
         # The local solver has checked its own multipliers, and they need no second look unless they are huge.
         # With integers it has had a presolve of its own.
-        is_own = not (self.reductions or np.count_nonzero(self.flat.integer))
+        is_exact = all(isinstance(step, RowsAsBounds | Centring) for step in self.reductions)
+        is_own = is_exact and not np.count_nonzero(self.flat.integer)
         is_settled = is_own and multipliers @ multipliers <= LARGE_MULTIPLIER**2
         multipliers = multipliers * self.row_scale / self.row_scale[0]
         for reduction, stage in reversed(list(zip(self.reductions, stages, strict=False))):

@@ -25,7 +25,7 @@ REFORMULATE_LAYERS = (
     "algebra flat rewriting flatten crossings two_values presolve scaling prepare lifting refill"
 )
 SOLVER_LAYERS = (
-    "clock measures outcome local preparation stopped verdict paper admm discrete "
+    "clock measures outcome descent local preparation stopped verdict paper admm discrete "
     "search certification algorithms driver"
 )
 

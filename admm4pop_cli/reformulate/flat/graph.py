@@ -25,16 +25,20 @@ class Graph:
     """The oracle's view of a flat problem. It depends on the terms alone, and so serves any other numbers."""
 
     def __init__(self, flat: FlatProblem, nodes: Nodes) -> None:
-        """The oracle computes the `nodes`, except those that are altered, too wide, or better as rows."""
+        """The oracle computes these `nodes`, which must be intact. All others are variables with rows."""
         self._row_count = len(flat.rows)
+        self._lay_out(flat, nodes)
+
+    @staticmethod
+    def for_factoring(flat: FlatProblem) -> Graph:
+        """Computes the nodes, except those that are too wide for a Newton matrix, or better as rows."""
+        nodes = intact_nodes(flat)
         if not len(nodes.symbol):
-            self._lay_out(flat, nodes)
-            return
-        self._lay_out(flat, nodes.where(_are_intact(flat, nodes) & ~_are_better_as_rows(flat, nodes)))
-        bodies = self._table.take(np.arange(len(self.rows), len(self._table)))
-        is_wide = core.wide_definitions(bodies, len(self.variables), MOST_NODE_VARIABLES)
-        if is_wide.any():
-            self._lay_out(flat, self.nodes.where(~is_wide))
+            return Graph(flat, nodes)
+        graph = Graph(flat, nodes.where(~_are_better_as_rows(flat, nodes)))
+        bodies = graph.table.take(np.arange(len(graph.rows), len(graph.table)))
+        is_wide = core.wide_definitions(bodies, len(graph.variables), MOST_NODE_VARIABLES)
+        return Graph(flat, graph.nodes.where(~is_wide)) if is_wide.any() else graph
 
     @property
     def chosen(self) -> tuple[Ints | slice, Ints | slice]:
@@ -42,19 +46,18 @@ class Graph:
         return (slice(None), slice(None)) if self.nodes is NO_NODES else (self.variables, self.rows)
 
     def analyse(self, poll: core.Poll) -> core.Oracle | None:
-        """Its numbers come from `with_numbers`. None after a stop."""
+        """Its numbers come from `numbers`. None after a stop."""
         operations = Operations(self.nodes.kind, self.nodes.degree)
-        return core.Oracle.analyse(self._table, operations, len(self.variables), poll)
+        return core.Oracle.analyse(self.table, operations, len(self.variables), poll)
 
-    def with_numbers(self, oracle: core.Oracle, coefficient: Floats, row_lower: Floats) -> core.Oracle:
-        """Gives the oracle these coefficients of the flat problem's terms, and these lower row limits."""
+    def numbers(self, coefficient: Floats, row_lower: Floats) -> tuple[Floats, Floats]:
+        """Turns the flat problem's coefficients and lower limits into the table's, and the nodes' factors."""
         nodes = self.nodes
         if nodes is NO_NODES:
-            return core.Oracle(oracle.handle, oracle.flops, coefficient, nodes.outer)
+            return coefficient, nodes.outer
         factor = nodes.outer.copy()
         factor[self._sums] = -1 / coefficient[self._own_term_of_sums]
-        numbers = np.concatenate([coefficient, -row_lower, nodes.inner])
-        return core.Oracle(oracle.handle, oracle.flops, numbers[self._source], factor)
+        return np.concatenate([coefficient, -row_lower, nodes.inner])[self._source], factor
 
     def flat_point(self, symbols: Floats) -> Floats:
         """Orders the variables' values, followed by the nodes', as a point of the flat problem."""
@@ -73,7 +76,7 @@ class Graph:
     def _lay_out(self, flat: FlatProblem, nodes: Nodes) -> None:
         rows = flat.rows
         if not len(nodes.symbol):
-            self.nodes, self._table = NO_NODES, rows
+            self.nodes, self.table = NO_NODES, rows
             self.variables, self.rows = np.arange(flat.size), np.arange(len(rows))
             return
         self.nodes, self._sums, self._with_row = nodes, nodes.is_sum, nodes.row != NO_ROW
@@ -88,7 +91,7 @@ class Graph:
         self._own_term_of_sums = self._own_term[self._sums[self._with_row]]
         self._own_slopes = _slopes_by(rows, is_own, self._own_term)
 
-        # Until the end, each coefficient is the place of its number in `with_numbers`.
+        # Until the end, each coefficient is the place of its number in `numbers`.
         terms = len(rows.coefficient)
         sums, functions = np.flatnonzero(self._sums), np.flatnonzero(~self._sums)
         numbered = replace(rows, coefficient=np.arange(terms, dtype=float))
@@ -104,7 +107,7 @@ class Graph:
             ]
         ).take(np.argsort(np.concatenate([sums, functions])))
         table = Polynomials.stack([numbered.take(self.rows), bodies])
-        self._table = replace(table, symbol=self._place[table.symbol])
+        self.table = replace(table, symbol=self._place[table.symbol])
         self._source = table.coefficient.astype(np.int64)
 
 
@@ -119,13 +122,15 @@ def _own_factors(rows: Polynomials, nodes: Nodes) -> Flags:
     return rows.symbol == own_symbol[rows.factor_row]
 
 
-def _are_intact(flat: FlatProblem, nodes: Nodes) -> Flags:
-    """Whether a node's row is still an equality that holds it once."""
-    rows = flat.rows
+def intact_nodes(flat: FlatProblem) -> Nodes:
+    """Picks the nodes whose row is still an equality that holds them once."""
+    rows, nodes = flat.rows, flat.nodes
+    if not len(nodes.symbol):
+        return nodes
     is_solvable = (flat.row_lower == flat.row_upper) & (
         sum_by(rows.factor_row, _own_factors(rows, nodes), len(rows)) == 1
     )
-    return is_solvable[nodes.row] | (nodes.row == NO_ROW)
+    return nodes.where(is_solvable[nodes.row] | (nodes.row == NO_ROW))
 
 
 def _are_better_as_rows(flat: FlatProblem, nodes: Nodes) -> Flags:

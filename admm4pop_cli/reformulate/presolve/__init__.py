@@ -5,17 +5,27 @@ from collections.abc import Callable
 import numpy as np
 
 from ...execution.monitor import Check, go_on
+from ..flat.least_squares import find_least_squares, may_be_least_squares
 from ..flat.problem import FlatProblem
 from .basis import NewBasis, change_basis
 from .big_m import tighten_big_m
 from .centring import Centring, centre_variables
 from .columns import eliminate_defined_variables
-from .fixing import fix_variables
+from .fixing import fix_variables, implied_bounds
 from .reduction import Infeasible, Reduction
 from .redundancy import drop_dependent_rows, merge_duplicate_rows
-from .singletons import turn_rows_into_bounds
+from .singletons import RowsAsBounds, turn_rows_into_bounds
 
-__all__ = ["Centring", "Infeasible", "NewBasis", "Reduction", "centre_variables", "change_basis", "presolve"]
+__all__ = [
+    "Centring",
+    "Infeasible",
+    "NewBasis",
+    "Reduction",
+    "RowsAsBounds",
+    "centre_variables",
+    "change_basis",
+    "presolve",
+]
 
 Presolver = Callable[[FlatProblem, float], Reduction | None]
 
@@ -34,6 +44,8 @@ def presolve(flat: FlatProblem, tolerance: float, check: Check = go_on) -> list[
     if not flat.nodes.are_polynomial:
         return []
     check()
+    if (few := _for_least_squares(flat, tolerance, check)) is not None:
+        return few
     # The basis changes first, since the other steps would take nearly dependent rows for dependent ones.
     basis = change_basis(flat, check)
     reductions: list[Reduction] = [basis] if basis else []
@@ -61,3 +73,21 @@ def presolve(flat: FlatProblem, tolerance: float, check: Check = go_on) -> list[
     apply(drop_dependent_rows)
     apply(centre_variables)
     return reductions
+
+
+def _for_least_squares(flat: FlatProblem, tolerance: float, check: Check) -> list[Reduction] | None:
+    """Takes only the steps that keep residuals and blocks whole. Returns None unless those will do."""
+    if not may_be_least_squares(flat):
+        return None
+    has_objective_variable = flat.rows.term_degree[: flat.rows.row_start[1]].sum() == 1
+    reductions, reduced = [], flat
+    for step in [turn_rows_into_bounds] + [eliminate_defined_variables] * bool(has_objective_variable):
+        if reduction := step(reduced, tolerance):
+            reductions.append(reduction)
+            reduced = reduction.after
+    form = find_least_squares(reduced)
+    if form is None or change_basis(reduced, check, kept=form.blocks.variable):
+        return None
+    implied_bounds(flat, tolerance)  # for its proof, if the rows conflict
+    centring = centre_variables(reduced, tolerance)
+    return [*reductions, centring] if centring else reductions

@@ -82,10 +82,14 @@ class NewBasis(Reduction):
         return after_merging(rows, add_rows(own, inherited, targets).coefficient, error, after)
 
 
-def change_basis(flat: FlatProblem, check: Check = go_on) -> NewBasis | None:
+def change_basis(flat: FlatProblem, check: Check = go_on, kept: Ints | None = None) -> NewBasis | None:
+    """The variables that are `kept` take no part."""
     if len(flat.rows) <= 2:  # a column has to recur, and the objective does not count
         return None
-    rows, columns = flat.rows, Columns(flat)
+    can_move = flat.lower < flat.upper
+    if kept is not None:
+        can_move[kept] = False
+    rows, columns = flat.rows, Columns(flat, can_move)
     dependences = list(columns.dependences(check))
     if not dependences:
         return None

@@ -44,9 +44,10 @@ class Dependence:
 
 
 class Columns:
-    def __init__(self, flat: FlatProblem) -> None:
+    def __init__(self, flat: FlatProblem, can_move: Flags) -> None:
+        """Only the variables that `can_move` may be replaced."""
         rows = flat.rows
-        self._flat = flat
+        self._flat, self._can_move = flat, can_move
         _, self.first_term, self.of_term = np.unique(
             monomial_keys(rows), return_index=True, return_inverse=True
         )
@@ -110,7 +111,7 @@ class Columns:
         Rows with the same densest column form a block. Definitions and constraints are counted apart.
         """
         flat, rows = self._flat, self._flat.rows
-        can_move = sum_by(rows.factor_term, (flat.lower < flat.upper)[rows.symbol], len(rows.coefficient)) > 0
+        can_move = sum_by(rows.factor_term, self._can_move[rows.symbol], len(rows.coefficient)) > 0
         has_integer = sum_by(rows.factor_term, flat.integer[rows.symbol], len(rows.coefficient)) > 0
         terms = np.flatnonzero((rows.term_row > 0) & can_move & ~has_integer)
         key = 2 * self.of_term[terms] + is_definition[rows.term_row[terms]]

@@ -81,3 +81,26 @@ BRIEF = AdmmOptions(most_iterations=100, review_interval=20, residual_per_row=7e
 ALONE = AdmmOptions(most_iterations=5000, review_interval=50, residual_per_row=0.0)
 
 MOST_RECORDED_ITERATIONS = 1_000_000  # whatever --max-iter says, since each takes room in the history
+
+
+@dataclass(frozen=True)
+class BlockOptions:
+    """For ADMM on whole blocks. Penalties are shares of the objective's mean curvature."""
+
+    # A relaxed block keeps its direction down to this size beside other variables, and to the next alone.
+    least_size: float = 1e-6
+    least_size_alone: float = 1e-280
+    most_stages: int = 20
+    most_distortion: float = 0.45
+    convexity_margin: float = 1e-12
+    row_stiffness: float = 1.0  # of a linear equality in no block
+    accuracy: float = 1e-6  # of an x-update, which takes one step where the whole matrix is factored
+
+    # A later start draws its first penalty, from one that forgets most of it to one that only smooths it.
+    first_penalties: tuple[float, float] = (1e-5, 1e-2)
+    penalty_increase: float = 5.0
+    iterations_per_penalty: int = 5
+    iterations: int = 15
+
+
+BLOCKS = BlockOptions()

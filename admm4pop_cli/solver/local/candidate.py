@@ -36,6 +36,7 @@ class Candidate(NamedTuple):
     bounds: Bounds | None = None  # by default the problem's, with the integers fixed at the nearest values
     cutoff: float = math.inf  # the solve is given up once its objective is bound to end above this
     crawl_cutoff: float = math.inf  # likewise, but only if it is slow
+    is_near_minimum: bool = False  # so that the descent's first steps need no damping
     is_cut_short: bool = False  # its proposer was still improving it, so it cannot count as a minimum
 
 
@@ -53,6 +54,7 @@ class Attempt:
     work: float = 0.0
     trace: Floats = field(default_factory=lambda: _NO_TRACE)  # the interior-point iterates
     is_well_conditioned: bool = False  # a minimum with clearly positive curvature, and so an accurate one
+    is_global: bool = False  # a test in floating point finds that no point is lower, which is no proof
     drifts: bool = False  # the objective goes on improving, ever more slowly, towards infinity
     unbounded: bool = False  # proved, with this point as a feasible one
     count: int = 1  # how many starts ended here

@@ -14,12 +14,12 @@ class IterationLog:
     """Writes the iterates as the core fills them in, so that a long solve can be watched."""
 
     def __init__(
-        self, observer: Observer, candidate: Candidate, trace: Floats, objective_scale: float
+        self, method: str, observer: Observer, candidate: Candidate, trace: Floats, objective_scale: float
     ) -> None:
         self._observer, self._trace, self._objective_scale = observer, trace, objective_scale
         self._written = 0
         is_warm = candidate.multipliers is not None and candidate.mu is not None
-        observer.write(f"  interior point, {'warm' if is_warm else 'cold'}, from {candidate.origin.proposer}")
+        observer.write(f"  {method}, {'warm' if is_warm else 'cold'}, from {candidate.origin.proposer}")
         observer.write(_HEADING)
 
     def poll(self, iteration: int, primal_residual: float, dual_residual: float) -> bool:

@@ -21,6 +21,10 @@ class LocalOptions:
     has_node_rows: bool = False  # every node of the graph is a variable, which may differ from its value
     overrides: Mapping[str, float] = field(default_factory=dict)  # of the entries of option_list.h
 
+    @property
+    def stays_close(self) -> bool:
+        return self.first_mu < LocalOptions.first_mu
+
 
 STAY_CLOSE = LocalOptions(first_mu=1e-7, most_iterations=60)
 """For a point that is at a minimum already, or nearly."""
@@ -58,8 +62,11 @@ class LocalLimits:
     most_work: float = 1.5e10
     most_work_per_term: float = 1e5
     most_work_per_flop: float = 10.0
+    most_flops_after_descent: float = 1e10  # of its own matrix, for the interior-point method to have a try
     # Objectives that differ by less than this share of their size are the same.
     same_objective: float = 1e-5
+    # The descent resolves a sum of squares however small it is. Below this, in the scaled problem, all are alike.
+    unit_of_squares: float = 1e-9
     worth_refining: float = 1e-8  # a difference between the user's objective and the solver's, likewise
     # In the user's variables, this many times what rounding does to the objective must stay below this share
     # of it. An objective near zero is measured against a share of the user's 1, or of its own scale, instead.

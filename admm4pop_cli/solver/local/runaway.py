@@ -20,7 +20,7 @@ def has_run_away(flat: FlatProblem, attempt: Attempt) -> bool:
     if attempt.end == "diverged":
         return True
     point = attempt.point
-    if not attempt.feasible or point @ point <= RUNAWAY.near**2:
+    if not attempt.feasible or attempt.is_global or point @ point <= RUNAWAY.near**2:
         return False
     bound_ahead = np.where(point > 0, flat.upper, flat.lower)
     has_room = np.abs(bound_ahead) > RUNAWAY.bound_room * np.abs(point)

@@ -1,4 +1,4 @@
-"""The interior-point method, bound to one prepared problem. Users know its work as the polish."""
+"""The local method, bound to one prepared problem. Users know its work as the polish."""
 
 import math
 from dataclasses import replace
@@ -16,6 +16,8 @@ from ...reformulate.flat.graph import Graph
 from ...reformulate.flat.nodes import NO_NODES
 from ...reformulate.flat.problem import FlatProblem
 from ...reformulate.prepare import Prepared
+from ..descent.run import Limits
+from .by_descent import DescentSolver
 from .candidate import Attempt, Candidate, Origin
 from .log import IterationLog
 from .options import LIMITS, LocalOptions
@@ -35,12 +37,20 @@ class LocalSolver:
         wanted = LIMITS.share_of_feasibility_tol * feasibility_tol
         self.tolerance = max(min(wanted, LIMITS.loosest_tolerance), LIMITS.tightest_tolerance)
         self._objective_unit = min(float(prepared.row_scale[0]), 1.0)
+        self.descent = DescentSolver.if_suited(prepared)  # it then comes before the interior-point method
+        if self.descent and self.descent.form.is_sum_of_squares:
+            self._objective_unit = min(self._objective_unit, LIMITS.unit_of_squares)
         self._compiled: Once[_Compiled] = Once()
         self._compiled_with_node_rows: Once[_Compiled] = Once()
 
     def refilled(self, prepared: Prepared) -> "LocalSolver":
         """Returns a solver for a problem with the same terms and scaling. The two share one analysis."""
-        return amended(self, prepared=prepared, flat=prepared.flat)
+        return amended(
+            self,
+            prepared=prepared,
+            flat=prepared.flat,
+            descent=self.descent and self.descent.refilled(prepared),
+        )
 
     def on_part(self, flat: FlatProblem, row_scale: Floats) -> "LocalSolver":
         """Returns a solver for some of the rows and variables, whose points cannot be restored."""
@@ -53,6 +63,8 @@ class LocalSolver:
             return self.judge(np.clip(candidate.point, *bounds), candidate.origin)
         if (self.has_integers or not self.flat.size) and (bounds[0] == bounds[1]).all():
             attempt = self._with_nothing_to_move(bounds[0], candidate.origin)
+        elif descended := self._descend(candidate, candidate.options, bounds, observer):
+            attempt = descended
         else:
             attempt = self._solve(candidate, candidate.options, bounds, observer)
             if self._is_at_edge_of_domain(attempt):
@@ -73,7 +85,9 @@ class LocalSolver:
         has_node_rows &= len(flat.nodes.symbol) > 0 and flat.nodes.are_polynomial
 
         def analysed() -> _Compiled | None:
-            graph = Graph(amended(flat, rows=rows), NO_NODES if has_node_rows else flat.nodes)
+            graph = Graph.for_factoring(
+                amended(flat, rows=rows, nodes=NO_NODES if has_node_rows else flat.nodes)
+            )
             oracle = graph.analyse(poll)
             return oracle and _Compiled(graph, oracle)
 
@@ -81,7 +95,7 @@ class LocalSolver:
         if found is None or found.oracle.coefficient is rows.coefficient:
             return found
         return _Compiled(
-            found.graph, found.graph.with_numbers(found.oracle, rows.coefficient, flat.row_lower)
+            found.graph, found.oracle.with_numbers(*found.graph.numbers(rows.coefficient, flat.row_lower))
         )
 
     def _is_at_edge_of_domain(self, attempt: Attempt) -> bool:
@@ -133,6 +147,24 @@ class LocalSolver:
         attempt.multipliers = np.zeros(len(self.flat.rows))
         return attempt
 
+    def _descend(
+        self, candidate: Candidate, options: LocalOptions, bounds: Bounds, observer: Observer
+    ) -> Attempt | None:
+        """Returns None where the interior-point method is to run instead."""
+        if self.descent is None or (model := self.descent.model(observer)) is None:
+            return None
+        limits = Limits(options.tolerance or self.tolerance, candidate.crawl_cutoff, self.most_work(0))
+        found = self.descent.solve(candidate, options, bounds, limits, observer)
+        # Steps along a block pay no heed to its bounds.
+        point = np.clip(found.point if found else candidate.point, *bounds)
+        attempt = self.judge(point, candidate.origin)
+        attempt = replace(found or replace(attempt, end="stalled"), point=point, violation=attempt.violation)
+        is_worth_a_barrier = model.structure.chart.flops <= LIMITS.most_flops_after_descent
+        if (found and attempt.feasible) or not is_worth_a_barrier or observer.should_stop():
+            return attempt
+        again = self._solve(candidate._replace(point=point), options, bounds, observer)
+        return replace(again, work=attempt.work + again.work)
+
     def _solve(
         self, candidate: Candidate, options: LocalOptions, bounds: Bounds, observer: Observer
     ) -> Attempt:
@@ -143,7 +175,9 @@ class LocalSolver:
             attempt.end = "stopped"
             return attempt
         trace = np.empty((options.most_iterations + 1, len(core.INTERIOR_COLUMNS)))
-        log = observer.log and IterationLog(observer, candidate, trace, self.prepared.objective_scale)
+        log = observer.log and IterationLog(
+            "interior point", observer, candidate, trace, self.prepared.objective_scale
+        )
         graph, oracle = compiled
         variables, rows = graph.chosen
         start, multipliers = candidate.point[variables], candidate.multipliers

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...execution.monitor import Monitor
-from ...execution.workers import Workers
+from ...execution.workers import Workers, available_cores
 from ...model.settings import Settings
 from ...reformulate.prepare import Prepared
 from ..admm.runner import history_table
@@ -33,7 +33,7 @@ def run_search(
     workers: Workers | None,
 ) -> Outcome:
     """The engine is made only when it is needed, which a lone warm start is spared."""
-    engine, observer = None, monitor.observer
+    engine, observer = None, monitor.observer._replace(threads=settings.jobs or available_cores())
     first = run_warm_start(local, settings, observer) or run_first_start(engine := make_engine(), observer)
     if settings.starts == 1 and len(first.attempts) == 1:
         # There is nothing to compare, and on a small problem the search's books would take longer than it.

@@ -11,6 +11,7 @@ from ...reformulate.flat.convexity import is_convex
 from ...reformulate.refill.refiller import Change
 from ..admm.runner import AdmmRunner
 from ..local.solver import LocalSolver
+from .descent_proposers import BlockProposer, DimensionProposer
 from .proposers import AdmmProposer, Proposer, RawProposer
 from .starts import StartSampler
 from .strategy import choose_strategy
@@ -48,6 +49,12 @@ class Engine:
             "admm": AdmmProposer(self.admm, self.strategy),
             "raw": RawProposer(),
         }
+        if local.descent:
+            self.proposers |= {
+                "blocks": BlockProposer(local.descent, settings),
+                "dimensions": DimensionProposer(local.descent),
+            }
+            local.descent.model(monitor.observer)
         if local.has_integers:
             parts = LinearParts(local.flat)
             self.proposers |= {
@@ -62,7 +69,8 @@ class Engine:
     def complete(self) -> None:
         """Makes the parts that a search would make when it first needs them."""
         observer = Monitor().observer
-        self.local.compiled(observer.poll)
+        if self.local.descent is None:
+            self.local.compiled(observer.poll)
         if "admm" in self.strategy.proposers:
             self.admm.factor(observer)
         # Loading HiGHS and SciPy takes longer than a short time limit.

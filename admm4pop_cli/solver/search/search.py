@@ -147,6 +147,8 @@ class Search:
         if self._wanted:
             return self.stopping.starts >= self._wanted
         best = self.pool.best
+        if best is not None and best.is_minimum and best.is_global:
+            return True
         is_settled = best is not None and (
             best.is_minimum or (best.end is None and best.origin.admm_converged)
         )

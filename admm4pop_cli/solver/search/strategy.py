@@ -7,10 +7,12 @@ import numpy as np
 
 from ... import core
 from ...certify.linear import fits_linear_relaxation
+from ...core.arrays import lengths_of
 from ...execution.monitor import Monitor
 from ...model.settings import Settings
 from ...reformulate.flat.convexity import is_convex_but_for_integers
 from ...reformulate.flat.problem import FlatProblem
+from ...reformulate.lifting.dimensions import inner_products
 from ..admm.options import (
     ALONE,
     ANNEALING,
@@ -20,6 +22,7 @@ from ..admm.options import (
     TINY_ANNEALING,
     AdmmOptions,
 )
+from ..local.by_descent import DescentSolver
 from ..local.solver import LocalSolver
 from .options import STRATEGY
 
@@ -62,6 +65,8 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     # These settings mean nothing without it.
     wants_admm = settings.mode == "relaxed" or settings.rho is not None or settings.max_iter is not None
     is_small = size <= STRATEGY.small_size
+    if local.descent:
+        return Strategy(_for_descent(local.descent, wants_admm), BRIEF, lanes=1)
     if not local.flat.nodes.are_polynomial:  # ADMM and linear steps would see a mere relaxation
         return Strategy(("raw",), BRIEF, lanes)
     if is_convex:
@@ -80,6 +85,19 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     return Strategy(
         ("raw", "admm"), ANNEALING, lanes, lone_admm=LONE_ANNEALING if is_opened_by_admm else None
     )
+
+
+def _for_descent(descent: DescentSolver, wants_admm: bool) -> tuple[str, ...]:
+    if descent.form.blocks.block_count:
+        return "blocks", "raw"
+    opening = ("admm",) if wants_admm and descent.flat.nodes.are_polynomial else ()
+    rows, products = descent.flat.rows, inner_products(descent.flat, descent.form.is_linear)
+    products[: rows.row_start[1]] = False
+    if not products.any():
+        return *opening, "raw"
+    # Residuals of squares are distances, and a layout by distances folds.
+    has_squares = (products & (lengths_of(rows.term_start) == 1)).any()
+    return (*opening, "dimensions") if has_squares else (*opening, "raw")
 
 
 def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:

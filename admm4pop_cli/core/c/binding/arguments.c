@@ -130,6 +130,12 @@ static int total_of_starts(Arguments *a, const int64_t *start) {
     return require(a, rising, "starts must rise from 0") ? (int)start[a->length - 1] : 0;
 }
 
+const int64_t *get_starts(Arguments *a, const char *name, Py_ssize_t length) {
+    const int64_t *start = as_array(a, get_object(a, name), INTS, length, PyBUF_SIMPLE);
+    total_of_starts(a, start);
+    return a->failed ? NULL : start;
+}
+
 Polynomials get_polynomials(Arguments *a, const char *name, int symbols) {
     Polynomials p = {.symbols = symbols};
     p.row_start = member_array(a, name, "row_start", INTS, ANY_LENGTH);
@@ -202,4 +208,10 @@ Polynomials copy_polynomials(Arena *arena, Polynomials p) {
     p.symbol = copy_into(arena, p.symbol, (size_t)p.factors, sizeof(int64_t));
     p.power = copy_into(arena, p.power, (size_t)p.factors, sizeof(int64_t));
     return p;
+}
+
+int *narrowed(Arena *arena, const int64_t *values, int count) {
+    int *narrow = NEW(arena, int, count);
+    for (int i = 0; narrow && i < count; i++) narrow[i] = (int)values[i];
+    return narrow;
 }

@@ -45,6 +45,8 @@ bool *get_flag_output(Arguments *a, const char *name, Py_ssize_t length);
 int64_t *get_int_output(Arguments *a, const char *name, Py_ssize_t length);
 /* Every entry lies in [0, limit). */
 const int64_t *get_indices(Arguments *a, const char *name, Py_ssize_t length, int64_t limit);
+/* They rise from 0, as the starts of segments do. */
+const int64_t *get_starts(Arguments *a, const char *name, Py_ssize_t length);
 Polynomials get_polynomials(Arguments *a, const char *name, int symbols);
 /* The callable `poll` is asked (iteration, primal, dual), with the GIL taken again; true or an exception
  * stops. */
@@ -60,5 +62,9 @@ PyObject *new_handle(void *owned, const char *name, bool ok, const Poll *poll);
 /* Copies that outlive the call. */
 const double *kept_floats(Arguments *a, Arena *arena, const char *name, Py_ssize_t length);
 Polynomials copy_polynomials(Arena *arena, Polynomials source);
+int *narrowed(Arena *arena, const int64_t *values, int count);
+
+/* For the format "y#" of Py_BuildValue. */
+#define AS_BYTES(values, count) (const char *)(values), (Py_ssize_t)((size_t)(count) * sizeof *(values))
 
 #endif

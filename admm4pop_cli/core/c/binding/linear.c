@@ -5,54 +5,86 @@
 typedef struct {
     Arena arena;
     Pattern pattern;
+    int entries, *slot;
+} Analysed;
+
+typedef struct {
+    Arena arena;
+    const Pattern *pattern;
     Factor factor;
     int negative_pivots;
 } Factored;
 
-static bool factor_entries(Factored *f, const Entries *entries, const double *value, int most_negative,
-                           Poll *poll) {
+static Entries get_entries(Arguments *a, Arena *scratch) {
+    int size = get_int(a, "size", 0, INT_MAX);
+    const int64_t *row = get_indices(a, "row", ANY_LENGTH, size);
+    int count = a->length;
+    const int64_t *column = get_indices(a, "column", count, size);
+    if (a->failed) return (Entries){0};
+    return (Entries){size, count, narrowed(scratch, row, count), narrowed(scratch, column, count)};
+}
+
+FUNCTION(factor_flops) {
     Arena scratch = {0};
-    int *slot = NEW(&scratch, int, entries->count);
-    bool ok = slot && ldl_analyse(&f->pattern, &f->arena, entries, slot, poll);
-    double *matrix = ok ? NEW(&scratch, double, f->pattern.a_start[entries->size]) : NULL;
-    if (matrix) f->factor = ldl_allocate(&f->pattern, &f->arena);
-    ok = matrix && !f->arena.failed;
+    Entries entries = get_entries(a, &scratch);
+    double most = get_float(a, "most"), flops = NAN;
+    Poll poll = get_poll(a);
+    if (!a->failed && !scratch.failed) WITHOUT_GIL(flops = ldl_estimate(&entries, most, &poll));
+    arena_free(&scratch);
+    return isnan(flops) ? NULL : PyFloat_FromDouble(flops);
+}
+
+FUNCTION(factor_analysis) {
+    Arena scratch = {0};
+    Entries entries = get_entries(a, &scratch);
+    Poll poll = get_poll(a);
+    Analysed *analysed = a->failed || scratch.failed ? NULL : calloc(1, sizeof *analysed);
+    bool ok = analysed && (analysed->slot = NEW(&analysed->arena, int, analysed->entries = entries.count));
+    if (ok)
+        WITHOUT_GIL(ok = ldl_analyse(&analysed->pattern, &analysed->arena, &entries, analysed->slot, &poll));
+    arena_free(&scratch);
+    PyObject *handle = analysed ? new_handle(analysed, "analysed", ok, &poll) : NULL;
+    if (!handle || handle == Py_None) return handle;
+    return Py_BuildValue("{sNsdsi}", "handle", handle, "flops", analysed->pattern.flops, "factor_entries",
+                         analysed->pattern.l_start[entries.size]);
+}
+
+static bool factor_entries(Factored *f, const Analysed *analysed, const double *value, int most_negative,
+                           int threads, Poll *poll) {
+    Arena scratch = {0};
+    double *matrix = NEW(&scratch, double, f->pattern->a_start[f->pattern->size]);
+    f->factor = ldl_allocate(f->pattern, &f->arena);
+    bool ok = matrix && !f->arena.failed;
     if (ok) {
-        for (int e = 0; e < entries->count; e++) matrix[slot[e]] += value[e];
-        f->negative_pivots = ldl_factor(&f->pattern, matrix, &f->factor, most_negative, poll);
+        for (int e = 0; e < analysed->entries; e++) matrix[analysed->slot[e]] += value[e];
+        f->negative_pivots = ldl_factor(f->pattern, matrix, &f->factor, most_negative, poll);
+        (void)threads;
     }
     arena_free(&scratch);
     return ok;
-}
-
-static int *narrowed(Arena *arena, const int64_t *values, int count) {
-    int *narrow = NEW(arena, int, count);
-    for (int i = 0; narrow && i < count; i++) narrow[i] = (int)values[i];
-    return narrow;
 }
 
 /* The name in core/linear.py of what ended the factorization, or NULL if nothing did. */
 static const char *breakdown_of(const Factored *f, const Poll *poll) {
     if (poll->stopped) return "stopped";
     if (f->negative_pivots != LDL_FAILED) return NULL;
-    for (int j = 0; j < f->pattern.size; j++) /* a pivot that was not reached has 0 for both */
+    for (int j = 0; j < f->pattern->size; j++) /* a pivot that was not reached has 0 for both */
         if (!isfinite(f->factor.d[j] * f->factor.inverse_d[j])) return "zero_pivot";
     return "wrong_inertia";
 }
 
 FUNCTION(factor) {
-    int size = get_int(a, "size", 0, INT_MAX), most_negative = get_int(a, "most_negative", 0, size);
-    const double *value = get_floats(a, "value", ANY_LENGTH);
-    int count = a->length;
-    const int64_t *row = get_indices(a, "row", count, size), *column = get_indices(a, "column", count, size);
+    const Analysed *analysed = get_handle(a, "analysed");
+    if (!analysed) return NULL;
+    int most_negative = get_int(a, "most_negative", 0, analysed->pattern.size);
+    int threads = get_int(a, "threads", 1, INT_MAX);
+    const double *value = get_floats(a, "value", analysed->entries);
     Poll poll = get_poll(a);
     Factored *f = a->failed ? NULL : calloc(1, sizeof *f);
     if (!f) return NULL;
-    Arena scratch = {0};
-    Entries entries = {size, count, narrowed(&scratch, row, count), narrowed(&scratch, column, count)};
+    f->pattern = &analysed->pattern;
     bool ok;
-    WITHOUT_GIL(ok = !scratch.failed && factor_entries(f, &entries, value, most_negative, &poll));
-    arena_free(&scratch);
+    WITHOUT_GIL(ok = factor_entries(f, analysed, value, most_negative, threads, &poll));
     int negative_pivots = f->negative_pivots;
     const char *breakdown = breakdown_of(f, &poll);
     PyObject *handle = new_handle(f, "factored", ok, &poll);
@@ -62,26 +94,31 @@ FUNCTION(factor) {
     return PyUnicode_FromString(breakdown);
 }
 
-FUNCTION(factor_solve) {
+/* Its analysis has to come with it, which shows that that is still there. */
+static const Factored *get_factored(Arguments *a) {
+    const Analysed *analysed = get_handle(a, "analysed");
     const Factored *f = get_handle(a, "factored");
+    return require(a, f && f->pattern == &analysed->pattern, "made for another analysis") ? f : NULL;
+}
+
+FUNCTION(factor_solve) {
+    const Factored *f = get_factored(a);
     if (!f) return NULL;
-    int size = f->pattern.size;
+    int size = f->pattern->size;
     double *vector = get_output(a, "vector", size);
     double *permuted = a->failed ? NULL : malloc(((size_t)size + 1) * sizeof(double));
     if (!permuted) return NULL;
-    for (int i = 0; i < size; i++) permuted[f->pattern.position[i]] = vector[i];
-    WITHOUT_GIL(ldl_solve(&f->pattern, &f->factor, permuted));
-    for (int i = 0; i < size; i++) vector[i] = permuted[f->pattern.position[i]];
+    for (int i = 0; i < size; i++) permuted[f->pattern->position[i]] = vector[i];
+    WITHOUT_GIL(ldl_solve(f->pattern, &f->factor, permuted));
+    for (int i = 0; i < size; i++) vector[i] = permuted[f->pattern->position[i]];
     free(permuted);
     Py_RETURN_NONE;
 }
 
-#define AS_BYTES(values, count) (const char *)(values), (Py_ssize_t)((size_t)(count) * sizeof *(values))
-
 FUNCTION(factor_parts) {
-    const Factored *f = get_handle(a, "factored");
+    const Factored *f = get_factored(a);
     if (!f) return NULL;
-    const Pattern *p = &f->pattern;
+    const Pattern *p = f->pattern;
     int entries = p->l_start[p->size];
     return Py_BuildValue("{sy#sy#sy#sy#sy#}", "position", AS_BYTES(p->position, p->size), "start",
                          AS_BYTES(p->l_start, p->size + 1), "row", AS_BYTES(p->l_row, entries), "value",

@@ -2,6 +2,7 @@
 #include "binding/functions.h"
 
 #include "admm/run.h"
+#include "blocks/blocks.h"
 #include "interior/solve.h"
 #include "model/evaluate.h"
 #include "tape/replay.h"
@@ -39,6 +40,10 @@ static long smooth_operators(void) {
 static int add_constants(PyObject *module) {
     bool failed = PyModule_AddIntConstant(module, "LANES", LANES) ||
                   PyModule_AddIntConstant(module, "TANGENTS_PER_SQUARE", TANGENTS_PER_SQUARE) ||
+                  PyModule_AddIntMacro(module, MOST_BLOCK_VARIABLES) ||
+                  PyModule_AddIntMacro(module, MOST_BLOCK_ROWS) ||
+                  PyModule_AddIntMacro(module, FOR_PRODUCTS) || PyModule_AddIntMacro(module, FOR_JACOBIAN) ||
+                  PyModule_AddIntMacro(module, FOR_NEWTON_MATRIX) ||
                   PyModule_AddStringConstant(module, "OPERATORS", EACH_OPERATOR(AS_WORD)) ||
                   PyModule_AddIntConstant(module, "SMOOTH_OPERATORS", smooth_operators()) ||
                   PyModule_AddIntMacro(module, RISES) || PyModule_AddIntMacro(module, FALLS) ||

@@ -127,7 +127,7 @@ static void report_nodes(Interior *ip) {
     oracle_adjoints(&ip->derivatives, ip->y);
     for (int d = 0; d < ip->model->nodes; d++) {
         ip->run->point[ip->n + d] = ip->now.v[ip->n + d];
-        ip->run->multipliers[ip->m + d] = ip->derivatives.adjoint[d] / ip->row_scale[0];
+        ip->run->multipliers[ip->m + d] = ip->derivatives.adjoint[ip->n + d] / ip->row_scale[0];
     }
 }
 

@@ -42,6 +42,10 @@ typedef struct {
 /* The value of entry e belongs in slot[e] of the matrix. Returns false on a stop or without memory. */
 bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, int *slot, Poll *poll);
 
+/* About the flops of a factorization, at a fraction of the cost of its analysis. Infinity if they pass
+   `most_flops` or on a stop, and NaN without memory. */
+double ldl_estimate(const Entries *entries, double most_flops, Poll *poll);
+
 Factor ldl_allocate(const Pattern *pattern, Arena *arena);
 
 enum { LDL_FAILED = -1 };

@@ -191,10 +191,21 @@ bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, int *sl
                          .update_start = NEW(arena, int, size + 1),
                          .panel_of = NEW(arena, int, size + 1)};
     ok = ok && !arena->failed && !poll_stop(poll);
-    ok = ok && order_by_degree(size, graph.start, graph.neighbour, order, poll);
+    ok = ok && !isnan(order_by_degree(size, graph.start, graph.neighbour, INFINITY, order, poll));
     ok = ok && find_fill(pattern, arena, &scratch, &graph, order, poll);
     ok = ok && find_updates(pattern, arena, &scratch);
     ok = ok && place_entries(pattern, &scratch, entries, slot);
     arena_free(&scratch);
     return ok;
+}
+
+double ldl_estimate(const Entries *entries, double most_flops, Poll *poll) {
+    Arena scratch = {0};
+    Adjacency graph;
+    int *order = NEW(&scratch, int, entries->size);
+    double flops = NAN;
+    if (build_adjacency(&graph, &scratch, entries))
+        flops = order_by_degree(entries->size, graph.start, graph.neighbour, most_flops, order, poll);
+    arena_free(&scratch);
+    return poll->stopped ? INFINITY : flops;
 }

@@ -19,6 +19,8 @@ typedef struct {
     int *bucket, *hash_bucket, *clique;
     int size, lowest, remaining, stamp, clique_size, clique_weight;
     int64_t comparison;
+    int last_ones; /* the dense nodes, which go last */
+    double flops;
 } Graph;
 
 static void enlist(Graph *g, int v) {
@@ -124,8 +126,11 @@ static void merge_twins(Graph *g, int first) {
     }
 }
 
+static double clique_flops(double size) { return size * size * size / 3; }
+
 static bool eliminate(Graph *g, int p) {
     Node *pivot = g->node + p;
+    int before = g->remaining;
     delist(g, p);
     g->remaining -= pivot->weight;
     pivot->weight = 0;
@@ -152,6 +157,8 @@ static bool eliminate(Graph *g, int p) {
     }
     if (!(pivot->members = malloc(((size_t)g->clique_size + 1) * sizeof(int)))) return false;
     pivot->bulk = g->clique_weight;
+    g->flops += clique_flops(before - g->remaining + g->clique_weight + g->last_ones) -
+                clique_flops(g->clique_weight + g->last_ones);
     for (int c = 0; c < g->clique_size; c++) {
         Node *node = g->node + g->clique[c];
         if (!node->weight) continue;
@@ -162,7 +169,8 @@ static bool eliminate(Graph *g, int p) {
     return true;
 }
 
-bool order_by_degree(int size, const int *start, const int *neighbours, int *order, Poll *poll) {
+double order_by_degree(int size, const int *start, const int *neighbours, double most_flops, int *order,
+                       Poll *poll) {
     Arena arena = {0};
     Graph g = {.node = NEW(&arena, Node, size),
                .bucket = NEW(&arena, int, size + 1),
@@ -191,9 +199,14 @@ bool order_by_degree(int size, const int *start, const int *neighbours, int *ord
             else
                 order[--tail] = v;
         }
-        g.remaining = tail;
+        g.remaining = tail, g.last_ones = size - tail;
+        g.flops = clique_flops(g.last_ones);
         for (int step = 0; ok && g.remaining; step++) {
             while (g.bucket[g.lowest] < 0) g.lowest++;
+            if (g.flops + clique_flops(g.lowest) > most_flops) {
+                g.flops = INFINITY;
+                break;
+            }
             int pivot = g.bucket[g.lowest];
             ok = eliminate(&g, pivot) && !poll_sometimes(poll, step);
             for (int v = pivot; v >= 0; v = g.node[v].follower) order[placed++] = v;
@@ -201,5 +214,5 @@ bool order_by_degree(int size, const int *start, const int *neighbours, int *ord
         for (int v = 0; v < size; v++) free(g.node[v].members);
     }
     arena_free(&arena);
-    return ok;
+    return ok ? g.flops : NAN;
 }

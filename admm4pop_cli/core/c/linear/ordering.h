@@ -4,8 +4,10 @@
 
 #include "support/common.h"
 
-/* Node v has the distinct neighbours[start[v]..start[v+1]], not itself. Returns false when memory
-   runs out, or on a stop. */
-bool order_by_degree(int size, const int *start, const int *neighbours, int *order, Poll *poll);
+/* Node v has the distinct neighbours[start[v]..start[v+1]], not itself. Returns about the flops of the
+   factorization: infinity, with no order, once they are bound to pass `most_flops`; and NaN when memory runs
+   out, or on a stop. */
+double order_by_degree(int size, const int *start, const int *neighbours, double most_flops, int *order,
+                       Poll *poll);
 
 #endif

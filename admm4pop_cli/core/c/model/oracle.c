@@ -12,6 +12,8 @@ Evaluation new_evaluation(const Oracle *oracle, const double *coefficient, const
                     .node_factor = node_factor,
                     .partials = NEW(arena, double, oracle->partials.start[p->rows] + 1),
                     .inherited_size = NEW(arena, double, p->rows),
+                    .adjoint = NEW(arena, double, p->symbols),
+                    .second = NEW(arena, double, oracle->pairs),
                     .by_symbol = NEW(arena, double, 2 * p->symbols),
                     .by_factor = NEW(arena, double, 3 * oracle->most_factors)};
     e.jacobian = e.partials;
@@ -19,7 +21,6 @@ Evaluation new_evaluation(const Oracle *oracle, const double *coefficient, const
     e.jacobian = NEW(arena, double, oracle->jacobian.start[oracle->rows]);
     e.gradients = NEW(arena, double, oracle->gradients.start[oracle->nodes]);
     e.slopes = NEW(arena, Slopes, oracle->nodes);
-    e.adjoint = NEW(arena, double, oracle->nodes);
     e.by_variable = NEW(arena, double, oracle->variables);
     return e;
 }
@@ -113,6 +114,13 @@ static Slopes node_slopes(const Evaluation *e, int d, double sum, double node) {
                     factor * clamp(own.second, -STEEPEST, STEEPEST)};
 }
 
+void oracle_partials(const Evaluation *e, const double *x, const double *sums) {
+    const Oracle *oracle = e->oracle;
+    find_partials(e, x);
+    for (int d = 0; d < oracle->nodes; d++)
+        e->slopes[d] = node_slopes(e, d, sums[oracle->rows + d], x[oracle->variables + d]);
+}
+
 /* Node d is rounded as if it were a sum with a term of this size. */
 INLINE double node_size(const Evaluation *e, int d, const double *largest) {
     int r = e->oracle->rows + d;
@@ -145,38 +153,97 @@ INLINE void chain_row(const Evaluation *e, int r, const double *largest, const J
 
 void oracle_jacobian(const Evaluation *e, const double *x, const double *sums, const double *largest) {
     const Oracle *oracle = e->oracle;
-    find_partials(e, x);
+    oracle_partials(e, x, sums);
     if (!oracle->nodes) return;
-    for (int d = 0, r = oracle->rows; d < oracle->nodes; d++, r++) {
-        e->slopes[d] = node_slopes(e, d, sums[r], x[oracle->variables + d]);
-        chain_row(e, r, largest, &oracle->gradients, d, e->gradients);
-    }
+    for (int d = 0; d < oracle->nodes; d++)
+        chain_row(e, oracle->rows + d, largest, &oracle->gradients, d, e->gradients);
     for (int r = 0; r < oracle->rows; r++) chain_row(e, r, largest, &oracle->jacobian, r, e->jacobian);
 }
 
-/* The weighted rows' derivative by the sum of row r of the source. */
-INLINE double row_weight(const Evaluation *e, const double *weights, int r) {
+/* The derivative by the sum of row r of the source, from the rows' weights and the nodes' adjoints. */
+INLINE double row_weight(const Evaluation *e, const double *weights, const double *adjoint, int r) {
     int d = r - e->oracle->rows;
-    return d < 0 ? weights[r] : e->adjoint[d] * e->slopes[d].first;
+    return d < 0 ? weights[r] : adjoint[e->oracle->variables + d] * e->slopes[d].first;
 }
 
-/* Every row comes after those that use its node. */
-INLINE int backwards(const Oracle *oracle, int turn) {
-    return turn < oracle->rows ? turn : oracle->source.rows - 1 - (turn - oracle->rows);
+INLINE void add_partials(const Evaluation *e, int r, double weight, double *restrict target) {
+    const JacobianPattern *partials = &e->oracle->partials;
+    if (weight == 0) return;
+    for (int entry = partials->start[r]; entry < partials->start[r + 1]; entry++)
+        target[partials->column[entry]] += weight * e->partials[entry];
+}
+
+INLINE double partials_times(const Evaluation *e, int r, const double *tangent) {
+    const JacobianPattern *partials = &e->oracle->partials;
+    double sum = 0;
+    for (int entry = partials->start[r]; entry < partials->start[r + 1]; entry++)
+        sum += e->partials[entry] * tangent[partials->column[entry]];
+    return sum;
 }
 
 void oracle_adjoints(const Evaluation *e, const double *weights) {
     const Oracle *oracle = e->oracle;
-    if (!oracle->nodes) return;
-    zero_doubles(e->adjoint, oracle->nodes);
+    zero_doubles(e->adjoint, oracle->source.symbols);
     for (int turn = 0; turn < oracle->source.rows; turn++) {
         int r = backwards(oracle, turn);
-        double weight = row_weight(e, weights, r);
-        for (int entry = oracle->partials.start[r]; entry < oracle->partials.start[r + 1]; entry++) {
-            int d = oracle->partials.column[entry] - oracle->variables;
-            if (d >= 0) e->adjoint[d] += weight * e->partials[entry];
-        }
+        add_partials(e, r, row_weight(e, weights, e->adjoint, r), e->adjoint);
     }
+}
+
+/* Returns the place after its last. */
+static double *seconds_of_long_term(const Evaluation *e, int t, double weight, const double *x,
+                                    double *second) {
+    Factors f = split_term(e, t, x);
+    double before = weight * e->coefficient[t];
+    for (int i = 0; i < f.count; before *= f.value[i++]) {
+        double power = (double)f.power[i], between = before * f.slope[i];
+        if (power > 1)
+            *second++ =
+                before * (power * (power - 1) * whole_power(x[f.symbol[i]], f.power[i] - 2)) * f.after[i];
+        for (int k = i + 1; k < f.count; between *= f.value[k++])
+            *second++ = between * f.slope[k] * f.after[k];
+    }
+    return second;
+}
+
+static void find_seconds(const Evaluation *e, const double *x, const double *weights) {
+    const Oracle *oracle = e->oracle;
+    for (int r = 0; r < oracle->source.rows; r++) {
+        double weight = row_weight(e, weights, e->adjoint, r), *second = e->second + oracle->first_pair[r];
+        for (int s = oracle->short_start[r]; s < oracle->short_start[r + 1]; s++) {
+            const ShortTerm *term = oracle->short_term + s;
+            if (term->b < oracle->source.symbols)
+                *second++ = (term->a == term->b ? 2 : 1) * weight * e->coefficient[term->source];
+        }
+        for (int s = oracle->long_start[r]; s < oracle->long_start[r + 1]; s++)
+            second = seconds_of_long_term(e, oracle->long_term[s], weight, x, second);
+    }
+}
+
+void oracle_seconds(const Evaluation *e, const double *x, const double *weights) {
+    oracle_adjoints(e, weights);
+    find_seconds(e, x, weights);
+}
+
+void hessian_times(Hessian hessian, double *tangent, double *product, double *by_row) {
+    const Evaluation *e = hessian.derivatives;
+    const Oracle *oracle = e->oracle;
+    for (int d = 0, r = oracle->rows; d < oracle->nodes; d++, r++) {
+        double change = partials_times(e, r, tangent);
+        tangent[oracle->variables + d] = e->slopes[d].first * change;
+        by_row[r] = curvature_of(hessian, r) * change;
+    }
+    zero_doubles(product, oracle->source.symbols);
+    for (int k = 0, count = pairs_of(hessian); k < count; k++) {
+        SymbolPair pair = oracle->pair[k];
+        product[pair.a] += e->second[k] * tangent[pair.b];
+        if (pair.a != pair.b) product[pair.b] += e->second[k] * tangent[pair.a];
+    }
+    for (int r = 1; r < oracle->rows; r++)
+        if (hessian.stiffness[r])
+            add_partials(e, r, hessian.stiffness[r] * partials_times(e, r, tangent), product);
+    for (int d = oracle->nodes - 1, r = oracle->source.rows - 1; d >= 0; d--, r--)
+        add_partials(e, r, by_row[r] + e->slopes[d].first * product[oracle->variables + d], product);
 }
 
 /* A symbol's gradient is `slope` times these entries. */
@@ -217,52 +284,24 @@ static const int *add_outer_product(const Evaluation *e, int a, int b, double se
     return slot;
 }
 
-INLINE const int *add_second(const Evaluation *e, int64_t a, int64_t b, double second, const int *slot,
-                             double *matrix) {
-    int variables = e->oracle->variables;
-    if (a >= variables || b >= variables) return add_outer_product(e, (int)a, (int)b, second, slot, matrix);
-    matrix[*slot] += second;
-    return slot + 1;
-}
-
-static const int *add_long_term(const Evaluation *e, int t, double weight, const double *x, const int *slot,
-                                double *matrix) {
-    Factors f = split_term(e, t, x);
-    double before = weight * e->coefficient[t];
-    for (int i = 0; i < f.count; before *= f.value[i++]) {
-        double power = (double)f.power[i], between = before * f.slope[i];
-        if (power > 1) {
-            double second = power * (power - 1) * whole_power(x[f.symbol[i]], f.power[i] - 2);
-            slot = add_second(e, f.symbol[i], f.symbol[i], before * second * f.after[i], slot, matrix);
-        }
-        for (int k = i + 1; k < f.count; between *= f.value[k++])
-            slot = add_second(e, f.symbol[i], f.symbol[k], between * f.slope[k] * f.after[k], slot, matrix);
-    }
-    return slot;
-}
-
 void oracle_newton_matrix(const Evaluation *e, const double *x, const double *weights, double *matrix) {
     const Oracle *oracle = e->oracle;
     const int *slot = oracle->slot;
-    oracle_adjoints(e, weights);
+    if (oracle->nodes) oracle_adjoints(e, weights);
+    find_seconds(e, x, weights);
     zero_doubles(matrix, oracle->pattern.a_start[oracle->pattern.size]);
     for (int entry = oracle->jacobian.start[1]; entry < oracle->jacobian.start[oracle->rows]; entry++)
         matrix[*slot++] = e->jacobian[entry];
-    for (int r = 0; r < oracle->source.rows; r++) {
-        double weight = row_weight(e, weights, r);
-        for (int s = oracle->short_start[r]; s < oracle->short_start[r + 1]; s++) {
-            const ShortTerm *term = oracle->short_term + s;
-            if (term->b == oracle->source.symbols) continue;
-            double second = (term->a == term->b ? 2 : 1) * weight * e->coefficient[term->source];
-            slot = add_second(e, term->a, term->b, second, slot, matrix);
-        }
-        for (int s = oracle->long_start[r]; s < oracle->long_start[r + 1]; s++)
-            slot = add_long_term(e, oracle->long_term[s], weight, x, slot, matrix);
-        if (is_curved_node(oracle, r)) {
-            int d = r - oracle->rows, node = oracle->variables + d;
-            slot = add_square(gradient_of(e, &node), e->adjoint[d] * e->slopes[d].second, slot, matrix);
-        }
+    for (int k = 0; k < oracle->pairs; k++) {
+        SymbolPair pair = oracle->pair[k];
+        if (pair.a < oracle->variables && pair.b < oracle->variables)
+            matrix[*slot++] += e->second[k];
+        else
+            slot = add_outer_product(e, pair.a, pair.b, e->second[k], slot, matrix);
     }
+    for (int r = oracle->rows, node = oracle->variables; r < oracle->source.rows; r++, node++)
+        if (is_curved_node(oracle, r))
+            slot = add_square(gradient_of(e, &node), curvature_of((Hessian){e, NULL, true}, r), slot, matrix);
 }
 
 /* A node's value counts as no smaller than its rounding. */

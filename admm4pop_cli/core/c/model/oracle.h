@@ -1,10 +1,10 @@
-/* The model compiled for a second-order method: its values, its sparse first and second derivatives by the
-   variables, and the pattern of its Newton system. It is for speed; evaluate.h is for accuracy.
+/* The model compiled for a second-order method: its values, and its first and second derivatives by the
+   variables. It is for speed; evaluate.h is for accuracy.
 
    Symbols are the variables and then the nodes. A node is a factor times a smooth operator of its own row,
    which holds variables and earlier nodes. The chain rule runs forwards for the nodes' sparse gradients, and
-   backwards for their adjoints; a second derivative by two symbols then adds the outer product of their
-   gradients to the Hessian. */
+   backwards for their adjoints. The Hessian is a sum over pairs of symbols: the second derivative by the two,
+   times the outer product of their gradients. It can be applied to a vector without being formed. */
 #ifndef ADMM4POP_ORACLE_H
 #define ADMM4POP_ORACLE_H
 
@@ -19,19 +19,33 @@ typedef struct {
     int source;     /* its number among all terms */
 } ShortTerm;
 
+typedef struct {
+    int a, b;
+} SymbolPair;
+
+/* How far an oracle is analysed. Each stage takes more time and memory than the one before. */
+typedef enum { FOR_PRODUCTS, FOR_JACOBIAN, FOR_NEWTON_MATRIX } Stage;
+
 /* Row 0 of the source is the objective. The constraints follow, and then the nodes' rows. In the Newton
    system, variable j has the place j, and row r the place variables + r. */
 typedef struct {
     Arena arena;
     Polynomials source;
     const int64_t *kind, *degree; /* of each node's operator */
+    Stage stage;
     int variables, rows, nodes, most_factors;
     int *short_start, *long_start, *long_term;
     ShortTerm *short_term;
-    JacobianPattern partials;  /* of every row of the source, by the symbols that it holds */
+    JacobianPattern partials; /* of every row of the source, by the symbols that it holds */
+    /* Row r of the source has second derivatives by the pairs from first_pair[r] on. Those of the objective,
+       and of the nodes that it takes only linearly, come first: they make the Gauss-Newton matrix. */
+    SymbolPair *pair;
+    int *first_pair, pairs, gauss_newton_pairs;
+
+    /* From FOR_JACOBIAN on. */
     JacobianPattern gradients; /* of the nodes' rows, by the variables */
     JacobianPattern jacobian;  /* of the other rows, by the variables */
-    /* In the matrix: the Jacobian below row 0, then second derivatives in the order of their terms. */
+    /* FOR_NEWTON_MATRIX. The slots take the Jacobian below row 0, the pairs, and the curved nodes. */
     int *slot, slots;
     Pattern pattern;
 } Oracle;
@@ -45,7 +59,8 @@ typedef struct {
     const double *coefficient, *node_factor;
     double *jacobian, *partials, *gradients;
     Slopes *slopes;  /* of each node, by the sum of its row */
-    double *adjoint; /* the weighted rows' derivative by each node */
+    double *adjoint; /* the weighted rows' derivative by each symbol */
+    double *second;  /* and their second derivative by each pair */
     /* For each row of the source: the nodes' rounding reaches it as if it had a term of this size. */
     double *inherited_size;
     double *by_variable, *by_symbol, *by_factor; /* scratch */
@@ -59,13 +74,27 @@ Evaluation new_evaluation(const Oracle *oracle, const double *coefficient, const
    no value, even one that is only multiplied by zero, the objective has none. */
 void oracle_values(const Evaluation *e, double *x, double *sums, double *largest);
 
-/* After oracle_values, with its results. The functions below need this to have been done at their point. */
+/* After oracle_values, with its results. The functions below need one of these two at their point. */
+void oracle_partials(const Evaluation *e, const double *x, const double *sums);
 void oracle_jacobian(const Evaluation *e, const double *x, const double *sums, const double *largest);
 
 void oracle_adjoints(const Evaluation *e, const double *weights);
+/* Finds the adjoints too. */
+void oracle_seconds(const Evaluation *e, const double *x, const double *weights);
 
 /* Fills the matrix with the Jacobian and the Hessian of the weighted sum of the rows. */
 void oracle_newton_matrix(const Evaluation *e, const double *x, const double *weights, double *matrix);
+
+/* The Hessian after oracle_seconds or, unless it `is_exact`, its Gauss-Newton part. Each constraint adds the
+   square of its gradient times its `stiffness`, as a penalty on it would. */
+typedef struct {
+    const Evaluation *derivatives;
+    const double *stiffness;
+    bool is_exact;
+} Hessian;
+
+/* `tangent` and `product` have an entry for each symbol, of which the variables' count. */
+void hessian_times(Hessian hessian, double *tangent, double *product, double *by_row);
 
 /* For each variable, a size of which the rounding of the weighted rows' gradient is a share. */
 void oracle_gradient_sizes(const Evaluation *e, const double *x, const double *largest, const double *weights,
@@ -77,9 +106,27 @@ INLINE int factor_count(const Polynomials *p, int64_t t) {
     return (int)(p->term_start[t + 1] - p->term_start[t]);
 }
 
+INLINE int pairs_of(Hessian hessian) {
+    const Oracle *oracle = hessian.derivatives->oracle;
+    return hessian.is_exact ? oracle->pairs : oracle->gauss_newton_pairs;
+}
+
 /* Whether row r of the source is a node's, and its operator has a second derivative. */
 INLINE bool is_curved_node(const Oracle *oracle, int r) {
     return r >= oracle->rows && oracle->kind[r - oracle->rows] != KIND_sum;
+}
+
+/* What the square of the gradient of row r of the source is multiplied by. */
+INLINE double curvature_of(Hessian hessian, int r) {
+    const Evaluation *e = hessian.derivatives;
+    int d = r - e->oracle->rows;
+    if (d < 0) return r ? hessian.stiffness[r] : 0;
+    return hessian.is_exact ? e->adjoint[e->oracle->variables + d] * e->slopes[d].second : 0;
+}
+
+/* Every row comes after those that use its node. */
+INLINE int backwards(const Oracle *oracle, int turn) {
+    return turn < oracle->rows ? turn : oracle->source.rows - 1 - (turn - oracle->rows);
 }
 
 #endif

@@ -32,6 +32,57 @@ static void sort_terms(Oracle *oracle) {
     }
 }
 
+/* In the order in which they are computed. Without `pair` it only counts. */
+static int64_t list_pairs(const Oracle *oracle, int r, SymbolPair *pair) {
+    const Polynomials *p = &oracle->source;
+    int64_t count = 0;
+    for (int s = oracle->short_start[r]; s < oracle->short_start[r + 1]; s++) {
+        const ShortTerm *term = oracle->short_term + s;
+        if (pair && term->b < p->symbols) pair[count] = (SymbolPair){term->a, term->b};
+        count += term->b < p->symbols;
+    }
+    for (int s = oracle->long_start[r]; s < oracle->long_start[r + 1]; s++) {
+        const int64_t *start = p->term_start + oracle->long_term[s];
+        for (int64_t f = start[0]; f < start[1]; f++)
+            for (int64_t g = p->power[f] > 1 ? f : f + 1; g < start[1]; g++, count++)
+                if (pair) pair[count] = (SymbolPair){(int)p->symbol[f], (int)p->symbol[g]};
+    }
+    return count;
+}
+
+/* Flags the rows of the source that a constraint or a product of symbols takes, directly or through nodes. */
+static void find_inner_rows(const Oracle *oracle, bool *is_inner) {
+    const Polynomials *p = &oracle->source;
+    for (int turn = 0; turn < p->rows; turn++) {
+        int r = backwards(oracle, turn);
+        is_inner[r] |= r > 0 && r < oracle->rows;
+        for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++)
+            for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
+                if (p->symbol[f] >= oracle->variables)
+                    is_inner[oracle->rows + p->symbol[f] - oracle->variables] |=
+                        is_inner[r] || factor_count(p, t) > 1 || p->power[f] > 1;
+    }
+}
+
+static bool find_pairs(Oracle *oracle, Arena *scratch) {
+    int rows = oracle->source.rows;
+    int64_t count = 0;
+    bool *is_inner = NEW(scratch, bool, rows);
+    if (!is_inner || !(oracle->first_pair = NEW(&oracle->arena, int, rows))) return false;
+    find_inner_rows(oracle, is_inner);
+    for (int inner = 0; inner <= 1; inner++) {
+        oracle->gauss_newton_pairs = (int)count;
+        for (int r = 0; r < rows; r++) {
+            if (is_inner[r] != inner) continue;
+            oracle->first_pair[r] = (int)count;
+            if ((count += list_pairs(oracle, r, NULL)) > INT_MAX / 8) return false;
+        }
+    }
+    if (!(oracle->pair = NEW(&oracle->arena, SymbolPair, oracle->pairs = (int)count))) return false;
+    for (int r = 0; r < rows; r++) list_pairs(oracle, r, oracle->pair + oracle->first_pair[r]);
+    return true;
+}
+
 /* The variables that a symbol depends on. */
 typedef struct {
     const int *column;
@@ -97,19 +148,10 @@ static void list_entries(const Oracle *oracle, EntryList *list) {
             if (list->row)
                 list->row[(int)list->count] = oracle->variables + r,
                 list->column[(int)list->count] = jacobian->column[e];
-    for (int r = 0; r < p->rows; r++) {
-        for (int s = oracle->short_start[r]; s < oracle->short_start[r + 1]; s++)
-            if (oracle->short_term[s].b < p->symbols)
-                list_outer_product(oracle, oracle->short_term[s].a, oracle->short_term[s].b, list);
-        for (int s = oracle->long_start[r]; s < oracle->long_start[r + 1]; s++) {
-            const int64_t *start = p->term_start + oracle->long_term[s];
-            for (int64_t f = start[0]; f < start[1]; f++)
-                for (int64_t g = p->power[f] > 1 ? f : f + 1; g < start[1]; g++)
-                    list_outer_product(oracle, (int)p->symbol[f], (int)p->symbol[g], list);
-        }
-        int node = oracle->variables + r - oracle->rows;
+    for (int k = 0; k < oracle->pairs; k++)
+        list_outer_product(oracle, oracle->pair[k].a, oracle->pair[k].b, list);
+    for (int r = oracle->rows, node = oracle->variables; r < p->rows; r++, node++)
         if (is_curved_node(oracle, r)) list_outer_product(oracle, node, node, list);
-    }
 }
 
 static bool analyse(Oracle *oracle, Arena *scratch, Poll *poll) {
@@ -123,12 +165,15 @@ static bool analyse(Oracle *oracle, Arena *scratch, Poll *poll) {
     oracle->short_term = NEW(arena, ShortTerm, p->terms);
     if (!find_jacobian_pattern(&oracle->partials, p, arena) || poll_stop(poll)) return false;
     sort_terms(oracle);
+    if (!find_pairs(oracle, scratch)) return false;
+    if (oracle->stage == FOR_PRODUCTS) return true;
     if (!oracle->nodes)
         oracle->jacobian = oracle->partials;
     else if (!chain_patterns(oracle, &oracle->gradients, oracle->rows, oracle->nodes, scratch) ||
              !chain_patterns(oracle, &oracle->jacobian, 0, oracle->rows, scratch))
         return false;
 
+    if (oracle->stage == FOR_JACOBIAN) return true;
     EntryList counted = {0};
     list_entries(oracle, &counted);
     if (counted.count > INT_MAX / 2) return false;

@@ -1,0 +1,126 @@
+#include "binding/oracle.h"
+
+/* Each node may hold only earlier symbols, and its operator must be smooth. */
+static bool has_sound_nodes(const Polynomials *p, const int64_t *kind, int nodes) {
+    for (int d = 0, r = p->rows - nodes; d < nodes; d++, r++) {
+        if (!is_smooth(operator_of(kind[d]))) return false;
+        for (int64_t f = p->term_start[p->row_start[r]]; f < p->term_start[p->row_start[r + 1]]; f++)
+            if (p->symbol[f] >= p->symbols - nodes + d) return false;
+    }
+    return true;
+}
+
+FUNCTION(oracle) {
+    const int64_t *kind = get_indices(a, "kind", ANY_LENGTH, OPERATOR_COUNT);
+    int nodes = a->length;
+    const int64_t *degree = get_int_output(a, "degree", nodes);
+    Polynomials rows = get_polynomials(a, "rows", get_int(a, "variables", 0, INT_MAX) + nodes);
+    require(a, rows.rows > nodes, "row 0 must be the objective");
+    require(a, !a->failed && has_sound_nodes(&rows, kind, nodes), "a node is out of order, or is not smooth");
+    Stage stage = get_int(a, "stage", FOR_PRODUCTS, FOR_NEWTON_MATRIX);
+    Poll poll = get_poll(a);
+    Oracle *model = a->failed ? NULL : calloc(1, sizeof *model);
+    if (!model) return NULL;
+    model->source = copy_polynomials(&model->arena, rows);
+    model->stage = stage;
+    model->nodes = nodes;
+    model->kind = copy_into(&model->arena, kind, (size_t)nodes, sizeof *kind);
+    model->degree = copy_into(&model->arena, degree, (size_t)nodes, sizeof *degree);
+    bool ok;
+    WITHOUT_GIL(ok = !model->arena.failed && oracle_prepare(model, &poll));
+    double flops = model->pattern.flops;
+    int partials = ok ? model->partials.start[rows.rows] + 1 : 0, pairs = model->pairs;
+    PyObject *handle = new_handle(model, "model", ok, &poll);
+    if (!handle || handle == Py_None) return handle;
+    return Py_BuildValue("{sNsdsisi}", "handle", handle, "flops", flops, "partials", partials, "pairs",
+                         pairs);
+}
+
+const Oracle *get_oracle(Arguments *a, Stage stage) {
+    const Oracle *model = get_handle(a, "model");
+    return require(a, model && model->stage >= stage, "not analysed far enough") ? model : NULL;
+}
+
+Evaluation get_derivatives(Arguments *a, const Oracle *model) {
+    Evaluation e = {.oracle = model};
+    e.partials = get_output(a, "partials", model->partials.start[model->source.rows] + 1);
+    e.slopes = (Slopes *)get_output(a, "slopes", 2 * model->nodes);
+    e.adjoint = get_output(a, "adjoint", model->source.symbols);
+    e.second = get_output(a, "second", model->pairs);
+    return e;
+}
+
+FUNCTION(oracle_values) {
+    const Oracle *model = get_oracle(a, FOR_PRODUCTS);
+    if (!model) return NULL;
+    Evaluation e = {.oracle = model};
+    e.coefficient = get_floats(a, "coefficient", model->source.terms);
+    e.node_factor = get_floats(a, "node_factor", model->nodes);
+    double *symbols = get_output(a, "symbols", model->source.symbols + 1);
+    double *sums = get_output(a, "sums", model->source.rows),
+           *largest = get_output(a, "largest", model->source.rows);
+    if (a->failed) return NULL;
+    symbols[model->source.symbols] = 1;
+    WITHOUT_GIL(oracle_values(&e, symbols, sums, largest));
+    Py_RETURN_NONE;
+}
+
+FUNCTION(oracle_derivatives) {
+    const Oracle *model = get_oracle(a, FOR_PRODUCTS);
+    if (!model) return NULL;
+    Evaluation e = get_derivatives(a, model);
+    e.coefficient = get_floats(a, "coefficient", model->source.terms);
+    e.node_factor = get_floats(a, "node_factor", model->nodes);
+    const double *symbols = get_floats(a, "symbols", model->source.symbols + 1);
+    const double *sums = get_floats(a, "sums", model->source.rows),
+                 *weights = get_floats(a, "weights", model->rows);
+    if (a->failed || !(e.by_factor = malloc((3 * (size_t)model->most_factors + 1) * sizeof(double))))
+        return NULL;
+    WITHOUT_GIL(oracle_partials(&e, symbols, sums); oracle_seconds(&e, symbols, weights));
+    free(e.by_factor);
+    Py_RETURN_NONE;
+}
+
+static void spread_matrix(const Pattern *pattern, const double *matrix, int *node_at, double *dense) {
+    size_t size = (size_t)pattern->size;
+    for (int node = 0; node < pattern->size; node++) node_at[pattern->position[node]] = node;
+    for (int j = 0; j < pattern->size; j++)
+        for (int p = pattern->a_start[j]; p < pattern->a_start[j + 1]; p++) {
+            int row = node_at[pattern->a_row[p]], column = node_at[j];
+            dense[row * size + column] = dense[column * size + row] = matrix[p];
+        }
+}
+
+FUNCTION(oracle_dense) {
+    const Oracle *model = get_oracle(a, FOR_NEWTON_MATRIX);
+    if (!model) return NULL;
+    const Pattern *pattern = &model->pattern;
+    const double *coefficient = get_floats(a, "coefficient", model->source.terms);
+    const double *point = get_floats(a, "point", model->variables),
+                 *weights = get_floats(a, "weights", model->rows);
+    double *values = get_output(a, "values", model->rows),
+           *gradient = get_output(a, "gradient", model->variables);
+    double *dense = get_output(a, "matrix", (Py_ssize_t)pattern->size * pattern->size);
+    const double *node_factor = get_floats(a, "node_factor", model->nodes);
+    Arena arena = {0};
+    int symbols = model->source.symbols, rows = model->source.rows;
+    Evaluation e = new_evaluation(model, coefficient, node_factor, &arena);
+    double *x = NEW(&arena, double, symbols + 1), *sums = NEW(&arena, double, rows);
+    double *largest = NEW(&arena, double, rows),
+           *matrix = NEW(&arena, double, pattern->a_start[pattern->size]);
+    int *node_at = NEW(&arena, int, pattern->size);
+    bool ok = !a->failed && !arena.failed;
+    if (ok) {
+        copy_doubles(x, point, model->variables);
+        x[symbols] = 1;
+        oracle_values(&e, x, sums, largest);
+        copy_doubles(values, sums, model->rows);
+        oracle_jacobian(&e, x, sums, largest);
+        for (int k = 0; k < model->jacobian.start[1]; k++)
+            gradient[model->jacobian.column[k]] = e.jacobian[k];
+        oracle_newton_matrix(&e, x, weights, matrix);
+        spread_matrix(pattern, matrix, node_at, dense);
+    }
+    arena_free(&arena);
+    return ok ? Py_NewRef(Py_None) : NULL;
+}

@@ -1,0 +1,95 @@
+"""Recognizes the large problems that are best solved on their own variables, without a barrier.
+
+They are sums of squares, or have their variables on small curved blocks, and have few other rows. Presolve
+has nothing to gain on them, and would trade their residuals and blocks for rows.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Flags, lengths_of, reduce_segments, sum_by
+from ...core.operations import Operation
+from .blocks import Blocks, find_blocks
+from .graph import intact_nodes
+from .nodes import Nodes, unscaled_nodes
+from .problem import FlatProblem
+
+LEAST_VARIABLES = 100  # with fewer, even a dense Newton matrix is cheap
+LEAST_SHARE_IN_BLOCKS = 0.3  # of the variables, where the objective is no sum of squares
+MOST_LOOSE_SHARE = 0.2  # of the variables: rows in no block cost rounds of an augmented Lagrangian
+
+
+class LeastSquares(NamedTuple):
+    nodes: Nodes  # those to compute
+    blocks: Blocks
+    is_sum_of_squares: bool  # with positive weights, and perhaps a constant
+    is_linear: Flags  # of each symbol, in the variables
+    is_quadratic: Flags  # of each row, at most
+
+
+def may_be_least_squares(flat: FlatProblem) -> bool:
+    """Says no at once to most problems. Rows of one term may yet turn into bounds."""
+    variables = flat.size - len(flat.nodes.symbol)
+    if variables < LEAST_VARIABLES or flat.integer.any():
+        return False
+    rows = flat.rows
+    is_curved = rows.term_degree[rows.row_start[1] :].max(initial=0) > 1 or not flat.nodes.are_polynomial
+    inequalities = np.count_nonzero((flat.row_lower < flat.row_upper) & (lengths_of(rows.row_start) > 1))
+    return bool(is_curved and inequalities - 1 <= MOST_LOOSE_SHARE * variables)
+
+
+def find_least_squares(flat: FlatProblem) -> LeastSquares | None:
+    if not may_be_least_squares(flat):
+        return None
+    form = structure_of(flat)
+    variables, blocks = flat.size - len(form.nodes.symbol), form.blocks
+    suits = form.is_sum_of_squares or len(blocks.variable) >= LEAST_SHARE_IN_BLOCKS * variables
+    has_few_rows = len(blocks.loose_rows) <= MOST_LOOSE_SHARE * variables
+    return form if variables >= LEAST_VARIABLES and suits and has_few_rows else None
+
+
+def structure_of(flat: FlatProblem) -> LeastSquares:
+    """Describes any problem in these terms, whether they suit it or not."""
+    rows, terms = flat.rows, flat.rows.row_start[1]
+    factors = lengths_of(rows.term_start[: terms + 1])
+    is_square = (factors == 1) & (rows.term_degree[:terms] == 2) & (rows.coefficient[:terms] > 0)
+    nodes = _with_named_residuals(flat, intact_nodes(flat))
+    is_sum_of_squares = bool(is_square.any() and (is_square | (factors == 0)).all())
+    return LeastSquares(nodes, find_blocks(flat, nodes), is_sum_of_squares, *_low_degrees(flat, nodes))
+
+
+def _low_degrees(flat: FlatProblem, nodes: Nodes) -> tuple[Flags, Flags]:
+    """Flags the linear symbols and the quadratic rows."""
+    rows, sums = flat.rows, nodes.where(nodes.is_sum)
+    degree = reduce_segments(np.maximum, rows.term_degree, rows.row_start, 0.0)
+    is_linear = np.ones(flat.size, dtype=bool)
+    is_linear[nodes.symbol] = False
+    is_linear[sums.symbol] = degree[sums.row] <= 1
+    while True:
+        is_curved = np.zeros(len(rows), dtype=bool) if is_linear.all() else rows.rows_with(~is_linear)
+        if not (is_spoilt := is_linear[sums.symbol] & is_curved[sums.row]).any():
+            return is_linear, (degree <= 2) & ~is_curved
+        is_linear[sums.symbol[is_spoilt]] = False
+
+
+def _with_named_residuals(flat: FlatProblem, nodes: Nodes) -> Nodes:
+    """A free variable that one equality defines, and that no other row uses, is a node too."""
+    rows, first = flat.rows, flat.rows.term_start[flat.rows.row_start[1]]
+    is_named = (np.bincount(rows.symbol[first:], minlength=flat.size) == 1) & ~flat.is_node
+    is_named &= np.isinf(flat.lower) & np.isinf(flat.upper)
+    is_named &= sum_by(rows.symbol[:first], rows.power[:first] == 2, flat.size) > 0
+    if not is_named.any():
+        return nodes
+    is_definition = flat.row_lower == flat.row_upper
+    is_definition[flat.nodes.row[flat.nodes.row >= 0]] = False
+    factor = first + np.flatnonzero(is_named[rows.symbol[first:]])
+    factor = factor[
+        is_definition[rows.factor_row[factor]] & (rows.term_degree[rows.factor_term[factor]] == 1)
+    ]
+    row, one_each = np.unique(rows.factor_row[factor], return_index=True)
+    symbol = rows.symbol[factor[one_each]]
+    named = unscaled_nodes(symbol, row, np.full(len(row), Operation.SUM), np.zeros_like(row), symbol)
+    return Nodes._make(map(np.concatenate, zip(nodes, named, strict=True)))

@@ -1,0 +1,143 @@
+"""The descent's tuning numbers. Work is in the core's units, of a few processor cycles."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    largest_group: int = 32  # of variables that are in the same residuals; a block costs the square of it
+    # A row with more variables would put a dense block into the preconditioner. If they are few, they are
+    # left to conjugate gradients, at about a step each. So is one that many others would inherit.
+    widest_row: int = 200
+    most_left_out: int = 30
+    most_uses_of_wide_node: int = 4
+    most_slots_per_partial: float = 30.0
+
+    # Units of work, fitted to timings.
+    call_work: float = 20_000
+    value_work_per_partial: float = 2
+    derivative_work_per_partial: float = 5
+    product_work_per_partial: float = 2
+    assembly_work_per_partial: float = 10
+    block_work_per_partial: float = 20
+    factor_work_per_flop: float = 0.035
+    factor_work_per_entry: float = 8
+    solve_work_per_entry: float = 1.5
+
+
+@dataclass(frozen=True)
+class SurfaceOptions:
+    tolerance: float = 1e-13  # about the rows' rounding, since the objective is compared to its last digits
+    most_steps: int = 20  # a step from far off only halves the distance
+    most_retries: int = 6
+    radial_nudge: float = 1e-4  # it leaves no more than its square where it points straight off a block
+
+
+@dataclass(frozen=True)
+class SystemOptions:
+    # The whole matrix is factored only if that costs less than so many products...
+    most_products_per_factor: float = 3000
+    # ...and at once if it is below this share of a dense factorization. So little fill means a mesh or a
+    # chain, across which the diagonal blocks would pass news too slowly. Otherwise they get their chance.
+    sparse_share: float = 0.01
+    # The factor does not pivot, and this share of its diagonal keeps rounding from turning a pivot's sign.
+    least_regularization: float = 1e-14
+    regularization_increase: float = 100.0
+    least_steps_for_diagonal: int = 60
+    most_steps: int = 500
+
+
+@dataclass(frozen=True)
+class MarquardtOptions:
+    # The damping is a share of the matrix's mean diagonal entry. It falls by no more than these factors, and
+    # slowly at first, since it is what keeps the factors of a product small and balanced.
+    least_damping: float = 1e-16
+    fastest_decrease: float = 0.1
+    fastest_newton_decrease: float = 0.1
+    # A step is tried at these lengths, and must gain this share of its promise. After a failure, the damping
+    # rises by this factor, and at least to where it has an effect.
+    step_lengths: tuple[float, ...] = (1, 1 / 2, 1 / 4, 1 / 8)
+    least_gain_ratio: float = 1e-3
+    failure_increase: float = 8.0
+    least_damping_after_failure: float = 1e-8
+    # The trust region shrinks and grows with the share of its promise that a step keeps.
+    poor_ratio: float = 0.25
+    good_ratio: float = 0.75
+    radius_increase: float = 2.5
+
+    # After a step that gains less than these shares, the next is Newton's, and keeps the old factor.
+    newton_below_gain: float = 0.02
+    stale_below_gain: float = 0.02
+    # Conjugate gradients cut the residual to the root of the last gain, within these limits.
+    loosest_forcing: float = 0.3
+    tightest_forcing: float = 1e-3
+
+    # A step that promises less than this share of the merit is the last, unless damping is what held it back.
+    settled_share: float = 1e-10
+    settled_damping: float = 1e-12
+    objective_ulps: float = 10
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    cold_damping: float = 1.0
+    warm_damping: float = 1e-12
+    # A settled point must also have this small a gradient, relative to the merit; or be settled twice running.
+    stationarity: float = 1e-6
+    most_failures: int = 25  # in a row; the damping has then risen past any use
+    runaway_size: float = 1e10
+
+    # A run gives up when this multiple of its last few steps' gains would not bring it to the cutoff.
+    crawl_window: int = 3
+    crawl_extrapolation: float = 300.0
+
+    # The penalty on loose rows begins at this multiple of the objective's mean curvature. Multipliers are
+    # updated once a step promises less than this share of what the violation costs. Unless that has cut the
+    # violation to the next share, the penalty rises; at its limit, the rows cannot be met from here.
+    first_penalty: float = 1.0
+    update_share: float = 0.1
+    required_decrease: float = 0.2
+    penalty_increase: float = 5.0
+    most_penalty: float = 1e12
+
+
+@dataclass(frozen=True)
+class CurvatureOptions:
+    # Shares of the mean diagonal entry. The Lagrangian counts as convex if this much on its diagonal makes it so.
+    convexity_margin: float = 1e-11
+    # A direction whose curvature is below minus this much escapes the search with about the next chance.
+    least_negative: float = 1e-6
+    miss_chance: float = 0.01
+    clear_curvature: float = 1e-3  # below this, the flattest direction is probed
+    # A variable is held on its bound by a slope of this share of the merit, and may leave it otherwise.
+    least_holding_slope: float = 1e-9
+    # The probes' longest moves, in the scaled problem, and the share of the merit that one must gain.
+    probe_lengths: tuple[float, ...] = (0.5, 0.12, 0.03, 0.008, 0.002)
+    least_gain: float = 1e-7
+    most_escapes: int = 12
+
+
+@dataclass(frozen=True)
+class UnfoldingOptions:
+    fresh_height: float = 0.3
+    nearby_height: float = 0.1
+    damping: float = 1.0
+    stages: tuple[tuple[float, int], ...] = (
+        (0, 40),
+        (1e-6, 20),
+        (1e-5, 20),
+        (1e-4, 20),
+        (1e-3, 20),
+        (1e-2, 20),
+    )
+    settled_share: float = 1e-3
+    settled_damping: float = 1e-3
+
+
+UNFOLDING = UnfoldingOptions()
+MODEL = ModelOptions()
+SURFACES = SurfaceOptions()
+SYSTEM = SystemOptions()
+MARQUARDT = MarquardtOptions()
+RUN = RunOptions()
+CURVATURE = CurvatureOptions()
