@@ -20,7 +20,7 @@ from .evaluation import (
 )
 from .hessian import Groups, Hessian, HessianLayout
 from .interior import INTERIOR_COLUMNS, End, interior_point
-from .linear import Breakdown, Ldl, LdlAnalysis, estimate_flops, factor_ldl
+from .linear import Breakdown, Ldl, LdlAnalysis, factor_ldl, order_groups
 from .moves import anneal_by_chains, anneal_quadratic, tabu_search
 from .native import Poll, never_stop
 from .oracle import Derivatives, Oracle, Stage, Values, wide_definitions
@@ -57,13 +57,13 @@ __all__ = [
     "anneal_quadratic",
     "define",
     "definition_ranges",
-    "estimate_flops",
     "evaluate",
     "factor_ldl",
     "interior_point",
     "measure_point",
     "measure_rows",
     "never_stop",
+    "order_groups",
     "project",
     "propagate",
     "stationarity",

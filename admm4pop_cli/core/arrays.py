@@ -5,6 +5,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from .native import native
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -35,9 +37,10 @@ def owners_of(starts: Ints) -> Ints:
 def gather_segments(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     """The starts of the chosen segments laid end to end, and the old position of each of their elements."""
     first = starts[chosen]
-    lengths = starts[chosen + 1] - first
-    new_starts = starts_of(lengths)
-    return new_starts, (first - new_starts[:-1]).repeat(lengths) + np.arange(new_starts[-1])
+    new_starts = starts_of(starts[1:][chosen] - first)
+    positions = np.empty(new_starts[-1], dtype=np.int64)
+    native.gather_segments(first=first, start=new_starts, position=positions)
+    return new_starts, positions
 
 
 def reduce_segments(operation: np.ufunc, values: Floats, starts: Ints, empty: float) -> Floats:

@@ -54,7 +54,8 @@ class Hessian(NamedTuple):
     """Each constraint adds the square of its gradient times its `stiffness`, as a penalty on it would.
 
     Unless it `is_exact`, it leaves out the curvature of the constraints, and of all that the objective
-    multiplies. For a sum of squares that gives the Gauss-Newton matrix.
+    multiplies, except where that is a positive sum of squares. For residuals, that gives the Gauss-Newton
+    matrix, with the stiffness that a stretched distance has sideways.
     """
 
     layout: HessianLayout

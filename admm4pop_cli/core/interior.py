@@ -64,6 +64,7 @@ def interior_point(
     overrides: Mapping[str, float],
     trace: Floats,
     seconds: float,
+    threads: int = 1,
 ) -> InteriorRun:
     """Each iterate goes into a row of `trace` at once, so `poll` can read it. A full trace ends the run."""
     point = np.concatenate([start, model.node_factor])
@@ -91,5 +92,6 @@ def interior_point(
         trace=trace,
         poll=poll,
         seconds=seconds,
+        threads=threads,
     )
     return InteriorRun(point, multipliers, **figures)

@@ -59,9 +59,11 @@ class LdlAnalysis:
     factor_entries: int
 
     @staticmethod
-    def of(size: int, row: Ints, column: Ints, poll: Poll = never_stop) -> LdlAnalysis | None:
-        """Returns None after a stop."""
-        found = native.factor_analysis(size=size, row=row, column=column, poll=poll)
+    def of(
+        size: int, row: Ints, column: Ints, poll: Poll = never_stop, order: Ints | None = None
+    ) -> LdlAnalysis | None:
+        """Without an `order` of elimination it finds one. Returns None after a stop."""
+        found = native.factor_analysis(size=size, row=row, column=column, order=order, poll=poll)
         return found and LdlAnalysis(**found)
 
     def factor(
@@ -82,6 +84,20 @@ def factor_ldl(
     return analysis.factor(value, most_negative=most_negative, poll=poll) if analysis else Breakdown.STOPPED
 
 
-def estimate_flops(size: int, row: Ints, column: Ints, most: float, poll: Poll = never_stop) -> float:
-    """Estimates a factorization's flops, and gives up with infinity once they are bound to pass `most`."""
-    return float(native.factor_flops(size=size, row=row, column=column, most=most, poll=poll))
+class BlockOrder(NamedTuple):
+    order: Ints  # in which to eliminate the groups
+    flops: float  # of the factorization, roughly
+
+
+def order_groups(
+    start: Ints, row: Ints, column: Ints, most_flops: float, poll: Poll = never_stop
+) -> BlockOrder | None:
+    """Orders a matrix of dense blocks, whose group g has the rows start[g]:start[g + 1].
+
+    It gives up with None once the flops are bound to pass `most_flops`, and on a stop.
+    """
+    order = np.empty(len(start) - 1, dtype=np.int64)
+    flops = native.factor_order(
+        size=len(order), start=start, row=row, column=column, most=most_flops, order=order, poll=poll
+    )
+    return BlockOrder(order, flops) if flops < np.inf else None

@@ -8,25 +8,15 @@ dimensions, and a factorization doubles its rank. With all x' at 0, it is the pr
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Flags, Ints, sum_by
+from ...core.arrays import Flags, sum_by
 from ...core.polynomials import Polynomials
-from ..algebra.rows import add_rows, unit_rows
+from ..algebra.rows import add_rows
 from ..flat.least_squares import LeastSquares
 from ..flat.nodes import Nodes
 from ..flat.problem import FlatProblem
-
-
-class Doubled(NamedTuple):
-    """The problem's own symbols come first. The objective ends with the square of each new variable."""
-
-    flat: FlatProblem
-    twins: Ints  # the new variables
-    originals: Ints  # and those that they extend
-    penalty_terms: slice
 
 
 def inner_products(flat: FlatProblem, is_linear: Flags) -> Flags:
@@ -36,7 +26,8 @@ def inner_products(flat: FlatProblem, is_linear: Flags) -> Flags:
     return (rows.term_degree == 2) & (others == 0)
 
 
-def in_more_dimensions(flat: FlatProblem, form: LeastSquares) -> Doubled:
+def in_more_dimensions(flat: FlatProblem, form: LeastSquares) -> FlatProblem:
+    """The problem's own symbols come first."""
     rows, nodes, is_linear = flat.rows, form.nodes, form.is_linear
     twin = flat.size + np.cumsum(is_linear) - 1
 
@@ -44,17 +35,13 @@ def in_more_dimensions(flat: FlatProblem, form: LeastSquares) -> Doubled:
         return replace(part, symbol=twin[part.symbol])
 
     linear = nodes.where(is_linear[nodes.symbol])
-    originals = np.setdiff1d(np.flatnonzero(flat.lower < flat.upper), nodes.symbol)
-    squares = unit_rows(twin[originals])
-    squares = replace(squares, power=2 * squares.power)
     body = add_rows(rows, of_twins(rows.keep_terms(inner_products(flat, is_linear))), np.arange(len(rows)))
-    body = add_rows(body, squares, np.zeros(len(squares), dtype=np.int64))
     count, zeros = np.count_nonzero(is_linear), np.zeros(len(linear.row))
     reach = np.where(flat.lower < flat.upper, np.inf, 0.0)[is_linear]
     new_nodes = linear._replace(
         symbol=twin[linear.symbol], row=len(rows) + np.arange(len(zeros)), argument=twin[linear.symbol]
     )
-    doubled = FlatProblem(
+    return FlatProblem(
         Polynomials.stack([body, of_twins(rows.take(linear.row))]),
         np.concatenate([flat.row_lower, zeros]),
         np.concatenate([flat.row_upper, zeros]),
@@ -63,5 +50,3 @@ def in_more_dimensions(flat: FlatProblem, form: LeastSquares) -> Doubled:
         np.zeros(flat.size + count, dtype=bool),
         Nodes._make(map(np.concatenate, zip(new_nodes, nodes, strict=True))),
     )
-    end = int(body.row_start[1])
-    return Doubled(doubled, twin[originals], originals, slice(end - len(originals), end))

@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.random import Generator
 
 from ... import core
 from ...core.arrays import Flags, Floats, sum_by
@@ -30,7 +31,7 @@ class BlockAdmm:
         structure = self._structure = model.structure
         self._model, self._observer = model, observer
         self._system = NewtonSystem(structure.plain_chart(observer.poll), model.threads, observer)
-        self._surfaces, self._own_work = model.surfaces, 0.0
+        self._surfaces, self._objective, self._own_work = model.surfaces, model.oracle, 0.0
         self.history: list[list[float]] = []  # in the columns of the compiled ADMM
         self.point = np.where(structure.is_free, start, model.fixed)  # z on the blocks, and x elsewhere
 
@@ -38,15 +39,21 @@ class BlockAdmm:
     def work(self) -> float:
         return self._own_work + self._system.work
 
-    def relax(self) -> None:
+    def relax(self, random: Generator | None) -> None:
         """Takes one iteration with a vanishing penalty, which forgets the start.
+
+        With `random`, the residuals get other weights, so that the outcome is another one as well.
 
         Away from what holds them in place, the relaxed blocks shrink. Their directions are right all the same,
         until they sink into the rounding of the other variables. Such blocks are solved for again, with the
         others held, by the terms that have no other variables.
         """
         surfaces, start = self._surfaces, self.point
-        self.point = relaxed = np.where(surfaces.block_of < 0, start, self._structure.regular_point)
+        if random is None:
+            self.point = np.where(surfaces.block_of < 0, start, self._structure.regular_point)
+        else:
+            self.point, self._objective = self._projected(start), self._reweighted(random)
+        relaxed, is_seeded = self.point, False
         is_placed = np.zeros(len(surfaces.sizes), dtype=bool)
         if is_convex := self._take_whole_objective():
             relaxed = self._solve()
@@ -56,10 +63,11 @@ class BlockAdmm:
             relaxed = self._solve()
             is_new = self._place(relaxed, ~is_placed & (surfaces.reaches(relaxed) > BLOCKS.least_size_alone))
             is_placed = is_placed | is_new
-            if is_placed.all():
+            if is_placed.all() or (is_seeded and not is_new.any()):
                 break
-            if not is_new.any():  # nothing holds the rest in place, so any of them may
+            if is_seeded := not is_new.any():  # nothing holds the rest in place, so any of them may
                 is_placed[is_placed.argmin()] = True
+        self._objective = self._model.oracle
         if not is_convex:
             self._settle_plain_variables()
         self._record(relaxed, start, rho=0.0)
@@ -86,11 +94,18 @@ class BlockAdmm:
         if not is_convex:
             self._settle_plain_variables()
 
+    def _reweighted(self, random: Generator) -> core.Oracle:
+        oracle, terms = self._model.oracle, self._structure.main.table.row_start[1]
+        coefficient = oracle.coefficient.copy()
+        if self._structure.form.is_sum_of_squares:
+            coefficient[:terms] *= np.exp(BLOCKS.weight_spread * random.standard_normal(terms))
+        return oracle.with_numbers(coefficient, oracle.node_factor)
+
     def _take_whole_objective(self) -> bool:
         """Returns whether it is a convex quadratic."""
         if not self._structure.form.is_quadratic[0]:
             return False
-        self._expand(self._model.oracle, self._model.fixed, self._structure.is_free, is_exact=False)
+        self._expand(self._objective, self._model.fixed, self._structure.is_free, is_exact=False)
         if self._structure.form.is_sum_of_squares:
             self._system.factor_regularized(self._shift)
             return True
@@ -106,7 +121,7 @@ class BlockAdmm:
         is_moving = self._surfaces.spread(~is_held, False)
         about = np.where(is_moving, 0.0, self.point)
         self._expand(
-            self._structure.main.objective_without(self._model.oracle, self._structure.is_plain),
+            self._structure.main.objective_without(self._objective, self._structure.is_plain),
             about,
             is_moving,
             is_exact=True,

@@ -96,10 +96,12 @@ class BlockOptions:
     row_stiffness: float = 1.0  # of a linear equality in no block
     accuracy: float = 1e-6  # of an x-update, which takes one step where the whole matrix is factored
 
-    # A later start draws its first penalty, from one that forgets most of it to one that only smooths it.
+    weight_spread: float = 0.7  # of the logarithms of the random weights on a later start's residuals
+
+    # A nearby start draws its first penalty, from one that forgets most of it to one that only smooths it.
     first_penalties: tuple[float, float] = (1e-5, 1e-2)
     penalty_increase: float = 5.0
-    iterations_per_penalty: int = 5
+    penalties: int = 3  # each takes a factorization
     iterations: int = 15
 
 

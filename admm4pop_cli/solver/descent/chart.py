@@ -56,7 +56,10 @@ class Pattern(NamedTuple):
 class Chart:
     """Threads may share it. Its Hessian is the sum of those of some parts."""
 
-    def __init__(self, groups: core.Groups, parts: Sequence[Part], poll: core.Poll) -> None:
+    def __init__(
+        self, groups: core.Groups, parts: Sequence[Part], poll: core.Poll, like: Chart | None = None
+    ) -> None:
+        """A chart that it is `like`, on the same variables, lends it its order of elimination."""
         self.groups, self.size = groups, int(groups.group_start[-1])
         self.partials = sum(part.oracle.partials for part in parts)
         self.product_work = MODEL.call_work + MODEL.product_work_per_partial * self.partials
@@ -65,16 +68,15 @@ class Chart:
             core.HessianLayout.of(part.oracle, groups, part.left_out, most_slots) for part in parts
         ]
         self.leaves_out_nodes = any(part.left_out[len(part.rows) :].any() for part in parts)
-        self.flops = self._estimate_flops(poll)
+        self._order, self.flops = self._order_like(like) if like else self._find_order(poll)
+        self.is_sparse: bool = self.flops < np.inf and (
+            like.is_sparse if like else self.flops <= SYSTEM.sparse_share * self.size**3 / 3
+        )
         self._patterns: tuple[Once[Pattern], Once[Pattern]] = Once(), Once()
         self.variable = owners_of(groups.basis_start)  # and coordinate, of each entry of a basis
         self.coordinate = (groups.first - groups.basis_start[:-1])[self.variable] + np.arange(
             len(self.variable)
         )
-
-    @property
-    def is_sparse(self) -> bool:
-        return self.flops <= SYSTEM.sparse_share * self.size**3 / 3
 
     def to_variables(self, basis: Floats, step: Floats) -> Floats:
         return sum_by(self.variable, basis * step[self.coordinate], len(self.groups.first))
@@ -87,19 +89,26 @@ class Chart:
             raise Stopped
         return found
 
-    def _estimate_flops(self, poll: core.Poll) -> float:
-        """Orders the groups alone, and returns infinity if a factorization cannot pay."""
-        if not (self.size and all(layout.is_whole for layout in self.layouts)):
-            return np.inf
-        row = np.concatenate([layout.row for layout in self.layouts])
-        column = np.concatenate([layout.column for layout in self.layouts])
-        count = len(self.groups.group_start) - 1
-        weight = (self.size / count) ** 3
-        most = SYSTEM.most_products_per_factor * self.product_work / MODEL.factor_work_per_flop
-        flops = weight * core.estimate_flops(count, row, column, most / weight, poll)
+    def _find_order(self, poll: core.Poll) -> tuple[Ints, float]:
+        """Orders the coordinates by groups. The flops are infinite where a factorization cannot pay."""
+        start, found = self.groups.group_start, None
+        if all(layout.is_whole for layout in self.layouts):
+            row = np.concatenate([layout.row for layout in self.layouts])
+            column = np.concatenate([layout.column for layout in self.layouts])
+            most = SYSTEM.most_products_per_factor * self.product_work / MODEL.factor_work_per_flop
+            found = core.order_groups(start, row, column, most, poll)
         if poll(0, np.inf, np.inf):
             raise Stopped
-        return flops
+        return (
+            (gather_segments(start, found.order)[1], found.flops) if found else (np.arange(self.size), np.inf)
+        )
+
+    def _order_like(self, other: Chart) -> tuple[Ints, float]:
+        """Each of its coordinates must be a variable."""
+        place = np.zeros(other.size + 1, dtype=np.int64)
+        place[other._order] = np.arange(other.size)
+        order = np.argsort(place[other.groups.first[lengths_of(self.groups.basis_start) > 0]], kind="stable")
+        return order, other.flops if all(layout.is_whole for layout in self.layouts) else np.inf
 
     def _analyse(self, is_diagonal: bool, poll: core.Poll) -> Pattern | None:
         start = self.groups.group_start
@@ -110,7 +119,9 @@ class Chart:
         row = line.repeat(lengths_of(entry_start))
         kept, diagonal = np.flatnonzero(row >= column), np.arange(self.size)
         row, column = row[kept], column[kept]
-        analysis = core.LdlAnalysis.of(self.size, np.append(row, diagonal), np.append(column, diagonal), poll)
+        analysis = core.LdlAnalysis.of(
+            self.size, np.append(row, diagonal), np.append(column, diagonal), poll, self._order
+        )
         if analysis is None:
             return None
         return Pattern(analysis, is_diagonal, kept, row, column, np.flatnonzero(row == column))

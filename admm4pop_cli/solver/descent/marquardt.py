@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ...core.arrays import Bounds, Flags, Floats
+from ...core.arrays import Bounds, Flags, Floats, Ints
 from ...execution.monitor import Observer
 from .merit import Iterate, Merit
 from .options import MARQUARDT, MODEL
@@ -47,7 +47,10 @@ class Marquardt:
     @property
     def size(self) -> float:
         """What a change in the merit is measured against. A constant term may shrink it, not enlarge it."""
-        merit, least = self.now.merit, self.merit.model.least_objective
+        merit, least = (
+            self.now.values.sums[0] + abs(self.now.merit - self.now.values.sums[0]),
+            self.merit.model.least_objective,
+        )
         size = (
             min(abs(merit), abs(merit - least))
             if least > -math.inf
@@ -82,12 +85,20 @@ class Marquardt:
         return np.bincount(held, minlength=self.chart.size) == 0 if len(held) else None
 
     def shift(self, damping: float) -> Floats:
-        return np.full(self.chart.size, damping * self.system.usual_curvature)
+        return self._ridge + damping * self.system.usual_curvature
 
-    def refresh(self, damping: float) -> None:
+    def narrow_bounds(self, variables: Ints, bounds: Bounds) -> None:
+        self._lower[variables] = np.maximum(self._lower[variables], bounds[0])
+        self._upper[variables] = np.minimum(self._upper[variables], bounds[1])
+        self._bounded = np.union1d(self._bounded, variables)
+
+    def assemble(self) -> None:
         if not self._is_assembled:
             self.system.assemble(is_exact=not self.merit.model.structure.form.is_sum_of_squares)
             self._is_assembled = True
+
+    def refresh(self, damping: float) -> None:
+        self.assemble()
         self.system.factor_regularized(self.shift(damping))
 
     def step(self) -> None:
@@ -96,7 +107,10 @@ class Marquardt:
             self._gain < options.newton_below_gain or not self.merit.model.structure.form.is_sum_of_squares
         )
         found = self._solve(is_newton)
-        self.promise = found.decrease + float(found.vector @ (self.shift(self.damping) * found.vector)) / 2
+        self.promise = (
+            found.decrease
+            + float(found.vector @ found.vector) * self.damping * self.system.usual_curvature / 2
+        )
         for self.step_length in options.step_lengths:
             trial = self.evaluate(self.moved(self.step_length * found.vector))
             if (
@@ -140,7 +154,12 @@ class Marquardt:
         self.now, self.linearized = iterate, self.merit.linearize(iterate, self.chart, near)
         self._own_work += MODEL.call_work + MODEL.derivative_work_per_partial * self.chart.partials
         self.system.hessians, self.system.is_free = self.linearized.hessians, self.free_coordinates()
-        self._is_assembled = False
+        self._is_assembled, ridge = False, self.merit.ridge
+        self._ridge = (
+            np.zeros(self.chart.size)
+            if ridge is None
+            else self.chart.to_coordinates(self.linearized.basis, np.maximum(ridge, 0))
+        )
 
     def _solve(self, is_newton: bool) -> Solution:
         """After a short step the old factor serves, until its extra steps cost as much as a new one."""
@@ -171,10 +190,13 @@ class Marquardt:
     def _adapt(self, found: Solution, is_newton: bool, ratio: float) -> None:
         """`ratio` is the gain over the promise. The damping follows Nielsen's rule."""
         options = MARQUARDT
-        fastest = options.fastest_newton_decrease if is_newton else options.fastest_decrease
         factor = (
-            max(fastest, 1 - (2 * min(ratio, 1) - 1) ** 3) if self.step_length else options.failure_increase
+            max(options.fastest_decrease, 1 - (2 * min(ratio, 1) - 1) ** 3)
+            if self.step_length
+            else options.failure_increase
         )
+        if found.end != "converged":  # it was the trust region that held the step back
+            factor = max(factor, 1)
         self.damping = max(self.damping * factor, options.least_damping)
         if not self.step_length and not is_newton:
             self.damping = max(self.damping, options.least_damping_after_failure)

@@ -11,7 +11,7 @@ from ...core.arrays import Floats
 from ...reformulate.flat.rounding import UNIT_ROUNDOFF
 from .chart import Chart
 from .model import Model
-from .options import MARQUARDT
+from .options import MARQUARDT, RUN
 
 
 class Iterate(NamedTuple):
@@ -42,8 +42,23 @@ class Merit(NamedTuple):
     model: Model
     weights: Floats
     penalty: Floats
+    ridge: Floats | None = None  # each variable costs this times half its squared distance from the centre
+    centre: Floats | float = 0.0
+
+    @staticmethod
+    def first(model: Model, weights: Floats | None = None) -> Merit:
+        rows = model.oracle.rows
+        return Merit(model, np.zeros(rows) if weights is None else weights, np.full(rows, RUN.first_penalty))
 
     def at(self, point: Floats) -> Iterate:
+        iterate = self._without_ridge(point)
+        return (
+            iterate
+            if self.ridge is None
+            else iterate._replace(merit=iterate.merit + float(self.ridge @ (point - self.centre) ** 2) / 2)
+        )
+
+    def _without_ridge(self, point: Floats) -> Iterate:
         oracle = self.model.oracle
         values = oracle.values(point)
         if oracle.rows == 1:
@@ -64,6 +79,8 @@ class Merit(NamedTuple):
         model, size = self.model, len(iterate.point)
         derivatives = model.oracle.derivatives(iterate.values, iterate.weights)
         gradient, largest, rows = derivatives.adjoint[:size], iterate.values.largest, model.oracle.rows
+        if self.ridge is not None:
+            gradient = gradient + self.ridge * (iterate.point - self.centre)
         terms = abs(iterate.values.sums[0]) + np.abs(iterate.weights) @ largest[:rows]
         terms += np.abs(derivatives.adjoint[size:] * derivatives.slopes[::2]) @ largest[rows:]
         rounding = MARQUARDT.objective_ulps * UNIT_ROUNDOFF * float(terms)

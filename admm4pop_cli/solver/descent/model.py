@@ -93,7 +93,9 @@ class Structure:
     def plain_chart(self, poll: core.Poll) -> Chart:
         """Its coordinates are the free variables, in their order. Those of `chart` lie along the blocks."""
         group_of = np.where(self.is_free, np.cumsum(self.is_free) - 1, -1)
-        chart = self._plain_chart.get(lambda: Chart(grouped(group_of, group_of[:0]), self.parts, poll))
+        chart = self._plain_chart.get(
+            lambda: Chart(grouped(group_of, group_of[:0]), self.parts, poll, self.chart)
+        )
         assert chart is not None
         return chart
 

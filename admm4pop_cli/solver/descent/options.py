@@ -1,6 +1,7 @@
 """The descent's tuning numbers. Work is in the core's units, of a few processor cycles."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,9 @@ class SystemOptions:
 
 @dataclass(frozen=True)
 class MarquardtOptions:
-    # The damping is a share of the matrix's mean diagonal entry. It falls by no more than these factors, and
-    # slowly at first, since it is what keeps the factors of a product small and balanced.
+    # The damping is a share of the matrix's mean diagonal entry. It falls by no more than this factor.
     least_damping: float = 1e-16
     fastest_decrease: float = 0.1
-    fastest_newton_decrease: float = 0.1
     # A step is tried at these lengths, and must gain this share of its promise. After a failure, the damping
     # rises by this factor, and at least to where it has an effect.
     step_lengths: tuple[float, ...] = (1, 1 / 2, 1 / 4, 1 / 8)
@@ -117,24 +116,42 @@ class CurvatureOptions:
     most_escapes: int = 12
 
 
+class Stage(NamedTuple):
+    """The ridges are shares of the mean curvature. A negative one pushes the variables apart."""
+
+    ridge: float
+    ridge_on_new: float  # on the further dimensions
+    most_steps: int
+
+
 @dataclass(frozen=True)
-class UnfoldingOptions:
-    fresh_height: float = 0.3
-    nearby_height: float = 0.1
-    damping: float = 1.0
-    stages: tuple[tuple[float, int], ...] = (
-        (0, 40),
-        (1e-6, 20),
-        (1e-5, 20),
-        (1e-4, 20),
-        (1e-3, 20),
-        (1e-2, 20),
+class ContinuationOptions:
+    # Every fold makes a layout smaller. So it is spread out in more dimensions, where it can turn over freely;
+    # is let go slowly; and only then is pressed flat. Halving any of these stages leaves more folds.
+    unfolding: tuple[Stage, ...] = (
+        Stage(0, 0, 10),
+        Stage(-3e-3, 0, 30),
+        Stage(-3e-4, 0, 20),
+        Stage(-3e-5, 0, 20),
+        Stage(-1e-5, 1e-5, 15),
+        Stage(0, 1e-4, 15),
+        Stage(0, 1e-3, 10),
+        Stage(0, 1e-2, 10),
     )
+    spreading_factors: tuple[float, float] = (0.03, 3.0)  # later starts draw one, so that their ends differ
+    most_spread: float = 2.0  # of the layout's size; a part that nothing holds would otherwise fly off
+    height: float = 0.3  # of the new dimensions at the start
+
+    # A ridge on both factors of a product is the nuclear norm. As it falls, the strongest components of the
+    # data come in first, and no row runs off to fit its few entries alone.
+    shrinking: tuple[Stage, ...] = tuple(Stage(ridge, 0, 4) for ridge in (1, 0.3, 0.1, 0.03, 0.01))
+
+    # A stage ends early on a step that promises less than this share of the merit, with less damping than this.
     settled_share: float = 1e-3
     settled_damping: float = 1e-3
 
 
-UNFOLDING = UnfoldingOptions()
+CONTINUATION = ContinuationOptions()
 MODEL = ModelOptions()
 SURFACES = SurfaceOptions()
 SYSTEM = SystemOptions()

@@ -82,7 +82,7 @@ class Part:
         return oracle.with_numbers(coefficient, oracle.node_factor)
 
     def residual_keys(self) -> Floats:
-        """Gives each variable a key, which is the same for those that enter the same residuals and rows."""
+        """Gives each variable a key, which is the same for those that enter the same residuals."""
         table, count = self.table, len(self.rows)
         # Whole numbers, whose sums do not depend on their order.
         drawn = np.random.default_rng(0).integers(1, 1 << 24, len(table)).astype(float)
@@ -90,7 +90,6 @@ class Part:
         of_objective = table.symbol[: table.term_start[table.row_start[1]]]
         residuals = of_objective[of_objective >= self.variables]
         keys[residuals] = drawn[residuals - self.variables + count]
-        core.add_gradients(self._counting(1, count), ones, drawn[1:count], keys)
         core.add_gradients(self._counting_nodes, ones, keys[self.variables :], keys)
         return keys[: self.variables]
 

@@ -48,9 +48,9 @@ def descend(
     """
     start = np.where(model.structure.is_free, start, model.fixed)
     start, is_on_blocks, work = model.surfaces.project_from_anywhere(start)
-    weights = np.zeros(model.oracle.rows) if multipliers is None else -multipliers[model.structure.main.rows]
+    weights = None if multipliers is None else -np.nan_to_num(multipliers[model.structure.main.rows])
     try:
-        merit = Merit(model, np.nan_to_num(weights), np.full(len(weights), RUN.first_penalty))
+        merit = Merit.first(model, weights)
         descent = Marquardt(merit, start, bounds, damping, observer)
     except Stopped:
         return None
@@ -128,7 +128,7 @@ class _Run:
         if miss > RUN.required_decrease * self._miss_at_update:
             penalty = penalty * RUN.penalty_increase
         self._miss_at_update = miss
-        descent.go_on_from(descent.now.point, Merit(merit.model, descent.now.weights, penalty))
+        descent.go_on_from(descent.now.point, merit._replace(weights=descent.now.weights, penalty=penalty))
         return bool(penalty.max() <= RUN.most_penalty)
 
     def _crawls_in_vain(self) -> bool:

@@ -71,7 +71,10 @@ class NewtonSystem:
 
     def assemble(self, is_exact: bool) -> None:
         pattern = self.pattern
-        parts = [hessian.entries(is_exact, pattern.is_diagonal) for hessian in self.hessians]
+        parts = [
+            hessian.entries(is_exact, pattern.is_diagonal)
+            for hessian in self.hessians[: None if is_exact else 1]
+        ]
         self.entries = np.zeros(len(pattern.kept))  # a Hessian that is not given is zero
         joined = np.concatenate(parts) if len(parts) > 1 else parts[0]
         kept = pattern.kept[: np.searchsorted(pattern.kept, len(joined))]

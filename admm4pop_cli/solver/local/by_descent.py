@@ -26,7 +26,7 @@ class DescentSolver:
     """Threads may share it, and it can be sent to a worker."""
 
     def __init__(self, prepared: Prepared, form: LeastSquares) -> None:
-        self._prepared, self.form = prepared, form
+        self._prepared, self.form, self.scale = prepared, form, prepared.variable_scale
         self.flat = amended(prepared.flat, rows=prepared.all_terms or prepared.flat.rows)
         self._structure: Once[Structure] = Once()
 

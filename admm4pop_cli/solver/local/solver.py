@@ -201,6 +201,7 @@ class LocalSolver:
             overrides=options.overrides,
             trace=trace,
             seconds=observer.seconds_left(),
+            threads=observer.threads,
         )
         if log:
             log.close(run.iterations, run.end)

@@ -11,7 +11,7 @@ from ...reformulate.flat.convexity import is_convex
 from ...reformulate.refill.refiller import Change
 from ..admm.runner import AdmmRunner
 from ..local.solver import LocalSolver
-from .descent_proposers import BlockProposer, DimensionProposer
+from .descent_proposers import BlockProposer, DimensionProposer, RidgeProposer
 from .proposers import AdmmProposer, Proposer, RawProposer
 from .starts import StartSampler
 from .strategy import choose_strategy
@@ -52,6 +52,7 @@ class Engine:
         if local.descent:
             self.proposers |= {
                 "blocks": BlockProposer(local.descent, settings),
+                "ridge": RidgeProposer(local.descent),
                 "dimensions": DimensionProposer(local.descent),
             }
             local.descent.model(monitor.observer)

@@ -89,15 +89,15 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
 
 def _for_descent(descent: DescentSolver, wants_admm: bool) -> tuple[str, ...]:
     if descent.form.blocks.block_count:
-        return "blocks", "raw"
+        return ("blocks",)
     opening = ("admm",) if wants_admm and descent.flat.nodes.are_polynomial else ()
     rows, products = descent.flat.rows, inner_products(descent.flat, descent.form.is_linear)
-    products[: rows.row_start[1]] = False
+    products &= np.isin(rows.term_row, descent.form.nodes.row)
     if not products.any():
         return *opening, "raw"
     # Residuals of squares are distances, and a layout by distances folds.
     has_squares = (products & (lengths_of(rows.term_start) == 1)).any()
-    return (*opening, "dimensions") if has_squares else (*opening, "raw")
+    return (*opening, "dimensions") if has_squares else (*opening, "ridge")
 
 
 def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:

@@ -52,11 +52,11 @@ static bool factor_with(AdmmSystem *system, const AdmmSystem *analysed, Arena *s
     link_rows(system, &entries);
     if (analysed)
         *pattern = analysed->pattern;
-    else if (!ldl_analyse(pattern, arena, &entries, system->slot, poll))
+    else if (!ldl_analyse(pattern, arena, &entries, NULL, system->slot, poll))
         return false;
 
     double *matrix = NEW(scratch, double, pattern->a_start[pattern->size]);
-    system->factor = ldl_allocate(pattern, arena);
+    system->factor = ldl_allocate(pattern, 1, arena);
     if (scratch->failed || arena->failed) return false;
     fill_matrix(system, matrix);
     for (int r = 0; r < M->rows; r++) system->link[r].node = pattern->position[system->link[r].node];

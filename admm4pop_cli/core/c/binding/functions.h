@@ -9,12 +9,12 @@
 #define EACH_FUNCTION(X) \
     X(define) X(apply_operator) X(evaluate) X(add_gradients) X(measure_rows) X(term_ranges) X(measure_point) \
     X(stationarity) X(propagate) X(definition_slopes) X(definition_ranges) X(wide_definitions) \
-    X(factor_flops) X(factor_analysis) X(factor) X(factor_solve) X(factor_parts) \
+    X(factor_order) X(factor_analysis) X(factor) X(factor_solve) X(factor_parts) \
     X(project) X(admm_factor) X(admm_run) \
     X(oracle) X(oracle_values) X(oracle_derivatives) X(oracle_dense) X(interior_point) \
     X(grouped_hessian) X(hessian_blocks) X(hessian_times) X(blocks) X(project_on_blocks) X(block_tangents) \
     X(tabu_search) X(anneal_quadratic) X(anneal_by_chains) X(tree) X(tree_search) \
-    X(replay) X(map_numbers) X(refill_plan) X(refill)
+    X(gather_segments) X(replay) X(map_numbers) X(refill_plan) X(refill)
 // clang-format on
 
 #define DECLARE(name) FUNCTION(name);

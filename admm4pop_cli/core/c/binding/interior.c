@@ -35,6 +35,7 @@ FUNCTION(interior_point) {
     run.cutoff = get_float(a, "cutoff");
     run.crawl_cutoff = get_float(a, "crawl_cutoff");
     run.most_iterations = get_int(a, "most_iterations", 0, INT_MAX);
+    run.threads = get_int(a, "threads", 1, INT_MAX);
     run.most_work = get_float(a, "most_work");
     run.point = get_output(a, "point", n + model->nodes);
     run.multipliers = get_output(a, "multipliers", m + model->nodes);

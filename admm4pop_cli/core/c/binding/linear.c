@@ -24,24 +24,42 @@ static Entries get_entries(Arguments *a, Arena *scratch) {
     return (Entries){size, count, narrowed(scratch, row, count), narrowed(scratch, column, count)};
 }
 
-FUNCTION(factor_flops) {
+FUNCTION(factor_order) {
     Arena scratch = {0};
     Entries entries = get_entries(a, &scratch);
+    const int64_t *start = get_starts(a, "start", entries.size + 1);
+    int64_t *order = get_int_output(a, "order", entries.size);
     double most = get_float(a, "most"), flops = NAN;
     Poll poll = get_poll(a);
-    if (!a->failed && !scratch.failed) WITHOUT_GIL(flops = ldl_estimate(&entries, most, &poll));
+    int *weight = NEW(&scratch, int, entries.size), *found = NEW(&scratch, int, entries.size);
+    if (!a->failed && !scratch.failed) {
+        for (int v = 0; v < entries.size; v++) weight[v] = (int)larger((double)(start[v + 1] - start[v]), 1);
+        WITHOUT_GIL(flops = ldl_order(&entries, weight, most, found, &poll));
+        for (int v = 0; v < entries.size; v++) order[v] = found[v];
+    }
     arena_free(&scratch);
     return isnan(flops) ? NULL : PyFloat_FromDouble(flops);
+}
+
+/* NULL if none is given. */
+static const int *get_order(Arguments *a, int size, Arena *scratch) {
+    const int64_t *order = is_given(a, "order") ? get_indices(a, "order", size, size) : NULL;
+    bool *is_taken = order ? NEW(scratch, bool, size) : NULL;
+    for (int k = 0; is_taken && k < size; is_taken[order[k++]] = true)
+        if (!require(a, !is_taken[order[k]], "an entry is repeated")) return NULL;
+    return is_taken ? narrowed(scratch, order, size) : NULL;
 }
 
 FUNCTION(factor_analysis) {
     Arena scratch = {0};
     Entries entries = get_entries(a, &scratch);
+    const int *order = get_order(a, entries.size, &scratch);
     Poll poll = get_poll(a);
     Analysed *analysed = a->failed || scratch.failed ? NULL : calloc(1, sizeof *analysed);
     bool ok = analysed && (analysed->slot = NEW(&analysed->arena, int, analysed->entries = entries.count));
     if (ok)
-        WITHOUT_GIL(ok = ldl_analyse(&analysed->pattern, &analysed->arena, &entries, analysed->slot, &poll));
+        WITHOUT_GIL(
+            ok = ldl_analyse(&analysed->pattern, &analysed->arena, &entries, order, analysed->slot, &poll));
     arena_free(&scratch);
     PyObject *handle = analysed ? new_handle(analysed, "analysed", ok, &poll) : NULL;
     if (!handle || handle == Py_None) return handle;
@@ -53,12 +71,11 @@ static bool factor_entries(Factored *f, const Analysed *analysed, const double *
                            int threads, Poll *poll) {
     Arena scratch = {0};
     double *matrix = NEW(&scratch, double, f->pattern->a_start[f->pattern->size]);
-    f->factor = ldl_allocate(f->pattern, &f->arena);
+    f->factor = ldl_allocate(f->pattern, threads, &f->arena);
     bool ok = matrix && !f->arena.failed;
     if (ok) {
         for (int e = 0; e < analysed->entries; e++) matrix[analysed->slot[e]] += value[e];
         f->negative_pivots = ldl_factor(f->pattern, matrix, &f->factor, most_negative, poll);
-        (void)threads;
     }
     arena_free(&scratch);
     return ok;

@@ -12,7 +12,7 @@ static NewtonStep new_step(Arena *arena, int length, int m) {
     return (NewtonStep){.dv = NEW(arena, double, length), .dy = NEW(arena, double, m)};
 }
 
-static NewtonSystem new_system(Arena *arena, const Pattern *pattern, int n) {
+static NewtonSystem new_system(Arena *arena, const Pattern *pattern, int n, int threads) {
     return (NewtonSystem){.matrix = NEW(arena, double, pattern->a_start[pattern->size]),
                           .rhs = NEW(arena, double, pattern->size),
                           .solution = NEW(arena, double, pattern->size),
@@ -21,7 +21,7 @@ static NewtonSystem new_system(Arena *arena, const Pattern *pattern, int n) {
                           .effects = NEW(arena, double, (size_t)MOST_REFINEMENTS * pattern->size),
                           .is_coupled = NEW(arena, double, pattern->size),
                           .unshifted_diagonal = NEW(arena, double, n),
-                          .factor = ldl_allocate(pattern, arena)};
+                          .factor = ldl_allocate(pattern, threads, arena)};
 }
 
 static bool allocate(Interior *ip, Arena *arena) {
@@ -44,7 +44,7 @@ static bool allocate(Interior *ip, Arena *arena) {
     ip->gradient_terms = NEW(arena, double, length);
     ip->barrier_gradient = NEW(arena, double, length);
     ip->barrier_hessian = NEW(arena, double, length);
-    ip->system = new_system(arena, &model->pattern, n);
+    ip->system = new_system(arena, &model->pattern, n, ip->run->threads);
     ip->step = new_step(arena, length, m);
     ip->best = NEW(arena, double, n);
     ip->dual_residual = NEW(arena, double, length);

@@ -30,7 +30,7 @@ typedef struct {
     double stationarity;  /* on the gradient, relative to the objective */
     double cutoff;        /* gives up once the objective is bound to end above this */
     double crawl_cutoff;  /* likewise, but only a run that is slow */
-    int most_iterations;
+    int most_iterations, threads;
     double most_work;
     InteriorOptions options;
 

@@ -1,5 +1,9 @@
 #include "linear/ldl.h"
 
+#include <sched.h>
+
+#include "support/team.h"
+
 /* A strip's row is two vectors of four, since compilers keep a vector that is too wide in memory. */
 typedef double Half __attribute__((vector_size(STRIP / 2 * sizeof(double))));
 typedef union {
@@ -12,11 +16,27 @@ enum { ROWS_AT_ONCE = 6, COLUMNS_AT_ONCE = 48 };
 enum { PREFETCH_DISTANCE = 18 }; /* the processor cannot follow so many columns by itself */
 static const double LONG_FACTORIZATION_FLOPS = 1e8; /* a shorter one is over before a stop is due */
 
-Factor ldl_allocate(const Pattern *pattern, Arena *arena) {
+static const double FLOPS_PER_THREAD = 5e6; /* fewer take no longer than starting it */
+
+INLINE size_t panel_entries(const Pattern *pattern) {
+    return (size_t)pattern->size * STRIP * pattern->most_strips;
+}
+
+Factor ldl_allocate(const Pattern *pattern, int threads, Arena *arena) {
     size_t size = (size_t)pattern->size;
-    return (Factor){NEW(arena, double, pattern->l_start[size]), NEW(arena, double, size),
-                    NEW(arena, double, size), NEW(arena, double, size),
-                    NEW(arena, double, size * STRIP * pattern->most_strips)};
+    threads = (int)clamp(pattern->flops / FLOPS_PER_THREAD, 1, smaller(threads, MOST_THREADS));
+    return (Factor){.l = NEW(arena, double, pattern->l_start[size]),
+                    .d = NEW(arena, double, size),
+                    .inverse_d = NEW(arena, double, size),
+                    .column = NEW(arena, double, size *threads),
+                    .panel = NEW(arena, double, panel_entries(pattern) * threads),
+                    .threads = threads,
+                    .is_done = threads > 1 ? NEW(arena, atomic_bool, size) : NULL};
+}
+
+/* A column is done only after all that it takes from. */
+INLINE void await_column(const Factor *factor, int j) {
+    while (factor->is_done && !atomic_load_explicit(factor->is_done + j, memory_order_acquire)) sched_yield();
 }
 
 INLINE int rows_below(const Pattern *pattern, Update update) {
@@ -30,6 +50,7 @@ static void factor_column(const Pattern *pattern, const double *matrix, Factor *
     for (int u = pattern->update_start[j]; u < pattern->update_start[j + 1]; u++) {
         Update update = pattern->update[u];
         int length = rows_below(pattern, update), k = update.first;
+        await_column(factor, update.last);
         const int *row = pattern->l_row + start[update.last + 1] - length;
         for (; k < update.last; k += 2) {
             const double *a = factor->l + start[k + 1] - length, *b = factor->l + start[k + 2] - length;
@@ -83,6 +104,7 @@ INLINE void update_panel(const Pattern *pattern, Factor *factor, Update update, 
     int first_strip = (row[0] - first) / STRIP, last_strip = (row[inside - 1] - first) / STRIP;
     for (int from = update.first; from <= update.last; from += COLUMNS_AT_ONCE) {
         int count = update.last + 1 - from < COLUMNS_AT_ONCE ? update.last + 1 - from : COLUMNS_AT_ONCE, i;
+        if (from < first) await_column(factor, from + count - 1);
         for (int k = 0; k < count; k++) {
             source[k] = factor->l + pattern->l_start[from + k + 1] - length;
             for (int s = first_strip; s <= last_strip; s++)
@@ -137,20 +159,52 @@ VECTORIZED static void factor_panel(const Pattern *pattern, const double *matrix
     }
 }
 
-int ldl_factor(const Pattern *pattern, const double *matrix, Factor *factor, int most_negative, Poll *poll) {
-    bool is_long = pattern->flops > LONG_FACTORIZATION_FLOPS;
-    int negative = 0;
-    for (int first = 0, end; first < pattern->size; first = end) {
+typedef struct {
+    const Pattern *pattern;
+    const double *matrix;
+    const Factor *factor;
+    int most_negative;
+    Poll *poll;
+    atomic_int negative;
+    atomic_bool has_failed;
+} Factoring;
+
+/* After a failure the columns only count as done, so that no thread waits for them. */
+static void factor_columns(Factoring *f, Columns columns, int worker) {
+    const Pattern *pattern = f->pattern;
+    Factor own = *f->factor;
+    own.column += (size_t)worker * pattern->size, own.panel += worker * panel_entries(pattern);
+    bool polls = worker == 0 && pattern->flops > LONG_FACTORIZATION_FLOPS, has_failed = f->has_failed;
+    int first = columns.first, negative = 0, allowed = f->most_negative - f->negative;
+    for (int end; first < columns.end && !has_failed; first = end) {
         for (end = first + 1; pattern->panel_of[end] == first;) end++;
         if (end - first == 1)
-            factor_column(pattern, matrix, factor, first);
+            factor_column(pattern, f->matrix, &own, first);
         else
-            factor_panel(pattern, matrix, factor, first, end);
+            factor_panel(pattern, f->matrix, &own, first, end);
         for (int j = first; j < end; j++) {
-            negative += factor->d[j] < 0;
-            if (negative > most_negative || !isfinite(factor->d[j] * factor->inverse_d[j])) return LDL_FAILED;
+            negative += own.d[j] < 0;
+            has_failed |= negative > allowed || !isfinite(own.d[j] * own.inverse_d[j]);
+            if (own.is_done) atomic_store_explicit(own.is_done + j, true, memory_order_release);
         }
-        if (is_long && end - first > 1 && poll_stop(poll)) return LDL_FAILED;
+        has_failed |= polls && end - first > 1 && poll_stop(f->poll);
     }
-    return negative;
+    f->negative += negative;
+    if (has_failed) f->has_failed = true;
+    for (; own.is_done && first < columns.end; first++) own.is_done[first] = true;
+}
+
+static void factor_task(void *context, int task, int worker) {
+    Factoring *f = context;
+    factor_columns(f, f->pattern->task[task], worker);
+}
+
+int ldl_factor(const Pattern *pattern, const double *matrix, Factor *factor, int most_negative, Poll *poll) {
+    Factoring f = {pattern, matrix, factor, most_negative, poll, 0, false};
+    if (factor->is_done) {
+        for (int j = 0; j < pattern->size; j++) atomic_init(factor->is_done + j, false);
+        run_tasks(pattern->tasks, factor->threads, factor_task, &f);
+    } else
+        factor_columns(&f, (Columns){0, pattern->size}, 0);
+    return f.has_failed || f.negative > most_negative ? LDL_FAILED : f.negative;
 }

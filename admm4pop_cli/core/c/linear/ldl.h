@@ -2,6 +2,8 @@
 #ifndef ADMM4POP_LDL_H
 #define ADMM4POP_LDL_H
 
+#include <stdatomic.h>
+
 #include "support/common.h"
 
 /* Columns first..last of L have the same rows below `last`; `offset` entries of column `last` lie above
@@ -17,6 +19,10 @@ enum { STRIP = 8, PANEL = 4 * STRIP };
 /* This many right sides can be solved together. */
 enum { LANES = 8 };
 
+typedef struct {
+    int first, end;
+} Columns;
+
 /* Everything here is in the permuted numbering: node v of the caller has position[v]. */
 typedef struct {
     int size, *position;
@@ -25,13 +31,17 @@ typedef struct {
     int *panel_of;        /* the first column of each column's panel, and `size` at the end */
     int *update_start;    /* what each panel takes from earlier columns, listed under its first */
     Update *update;
+    Columns *task; /* for threads: independent subtrees, and then the columns above them in order */
+    int tasks;
     double flops;
     int most_strips; /* the most that one panel has */
 } Pattern;
 
 typedef struct {
     double *l, *d, *inverse_d;
-    double *column, *panel; /* scratch, by rows */
+    double *column, *panel; /* scratch by rows, for each thread in turn */
+    int threads;
+    atomic_bool *is_done; /* of each column; NULL with one thread */
 } Factor;
 
 /* Entry e lies at (row[e], column[e]) or its mirror image. Entries may repeat. */
@@ -39,14 +49,18 @@ typedef struct {
     int size, count, *row, *column;
 } Entries;
 
-/* The value of entry e belongs in slot[e] of the matrix. Returns false on a stop or without memory. */
-bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, int *slot, Poll *poll);
+/* The value of entry e belongs in slot[e] of the matrix. Without an `order` of elimination it finds one.
+   Returns false on a stop or without memory. */
+bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, const int *order, int *slot,
+                 Poll *poll);
 
-/* About the flops of a factorization, at a fraction of the cost of its analysis. Infinity if they pass
-   `most_flops` or on a stop, and NaN without memory. */
-double ldl_estimate(const Entries *entries, double most_flops, Poll *poll);
+/* Orders a matrix of dense blocks, of which node v has weight[v] rows, at a fraction of the cost of its
+   analysis. Returns about the flops of a factorization; infinity, with no order, if they pass `most_flops` or
+   on a stop; and NaN without memory. */
+double ldl_order(const Entries *entries, const int *weight, double most_flops, int *order, Poll *poll);
 
-Factor ldl_allocate(const Pattern *pattern, Arena *arena);
+/* No digit of the factor depends on the number of threads. */
+Factor ldl_allocate(const Pattern *pattern, int threads, Arena *arena);
 
 enum { LDL_FAILED = -1 };
 

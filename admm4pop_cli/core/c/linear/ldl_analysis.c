@@ -3,9 +3,9 @@
 #include "linear/ldl.h"
 #include "linear/ordering.h"
 
-typedef struct {
-    int size, *start, *neighbour;
-} Adjacency;
+/* A subtree with less than this share of the flops is one thread's work. No task is much shorter than the
+   second number, below which threads would spend their time in handing over. */
+static const double SUBTREE_SHARE = 1.0 / 64, LEAST_TASK_FLOPS = 2e5;
 
 static bool build_adjacency(Adjacency *graph, Arena *scratch, const Entries *given) {
     const int *row = given->row, *column = given->column;
@@ -178,7 +178,46 @@ static bool find_updates(Pattern *pattern, Arena *arena, Arena *scratch) {
     return true;
 }
 
-bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, int *slot, Poll *poll) {
+INLINE double column_flops(const Pattern *pattern, int j) {
+    double length = pattern->l_start[j + 1] - pattern->l_start[j];
+    return length * length;
+}
+
+INLINE int parent_of(const Pattern *pattern, int j) {
+    return pattern->l_start[j + 1] > pattern->l_start[j] ? pattern->l_row[pattern->l_start[j]]
+                                                         : pattern->size;
+}
+
+/* Lists the runs of columns above the small subtrees, or those within them. The latter end at a root. */
+static void list_tasks(Pattern *pattern, const bool *is_top, bool of_top) {
+    double least = larger(of_top ? 0 : SUBTREE_SHARE * pattern->flops / 2, LEAST_TASK_FLOPS), flops = 0;
+    for (int first = 0, j = 0; j < pattern->size; j++) {
+        flops += column_flops(pattern, j);
+        bool may_end = pattern->panel_of[j + 1] == j + 1 && is_top[parent_of(pattern, j)];
+        bool must_end = j + 1 == pattern->size || is_top[j + 1] != is_top[j];
+        if (!must_end && !(may_end && flops >= least)) continue;
+        if (is_top[j] == of_top) pattern->task[pattern->tasks++] = (Columns){first, j + 1};
+        first = j + 1, flops = 0;
+    }
+}
+
+static bool find_tasks(Pattern *pattern, Arena *arena, Arena *scratch) {
+    int size = pattern->size;
+    double *below = NEW(scratch, double, size + 1);
+    bool *is_top = NEW(scratch, bool, size + 1);
+    pattern->task = NEW(arena, Columns, size);
+    if (scratch->failed || arena->failed) return false;
+    for (int j = 0; j < size; j++) below[parent_of(pattern, j)] += below[j] += column_flops(pattern, j);
+    is_top[size] = true;
+    for (int j = size - 1; j >= 0; j--)
+        is_top[j] = pattern->panel_of[j + 1] <= j ? is_top[j + 1] : below[j] > SUBTREE_SHARE * pattern->flops;
+    list_tasks(pattern, is_top, false);
+    list_tasks(pattern, is_top, true);
+    return true;
+}
+
+bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, const int *given_order, int *slot,
+                 Poll *poll) {
     Arena scratch = {0};
     Adjacency graph;
     int size = entries->size, *order = NEW(&scratch, int, size);
@@ -191,21 +230,21 @@ bool ldl_analyse(Pattern *pattern, Arena *arena, const Entries *entries, int *sl
                          .update_start = NEW(arena, int, size + 1),
                          .panel_of = NEW(arena, int, size + 1)};
     ok = ok && !arena->failed && !poll_stop(poll);
-    ok = ok && !isnan(order_by_degree(size, graph.start, graph.neighbour, INFINITY, order, poll));
+    if (ok && given_order) memcpy(order, given_order, (size_t)size * sizeof(int));
+    ok = ok && (given_order || !isnan(order_by_degree(&graph, NULL, INFINITY, order, poll)));
     ok = ok && find_fill(pattern, arena, &scratch, &graph, order, poll);
-    ok = ok && find_updates(pattern, arena, &scratch);
+    ok = ok && find_updates(pattern, arena, &scratch) && find_tasks(pattern, arena, &scratch);
     ok = ok && place_entries(pattern, &scratch, entries, slot);
     arena_free(&scratch);
     return ok;
 }
 
-double ldl_estimate(const Entries *entries, double most_flops, Poll *poll) {
+double ldl_order(const Entries *entries, const int *weight, double most_flops, int *order, Poll *poll) {
     Arena scratch = {0};
     Adjacency graph;
-    int *order = NEW(&scratch, int, entries->size);
-    double flops = NAN;
-    if (build_adjacency(&graph, &scratch, entries))
-        flops = order_by_degree(entries->size, graph.start, graph.neighbour, most_flops, order, poll);
+    double flops = build_adjacency(&graph, &scratch, entries)
+                       ? order_by_degree(&graph, weight, most_flops, order, poll)
+                       : NAN;
     arena_free(&scratch);
     return poll->stopped ? INFINITY : flops;
 }

@@ -19,7 +19,7 @@ typedef struct {
     int *bucket, *hash_bucket, *clique;
     int size, lowest, remaining, stamp, clique_size, clique_weight;
     int64_t comparison;
-    int last_ones; /* the dense nodes, which go last */
+    int last_ones; /* the weight of the dense nodes */
     double flops;
 } Graph;
 
@@ -169,44 +169,48 @@ static bool eliminate(Graph *g, int p) {
     return true;
 }
 
-double order_by_degree(int size, const int *start, const int *neighbours, double most_flops, int *order,
-                       Poll *poll) {
+/* A node that touches much of the graph would be rescanned at every step, so it goes last. */
+static void enlist_all(Graph *g, const Adjacency *graph, const int *weight, int *lists, int *order) {
+    double dense = larger(16, 10 * sqrt(g->size));
+    for (int v = g->size - 1, tail = g->size; v >= 0; v--) {
+        int length = graph->start[v + 1] - graph->start[v], own = weight ? weight[v] : 1, degree = length;
+        for (int p = graph->start[v]; weight && p < graph->start[v + 1]; p++)
+            degree += weight[graph->neighbour[p]] - 1;
+        g->node[v] = (Node){.list = lists + graph->start[v],
+                            .length = length,
+                            .weight = length <= dense ? own : 0,
+                            .degree = degree,
+                            .follower = -1,
+                            .last_follower = v};
+        if (g->node[v].weight) {
+            enlist(g, v);
+            g->remaining += own;
+        } else {
+            order[--tail] = v;
+            g->last_ones += own;
+        }
+    }
+    g->flops = clique_flops(g->last_ones);
+}
+
+double order_by_degree(const Adjacency *graph, const int *weight, double most_flops, int *order, Poll *poll) {
+    int size = graph->size, columns = size;
+    for (int v = 0; weight && v < size; v++) columns += weight[v] - 1;
     Arena arena = {0};
     Graph g = {.node = NEW(&arena, Node, size),
-               .bucket = NEW(&arena, int, size + 1),
+               .bucket = NEW(&arena, int, columns + 1),
                .size = size,
                .hash_bucket = NEW(&arena, int, size),
                .clique = NEW(&arena, int, size)};
-    int *lists = NEW(&arena, int, start[size]);
+    int *lists = copy_into(&arena, graph->neighbour, (size_t)graph->start[size], sizeof(int));
     bool ok = !arena.failed;
     if (ok) {
-        memcpy(lists, neighbours, (size_t)start[size] * sizeof(int));
-        memset(g.bucket, -1, ((size_t)size + 1) * sizeof(int));
+        memset(g.bucket, -1, ((size_t)columns + 1) * sizeof(int));
         memset(g.hash_bucket, -1, (size_t)size * sizeof(int));
-        /* A node that touches much of the graph would be rescanned at every step, so it goes last. */
-        double dense = larger(16, 10 * sqrt(size));
-        int placed = 0, tail = size;
-        for (int v = size - 1; v >= 0; v--) {
-            int degree = start[v + 1] - start[v];
-            g.node[v] = (Node){.list = lists + start[v],
-                               .length = degree,
-                               .weight = degree <= dense,
-                               .degree = degree,
-                               .follower = -1,
-                               .last_follower = v};
-            if (g.node[v].weight)
-                enlist(&g, v);
-            else
-                order[--tail] = v;
-        }
-        g.remaining = tail, g.last_ones = size - tail;
-        g.flops = clique_flops(g.last_ones);
-        for (int step = 0; ok && g.remaining; step++) {
+        enlist_all(&g, graph, weight, lists, order);
+        for (int step = 0, placed = 0; ok && g.remaining; step++) {
             while (g.bucket[g.lowest] < 0) g.lowest++;
-            if (g.flops + clique_flops(g.lowest) > most_flops) {
-                g.flops = INFINITY;
-                break;
-            }
+            if (g.flops + clique_flops(g.lowest) > most_flops) break;
             int pivot = g.bucket[g.lowest];
             ok = eliminate(&g, pivot) && !poll_sometimes(poll, step);
             for (int v = pivot; v >= 0; v = g.node[v].follower) order[placed++] = v;
@@ -214,5 +218,5 @@ double order_by_degree(int size, const int *start, const int *neighbours, double
         for (int v = 0; v < size; v++) free(g.node[v].members);
     }
     arena_free(&arena);
-    return ok ? g.flops : NAN;
+    return !ok ? NAN : g.remaining || g.flops > most_flops ? INFINITY : g.flops;
 }

@@ -236,7 +236,7 @@ VECTORIZED static void fill(Filling *f, Hessian hessian) {
                           curvature_of(hessian, r));
     for (int k = 0, count = pairs_of(hessian); k < count; k++) {
         int a = oracle->pair[k].a, b = oracle->pair[k].b;
-        add_outer_product(f, a, b, f->derivatives->second[k] * slope_of(f, a) * slope_of(f, b));
+        add_outer_product(f, a, b, second_of(hessian, k) * slope_of(f, a) * slope_of(f, b));
     }
     for (int r = oracle->rows; hessian.is_exact && r < oracle->source.rows; r++)
         if (is_curved_node(oracle, r))

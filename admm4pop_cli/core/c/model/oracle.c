@@ -236,8 +236,9 @@ void hessian_times(Hessian hessian, double *tangent, double *product, double *by
     zero_doubles(product, oracle->source.symbols);
     for (int k = 0, count = pairs_of(hessian); k < count; k++) {
         SymbolPair pair = oracle->pair[k];
-        product[pair.a] += e->second[k] * tangent[pair.b];
-        if (pair.a != pair.b) product[pair.b] += e->second[k] * tangent[pair.a];
+        double second = second_of(hessian, k);
+        product[pair.a] += second * tangent[pair.b];
+        if (pair.a != pair.b) product[pair.b] += second * tangent[pair.a];
     }
     for (int r = 1; r < oracle->rows; r++)
         if (hessian.stiffness[r])

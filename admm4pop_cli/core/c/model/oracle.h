@@ -37,10 +37,13 @@ typedef struct {
     int *short_start, *long_start, *long_term;
     ShortTerm *short_term;
     JacobianPattern partials; /* of every row of the source, by the symbols that it holds */
-    /* Row r of the source has second derivatives by the pairs from first_pair[r] on. Those of the objective,
-       and of the nodes that it takes only linearly, come first: they make the Gauss-Newton matrix. */
+    /* Row r of the source has second derivatives by the pairs from first_pair[r] on. The outer ones come
+       first: those of the objective, and of the nodes that it takes only linearly. Next are those of the rows
+       that add up squares, as a distance does. The Gauss-Newton matrix has the former, and the positive ones
+       of the latter.
+     */
     SymbolPair *pair;
-    int *first_pair, pairs, gauss_newton_pairs;
+    int *first_pair, pairs, outer_pairs, gauss_newton_pairs;
 
     /* From FOR_JACOBIAN on. */
     JacobianPattern gradients; /* of the nodes' rows, by the variables */
@@ -109,6 +112,11 @@ INLINE int factor_count(const Polynomials *p, int64_t t) {
 INLINE int pairs_of(Hessian hessian) {
     const Oracle *oracle = hessian.derivatives->oracle;
     return hessian.is_exact ? oracle->pairs : oracle->gauss_newton_pairs;
+}
+
+INLINE double second_of(Hessian hessian, int k) {
+    const Evaluation *e = hessian.derivatives;
+    return hessian.is_exact || k < e->oracle->outer_pairs ? e->second[k] : larger(e->second[k], 0);
 }
 
 /* Whether row r of the source is a node's, and its operator has a second derivative. */

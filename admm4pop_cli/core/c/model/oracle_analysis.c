@@ -64,20 +64,31 @@ static void find_inner_rows(const Oracle *oracle, bool *is_inner) {
     }
 }
 
+static bool has_only_squares(const Oracle *oracle, int r) {
+    for (int s = oracle->short_start[r]; s < oracle->short_start[r + 1]; s++) {
+        const ShortTerm *term = oracle->short_term + s;
+        if (term->b != term->a && term->b < oracle->source.symbols) return false;
+    }
+    return oracle->long_start[r] == oracle->long_start[r + 1];
+}
+
 static bool find_pairs(Oracle *oracle, Arena *scratch) {
-    int rows = oracle->source.rows;
+    enum { OUTER, SQUARES, OTHER, KINDS };
+    int rows = oracle->source.rows, end[KINDS];
     int64_t count = 0;
     bool *is_inner = NEW(scratch, bool, rows);
-    if (!is_inner || !(oracle->first_pair = NEW(&oracle->arena, int, rows))) return false;
+    char *kind_of = NEW(scratch, char, rows);
+    if (scratch->failed || !(oracle->first_pair = NEW(&oracle->arena, int, rows))) return false;
     find_inner_rows(oracle, is_inner);
-    for (int inner = 0; inner <= 1; inner++) {
-        oracle->gauss_newton_pairs = (int)count;
+    for (int r = 0; r < rows; r++)
+        kind_of[r] = !is_inner[r] ? OUTER : has_only_squares(oracle, r) ? SQUARES : OTHER;
+    for (int kind = OUTER; kind < KINDS; end[kind++] = (int)count)
         for (int r = 0; r < rows; r++) {
-            if (is_inner[r] != inner) continue;
+            if (kind_of[r] != kind) continue;
             oracle->first_pair[r] = (int)count;
             if ((count += list_pairs(oracle, r, NULL)) > INT_MAX / 8) return false;
         }
-    }
+    oracle->outer_pairs = end[OUTER], oracle->gauss_newton_pairs = end[SQUARES];
     if (!(oracle->pair = NEW(&oracle->arena, SymbolPair, oracle->pairs = (int)count))) return false;
     for (int r = 0; r < rows; r++) list_pairs(oracle, r, oracle->pair + oracle->first_pair[r]);
     return true;
@@ -182,7 +193,7 @@ static bool analyse(Oracle *oracle, Arena *scratch, Poll *poll) {
     if (scratch->failed || arena->failed) return false;
     list_entries(oracle, &list);
     Entries entries = {oracle->variables + oracle->rows, oracle->slots, list.row, list.column};
-    return ldl_analyse(&oracle->pattern, arena, &entries, oracle->slot, poll);
+    return ldl_analyse(&oracle->pattern, arena, &entries, NULL, oracle->slot, poll);
 }
 
 bool oracle_prepare(Oracle *oracle, Poll *poll) {
