@@ -8,6 +8,7 @@ from .blocks import MOST_BLOCK_ROWS, MOST_BLOCK_VARIABLES, RowBlocks
 from .evaluation import (
     Propagated,
     add_gradients,
+    balance_slopes,
     define,
     definition_ranges,
     evaluate,
@@ -55,6 +56,7 @@ __all__ = [
     "add_gradients",
     "anneal_by_chains",
     "anneal_quadratic",
+    "balance_slopes",
     "define",
     "definition_ranges",
     "evaluate",

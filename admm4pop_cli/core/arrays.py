@@ -37,13 +37,18 @@ def owners_of(starts: Ints) -> Ints:
 def gather_segments(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     """The starts of the chosen segments laid end to end, and the old position of each of their elements."""
     first = starts[chosen]
-    new_starts = starts_of(starts[1:][chosen] - first)
-    positions = np.empty(new_starts[-1], dtype=np.int64)
-    native.gather_segments(first=first, start=new_starts, position=positions)
-    return new_starts, positions
+    return lay_end_to_end(first, starts[1:][chosen] - first)
 
 
-def reduce_segments(operation: np.ufunc, values: Floats, starts: Ints, empty: float) -> Floats:
+def lay_end_to_end(first: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """Does the same for segments that are given by their first positions and their lengths."""
+    starts = starts_of(lengths)
+    positions = np.empty(starts[-1], dtype=np.int64)
+    native.lay_end_to_end(first=first, start=starts, position=positions)
+    return starts, positions
+
+
+def reduce_segments(operation: np.ufunc, values: Floats | Ints, starts: Ints, empty: float) -> Floats:
     """`operation` folded over each segment; `empty` stands for a segment with no element."""
     reduced = np.full(len(starts) - 1, empty, dtype=np.promote_types(values.dtype, np.float64))
     filled = starts[1:] > starts[:-1]

@@ -193,3 +193,27 @@ def propagate(
         time=time,
     )
     return Propagated(lower, upper, conflict, reason, time)
+
+
+def balance_slopes(
+    rows: Polynomials, sizes: Floats, weight: Floats, limit_weight: Floats, logs: tuple[Floats, Floats] | None
+) -> tuple[Floats, Floats, Floats]:
+    """Measures how unlike each row's terms are in size, given the logarithms of the symbols' `sizes`.
+
+    `logs` has those of the coefficients, and each limit's times its weight. Returns the gradient of half the
+    weighted squares of the terms' distances from their rows' means, those distances, and the means.
+    """
+    gradient, misfit, mean = np.zeros(len(sizes)), np.empty(len(weight)), np.empty(len(rows))
+    term_logs, limit_logs = logs or (None, None)
+    native.balance_slopes(
+        rows=rows,
+        sizes=sizes,
+        weight=weight,
+        limit_weight=limit_weight,
+        term_logs=term_logs,
+        limit_logs=limit_logs,
+        gradient=gradient,
+        misfit=misfit,
+        mean=mean,
+    )
+    return gradient, misfit, mean

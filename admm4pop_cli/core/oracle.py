@@ -84,6 +84,23 @@ class Oracle(NamedTuple):
         )
         return found
 
+    def totals(self, of_variables: Floats) -> tuple[Floats, Floats]:
+        """Adds up, for each symbol and each row, the numbers of the variables that it holds, by every path."""
+        of_symbols, of_rows = (
+            np.concatenate([of_variables, np.zeros(len(self.node_factor))]),
+            np.zeros(self.rows),
+        )
+        native.oracle_spread(model=self.handle, is_forwards=True, of_symbols=of_symbols, of_rows=of_rows)
+        return of_symbols, of_rows
+
+    def inherited(self, of_symbols: Floats) -> Floats:
+        """Adds to each symbol's number those of the nodes that hold it, by every path."""
+        of_symbols = of_symbols.copy()
+        native.oracle_spread(
+            model=self.handle, is_forwards=False, of_symbols=of_symbols, of_rows=np.zeros(self.rows)
+        )
+        return of_symbols
+
     def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """Returns, for checking, the rows' values, their dense Jacobian, and their weighted sum's Hessian."""
         size, places = len(point), len(point) + len(weights)

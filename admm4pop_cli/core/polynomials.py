@@ -94,6 +94,11 @@ class Polynomials:
         """Each term's degree in the symbols, a definition counting as 1."""
         return lengths_of(starts_of(self.power)[self.term_start])
 
+    def forget(self) -> None:
+        """Frees what the properties above have kept, which is as large as the table. They can make it again."""
+        for name in ("term_row", "factor_term", "factor_row", "term_degree"):
+            vars(self).pop(name, None)
+
     def rows_with(self, symbols: Flags) -> Flags:
         """Which rows hold at least one of these symbols."""
         return sum_by(self.factor_row, symbols[self.symbol], len(self)) > 0

@@ -119,6 +119,7 @@ def flatten(users_problem: Problem, keeps_arguments: bool = True) -> Flattened:
         arguments = rewriting.functions.argument if keeps_arguments else kept
         kept = _kept_definitions(rows, definitions, problem, arguments)
         rows = remove_definitions(rows, definitions, kept, problem.size)
+        problem.definitions.forget()
     flat = unmerged(problem, rows, len(kept)).with_rows(rows)
     nodes = nodes_of(rewriting, kept)
     return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, nodes, rewriting, kept)
@@ -185,7 +186,7 @@ def remove_definitions(rows: Polynomials, definitions: Polynomials, kept: Ints, 
     )
     table_row = np.concatenate([np.full(size, -1), np.arange(len(definitions))])
     table_row[size + kept] = -1
-    rows = substitute(Polynomials.stack([rows, defining]), definitions, table_row)
+    rows = Polynomials.stack([substitute(part, definitions, table_row) for part in (rows, defining)])
     return replace(rows, symbol=(np.cumsum(table_row < 0) - 1)[rows.symbol])
 
 

@@ -173,7 +173,12 @@ def prepare(problem: Problem, tolerance: float = 1e-6, check: Check = go_on) -> 
     """Raises presolve.Infeasible, with a row of the flattened problem, when presolve finds a proof."""
     check()
     original = flatten(problem)
-    return scaled(original, presolve(original, tolerance, check), check=check)
+    reductions = presolve(original, tolerance, check)
+    for reduction in reductions:
+        reduction.before.rows.forget()
+    prepared = scaled(original, reductions, check=check)
+    (reductions[-1].after if reductions else original).rows.forget()
+    return prepared
 
 
 def implied_bounds(flat: FlatProblem) -> Bounds | None:

@@ -81,8 +81,7 @@ def _labels(flat: FlatProblem, nodes: Nodes, row: Ints) -> tuple[Ints, Flags]:
         rows = flat.rows.take(row)
         edges.append(np.array([users[rows.factor_row], rows.symbol]))
         curved.append(users[sum_by(rows.term_row, rows.term_degree > 1, len(rows)) > 0])
-        reached = np.unique(node_of[rows.symbol])
-        reached = reached[reached >= 0]
+        reached = np.flatnonzero(np.bincount(node_of[rows.symbol] + 1)[1:])
         node_of[nodes.symbol[reached]] = -1
         row, users = nodes.row[reached], nodes.symbol[reached]
     user, symbol = np.concatenate(edges, axis=1)

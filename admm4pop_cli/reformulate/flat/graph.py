@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ... import core
-from ...core.arrays import Flags, Floats, Ints, sum_by
+from ...core.arrays import Flags, Floats, Ints, gather_segments, lay_end_to_end, sum_by
 from ...core.operations import Operations
 from ...core.polynomials import Polynomials
-from ..algebra.rows import add_rows, constant_rows, keep_factors, linear_rows
+from ..algebra.rows import keep_factors, unit_rows
 from .nodes import NO_NODES, NO_ROW, Nodes
 from .problem import FlatProblem
 
@@ -26,29 +26,71 @@ class Graph:
 
     def __init__(self, flat: FlatProblem, nodes: Nodes) -> None:
         """The oracle computes these `nodes`, which must be intact. All others are variables with rows."""
-        self._row_count = len(flat.rows)
-        self._lay_out(flat, nodes)
+        rows, self._row_count = flat.rows, len(flat.rows)
+        if not len(nodes.symbol):
+            self.nodes, self.variables, self.rows = NO_NODES, np.arange(flat.size), np.arange(len(rows))
+            return
+        self.nodes, self._sums, self._with_row = nodes, nodes.is_sum, nodes.row != NO_ROW
+        self.variables = _others(nodes.symbol, flat.size)
+        self.rows = _others(nodes.row[self._with_row], len(rows))
+        self._place = np.argsort(np.concatenate([self.variables, nodes.symbol]))
+
+        own = np.flatnonzero(_own_factors(rows, nodes))
+        own_term = np.zeros(len(rows), dtype=np.int64)
+        own_term[rows.factor_row[own]] = rows.factor_term[own]
+        self._own_term = own_term[nodes.row[self._with_row]]
+        self._own_term_of_sums = self._own_term[self._sums[self._with_row]]
+        own_terms = rows.regroup(self._own_term, np.arange(len(self._own_term) + 1))
+        self._own_slopes = _slopes_by(own_terms, nodes.symbol[self._with_row])
+
+        # A function's row is one further term, after the flat problem's.
+        functions = np.cumsum(~self._sums) - 1
+        row_start = np.concatenate([rows.row_start, rows.row_start[-1] + 1 + np.arange(functions[-1] + 1)])
+        chosen = np.concatenate([self.rows, np.where(self._sums, nodes.row, len(rows) + functions)])
+        self._row_start, self._source = gather_segments(row_start, chosen)
 
     @staticmethod
-    def for_factoring(flat: FlatProblem) -> Graph:
-        """Computes the nodes, except those that are too wide for a Newton matrix, or better as rows."""
+    def for_factoring(flat: FlatProblem) -> tuple[Graph, Polynomials]:
+        """Computes the nodes, except those that are too wide for a Newton matrix, or better as rows.
+
+        Its table comes with it.
+        """
         nodes = intact_nodes(flat)
-        if not len(nodes.symbol):
-            return Graph(flat, nodes)
-        graph = Graph(flat, nodes.where(~_are_better_as_rows(flat, nodes)))
-        bodies = graph.table.take(np.arange(len(graph.rows), len(graph.table)))
+        graph = Graph(flat, nodes.where(~_are_better_as_rows(flat, nodes)) if len(nodes.symbol) else nodes)
+        table = graph.table(flat.rows)
+        if graph.nodes is NO_NODES:
+            return graph, table
+        bodies = table.take(np.arange(len(graph.rows), len(table)))
         is_wide = core.wide_definitions(bodies, len(graph.variables), MOST_NODE_VARIABLES)
-        return Graph(flat, graph.nodes.where(~is_wide)) if is_wide.any() else graph
+        if not is_wide.any():
+            return graph, table
+        graph = Graph(flat, graph.nodes.where(~is_wide))
+        return graph, graph.table(flat.rows)
 
     @property
     def chosen(self) -> tuple[Ints | slice, Ints | slice]:
         """What picks the oracle's variables and rows from the flat problem's."""
         return (slice(None), slice(None)) if self.nodes is NO_NODES else (self.variables, self.rows)
 
-    def analyse(self, poll: core.Poll) -> core.Oracle | None:
-        """Its numbers come from `numbers`. None after a stop."""
-        operations = Operations(self.nodes.kind, self.nodes.degree)
-        return core.Oracle.analyse(self.table, operations, len(self.variables), poll)
+    @property
+    def operations(self) -> Operations:
+        return Operations(self.nodes.kind, self.nodes.degree)
+
+    def table(self, rows: Polynomials) -> Polynomials:
+        """Lays out the flat problem's rows, and then each node's. The coefficients come from `numbers`."""
+        nodes = self.nodes
+        if nodes is NO_NODES:
+            return rows
+        if not self._sums.all():
+            rows = Polynomials.stack([rows, unit_rows(nodes.argument[~self._sums])])
+        # A sum's own term makes room for the constant.
+        is_own = np.zeros(len(rows.coefficient), dtype=bool)
+        is_own[self._own_term_of_sums] = True
+        first = rows.term_start[self._source]
+        lengths = np.where(is_own[self._source], 0, rows.term_start[1:][self._source] - first)
+        term_start, factors = lay_end_to_end(first, lengths)
+        symbol, power = self._place[rows.symbol[factors]], rows.power[factors]
+        return Polynomials(self._row_start, np.zeros(len(first)), term_start, symbol, power)
 
     def numbers(self, coefficient: Floats, row_lower: Floats) -> tuple[Floats, Floats]:
         """Turns the flat problem's coefficients and lower limits into the table's, and the nodes' factors."""
@@ -57,7 +99,9 @@ class Graph:
             return coefficient, nodes.outer
         factor = nodes.outer.copy()
         factor[self._sums] = -1 / coefficient[self._own_term_of_sums]
-        return np.concatenate([coefficient, -row_lower, nodes.inner])[self._source], factor
+        numbers = np.concatenate([coefficient, nodes.inner[~self._sums]])
+        numbers[self._own_term_of_sums] = -row_lower[nodes.row[self._sums]]
+        return numbers[self._source], factor
 
     def flat_point(self, symbols: Floats) -> Floats:
         """Orders the variables' values, followed by the nodes', as a point of the flat problem."""
@@ -72,43 +116,6 @@ class Graph:
         slopes = coefficient[self._own_term] * core.evaluate(self._own_slopes, point)[0]
         multipliers[self.nodes.row[self._with_row]] = figures[count:][self._with_row] / slopes
         return multipliers
-
-    def _lay_out(self, flat: FlatProblem, nodes: Nodes) -> None:
-        rows = flat.rows
-        if not len(nodes.symbol):
-            self.nodes, self.table = NO_NODES, rows
-            self.variables, self.rows = np.arange(flat.size), np.arange(len(rows))
-            return
-        self.nodes, self._sums, self._with_row = nodes, nodes.is_sum, nodes.row != NO_ROW
-        self.variables = _others(nodes.symbol, flat.size)
-        self.rows = _others(nodes.row[self._with_row], len(rows))
-        self._place = np.argsort(np.concatenate([self.variables, nodes.symbol]))
-
-        is_own = _own_factors(rows, nodes)
-        own_factor = np.zeros(len(rows), dtype=np.int64)
-        own_factor[rows.factor_row[is_own]] = np.flatnonzero(is_own)
-        self._own_term = rows.factor_term[own_factor[nodes.row[self._with_row]]]
-        self._own_term_of_sums = self._own_term[self._sums[self._with_row]]
-        self._own_slopes = _slopes_by(rows, is_own, self._own_term)
-
-        # Until the end, each coefficient is the place of its number in `numbers`.
-        terms = len(rows.coefficient)
-        sums, functions = np.flatnonzero(self._sums), np.flatnonzero(~self._sums)
-        numbered = replace(rows, coefficient=np.arange(terms, dtype=float))
-        others = numbered.keep_terms(sum_by(rows.factor_term, is_own, terms) == 0).take(nodes.row[sums])
-        bodies = Polynomials.stack(
-            [
-                add_rows(others, constant_rows(terms + 1.0 * nodes.row[sums]), np.arange(len(sums))),
-                linear_rows(
-                    np.arange(len(functions) + 1),
-                    nodes.argument[functions],
-                    terms + len(rows) + 1.0 * functions,
-                ),
-            ]
-        ).take(np.argsort(np.concatenate([sums, functions])))
-        table = Polynomials.stack([numbered.take(self.rows), bodies])
-        self.table = replace(table, symbol=self._place[table.symbol])
-        self._source = table.coefficient.astype(np.int64)
 
 
 def _others(members: Ints, count: int) -> Ints:
@@ -150,9 +157,9 @@ def _are_better_as_rows(flat: FlatProblem, nodes: Nodes) -> Flags:
     return is_chosen & (np.count_nonzero(is_chosen) <= constraints)
 
 
-def _slopes_by(rows: Polynomials, is_chosen: Flags, terms: Ints) -> Polynomials:
-    """A row for each of these terms: its monomial's derivative by its chosen factor."""
-    power = rows.power - is_chosen
-    coefficient = sum_by(rows.factor_term, rows.power * is_chosen, len(rows.coefficient))
-    lowered = keep_factors(replace(rows, coefficient=coefficient, power=power), power > 0)
-    return lowered.regroup(terms, np.arange(len(terms) + 1))
+def _slopes_by(terms: Polynomials, symbols: Ints) -> Polynomials:
+    """Differentiates the monomial of each row's one term by that row's symbol."""
+    is_chosen = terms.symbol == symbols[terms.factor_term]
+    power = terms.power - is_chosen
+    coefficient = sum_by(terms.factor_term, terms.power * is_chosen, len(symbols))
+    return keep_factors(replace(terms, coefficient=coefficient, power=power), power > 0)

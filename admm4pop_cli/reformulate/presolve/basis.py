@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import core
-from ...core.arrays import Floats, Ints, owners_of, starts_of, sum_by
+from ...core.arrays import Flags, Floats, Ints, owners_of, starts_of, sum_by
 from ...core.polynomials import Polynomials
 from ...execution.monitor import Check, go_on
 from ..algebra.rows import add_rows, linear_rows
@@ -89,6 +89,8 @@ def change_basis(flat: FlatProblem, check: Check = go_on, kept: Ints | None = No
     can_move = flat.lower < flat.upper
     if kept is not None:
         can_move[kept] = False
+        if not _holds_data(flat, can_move & ~flat.is_node):
+            return None
     rows, columns = flat.rows, Columns(flat, can_move)
     dependences = list(columns.dependences(check))
     if not dependences:
@@ -143,6 +145,15 @@ def change_basis(flat: FlatProblem, check: Check = go_on, kept: Ints | None = No
         ),
         unresolved=np.unique(rows.regroup(unresolved, np.array([0, len(unresolved)])).symbol),
     )
+
+
+def _holds_data(flat: FlatProblem, is_variable: Flags) -> bool:
+    """Whether these variables' coefficients differ in size within some constraint."""
+    rows = flat.rows
+    has_variable = sum_by(rows.factor_term, is_variable[rows.symbol], len(rows.coefficient)) > 0
+    terms = np.flatnonzero(has_variable & (rows.term_row > 0))
+    sizes, row = np.abs(rows.coefficient[terms]), rows.term_row[terms]
+    return bool(((sizes[1:] != sizes[:-1]) & (row[1:] == row[:-1])).any())
 
 
 def _times_weights(

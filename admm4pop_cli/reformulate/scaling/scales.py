@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ... import core
 from ...core.arrays import Floats, reduce_segments, sum_by
 from ...execution.monitor import Check, go_on
 from ..algebra.least_squares import least_squares
@@ -81,12 +82,10 @@ class _Balance:
         rows = self.rows = flat.rows
         self.size, self.check = flat.size, check
         limit = np.where(np.isfinite(flat.row_upper) & (flat.row_upper != 0), flat.row_upper, flat.row_lower)
-        limited = np.flatnonzero(np.isfinite(limit) & (limit != 0))
-        self.row = np.concatenate([rows.term_row, limited])
+        limited = self.limited = np.flatnonzero(np.isfinite(limit) & (limit != 0))
         # A state is the sum of its chain's steps, so only its change has to balance the row's other terms.
         self.logs = np.log(np.abs(np.concatenate([rows.coefficient / chain_lengths(flat), limit[limited]])))
         self.counted: Floats = np.concatenate([rows.term_degree > 0, np.ones(len(limited))])
-        self.power = rows.power * 1.0
 
     def solve(self, hint: Floats, trust: Floats) -> Floats:
         """Fits by least squares.
@@ -104,17 +103,18 @@ class _Balance:
 
     def _fit(self, sizes: Floats, weight: Floats, hint: Floats, trust: Floats) -> tuple[Floats, Floats]:
         """Runs conjugate gradients from `sizes`. Also returns each term's distance from its row's mean."""
-        row, term, symbol, count = self.row, self.rows.factor_term, self.rows.symbol, len(self.rows)
-        share = weight / (sum_by(row, weight, count) + 1e-300)[row]
-        pull = self.power * weight[term]
+        rows, terms = self.rows, len(self.rows.coefficient)
+        pull = np.zeros((2, len(rows)))  # of each row's limit: its weight, and that times its logarithm
+        pull[:, self.limited] = weight[terms:], weight[terms:] * self.logs[terms:]
 
-        def misfit(sizes: Floats, logs: Floats | float) -> Floats:
+        def slopes(sizes: Floats, has_logs: bool) -> tuple[Floats, Floats, Floats]:
             self.check()
-            terms = sum_by(term, self.power * sizes[symbol], len(row)) + logs
-            return terms - sum_by(row, share * terms, count)[row]
+            return core.balance_slopes(
+                rows, sizes, weight[:terms], pull[0], (self.logs[:terms], pull[1]) if has_logs else None
+            )
 
-        diagonal = sum_by(symbol, self.power * pull, self.size) + trust + 1e-9
-        residual = trust * (hint - sizes) - sum_by(symbol, pull * misfit(sizes, self.logs)[term], self.size)
+        diagonal = sum_by(rows.symbol, rows.power**2 * weight[rows.factor_term], self.size) + trust + 1e-9
+        residual = trust * (hint - sizes) - slopes(sizes, True)[0]
         direction, earlier = np.zeros(self.size), 1.0
         for _ in range(MOST_STEPS):
             descent = residual / diagonal
@@ -122,10 +122,11 @@ class _Balance:
                 break
             progress = float(residual @ descent)
             direction = descent + progress / earlier * direction
-            change = sum_by(symbol, pull * misfit(direction, 0.0)[term], self.size) + trust * direction
+            change = slopes(direction, False)[0] + trust * direction
             length, earlier = progress / (direction @ change), progress
             sizes, residual = sizes + length * direction, residual - length * change
-        return sizes, misfit(sizes, self.logs)
+        _, misfit, mean = slopes(sizes, True)
+        return sizes, np.concatenate([misfit, self.logs[terms:] - mean[self.limited]])
 
 
 def scale(flat: FlatProblem, variable_scale: Floats) -> tuple[FlatProblem, Floats]:

@@ -30,8 +30,10 @@ class BlockAdmm:
     def __init__(self, model: Model, start: Floats, observer: Observer) -> None:
         structure = self._structure = model.structure
         self._model, self._observer = model, observer
-        self._system = NewtonSystem(structure.plain_chart(observer.poll), model.threads, observer)
+        self._system = NewtonSystem(structure.chart_of_free(observer.poll), model.threads, observer)
         self._surfaces, self._objective, self._own_work = model.surfaces, model.oracle, 0.0
+        self._about, self._is_exact = model.fixed, False  # of the x-update's objective
+        self._gradient = self._shift = np.zeros(self._system.chart.size)
         self.history: list[list[float]] = []  # in the columns of the compiled ADMM
         self.point = np.where(structure.is_free, start, model.fixed)  # z on the blocks, and x elsewhere
 
@@ -55,7 +57,7 @@ class BlockAdmm:
             self.point, self._objective = self._projected(start), self._reweighted(random)
         relaxed, is_seeded = self.point, False
         is_placed = np.zeros(len(surfaces.sizes), dtype=bool)
-        if is_convex := self._take_whole_objective():
+        if self._take_whole_objective():
             relaxed = self._solve()
             is_placed = self._place(relaxed, surfaces.reaches(relaxed) > BLOCKS.least_size)
         for _ in range(0 if is_placed.all() else BLOCKS.most_stages):
@@ -68,15 +70,15 @@ class BlockAdmm:
             if is_seeded := not is_new.any():  # nothing holds the rest in place, so any of them may
                 is_placed[is_placed.argmin()] = True
         self._objective = self._model.oracle
-        if not is_convex:
-            self._settle_plain_variables()
+        if not np.isfinite(self._model.oracle.values(self.point).sums[0]):  # as where blocks repel each other
+            self.point = self._projected(start)
         self._record(relaxed, start, rho=0.0)
 
     def iterate(self, penalties: Iterable[float]) -> None:
         """Each penalty is a share of the objective's mean curvature. A new one takes a new factor."""
         is_free, system = self._structure.is_free, self._system
         self.point = self._projected(self.point)
-        if not (is_convex := self._take_whole_objective()):
+        if not self._take_whole_objective():
             self._take_ties(np.zeros(len(self._surfaces.sizes), dtype=bool))
         has_copy, own_shift = self._surfaces.block_of[is_free] >= 0, self._shift
         duals, earlier = np.zeros(len(has_copy)), 0.0  # rho times u
@@ -91,11 +93,9 @@ class BlockAdmm:
             self.point = self._projected(self._stretched(shifted))
             duals += has_copy * rho * (relaxed - self.point)[is_free]
             self._record(relaxed, before, rho)
-        if not is_convex:
-            self._settle_plain_variables()
 
     def _reweighted(self, random: Generator) -> core.Oracle:
-        oracle, terms = self._model.oracle, self._structure.main.table.row_start[1]
+        oracle, terms = self._model.oracle, len(self._structure.main.objective.coefficient)
         coefficient = oracle.coefficient.copy()
         if self._structure.form.is_sum_of_squares:
             coefficient[:terms] *= np.exp(BLOCKS.weight_spread * random.standard_normal(terms))
@@ -140,13 +140,6 @@ class BlockAdmm:
         ) / self._surfaces.lengths(self.point)
         self._shift = np.append(np.maximum(np.nan_to_num(ties + pull) - own, 0), 0.0)[block]
         system.factor_regularized(self._shift)
-
-    def _settle_plain_variables(self) -> None:
-        """Takes a Gauss-Newton step in the variables that are in no block."""
-        if self._structure.is_plain.any():
-            self._expand(self._model.oracle, self.point, self._structure.is_plain, is_exact=False)
-            self._system.factor_regularized(self._shift)
-            self.point = self._solve()
 
     def _expand(self, oracle: core.Oracle, about: Floats, is_moving: Flags, is_exact: bool) -> None:
         """Makes a quadratic model the objective of the x-update."""

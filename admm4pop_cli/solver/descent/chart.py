@@ -69,9 +69,9 @@ class Chart:
         ]
         self.leaves_out_nodes = any(part.left_out[len(part.rows) :].any() for part in parts)
         self._order, self.flops = self._order_like(like) if like else self._find_order(poll)
-        self.is_sparse: bool = self.flops < np.inf and (
-            like.is_sparse if like else self.flops <= SYSTEM.sparse_share * self.size**3 / 3
-        )
+        self.is_factored_whole: bool = self._is_worth_factoring(
+            has_blocks=len(parts) > 1 or like is not None
+        )  # from the first step
         self._patterns: tuple[Once[Pattern], Once[Pattern]] = Once(), Once()
         self.variable = owners_of(groups.basis_start)  # and coordinate, of each entry of a basis
         self.coordinate = (groups.first - groups.basis_start[:-1])[self.variable] + np.arange(
@@ -88,6 +88,15 @@ class Chart:
         if (found := self._patterns[is_diagonal].get(lambda: self._analyse(is_diagonal, poll))) is None:
             raise Stopped
         return found
+
+    def _is_worth_factoring(self, has_blocks: bool) -> bool:
+        """Little fill means a mesh or a chain, across which the diagonal blocks would pass news too slowly.
+
+        Relaxed blocks need the whole factor in any case, to keep their digits where they are small.
+        """
+        is_sparse = self.flops <= SYSTEM.sparse_share * self.size**3 / 3
+        is_cheap = MODEL.factor_work_per_flop * self.flops <= SYSTEM.cheap_factor * self.product_work
+        return self.flops < np.inf if has_blocks else is_sparse and is_cheap
 
     def _find_order(self, poll: core.Poll) -> tuple[Ints, float]:
         """Orders the coordinates by groups. The flops are infinite where a factorization cannot pay."""

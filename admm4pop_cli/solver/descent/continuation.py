@@ -37,10 +37,11 @@ class MoreDimensions:
     def __init__(self, flat: FlatProblem, form: LeastSquares, scale: Floats, poll: core.Poll) -> None:
         """`scale` turns the variables into the user's units, in which the points of a layout are alike."""
         self._size, self._doubled = flat.size, in_more_dimensions(flat, form)
-        self._structure = Structure(
-            self._doubled, structure_of(self._doubled), np.ones(len(self._doubled.rows)), poll
+        units = np.ones(len(self._doubled.rows))
+        self._model = Structure(self._doubled, structure_of(self._doubled), units, poll).with_numbers(
+            self._doubled, units
         )
-        variables = self._structure.graph.variables
+        variables = self._model.structure.graph.variables
         self._own = own = np.flatnonzero(variables < flat.size)
         self._scale = scale[variables[own]]
         # An axis is what differences connect.
@@ -53,10 +54,10 @@ class MoreDimensions:
         self, start: Floats, heights: Floats, spreading: float, observer: Observer
     ) -> tuple[Floats, float]:
         """The new dimensions begin at these `heights`. The forces that spread it are multiplied by `spreading`."""
-        doubled, own, variables = self._doubled, self._own, self._structure.graph.variables
+        doubled, own, variables = self._doubled, self._own, self._model.structure.graph.variables
         point = np.concatenate([start, np.zeros(doubled.size - self._size)])
         point[np.delete(variables, own)] = heights[: len(variables) - len(own)]
-        model = self._structure.reference.with_threads(observer.threads)
+        model = self._model.with_threads(observer.threads)
         descent = _begun(model, point.clip(*doubled.bounds), doubled.bounds, observer)
         centre, is_fenced = np.zeros(len(variables)), False
         for stage in CONTINUATION.unfolding:

@@ -30,10 +30,10 @@ def examine(descent: Marquardt, observer: Observer) -> Examination:
 def _has_convex_lagrangian(descent: Marquardt, observer: Observer) -> bool:
     """The point then minimizes the Lagrangian of a quadratic problem, so no feasible one is lower."""
     model = descent.merit.model
-    if not (model.has_blocks and model.structure.form.is_quadratic.all() and descent.chart.is_sparse):
+    if not (model.has_blocks and model.structure.form.is_quadratic.all() and descent.chart.is_factored_whole):
         return False
-    chart = model.structure.plain_chart(observer.poll)
-    if not chart.is_sparse:
+    chart = model.structure.chart_of_free(observer.poll)
+    if not chart.is_factored_whole:
         return False
     system, basis = NewtonSystem(chart, model.threads, observer), np.ones(chart.size)
     # Only an equality's penalty is a quadratic everywhere. One on a curved row is not even that.
@@ -57,7 +57,7 @@ def _probe(descent: Marquardt) -> Examination:
     """
     options, system = CURVATURE, descent.system
     system.is_free = descent.free_coordinates(options.least_holding_slope * descent.size)
-    descent.refresh(options.least_negative)
+    descent.refresh(options.least_negative, tries_exact=True)
     drawn, shift = (
         np.random.default_rng(0).standard_normal(descent.chart.size),
         descent.shift(options.least_negative),

@@ -15,6 +15,7 @@ from ...execution.monitor import Observer
 from .merit import Iterate, Merit
 from .options import MARQUARDT, MODEL
 from .systems import NewtonSystem, Solution
+from .variable_projection import VariableProjection
 
 
 class Marquardt:
@@ -25,12 +26,17 @@ class Marquardt:
     ) -> None:
         """`start` lies on the blocks. The `bounds` hold for the variables in no block."""
         structure = merit.model.structure
-        self.merit, self.chart, self.damping = merit, structure.chart, damping
+        self.merit, self.chart = merit, structure.chart
         self.system = NewtonSystem(self.chart, merit.model.threads, observer)
+        self.damping = max(damping, self.system.least_share)
+        self._projection = VariableProjection.if_suited(merit.model, observer)
         self._lower = np.where(structure.is_plain, bounds[0], -np.inf)
         self._upper = np.where(structure.is_plain, bounds[1], np.inf)
         self._bounded = np.flatnonzero(np.isfinite(self._lower) | np.isfinite(self._upper))
-        self._own_work, self._radius, self._is_assembled = 0.0, math.inf, False
+        self._own_work, self._radius = 0.0, math.inf
+        self._assembled: bool | None = (
+            None  # whether the system's entries are exact, if they are of this point
+        )
         self._gain = math.inf  # of the last step, as a share of the merit
         self.promise = math.inf  # the decrease that the last step's model foretold
         self.step_length = 0.0  # the share of it that was taken
@@ -42,7 +48,7 @@ class Marquardt:
 
     @property
     def work(self) -> float:
-        return self._own_work + self.system.work
+        return self._own_work + self.system.work + (self._projection.system.work if self._projection else 0)
 
     @property
     def size(self) -> float:
@@ -64,7 +70,12 @@ class Marquardt:
         )
         self._own_work += work + MODEL.call_work + MODEL.value_work_per_partial * self.chart.partials
         iterate = self.merit.at(point)
-        return iterate if is_on_blocks else iterate._replace(merit=math.inf)
+        if not is_on_blocks:
+            return iterate._replace(merit=math.inf)
+        if self._projection is None or not math.isfinite(iterate.merit):
+            return iterate
+        settled = self.merit.at(np.clip(self._projection.settled(iterate), self._lower, self._upper))
+        return settled if settled.merit <= iterate.merit else iterate
 
     def moved(self, step: Floats) -> Floats:
         return self.now.point + self.chart.to_variables(self.linearized.basis, step)
@@ -92,14 +103,20 @@ class Marquardt:
         self._upper[variables] = np.minimum(self._upper[variables], bounds[1])
         self._bounded = np.union1d(self._bounded, variables)
 
-    def assemble(self) -> None:
-        if not self._is_assembled:
-            self.system.assemble(is_exact=not self.merit.model.structure.form.is_sum_of_squares)
-            self._is_assembled = True
+    def assemble(self, is_exact: bool = False) -> None:
+        if self._assembled != is_exact:
+            self.system.assemble(is_exact)
+            self._assembled = is_exact
 
-    def refresh(self, damping: float) -> None:
-        self.assemble()
-        self.system.factor_regularized(self.shift(damping))
+    def refresh(self, damping: float, tries_exact: bool) -> None:
+        """Factors the exact Hessian if that is positive definite, and otherwise the Gauss-Newton matrix."""
+        system, is_sum_of_squares = self.system, self.merit.model.structure.form.is_sum_of_squares
+        if is_sum_of_squares and tries_exact and not system.pattern.is_diagonal:
+            self.assemble(is_exact=True)
+            if system.try_to_factor(self.shift(damping)):
+                return
+        self.assemble(is_exact=not is_sum_of_squares)
+        system.factor_regularized(self.shift(damping))
 
     def step(self) -> None:
         options, before, size, rounding = MARQUARDT, self.now, self.size, self.linearized.rounding
@@ -113,12 +130,6 @@ class Marquardt:
         )
         for self.step_length in options.step_lengths:
             trial = self.evaluate(self.moved(self.step_length * found.vector))
-            if (
-                self.step_length == 1
-                and self.promise > rounding
-                and not before.merit - trial.merit >= options.good_ratio * self.promise
-            ):
-                trial = self._corrected(found.vector, trial)
             decrease = before.merit - trial.merit
             is_within_rounding = self.promise <= rounding and decrease >= -rounding
             if is_within_rounding or decrease > options.least_gain_ratio * self.step_length * self.promise:
@@ -126,35 +137,20 @@ class Marquardt:
         else:
             self.step_length = 0.0
         is_small = self.promise <= options.settled_share * size and found.end == "converged"
-        self.is_settled = is_small and self.damping <= options.settled_damping
+        self.is_settled = is_small and self.damping == self.system.least_share
         ratio = 1.0 if is_within_rounding else decrease / self.promise if self.step_length == 1 else 0.0
         self._adapt(found, is_newton, ratio)
         if is_small:
-            self.damping = min(self.damping, options.settled_damping)
+            self.damping = self.system.least_share
         if self.step_length:
             self._gain = max(decrease, 0) / size
             self._move_to(trial, self.linearized.basis)
-
-    def _corrected(self, step: Floats, trial: Iterate) -> Iterate:
-        """Returns the better of the trial and one that makes up for the blocks' curving away from the step.
-
-        When a link of a long chain turns, all that hangs on it has to follow along an arc.
-        """
-        system, model = self.system, self.merit.model
-        if not (model.has_blocks and math.isfinite(trial.merit)) or system.factor is None:
-            return trial
-        gradient = model.oracle.derivatives(trial.values, trial.weights).adjoint[: len(trial.point)]
-        foretold = self.linearized.gradient + system.times(step, is_exact=False)
-        surprise = self.chart.to_coordinates(self.linearized.basis, gradient) - foretold
-        self._own_work += MODEL.derivative_work_per_partial * self.chart.partials
-        corrected = self.evaluate(self.moved(step - system.precondition(surprise)))
-        return corrected if corrected.merit < trial.merit else trial
 
     def _move_to(self, iterate: Iterate, near: Floats) -> None:
         self.now, self.linearized = iterate, self.merit.linearize(iterate, self.chart, near)
         self._own_work += MODEL.call_work + MODEL.derivative_work_per_partial * self.chart.partials
         self.system.hessians, self.system.is_free = self.linearized.hessians, self.free_coordinates()
-        self._is_assembled, ridge = False, self.merit.ridge
+        self._assembled, ridge = None, self.merit.ridge
         self._ridge = (
             np.zeros(self.chart.size)
             if ridge is None
@@ -180,10 +176,10 @@ class Marquardt:
         ):
             if (found := within(system.refresh_work / system.step_work)).end != "step limit":
                 return found
-        self.refresh(self.damping)
+        self.refresh(self.damping, tries_exact=is_newton)
         found = within(system.steps_worth_whole_factor)
         if found.end == "step limit" and system.take_whole_pattern():
-            self._is_assembled = False
+            self._assembled = None
             return self._solve(is_newton)
         return found
 
@@ -197,7 +193,7 @@ class Marquardt:
         )
         if found.end != "converged":  # it was the trust region that held the step back
             factor = max(factor, 1)
-        self.damping = max(self.damping * factor, options.least_damping)
+        self.damping = max(self.damping * factor, self.system.least_share)
         if not self.step_length and not is_newton:
             self.damping = max(self.damping, options.least_damping_after_failure)
         if ratio <= options.poor_ratio:

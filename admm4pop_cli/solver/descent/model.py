@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import core
-from ...core.arrays import Bounds, Floats, Ints, owners_of, starts_of
+from ...core.arrays import Bounds, Flags, Floats, Ints, owners_of, starts_of
 from ...execution.once import Once
 from ...reformulate.flat.graph import Graph
 from ...reformulate.flat.least_squares import LeastSquares
@@ -48,8 +48,10 @@ class Structure:
         """Raises Stopped when the poll says so."""
         self.graph = graph = Graph(flat, form.nodes)
         self.form, self.size, blocks = form, len(graph.variables), form.blocks
-        self.main = Part.with_objective(graph, np.searchsorted(graph.rows, blocks.loose_rows), poll)
-        self.of_blocks = Part.of_rows(graph, np.searchsorted(graph.rows, blocks.row), poll)
+        table = graph.table(flat.rows)
+        self.main = Part.with_objective(graph, table, np.searchsorted(graph.rows, blocks.loose_rows), poll)
+        self.of_blocks = Part.of_rows(graph, table, np.searchsorted(graph.rows, blocks.row), poll)
+        del table  # as large as the problem
         self.parts = [self.main, self.of_blocks] if blocks.block_count else [self.main]
 
         variable, block_of = np.searchsorted(graph.variables, blocks.variable), np.full(self.size, -1)
@@ -59,7 +61,7 @@ class Structure:
         self.is_free = (flat.lower < flat.upper)[graph.variables]
         self.is_plain = self.is_free & (block_of < 0)
 
-        self.reference = model = self.with_numbers(flat, row_unit)
+        model = self.with_numbers(flat, row_unit)
         # A point drawn at random is a regular one, and shows the blocks' shapes.
         drawn = np.where(self.is_free, np.random.default_rng(0).uniform(-1, 1, self.size), model.fixed)
         self.regular_point = model.surfaces.project_from_anywhere(drawn).point
@@ -69,7 +71,8 @@ class Structure:
         group_of = block_of.copy()
         group_of[self.is_plain] = blocks.block_count + _alike(self.main.residual_keys()[self.is_plain])
         self.chart = Chart(grouped(group_of, self.tangents), self.parts, poll)
-        self._plain_chart: Once[Chart] = Once()
+        self._chart_of_free: Once[Chart] = Once()
+        self._chart_of_plain: Once[Chart] = Once()
 
     def with_numbers(self, flat: FlatProblem, row_unit: Floats) -> Model:
         graph, unit = self.graph, np.minimum(row_unit, 1)
@@ -90,12 +93,17 @@ class Structure:
             least_objective=flat.objective_constant if self.form.is_sum_of_squares else -np.inf,
         )
 
-    def plain_chart(self, poll: core.Poll) -> Chart:
+    def chart_of_free(self, poll: core.Poll) -> Chart:
         """Its coordinates are the free variables, in their order. Those of `chart` lie along the blocks."""
-        group_of = np.where(self.is_free, np.cumsum(self.is_free) - 1, -1)
-        chart = self._plain_chart.get(
-            lambda: Chart(grouped(group_of, group_of[:0]), self.parts, poll, self.chart)
-        )
+        return self._chart_of(self.is_free, self.parts, self._chart_of_free, poll)
+
+    def chart_of_plain(self, poll: core.Poll) -> Chart:
+        """Its coordinates are the free variables that are in no block."""
+        return self._chart_of(self.is_plain, [self.main], self._chart_of_plain, poll)
+
+    def _chart_of(self, is_coordinate: Flags, parts: list[Part], kept: Once[Chart], poll: core.Poll) -> Chart:
+        group_of = np.where(is_coordinate, np.cumsum(is_coordinate) - 1, -1)
+        chart = kept.get(lambda: Chart(grouped(group_of, group_of[:0]), parts, poll, self.chart))
         assert chart is not None
         return chart
 

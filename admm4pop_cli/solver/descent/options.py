@@ -38,11 +38,13 @@ class SurfaceOptions:
 class SystemOptions:
     # The whole matrix is factored only if that costs less than so many products...
     most_products_per_factor: float = 3000
-    # ...and at once if it is below this share of a dense factorization. So little fill means a mesh or a
-    # chain, across which the diagonal blocks would pass news too slowly. Otherwise they get their chance.
+    # ...and from the first step if it is below this share of a dense factorization, and so many products.
     sparse_share: float = 0.01
-    # The factor does not pivot, and this share of its diagonal keeps rounding from turning a pivot's sign.
-    least_regularization: float = 1e-14
+    cheap_factor: float = 40
+    # The factor does not pivot. This share of a diagonal entry, spread over all of them, keeps the last pivot of
+    # a singular matrix above its rounding. Any more would stiffen a long chain, whose ends hardly feel each other.
+    least_regularization: float = 1e-12
+    most_regularization: float = 1e12
     regularization_increase: float = 100.0
     least_steps_for_diagonal: int = 60
     most_steps: int = 500
@@ -51,7 +53,6 @@ class SystemOptions:
 @dataclass(frozen=True)
 class MarquardtOptions:
     # The damping is a share of the matrix's mean diagonal entry. It falls by no more than this factor.
-    least_damping: float = 1e-16
     fastest_decrease: float = 0.1
     # A step is tried at these lengths, and must gain this share of its promise. After a failure, the damping
     # rises by this factor, and at least to where it has an effect.
@@ -73,14 +74,12 @@ class MarquardtOptions:
 
     # A step that promises less than this share of the merit is the last, unless damping is what held it back.
     settled_share: float = 1e-10
-    settled_damping: float = 1e-12
     objective_ulps: float = 10
 
 
 @dataclass(frozen=True)
 class RunOptions:
     cold_damping: float = 1.0
-    warm_damping: float = 1e-12
     # A settled point must also have this small a gradient, relative to the merit; or be settled twice running.
     stationarity: float = 1e-6
     most_failures: int = 25  # in a row; the damping has then risen past any use

@@ -36,12 +36,13 @@ class NewtonSystem:
 
     def __init__(self, chart: Chart, threads: int, observer: Observer) -> None:
         self.chart, self._threads, self._observer = chart, threads, observer
-        self.pattern = chart.pattern(not chart.is_sparse, observer.poll)
+        self.pattern = chart.pattern(not chart.is_factored_whole, observer.poll)
         self.hessians: Sequence[core.Hessian] = ()
         self.is_free: Flags | None = None  # None for all
         self.factor: core.Ldl | None = None
         self.diagonal = np.ones(chart.size)  # of the Hessians, when they were last assembled
         self.usual_curvature = 1.0  # the mean size of that diagonal
+        self.least_share = SYSTEM.least_regularization / max(chart.size, 1)
         self.work = 0.0
         self.entries = np.zeros(0)
 
@@ -102,10 +103,10 @@ class NewtonSystem:
 
     def factor_regularized(self, shift: Floats) -> None:
         """Adds what it takes to get a factor. There is none only where the entries are not finite."""
-        share, sizes = SYSTEM.least_regularization, np.abs(self.diagonal)
+        share, sizes = self.least_share, np.abs(self.diagonal)
         sizes[sizes == 0] = self.usual_curvature
-        while not self.try_to_factor(shift + share * sizes) and share < 1 / SYSTEM.least_regularization:
-            share *= SYSTEM.regularization_increase
+        while not self.try_to_factor(shift + share * sizes) and share < SYSTEM.most_regularization:
+            share = max(share * SYSTEM.regularization_increase, SYSTEM.least_regularization)
             sizes = np.maximum(sizes, min(share, 1) * np.abs(self.entries).max(initial=0))
 
     def times(self, vector: Floats, is_exact: bool) -> Floats:

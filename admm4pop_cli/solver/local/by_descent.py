@@ -29,6 +29,7 @@ class DescentSolver:
         self._prepared, self.form, self.scale = prepared, form, prepared.variable_scale
         self.flat = amended(prepared.flat, rows=prepared.all_terms or prepared.flat.rows)
         self._structure: Once[Structure] = Once()
+        self._model: Once[Model] = Once()
 
     @staticmethod
     def if_suited(prepared: Prepared) -> DescentSolver | None:
@@ -61,11 +62,12 @@ class DescentSolver:
                 return Structure(self.flat, self.form, self._prepared.row_scale, observer.poll)
             return None
 
-        if (structure := self._structure.get(analysed)) is None:
-            return None
-        if structure.form is self.form:
-            return structure.reference.with_threads(observer.threads)
-        return structure.with_numbers(self.flat, self._prepared.row_scale).with_threads(observer.threads)
+        def filled() -> Model | None:
+            structure = self._structure.get(analysed)
+            return structure and structure.with_numbers(self.flat, self._prepared.row_scale)
+
+        model = self._model.get(filled)
+        return model and model.with_threads(observer.threads)
 
     def solve(
         self, candidate: Candidate, options: LocalOptions, bounds: Bounds, limits: Limits, observer: Observer
@@ -84,7 +86,7 @@ class DescentSolver:
             candidate.point[variables],
             (bounds[0][variables], bounds[1][variables]),
             None if multipliers is None else multipliers[rows],
-            RUN.warm_damping if candidate.is_near_minimum or options.stays_close else RUN.cold_damping,
+            0.0 if candidate.is_near_minimum or options.stays_close else RUN.cold_damping,
             limits,
             trace,
             observer._replace(poll=log.poll) if log else observer,

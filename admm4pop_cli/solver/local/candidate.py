@@ -36,6 +36,7 @@ class Candidate(NamedTuple):
     bounds: Bounds | None = None  # by default the problem's, with the integers fixed at the nearest values
     cutoff: float = math.inf  # the solve is given up once its objective is bound to end above this
     crawl_cutoff: float = math.inf  # likewise, but only if it is slow
+    most_work: float = math.inf
     is_near_minimum: bool = False  # so that the descent's first steps need no damping
     is_cut_short: bool = False  # its proposer was still improving it, so it cannot count as a minimum
 

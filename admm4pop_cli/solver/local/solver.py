@@ -85,10 +85,9 @@ class LocalSolver:
         has_node_rows &= len(flat.nodes.symbol) > 0 and flat.nodes.are_polynomial
 
         def analysed() -> _Compiled | None:
-            graph = Graph.for_factoring(
-                amended(flat, rows=rows, nodes=NO_NODES if has_node_rows else flat.nodes)
-            )
-            oracle = graph.analyse(poll)
+            nodes = NO_NODES if has_node_rows else flat.nodes
+            graph, table = Graph.for_factoring(amended(flat, rows=rows, nodes=nodes))
+            oracle = core.Oracle.analyse(table, graph.operations, len(graph.variables), poll)
             return oracle and _Compiled(graph, oracle)
 
         found = (self._compiled_with_node_rows if has_node_rows else self._compiled).get(analysed)
@@ -197,7 +196,7 @@ class LocalSolver:
             stationarity=options.stationarity,
             cutoff=candidate.cutoff,
             crawl_cutoff=candidate.crawl_cutoff,
-            most_work=self.most_work(oracle.flops),
+            most_work=min(self.most_work(oracle.flops), candidate.most_work),
             overrides=options.overrides,
             trace=trace,
             seconds=observer.seconds_left(),

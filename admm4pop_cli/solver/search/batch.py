@@ -31,6 +31,7 @@ class Batch:
     least_minimum: float = math.inf  # the objective of the best minimum known
     record: float = math.inf  # the best objective known
     allowance: float = math.inf  # the work after which no further candidate is finished
+    most_work: float = math.inf  # of one local solve
     seconds: float = math.inf  # these two stand in for the monitor on a worker
     is_logged: bool = False
     is_only_one: bool = False

@@ -133,8 +133,12 @@ class _Finisher:
         """Starts that were asked for by number are all seen through, so that `minima` lists their ends."""
         local, least = self._local, self._least_minimum
         if least < math.inf and self._batch.allowance < math.inf:
-            candidate = candidate._replace(crawl_cutoff=least - local.least_gain(least))
+            candidate = candidate._replace(
+                crawl_cutoff=least - local.least_gain(least), most_work=self._batch.most_work
+            )
         attempt = local.finish(candidate, self._observer)
+        if attempt.end == "stalled" and attempt.work > candidate.most_work:
+            attempt.end = "cut_off"
         if attempt.is_minimum:
             self._least_minimum = min(least, attempt.objective)
         return attempt

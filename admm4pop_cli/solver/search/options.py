@@ -4,7 +4,9 @@ Sizes are in the scaled problem, where variables are expected to be about 1. Wor
 units of a few processor cycles; nothing is timed, so that a run can be repeated.
 """
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..local.options import STAY_CLOSE, LocalOptions
 
@@ -72,6 +74,8 @@ class StrategyOptions:
     # Sizes count variables, rows and the factors of terms.
     tiny_size: int = 30
     small_size: int = 2500  # annealing in all lanes takes a few milliseconds
+    many_variables: int = 1000  # with so many and a cheap factor, problems have mostly had one minimum
+    many_signs: int = 50  # factors with so many entries of one sign can have their zeros in many places
     most_size_in_lanes: int = 30_000  # beyond this, eight lanes fall out of the cache
     # From here on, a run of the interior-point method costs thousands of ADMM's steps.
     costly_flops_per_size: float = 400.0
@@ -136,8 +140,27 @@ class PoolOptions:
     nearly_feasible: float = 1e4
 
 
+class Patience(NamedTuple):
+    """How long a search with costly starts goes on."""
+
+    agreeing: int  # it ends once so many fresh starts have met the best level, for each level that is known
+    idle: int  # otherwise after so many without a gain, while only one level is known
+    idle_among_several: int
+    budget: float  # or after this multiple of the first start's work, if that is more than the usual limit
+    longest_start: float = math.inf  # a later start is cut off at this multiple of the best minimum's work
+
+
 @dataclass(frozen=True)
 class StoppingOptions:
+    # Two starts by different methods that agree have not been wrong on a large model of dynamics or a grid. One
+    # that takes far longer than the first is lost among infeasible points.
+    with_many_variables: Patience = Patience(
+        agreeing=2, idle=2, idle_among_several=24, budget=0, longest_start=4
+    )
+    for_descent: Patience = Patience(agreeing=2, idle=8, idle_among_several=12, budget=10)
+    with_signed_factors: Patience = Patience(agreeing=8, idle=16, idle_among_several=16, budget=40)
+    most_budget: float = 2e10
+
     work: float = 3e9  # a few seconds
     # The first minimum is worth more, and on a large problem far more.
     work_for_first_minimum: float = 6e9

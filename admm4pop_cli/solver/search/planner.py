@@ -79,6 +79,7 @@ class Planner:
             least_minimum=pool.minima[0].objective if pool.minima else math.inf,
             record=best.objective if best else math.inf,
             allowance=math.inf if self._wanted else BATCH.allowance,
+            most_work=self._most_work(),
             seconds=self._monitor.seconds_left(),
             is_logged=self._monitor.observer.log is not None,
             experience=self._experience.get(proposer),
@@ -87,6 +88,12 @@ class Planner:
         self._batches += 1
         self._starts += count
         return batch
+
+    def _most_work(self) -> float:
+        patience, minima = self._engine.strategy.patience, self._pool.minima
+        if patience is None or self._wanted or not minima:
+            return math.inf
+        return max(patience.longest_start * max(minima[0].work, 1), BATCH.allowance)
 
     def _is_second_descents_turn(self) -> bool:
         is_stuck = (
@@ -109,7 +116,9 @@ class Planner:
     def _nearby(self, proposer: str, count: int, centre: Attempt | None) -> int:
         if proposer == "chains" and centre is not None:  # so its end does not count as a fresh one
             return count
-        if centre is None or proposer not in _WITH_NEARBY_STARTS:
+        patience = self._engine.strategy.patience
+        may_yet_agree = patience is not None and self._starts < patience.agreeing
+        if centre is None or proposer not in _WITH_NEARBY_STARTS or may_yet_agree:
             return 0
         explores = self._engine.local.has_integers or self._batches < BATCH.exploring_batches
         self._nearby_owed += count * (BATCH.first_nearby_share if explores else BATCH.later_nearby_share)

@@ -6,13 +6,14 @@ import numpy as np
 
 from ...reformulate.flat.problem import FlatProblem
 from ..local.candidate import Attempt
-from .options import STOPPING
+from .options import STOPPING, Patience
 from .pool import Pool
 from .starts import StartSampler
 
 
 class StoppingRule:
-    def __init__(self, flat: FlatProblem, sampler: StartSampler) -> None:
+    def __init__(self, flat: FlatProblem, sampler: StartSampler, patience: Patience | None) -> None:
+        self._costly = patience
         self.starts = self._starts_at_gain = 0
         self.work = self._work_at_gain = self._work_at_first_point = 0.0
         self.trees_through = 0  # over all integers, since the last gain, though not sure enough to end it
@@ -33,6 +34,10 @@ class StoppingRule:
 
     def is_met(self, pool: Pool) -> bool:
         most_work = STOPPING.work_with_integers if self._has_integers else STOPPING.work
+        if self._costly:
+            most_work = max(
+                most_work, min(self._costly.budget * self._work_at_first_point, STOPPING.most_budget)
+            )
         if self.work >= (most_work if pool.minima else self.work_for_first_minimum):
             return True
         best = pool.best
@@ -45,6 +50,14 @@ class StoppingRule:
             return self.starts >= enough
         if self._has_integers:
             return self._is_met_with_integers(pool.fresh_levels[pool.level_of(best)])
+        if self._costly:
+            # A start that was cut off shows no other minimum.
+            levels = len({pool.level_of(minimum) for minimum in pool.minima})
+            is_confirmed = (
+                best.is_minimum and pool.fresh_levels[pool.level_of(best)] >= levels * self._costly.agreeing
+            )
+            idle = self._costly.idle if levels == 1 and best.is_minimum else self._costly.idle_among_several
+            return is_confirmed or self.starts_since_gain >= idle
         return self.starts_since_gain >= self._patience(pool, best)
 
     def _is_met_with_integers(self, fresh_at_best: int) -> bool:

@@ -24,7 +24,7 @@ from ..admm.options import (
 )
 from ..local.by_descent import DescentSolver
 from ..local.solver import LocalSolver
-from .options import STRATEGY
+from .options import STOPPING, STRATEGY, Patience
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Strategy:
     gain_memory: float = 1.0  # the share of its credit that an earlier gain keeps at each later one
     lead: float = 0.0  # the work that the first proposer does before any other has a turn
     lone_admm: AdmmOptions | None = None  # a run in one lane that takes the first start, whoever else leads
+    patience: Patience | None = None  # where starts are too costly for the usual rule
 
     @property
     def opening(self) -> str:
@@ -66,7 +67,7 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     wants_admm = settings.mode == "relaxed" or settings.rho is not None or settings.max_iter is not None
     is_small = size <= STRATEGY.small_size
     if local.descent:
-        return Strategy(_for_descent(local.descent, wants_admm), BRIEF, lanes=1)
+        return _for_descent(local.descent, wants_admm)
     if not local.flat.nodes.are_polynomial:  # ADMM and linear steps would see a mere relaxation
         return Strategy(("raw",), BRIEF, lanes)
     if is_convex:
@@ -82,22 +83,28 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     if wants_admm:
         return Strategy(("admm", "raw"), BRIEF, lanes)
     is_opened_by_admm = settings.starts is not None and lanes > 1 and not local.prepared.has_start
-    return Strategy(
-        ("raw", "admm"), ANNEALING, lanes, lone_admm=LONE_ANNEALING if is_opened_by_admm else None
-    )
+    lone_admm = LONE_ANNEALING if is_opened_by_admm else None
+    if local.flat.size >= STRATEGY.many_variables:
+        return Strategy(
+            ("raw", "admm"), ANNEALING, 1, lone_admm=lone_admm, patience=STOPPING.with_many_variables
+        )
+    return Strategy(("raw", "admm"), ANNEALING, lanes, lone_admm=lone_admm)
 
 
-def _for_descent(descent: DescentSolver, wants_admm: bool) -> tuple[str, ...]:
-    if descent.form.blocks.block_count:
-        return ("blocks",)
-    opening = ("admm",) if wants_admm and descent.flat.nodes.are_polynomial else ()
-    rows, products = descent.flat.rows, inner_products(descent.flat, descent.form.is_linear)
-    products &= np.isin(rows.term_row, descent.form.nodes.row)
+def _for_descent(descent: DescentSolver, wants_admm: bool) -> Strategy:
+    flat, form = descent.flat, descent.form
+    strategy = partial(Strategy, admm=BRIEF, lanes=1, patience=STOPPING.for_descent)
+    if form.blocks.block_count:
+        return strategy(("blocks",))
+    opening = ("admm",) if wants_admm and flat.nodes.are_polynomial else ()
+    products = inner_products(flat, form.is_linear) & np.isin(flat.rows.term_row, form.nodes.row)
     if not products.any():
-        return *opening, "raw"
-    # Residuals of squares are distances, and a layout by distances folds.
-    has_squares = (products & (lengths_of(rows.term_start) == 1)).any()
-    return (*opening, "dimensions") if has_squares else (*opening, "ridge")
+        return strategy((*opening, "raw"))
+    if (lengths_of(flat.rows.term_start)[products] == 1).any():  # squares make distances, and those fold
+        return strategy((*opening, "dimensions"))
+    if np.count_nonzero((flat.lower == 0) | (flat.upper == 0)) >= STRATEGY.many_signs:
+        return strategy((*opening, "ridge"), patience=STOPPING.with_signed_factors)
+    return strategy((*opening, "ridge"))
 
 
 def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:

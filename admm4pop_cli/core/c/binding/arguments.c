@@ -201,15 +201,6 @@ const double *kept_floats(Arguments *a, Arena *arena, const char *name, Py_ssize
     return values ? copy_into(arena, values, (size_t)a->length, sizeof(double)) : NULL;
 }
 
-Polynomials copy_polynomials(Arena *arena, Polynomials p) {
-    p.row_start = copy_into(arena, p.row_start, (size_t)p.rows + 1, sizeof(int64_t));
-    p.coefficient = copy_into(arena, p.coefficient, (size_t)p.terms, sizeof(double));
-    p.term_start = copy_into(arena, p.term_start, (size_t)p.terms + 1, sizeof(int64_t));
-    p.symbol = copy_into(arena, p.symbol, (size_t)p.factors, sizeof(int64_t));
-    p.power = copy_into(arena, p.power, (size_t)p.factors, sizeof(int64_t));
-    return p;
-}
-
 int *narrowed(Arena *arena, const int64_t *values, int count) {
     int *narrow = NEW(arena, int, count);
     for (int i = 0; narrow && i < count; i++) narrow[i] = (int)values[i];

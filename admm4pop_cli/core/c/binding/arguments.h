@@ -61,7 +61,6 @@ PyObject *new_handle(void *owned, const char *name, bool ok, const Poll *poll);
 
 /* Copies that outlive the call. */
 const double *kept_floats(Arguments *a, Arena *arena, const char *name, Py_ssize_t length);
-Polynomials copy_polynomials(Arena *arena, Polynomials source);
 int *narrowed(Arena *arena, const int64_t *values, int count);
 
 /* For the format "y#" of Py_BuildValue. */

@@ -1,7 +1,7 @@
 #include "binding/functions.h"
 
 /* NumPy needs three temporary arrays for this, and most rewriting of a table comes down to it. */
-FUNCTION(gather_segments) {
+FUNCTION(lay_end_to_end) {
     const int64_t *first = get_int_output(a, "first", ANY_LENGTH);
     int count = a->length;
     const int64_t *start = get_starts(a, "start", count + 1);

@@ -1,5 +1,6 @@
 #include "binding/functions.h"
 
+#include "model/balance.h"
 #include "model/evaluate.h"
 #include "model/jacobian.h"
 #include "model/propagate.h"
@@ -166,4 +167,19 @@ FUNCTION(propagate) {
     WITHOUT_GIL(conflict = propagate(&p));
     if (conflict == OUT_OF_MEMORY) return NULL;
     return conflict == NO_CONFLICT ? Py_NewRef(Py_None) : PyLong_FromLong(conflict);
+}
+
+FUNCTION(balance_slopes) {
+    Balance b = {.sizes = get_floats(a, "sizes", ANY_LENGTH)};
+    b.rows = get_polynomials(a, "rows", a->length);
+    b.weight = get_floats(a, "weight", b.rows.terms);
+    b.limit_weight = get_floats(a, "limit_weight", b.rows.rows);
+    if (is_given(a, "term_logs")) b.term_logs = get_floats(a, "term_logs", b.rows.terms);
+    if (is_given(a, "limit_logs")) b.limit_logs = get_floats(a, "limit_logs", b.rows.rows);
+    b.gradient = get_output(a, "gradient", b.rows.symbols);
+    b.misfit = get_output(a, "misfit", b.rows.terms);
+    b.mean = get_output(a, "mean", b.rows.rows);
+    if (a->failed) return NULL;
+    balance_slopes(&b);
+    Py_RETURN_NONE;
 }

@@ -11,10 +11,10 @@
     X(stationarity) X(propagate) X(definition_slopes) X(definition_ranges) X(wide_definitions) \
     X(factor_order) X(factor_analysis) X(factor) X(factor_solve) X(factor_parts) \
     X(project) X(admm_factor) X(admm_run) \
-    X(oracle) X(oracle_values) X(oracle_derivatives) X(oracle_dense) X(interior_point) \
+    X(oracle) X(oracle_values) X(oracle_derivatives) X(oracle_spread) X(oracle_dense) X(interior_point) \
     X(grouped_hessian) X(hessian_blocks) X(hessian_times) X(blocks) X(project_on_blocks) X(block_tangents) \
     X(tabu_search) X(anneal_quadratic) X(anneal_by_chains) X(tree) X(tree_search) \
-    X(gather_segments) X(replay) X(map_numbers) X(refill_plan) X(refill)
+    X(lay_end_to_end) X(balance_slopes) X(replay) X(map_numbers) X(refill_plan) X(refill)
 // clang-format on
 
 #define DECLARE(name) FUNCTION(name);

@@ -21,7 +21,7 @@ FUNCTION(oracle) {
     Poll poll = get_poll(a);
     Oracle *model = a->failed ? NULL : calloc(1, sizeof *model);
     if (!model) return NULL;
-    model->source = copy_polynomials(&model->arena, rows);
+    model->source = rows;
     model->stage = stage;
     model->nodes = nodes;
     model->kind = copy_into(&model->arena, kind, (size_t)nodes, sizeof *kind);
@@ -78,6 +78,17 @@ FUNCTION(oracle_derivatives) {
         return NULL;
     WITHOUT_GIL(oracle_partials(&e, symbols, sums); oracle_seconds(&e, symbols, weights));
     free(e.by_factor);
+    Py_RETURN_NONE;
+}
+
+FUNCTION(oracle_spread) {
+    const Oracle *model = get_oracle(a, FOR_PRODUCTS);
+    if (!model) return NULL;
+    double *of_symbols = get_output(a, "of_symbols", model->source.symbols),
+           *of_rows = get_output(a, "of_rows", model->rows);
+    bool is_forwards = get_int(a, "is_forwards", 0, 1);
+    if (a->failed) return NULL;
+    oracle_spread(model, is_forwards, of_symbols, of_rows);
     Py_RETURN_NONE;
 }
 

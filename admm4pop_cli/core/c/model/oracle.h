@@ -53,8 +53,12 @@ typedef struct {
     Pattern pattern;
 } Oracle;
 
-/* False when memory runs out, or on a stop. */
+/* The source is borrowed, and copied if it is needed later. False when memory runs out, or on a stop. */
 bool oracle_prepare(Oracle *oracle, Poll *poll);
+
+/* Adds numbers up along the graph: each row's and node's gets those of the symbols that it holds or,
+   backwards, the other way round. */
+void oracle_spread(const Oracle *oracle, bool is_forwards, double *of_symbols, double *of_rows);
 
 /* One user's numbers for an oracle, and the derivatives at the latest point. */
 typedef struct {

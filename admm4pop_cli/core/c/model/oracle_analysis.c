@@ -200,5 +200,24 @@ bool oracle_prepare(Oracle *oracle, Poll *poll) {
     Arena scratch = {0};
     bool ok = analyse(oracle, &scratch, poll);
     arena_free(&scratch);
-    return ok;
+    if (!ok) return false;
+    Polynomials *p = &oracle->source;
+    if (oracle->stage == FOR_PRODUCTS && !oracle->long_start[p->rows])
+        *p = (Polynomials){.rows = p->rows, .terms = p->terms, .factors = p->factors, .symbols = p->symbols};
+    else
+        *p = copy_polynomials(&oracle->arena, *p);
+    return !oracle->arena.failed;
+}
+
+void oracle_spread(const Oracle *oracle, bool is_forwards, double *of_symbols, double *of_rows) {
+    const JacobianPattern *partials = &oracle->partials;
+    for (int turn = 0; turn < oracle->source.rows; turn++) {
+        int r = backwards(oracle, is_forwards ? oracle->source.rows - 1 - turn : turn);
+        double *own = r < oracle->rows ? of_rows + r : of_symbols + oracle->variables + r - oracle->rows;
+        for (int entry = partials->start[r]; entry < partials->start[r + 1]; entry++)
+            if (is_forwards)
+                *own += of_symbols[partials->column[entry]];
+            else
+                of_symbols[partials->column[entry]] += *own;
+    }
 }

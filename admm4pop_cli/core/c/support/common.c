@@ -52,3 +52,12 @@ void group_by_key(int count, const int *key, int keys, int *start, int *members)
     for (int k = 0; k < keys; k++) start[k + 1] += start[k];
     for (int i = count - 1; i >= 0; i--) members[--start[key[i]]] = i;
 }
+
+Polynomials copy_polynomials(Arena *arena, Polynomials p) {
+    p.row_start = copy_into(arena, p.row_start, (size_t)p.rows + 1, sizeof(int64_t));
+    p.coefficient = copy_into(arena, p.coefficient, (size_t)p.terms, sizeof(double));
+    p.term_start = copy_into(arena, p.term_start, (size_t)p.terms + 1, sizeof(int64_t));
+    p.symbol = copy_into(arena, p.symbol, (size_t)p.factors, sizeof(int64_t));
+    p.power = copy_into(arena, p.power, (size_t)p.factors, sizeof(int64_t));
+    return p;
+}

@@ -67,6 +67,8 @@ typedef struct {
     const double *coefficient;
 } Polynomials;
 
+Polynomials copy_polynomials(Arena *arena, Polynomials source);
+
 INLINE double larger(double a, double b) { return a > b ? a : b; }
 INLINE double smaller(double a, double b) { return a < b ? a : b; }
 INLINE double clamp(double x, double low, double high) { return smaller(larger(x, low), high); }
