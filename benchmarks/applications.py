@@ -76,7 +76,7 @@ def planar_poses(count: int, turn_noise: float = 0.02, reach: int = 10**9, seed:
     }
     data = np.c_[i + 1, j + 1, weights, step.real, step.imag, turn]
     truth = {"x": places.real, "y": places.imag, "c": np.cos(heading), "s": np.sin(heading)}
-    return Application(document, "i j tau kappa dx dy turn".split(), data, truth)
+    return Application(document, ["i", "j", "tau", "kappa", "dx", "dy", "turn"], data, truth)
 
 
 def spatial_poses(count: int, turn_noise: float = 0.02, reach: int = 10**9, seed: int = 0) -> Application:
@@ -99,7 +99,7 @@ def spatial_poses(count: int, turn_noise: float = 0.02, reach: int = 10**9, seed
             "first_place": "t[1, :] == 0",
         },
     }
-    columns = [*"i j tau kappa dx dy dz".split(), *(f"m{a}{b}" for a in "123" for b in "123")]
+    columns = [*["i", "j", "tau", "kappa", "dx", "dy", "dz"], *(f"m{a}{b}" for a in "123" for b in "123")]
     data = np.c_[i + 1, j + 1, weights, step, turn.as_matrix().reshape(-1, 9)]
     return Application(document, columns, data, {"t": places, "R": turns.as_matrix()})
 
@@ -135,4 +135,4 @@ def sensors(count: int, neighbours: float = 11, noise: float = 0.02, seed: int =
         " + sum((sum((p[i, :] - [x, y])^2) - d^2)^2 for (i, j, x, y, d) in data if j == 0)",
     }
     data = np.c_[i + 1, np.where(is_anchor, 0, j + 1), everyone[j] * is_anchor[:, None], distance]
-    return Application(document, "i j x y d".split(), data, {"p": places})
+    return Application(document, ["i", "j", "x", "y", "d"], data, {"p": places})

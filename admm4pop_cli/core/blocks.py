@@ -53,7 +53,7 @@ class RowBlocks(NamedTuple):
     def tangents(
         self, point: Floats, gradient: Floats, basis_start: Ints, near: Floats, threads: int
     ) -> Tangents:
-        """Finds the basis that is most like the one `near`, and the multipliers that fit the gradient best."""
+        """Finds the basis most like the one `near`, and the multipliers that fit the gradient best."""
         found = Tangents(near.copy(), np.zeros(self.oracle.rows), np.empty(self.block_count, dtype=np.int64))
         native.block_tangents(
             **self._arguments(threads),

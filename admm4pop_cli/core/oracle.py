@@ -85,7 +85,7 @@ class Oracle(NamedTuple):
         return found
 
     def totals(self, of_variables: Floats) -> tuple[Floats, Floats]:
-        """Adds up, for each symbol and each row, the numbers of the variables that it holds, by every path."""
+        """Adds up, for each symbol and row, the numbers of the variables that it holds, by every path."""
         of_symbols, of_rows = (
             np.concatenate([of_variables, np.zeros(len(self.node_factor))]),
             np.zeros(self.rows),

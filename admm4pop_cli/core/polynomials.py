@@ -95,7 +95,7 @@ class Polynomials:
         return lengths_of(starts_of(self.power)[self.term_start])
 
     def forget(self) -> None:
-        """Frees what the properties above have kept, which is as large as the table. They can make it again."""
+        """Frees what the properties above have kept, which is as large as the table."""
         for name in ("term_row", "factor_term", "factor_row", "term_degree"):
             vars(self).pop(name, None)
 

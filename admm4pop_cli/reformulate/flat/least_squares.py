@@ -1,7 +1,8 @@
 """Recognizes the large problems that are best solved on their own variables, without a barrier.
 
-They are sums of squares, or have their variables on small curved blocks, and have few other rows. Presolve
-has nothing to gain on them, and would trade their residuals and blocks for rows.
+They are sums of squares, or have their variables on small curved blocks, and have few other rows; or they
+are too dense to factor, and have little use for a barrier. Presolve has nothing to gain on them, and would
+trade their residuals and blocks for rows.
 """
 
 from __future__ import annotations
@@ -20,6 +21,9 @@ from .problem import FlatProblem
 LEAST_VARIABLES = 100  # with fewer, even a dense Newton matrix is cheap
 LEAST_SHARE_IN_BLOCKS = 0.3  # of the variables, where the objective is no sum of squares
 MOST_LOOSE_SHARE = 0.2  # of the variables: rows in no block cost rounds of an augmented Lagrangian
+# With so many variables, each in so many terms, a factor costs more than conjugate gradients do.
+LEAST_DENSE_VARIABLES = 500
+LEAST_DENSE_FACTORS_PER_VARIABLE = 30
 
 
 class LeastSquares(NamedTuple):
@@ -28,6 +32,14 @@ class LeastSquares(NamedTuple):
     is_sum_of_squares: bool  # with positive weights, and perhaps a constant
     is_linear: Flags  # of each symbol, in the variables
     is_quadratic: Flags  # of each row, at most
+
+    @property
+    def variable_count(self) -> int:
+        return len(self.is_linear) - len(self.nodes.symbol)
+
+    @property
+    def has_few_rows(self) -> bool:
+        return len(self.blocks.loose_rows) <= MOST_LOOSE_SHARE * self.variable_count
 
 
 def may_be_least_squares(flat: FlatProblem) -> bool:
@@ -45,10 +57,23 @@ def find_least_squares(flat: FlatProblem) -> LeastSquares | None:
     if not may_be_least_squares(flat):
         return None
     form = structure_of(flat)
-    variables, blocks = flat.size - len(form.nodes.symbol), form.blocks
-    suits = form.is_sum_of_squares or len(blocks.variable) >= LEAST_SHARE_IN_BLOCKS * variables
-    has_few_rows = len(blocks.loose_rows) <= MOST_LOOSE_SHARE * variables
-    return form if variables >= LEAST_VARIABLES and suits and has_few_rows else None
+    variables = form.variable_count
+    suits = form.is_sum_of_squares or len(form.blocks.variable) >= LEAST_SHARE_IN_BLOCKS * variables
+    is_found = (variables >= LEAST_VARIABLES and suits and form.has_few_rows) or _is_dense_and_open(flat)
+    return form if is_found else None
+
+
+def _is_dense_and_open(flat: FlatProblem) -> bool:
+    """Signs and boxes hold a minimum in a corner, unless curved equalities keep it away from them."""
+    rows, is_variable = flat.rows, ~flat.is_node
+    lower, upper, variables = flat.lower[is_variable], flat.upper[is_variable], int(is_variable.sum())
+    if variables < LEAST_DENSE_VARIABLES or len(rows.symbol) < LEAST_DENSE_FACTORS_PER_VARIABLE * variables:
+        return False
+    is_curved = reduce_segments(np.maximum, rows.term_degree, rows.row_start, 0.0) > 1
+    is_surface = is_curved & (flat.row_lower == flat.row_upper)
+    is_surface[flat.nodes.row[flat.nodes.row >= 0]] = False
+    may_hold = (lower >= 0) | (upper <= 0) if is_surface.any() else np.isfinite(lower) | np.isfinite(upper)
+    return bool(np.count_nonzero(may_hold & (lower < upper)) <= MOST_LOOSE_SHARE * variables)
 
 
 def structure_of(flat: FlatProblem) -> LeastSquares:

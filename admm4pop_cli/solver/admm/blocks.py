@@ -4,8 +4,8 @@
     z = the nearest point of each block to x + u
     u = u + x - z
 
-Only the blocks' variables have copies. A convex quadratic f is taken as it is, with the linear equalities that
-are in no block. Any other is replaced by a convex model of how it ties the blocks to each other.
+Only the blocks' variables have copies. A convex quadratic f is taken as it is, with the linear equalities
+that are in no block. Any other is replaced by a convex model of how it ties the blocks to each other.
 """
 
 from __future__ import annotations
@@ -46,9 +46,9 @@ class BlockAdmm:
 
         With `random`, the residuals get other weights, so that the outcome is another one as well.
 
-        Away from what holds them in place, the relaxed blocks shrink. Their directions are right all the same,
-        until they sink into the rounding of the other variables. Such blocks are solved for again, with the
-        others held, by the terms that have no other variables.
+        Away from what holds them in place, the relaxed blocks shrink. Their directions are right all the
+        same, until they sink into the rounding of the other variables. Such blocks are solved for again, with
+        the others held, by the terms that have no other variables.
         """
         surfaces, start = self._surfaces, self.point
         if random is None:
@@ -114,8 +114,8 @@ class BlockAdmm:
     def _take_ties(self, is_held: Flags) -> None:
         """Takes the terms that hold only blocks, to second order about zero for the blocks that are not held.
 
-        On a sphere, a multiple of the squared length changes nothing. So each block is given as much curvature
-        as its ties to the others add up to, which makes the model a sum of squared differences.
+        On a sphere, a multiple of the squared length changes nothing. So each block is given as much
+        curvature as its ties to the others add up to, which makes the model a sum of squared differences.
         """
         system, is_free = self._system, self._structure.is_free
         is_moving = self._surfaces.spread(~is_held, False)
@@ -167,8 +167,8 @@ class BlockAdmm:
     def _place(self, relaxed: Floats, is_chosen: Flags) -> Flags:
         """Projects the chosen blocks, and takes the variables in no block as they are.
 
-        Returns the blocks that are placed for good. One that was squashed nearly flat may have come out as its
-        own mirror image.
+        Returns the blocks that are placed for good. One that was squashed nearly flat may have come out as
+        its own mirror image.
         """
         if not is_chosen.any():
             return is_chosen

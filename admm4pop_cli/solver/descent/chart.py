@@ -31,7 +31,7 @@ def grouped(group_of: Ints, tangents: Ints) -> core.Groups:
 
 
 class Pattern(NamedTuple):
-    """The lower triangle of the Hessians' entries, laid end to end, and then a place for each diagonal entry."""
+    """The lower triangle of the Hessians' entries, laid end to end, then a place for each diagonal entry."""
 
     analysis: core.LdlAnalysis
     is_diagonal: bool  # it has only the blocks on the diagonal

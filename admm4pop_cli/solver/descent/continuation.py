@@ -53,7 +53,7 @@ class MoreDimensions:
     def unfold(
         self, start: Floats, heights: Floats, spreading: float, observer: Observer
     ) -> tuple[Floats, float]:
-        """The new dimensions begin at these `heights`. The forces that spread it are multiplied by `spreading`."""
+        """The new dimensions begin at these `heights`. `spreading` multiplies the outward forces."""
         doubled, own, variables = self._doubled, self._own, self._model.structure.graph.variables
         point = np.concatenate([start, np.zeros(doubled.size - self._size)])
         point[np.delete(variables, own)] = heights[: len(variables) - len(own)]
@@ -91,6 +91,5 @@ def _run_stage(descent: Marquardt, stage: Stage, ridge: Floats, centre: Floats |
     descent.go_on_from(descent.now.point, merit)
     for _ in range(stage.most_steps):
         descent.step()
-        is_small = descent.promise <= CONTINUATION.settled_share * descent.size
-        if is_small and descent.damping < CONTINUATION.settled_damping:
+        if descent.is_free_step and descent.promise <= CONTINUATION.settled_share * descent.size:
             break

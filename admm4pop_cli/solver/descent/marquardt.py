@@ -34,11 +34,11 @@ class Marquardt:
         self._upper = np.where(structure.is_plain, bounds[1], np.inf)
         self._bounded = np.flatnonzero(np.isfinite(self._lower) | np.isfinite(self._upper))
         self._own_work, self._radius = 0.0, math.inf
-        self._assembled: bool | None = (
-            None  # whether the system's entries are exact, if they are of this point
-        )
+        # Whether the system's entries are the exact Hessian's. None if they are of another point.
+        self._assembled: bool | None = None
         self._gain = math.inf  # of the last step, as a share of the merit
         self.promise = math.inf  # the decrease that the last step's model foretold
+        self.is_free_step = False  # neither damping nor the trust region held that step back
         self.step_length = 0.0  # the share of it that was taken
         self.is_settled = False  # there is nothing left to gain, for all that derivatives show
         basis = np.ones(len(self.chart.variable))
@@ -53,15 +53,12 @@ class Marquardt:
     @property
     def size(self) -> float:
         """What a change in the merit is measured against. A constant term may shrink it, not enlarge it."""
-        merit, least = (
-            self.now.values.sums[0] + abs(self.now.merit - self.now.values.sums[0]),
-            self.merit.model.least_objective,
-        )
-        size = (
-            min(abs(merit), abs(merit - least))
-            if least > -math.inf
-            else max(abs(merit), self.now.values.largest[0])
-        )
+        now, least = self.now, self.merit.model.least_objective
+        merit = now.values.sums[0] + abs(now.merit - now.values.sums[0])
+        if least > -math.inf:
+            size = min(abs(merit), abs(merit - least))
+        else:
+            size = max(abs(merit), now.values.largest[0])
         return size + self.linearized.rounding / MARQUARDT.settled_share + np.finfo(float).tiny
 
     def evaluate(self, point: Floats) -> Iterate:
@@ -110,12 +107,12 @@ class Marquardt:
 
     def refresh(self, damping: float, tries_exact: bool) -> None:
         """Factors the exact Hessian if that is positive definite, and otherwise the Gauss-Newton matrix."""
-        system, is_sum_of_squares = self.system, self.merit.model.structure.form.is_sum_of_squares
-        if is_sum_of_squares and tries_exact and not system.pattern.is_diagonal:
+        system = self.system
+        if tries_exact and not system.pattern.is_diagonal:
             self.assemble(is_exact=True)
             if system.try_to_factor(self.shift(damping)):
                 return
-        self.assemble(is_exact=not is_sum_of_squares)
+        self.assemble()
         system.factor_regularized(self.shift(damping))
 
     def step(self) -> None:
@@ -136,6 +133,7 @@ class Marquardt:
                 break
         else:
             self.step_length = 0.0
+        self.is_free_step = found.end == "converged" and self.damping <= options.slight_damping
         is_small = self.promise <= options.settled_share * size and found.end == "converged"
         self.is_settled = is_small and self.damping == self.system.least_share
         ratio = 1.0 if is_within_rounding else decrease / self.promise if self.step_length == 1 else 0.0
@@ -169,12 +167,10 @@ class Marquardt:
             right_side, shift = -self.linearized.gradient, self.shift(self.damping)
             return system.solve(right_side, shift, is_newton, forcing, radius=radius, most_steps=most_steps)
 
-        if (
-            system.factor is not None
-            and self._gain < options.stale_below_gain
-            and not system.pattern.is_diagonal
-        ):
-            if (found := within(system.refresh_work / system.step_work)).end != "step limit":
+        is_reusable = system.factor is not None and not system.pattern.is_diagonal
+        if is_reusable and self._gain < options.stale_below_gain:
+            found = within(system.refresh_work / system.step_work)
+            if found.end != "step limit":
                 return found
         self.refresh(self.damping, tries_exact=is_newton)
         found = within(system.steps_worth_whole_factor)

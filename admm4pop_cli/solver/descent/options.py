@@ -41,8 +41,9 @@ class SystemOptions:
     # ...and from the first step if it is below this share of a dense factorization, and so many products.
     sparse_share: float = 0.01
     cheap_factor: float = 40
-    # The factor does not pivot. This share of a diagonal entry, spread over all of them, keeps the last pivot of
-    # a singular matrix above its rounding. Any more would stiffen a long chain, whose ends hardly feel each other.
+    # The factor does not pivot. This share of a diagonal entry, spread over all of them, keeps the last pivot
+    # of a singular matrix above its rounding. Any more would stiffen a long chain, whose ends hardly feel
+    # each other.
     least_regularization: float = 1e-12
     most_regularization: float = 1e12
     regularization_increase: float = 100.0
@@ -54,6 +55,7 @@ class SystemOptions:
 class MarquardtOptions:
     # The damping is a share of the matrix's mean diagonal entry. It falls by no more than this factor.
     fastest_decrease: float = 0.1
+    slight_damping: float = 1e-3
     # A step is tried at these lengths, and must gain this share of its promise. After a failure, the damping
     # rises by this factor, and at least to where it has an effect.
     step_lengths: tuple[float, ...] = (1, 1 / 2, 1 / 4, 1 / 8)
@@ -80,7 +82,8 @@ class MarquardtOptions:
 @dataclass(frozen=True)
 class RunOptions:
     cold_damping: float = 1.0
-    # A settled point must also have this small a gradient, relative to the merit; or be settled twice running.
+    # A settled point must also have this small a gradient, relative to the merit; or be settled twice
+    # running.
     stationarity: float = 1e-6
     most_failures: int = 25  # in a row; the damping has then risen past any use
     runaway_size: float = 1e10
@@ -94,14 +97,18 @@ class RunOptions:
     # violation to the next share, the penalty rises; at its limit, the rows cannot be met from here.
     first_penalty: float = 1.0
     update_share: float = 0.1
-    required_decrease: float = 0.2
+    required_decrease: float = 0.5
     penalty_increase: float = 5.0
     most_penalty: float = 1e12
+    # Each step back onto the rows gains about as many digits as the penalty rises by.
+    restoring_increase: float = 100.0
+    most_restoring_steps: int = 8
 
 
 @dataclass(frozen=True)
 class CurvatureOptions:
-    # Shares of the mean diagonal entry. The Lagrangian counts as convex if this much on its diagonal makes it so.
+    # Shares of the mean diagonal entry. The Lagrangian counts as convex if this much on its diagonal makes it
+    # so.
     convexity_margin: float = 1e-11
     # A direction whose curvature is below minus this much escapes the search with about the next chance.
     least_negative: float = 1e-6
@@ -125,8 +132,8 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True)
 class ContinuationOptions:
-    # Every fold makes a layout smaller. So it is spread out in more dimensions, where it can turn over freely;
-    # is let go slowly; and only then is pressed flat. Halving any of these stages leaves more folds.
+    # Every fold makes a layout smaller. So it is spread out in more dimensions, where it can turn over
+    # freely; is let go slowly; and only then is pressed flat. Halving any of these stages leaves more folds.
     unfolding: tuple[Stage, ...] = (
         Stage(0, 0, 10),
         Stage(-3e-3, 0, 30),
@@ -145,9 +152,9 @@ class ContinuationOptions:
     # data come in first, and no row runs off to fit its few entries alone.
     shrinking: tuple[Stage, ...] = tuple(Stage(ridge, 0, 4) for ridge in (1, 0.3, 0.1, 0.03, 0.01))
 
-    # A stage ends early on a step that promises less than this share of the merit, with less damping than this.
+    # A stage ends early on a step that promises less than this share of the merit, with less damping than
+    # this.
     settled_share: float = 1e-3
-    settled_damping: float = 1e-3
 
 
 CONTINUATION = ContinuationOptions()

@@ -42,7 +42,7 @@ class Part:
 
     @staticmethod
     def of_rows(graph: Graph, table: Polynomials, constraints: Ints, poll: core.Poll) -> Part:
-        """It has the nodes that these rows need. No penalty squares their gradients, so those are left out."""
+        """It has the nodes that these rows need. No penalty squares their gradients, so it has none."""
         is_needed = _needed_symbols(graph, table, constraints)
         rows, nodes = np.concatenate([[0], constraints]), np.flatnonzero(is_needed[len(graph.variables) :])
         row_start, terms = gather_segments(

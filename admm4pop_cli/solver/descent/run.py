@@ -14,7 +14,7 @@ from .curvature import Examination, examine
 from .marquardt import Marquardt
 from .merit import Merit
 from .model import Model
-from .options import CURVATURE, RUN
+from .options import CURVATURE, MARQUARDT, RUN
 
 
 class Limits(NamedTuple):
@@ -60,6 +60,8 @@ def descend(
     try:
         while (end := run.advance()) is None:
             pass
+        if end == "stalled":
+            run.restore_feasibility()
     except Stopped:
         end = "stopped"
     return DescentRun(*_on_graph(descent), end, run.iterations, work + descent.work, run.examination)
@@ -74,10 +76,8 @@ class _Run:
         self._record()
 
     def advance(self) -> core.End | None:
-        descent, record = (
-            self._descent,
-            dict(zip(core.INTERIOR_COLUMNS, self._trace[self.iterations], strict=True)),
-        )
+        descent = self._descent
+        record = dict(zip(core.INTERIOR_COLUMNS, self._trace[self.iterations], strict=True))
         is_feasible = record["infeasibility"] <= self._limits.tolerance
         if self._observer.poll(self.iterations, record["infeasibility"], record["dual_infeasibility"]):
             return "stopped"
@@ -100,6 +100,21 @@ class _Run:
         self._record()
         return None
 
+    def restore_feasibility(self) -> None:
+        """A run that is cut short may be all but on its rows. Damped steps under a stiff penalty get there.
+
+        They all go into the last row of the trace.
+        """
+        descent, column = self._descent, core.INTERIOR_COLUMNS["infeasibility"]
+        for _ in range(RUN.most_restoring_steps):
+            if self._trace[self.iterations, column] <= self._limits.tolerance:
+                return
+            penalty = descent.merit.penalty * RUN.restoring_increase
+            descent.go_on_from(descent.now.point, descent.merit._replace(penalty=penalty))
+            descent.damping = MARQUARDT.slight_damping
+            descent.step()
+            self._record()
+
     def _examine(self) -> core.End | None:
         descent = self._descent
         if not descent.linearized.is_regular:
@@ -112,7 +127,7 @@ class _Run:
         return "stalled" if self._escapes > CURVATURE.most_escapes else None
 
     def _misses(self) -> Floats:
-        """Measures how far each loose row is from where its multiplier wants it, which may be on its limit."""
+        """Measures how far each loose row is from where its multiplier wants it."""
         merit, now = self._descent.merit, self._descent.now
         return np.abs((now.weights - merit.weights) / merit.penalty)[1:]
 
@@ -120,9 +135,9 @@ class _Run:
         """Does so if the merit is nearly as low as it gets. Returns whether the rows may yet be met."""
         descent, misses = self._descent, self._misses()
         merit = descent.merit
-        if not (
-            descent.is_settled or descent.promise <= RUN.update_share * float(merit.penalty[1:] @ misses**2)
-        ):
+        violation_cost = float(merit.penalty[1:] @ misses**2)
+        is_near = descent.is_free_step and descent.promise <= RUN.update_share * violation_cost
+        if not (descent.is_settled or is_near):
             return True
         penalty, miss = merit.penalty, float(np.linalg.norm(misses))
         if miss > RUN.required_decrease * self._miss_at_update:

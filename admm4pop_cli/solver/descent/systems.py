@@ -1,4 +1,4 @@
-"""Damped Newton systems, solved by conjugate gradients with a factor of the matrix or of its diagonal blocks."""
+"""Damped Newton systems, by conjugate gradients with a factor of the matrix or of its diagonal blocks."""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
 """Variable projection: after each move of the blocks, the other variables go to their best values.
 
-When a link of a long chain turns, all that hangs on it has to follow along an arc. A straight step leaves that
-arc, and the forces which this makes mislead the next one. Without it, a map takes several times the steps.
+When a link of a long chain turns, all that hangs on it has to follow along an arc. A straight step leaves
+that arc, and the forces which this makes mislead the next one. Without it, a map takes several times the
+steps.
 """
 
 from __future__ import annotations

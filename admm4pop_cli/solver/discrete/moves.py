@@ -75,7 +75,7 @@ class IntegerMoves:
             first = self._finish(walked)
         else:
             first = self._finish(self._rounded(point, origin("rounding"), self._cutoff()))
-        if self._is_worth_a_dive(first):
+        if self._is_worth_a_dive():
             self._dive(self._root(point, centre), origin("dive"))
         attempt = replace(self._best or first, work=self._work)
         if self._runaway is not None and attempt.feasible and is_trustworthy(flat, attempt.point):
@@ -92,16 +92,10 @@ class IntegerMoves:
             self.record, self._best = attempt.objective, attempt
         return attempt
 
-    def _is_worth_a_dive(self, first: Attempt) -> bool:
+    def _is_worth_a_dive(self) -> bool:
         """Single steps do well on binaries without rows; wide ranges need the relaxation too."""
         flat = self._flat
-        if not flat.integer.all():
-            return True
-        widest = (flat.upper - flat.lower).max()
-        if len(flat.rows) == 1 and widest <= 1:
-            return False
-        may_skip = first.feasible and widest < math.inf
-        return not (may_skip and self._random.random() < DIVE.share_skipped_after_tabu)
+        return not (flat.integer.all() and len(flat.rows) == 1 and (flat.upper - flat.lower).max() <= 1)
 
     def _rounded(self, point: Floats, origin: Origin, cutoff: float) -> Candidate:
         """The candidate keeps the problem's own bounds, so that its multipliers belong to the user's rows."""
@@ -125,7 +119,7 @@ class IntegerMoves:
         flat = self._flat
         if centre is None:
             return Node(Box(*flat.bounds), point)
-        freed, work = draw_neighbourhood(flat, point, centre, self._random)
+        freed, work = draw_neighbourhood(flat, centre, self._random)
         self._work += work
         return Node(Box(*np.where(freed | ~flat.integer, flat.bounds, np.rint(centre))), centre)
 

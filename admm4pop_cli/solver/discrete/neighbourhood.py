@@ -8,18 +8,12 @@ from ...reformulate.flat.problem import FlatProblem
 from .options import NEIGHBOURHOOD
 
 
-def draw_neighbourhood(
-    flat: FlatProblem, point: Floats, centre: Floats, random: Generator
-) -> tuple[Flags, float]:
-    """Returns the integers to free, and its work. `point` is what ADMM made of a start near `centre`."""
+def draw_neighbourhood(flat: FlatProblem, centre: Floats, random: Generator) -> tuple[Flags, float]:
+    """Returns the integers that a dive may change, and the work of choosing them."""
     options, count = NEIGHBOURHOOD, int(flat.integer.sum())
     wanted = max(
         min(count, options.least_count), count * random.uniform(options.least_share, options.most_share)
     )
-    if random.random() < options.share_from_admm:
-        changed = np.abs(point - centre) > 0.5
-        drawn = random.random(flat.size) < wanted / count / 2
-        return flat.integer & (changed | drawn), 0.0
     return grown_along_rows(flat, centre, wanted, random)
 
 
@@ -37,12 +31,12 @@ def grown_along_rows(
         rounds += 1
         touched = np.bincount(rows.factor_row, reached[rows.symbol], len(rows))
         frontier = np.flatnonzero((touched > 0) & (touched < length) & is_short)
-        if len(frontier) and random.random() < 1 - options.jump_chance:
+        if len(frontier):
             count = 1 + int(options.frontier_share * len(frontier))
             is_picked = np.zeros(len(rows), dtype=bool)
             is_picked[frontier[random.integers(len(frontier), size=count)]] = True
             reached[rows.symbol[is_picked[rows.factor_row]]] = True
-        elif len(frontier) or not reached[seeds].all():
+        elif not reached[seeds].all():
             reached[seeds[random.integers(len(seeds))]] = True
         else:
             break

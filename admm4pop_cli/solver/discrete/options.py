@@ -116,23 +116,7 @@ class DescentOptions:
     shrinkage: float = 0.67
     least_size_share: float = 0.5  # each tree draws its own, between this share of that number and all of it
     cutoff_steps: tuple[float, ...] = (0.03, 0.3, 0.5)  # see SubMipSolver.solve; each suits some problems
-    tie_share: float = 0.3  # of the trees, which take an equal point too, and so cross plateaus
     most_kicked: int = 3  # integers that are forced to change, for a new line of descent
-
-
-@dataclass(frozen=True)
-class PriceOptions:
-    """Neighbourhoods that leave out what the relaxation finds dear. A tree then reaches much further."""
-
-    tree_share: float = 0.4  # a weak relaxation misleads, so most trees ignore it
-    cheap_shares: tuple[float, ...] = (0.02, 0.15)  # the first for a distant point, the second for a good one
-    noise: float = 0.5  # on the logarithms of the reduced costs, so that trees differ
-    least_disagreement: float = 1e-3  # between the relaxation and the centre; less may be its tolerance
-    most_pivots_times_entries: float = 1e8  # about a batch's work; a harder relaxation goes without prices
-
-    # Units of work, of the same order as HiGHS's timings.
-    work_per_entry: float = 1000
-    work_per_pivot_and_entry: float = 1
 
 
 @dataclass(frozen=True)
@@ -201,8 +185,6 @@ class DiveOptions:
     noise_levels: tuple[float, ...] = (0.0, 0.2, 0.6)
     # Raising a binary decides more than lowering it, so it is tried first from this value on.
     binary_rounds_up_above: float = 0.1
-    # Where single steps found a feasible point, a dive seldom beats it.
-    share_skipped_after_tabu: float = 0.6
 
 
 @dataclass(frozen=True)
@@ -213,11 +195,7 @@ class NeighbourhoodOptions:
     least_count: int = 6
     least_share: float = 0.1
     most_share: float = 0.6
-    # This share of the neighbourhoods are the integers that ADMM changed. The others grow along the rows.
-    share_from_admm: float = 0.3
-    # They grow by this share of their frontier in each round, or else jump to an integer in use.
-    frontier_share: float = 0.1
-    jump_chance: float = 0.2
+    frontier_share: float = 0.1  # of the rows at its edge, by which a neighbourhood grows in each round
     most_rounds: int = 100
     round_work: float = 50_000
     # A row longer than twice the neighbourhood, plus this, would swallow it.
@@ -230,7 +208,6 @@ ENUMERATION = EnumerationOptions()
 ANNEALING = AnnealingOptions()
 CHAINS = ChainOptions()
 DESCENT = DescentOptions()
-PRICES = PriceOptions()
 TREE = TreeOptions()
 BRANCHING = BranchingOptions()
 MILP = MilpOptions()

@@ -64,7 +64,7 @@ class DescentSolver:
 
         def filled() -> Model | None:
             structure = self._structure.get(analysed)
-            return structure and structure.with_numbers(self.flat, self._prepared.row_scale)
+            return structure.with_numbers(self.flat, self._prepared.row_scale) if structure else None
 
         model = self._model.get(filled)
         return model and model.with_threads(observer.threads)

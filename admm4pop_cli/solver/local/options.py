@@ -65,7 +65,8 @@ class LocalLimits:
     most_flops_after_descent: float = 1e10  # of its own matrix, for the interior-point method to have a try
     # Objectives that differ by less than this share of their size are the same.
     same_objective: float = 1e-5
-    # The descent resolves a sum of squares however small it is. Below this, in the scaled problem, all are alike.
+    # The descent resolves a sum of squares however small it is. Below this, in the scaled problem, all are
+    # alike.
     unit_of_squares: float = 1e-9
     worth_refining: float = 1e-8  # a difference between the user's objective and the solver's, likewise
     # In the user's variables, this many times what rounding does to the objective must stay below this share

@@ -40,7 +40,7 @@ class _OnModel(ABC):
 
 
 class BlockProposer(_OnModel):
-    """A fresh start is relaxed, with random weights after the first. A nearby one runs ADMM from where it is."""
+    """A fresh start is relaxed, with random weights after the first. A nearby one runs ADMM as it is."""
 
     def __init__(self, descent: DescentSolver, settings: Settings) -> None:
         super().__init__(descent)

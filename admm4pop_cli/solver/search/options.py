@@ -110,8 +110,6 @@ class BatchOptions:
     # More batches under way keep more workers busy, but are planned from older results. So they are a share
     # of those planned so far. It does not depend on how many starts were named, which would change the plan.
     least_ahead: int = 3
-    # With integers each gain builds on the last, so for this many batches after one, none is planned ahead.
-    batches_after_gain: int = 4
     most_ahead: int = 48
     ahead_share: float = 1 / 24
     ahead_share_with_named_starts: float = 1 / 3
@@ -152,8 +150,8 @@ class Patience(NamedTuple):
 
 @dataclass(frozen=True)
 class StoppingOptions:
-    # Two starts by different methods that agree have not been wrong on a large model of dynamics or a grid. One
-    # that takes far longer than the first is lost among infeasible points.
+    # Two starts by different methods that agree have not been wrong on a large model of dynamics or a grid.
+    # One that takes far longer than the first is lost among infeasible points.
     with_many_variables: Patience = Patience(
         agreeing=2, idle=2, idle_among_several=24, budget=0, longest_start=4
     )

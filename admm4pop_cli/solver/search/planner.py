@@ -40,8 +40,6 @@ class Planner:
     @property
     def lookahead(self) -> int:
         """How many batches may be under way."""
-        if self._engine.local.has_integers and self._since_gain < BATCH.batches_after_gain:
-            return 1
         share = BATCH.ahead_share_with_named_starts if self._wanted else BATCH.ahead_share
         return min(BATCH.least_ahead + int(share * self._batches), BATCH.most_ahead)
 

@@ -102,6 +102,8 @@ def _for_descent(descent: DescentSolver, wants_admm: bool) -> Strategy:
         return strategy((*opening, "raw"))
     if (lengths_of(flat.rows.term_start)[products] == 1).any():  # squares make distances, and those fold
         return strategy((*opening, "dimensions"))
+    if not form.has_few_rows:  # a ridge would only fight them
+        return strategy((*opening, "raw"))
     if np.count_nonzero((flat.lower == 0) | (flat.upper == 0)) >= STRATEGY.many_signs:
         return strategy((*opening, "ridge"), patience=STOPPING.with_signed_factors)
     return strategy((*opening, "ridge"))

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, milp
 from solving import problem
 
 from admm4pop_cli import Settings, solve
@@ -116,3 +117,23 @@ def test_tangents_to_the_perspective_settle_a_choice_among_sixty_plants():
     result = solve(problem(variables, "min f @ open + sum(load^2)", *rows, parameters={"f": fixed.tolist()}))
     assert result.objective == pytest.approx((np.sort(fixed).cumsum() + 36 / np.arange(1, 61)).min())
     assert result.details["exhaustive"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_jobs_go_to_the_best_agents_where_the_cheap_ones_are_slow(seed):
+    agents, jobs, random = 4, 30, np.random.default_rng(seed)
+    load = random.integers(1, 100, (agents, jobs))
+    cost, room = 111 - load + random.integers(-10, 10, load.shape), load.sum(axis=1) // 5
+    model = problem(
+        {"b": {"size": [agents, jobs], "type": "binary"}},
+        f"min sum(c[a, j]*b[a, j] for a in 1..{agents}, j in 1..{jobs})",
+        f"sum(b[a, j] for a in 1..{agents}) == 1 for j in 1..{jobs}",
+        f"sum(w[a, j]*b[a, j] for j in 1..{jobs}) <= r[a] for a in 1..{agents}",
+        parameters={"c": cost.tolist(), "w": load.tolist(), "r": room.tolist()},
+    )
+    once = LinearConstraint(np.tile(np.eye(jobs), agents), 1, 1)
+    within = LinearConstraint(np.eye(agents).repeat(jobs, axis=1) * load.ravel(), ub=room)
+    exact = milp(
+        cost.ravel(), constraints=[once, within], integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0}
+    )
+    assert run_solver(model, Settings(seed=seed), proposer="relaxation").objective == pytest.approx(exact.fun)
