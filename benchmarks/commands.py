@@ -6,9 +6,10 @@ from .annealers import annealers
 from .experiments import experiments
 from .loops import control, first_call, redraw
 from .machine import cores, startup
+from .poses import poses
 from .projection import projection
 from .published import published
-from .scaling import reading, scaling
+from .scaling import growth, reading, scaling
 from .suites import ablation, suite
 
 main = click.Group(
@@ -24,6 +25,8 @@ main = click.Group(
         startup,
         cores,
         annealers,
+        poses,
+        growth,
         control,
         redraw,
         first_call,

@@ -7,6 +7,7 @@ from statistics import median
 
 import click
 
+from .applications import spatial_poses
 from .processes import COMMAND, run_process, run_solve
 from .samples import EXPERIMENT_1, write_experiment_2
 from .tables import Row, duration, figure, print_table
@@ -37,11 +38,15 @@ def startup(runs: int) -> None:
 )
 @click.option("--starts", type=click.IntRange(2), default=256, show_default=True, help="Starts of a run.")
 @click.option("--size", type=click.IntRange(5), default=1000, show_default=True, help="K, the samples.")
-def cores(runs: int, jobs: int, starts: int, size: int) -> None:
-    """Several cores against one, on many starts of experiment 2."""
+@click.option("--poses", type=click.IntRange(30), default=5000, show_default=True, help="Of a graph in 3D.")
+def cores(runs: int, jobs: int, starts: int, size: int, poses: int) -> None:
+    """Several cores against one, on many starts of experiment 2, and on one start of a pose graph."""
     with tempfile.TemporaryDirectory() as folder:
         path, flags = write_experiment_2(Path(folder), size), ("--set", f"K={size}", "--starts", starts)
-        print_table([{"Work": f"{starts} starts", "K": f"{size:,}", **_compare(path, flags, jobs, runs)}])
+        many = {"Work": f"{starts} starts, K = {size:,}", **_compare(path, flags, jobs, runs)}
+        path = spatial_poses(poses).write(Path(folder, "poses"))
+        one = {"Work": f"1 start, {poses:,} poses", **_compare(path, ("--starts", 1), jobs, runs)}
+    print_table([many, one])
 
 
 def _compare(path: Path, flags: tuple[object, ...], jobs: int, runs: int) -> Row:

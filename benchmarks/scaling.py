@@ -5,6 +5,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import click
@@ -13,6 +14,7 @@ import numpy as np
 from admm4pop_cli.formats.load import load_problem
 from admm4pop_cli.reformulate.lifting.qop import build_qop
 
+from .applications import completion, planar_poses
 from .processes import run_solve
 from .samples import write_experiment_2
 from .tables import Row, duration, figure, print_table
@@ -55,6 +57,39 @@ def _solve_each(sizes: tuple[int, ...]) -> Iterator[Row]:
             "Peak memory": f"{process.peak_bytes / 1e6:,.0f} MB",
         }
         previous = timings["total"]
+
+
+@click.command()
+@click.option("--runs", type=click.IntRange(1), default=3, show_default=True, help="Seeds at each size.")
+@click.option("--size", type=click.IntRange(30), default=1000, show_default=True, help="Rows of the matrix.")
+def growth(runs: int, size: int) -> None:
+    """A matrix completion and a chain of poses, and each at ten times the size: the default, on one core."""
+    kinds = {
+        "Completion": lambda factor: completion(size * factor, size, rank=5, entries=50 * size * factor),
+        "Chain of poses": lambda factor: planar_poses(10 * size * factor, reach=50),
+    }
+    rows = []
+    for kind, make in kinds.items():
+        previous = None
+        for factor in (1, 10):
+            with tempfile.TemporaryDirectory() as folder:
+                application = make(factor)
+                path = application.write(Path(folder))
+                processes = [run_solve(path, "--jobs", 1, "--seed", seed) for seed in range(runs)]
+            results = [process.result() for process in processes]
+            seconds = median(result["timings"]["total"] for result in results)
+            rows.append(
+                {
+                    "Problem": kind,
+                    "Rows of data": f"{len(application.data):,}",
+                    "Status": ", ".join(sorted({result["status"] for result in results})),
+                    "Total": duration(seconds),
+                    "Total / previous": figure(seconds / previous) if previous else "",
+                    "Peak memory": f"{max(process.peak_bytes for process in processes) / 1e6:,.0f} MB",
+                }
+            )
+            previous = seconds
+    print_table(rows)
 
 
 def flat_problem(terms: int) -> dict[str, Any]:

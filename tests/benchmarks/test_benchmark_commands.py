@@ -82,8 +82,8 @@ def test_startup_compares_with_the_imports():
 
 
 def test_two_cores_give_the_same_answer():
-    rows = table("cores", "--runs=1", "--starts=2", "--size=20")
-    assert [row["Same answer"] for row in rows.values()] == ["yes"]
+    rows = table("cores", "--runs=1", "--starts=2", "--size=20", "--poses=200")
+    assert [row["Same answer"] for row in rows.values()] == ["yes", "yes"]
 
 
 def test_the_controllers_agree():
@@ -105,3 +105,15 @@ def test_annealers_take_the_quadratics_without_rows(samples, tmp_path):
     for name in ("max-cut.yaml", "max-cut.csv", "routing-game.yaml"):
         shutil.copy(samples / name, tmp_path)
     assert list(table("annealers", tmp_path, "--runs=1")) == ["max-cut", "geometric mean"]
+
+
+def test_gtsam_and_we_find_the_same_maps():
+    rows = table("poses", "--size=60", "--runs=1")
+    for graph in ("planar_poses", "spatial_poses"):
+        assert rows[graph]["Status"] == "solved"
+        assert 1 <= float(rows[graph]["GTSAM's objective / ours"]) < 1.01
+
+
+def test_growth_solves_both_kinds_at_both_sizes():
+    rows = table("growth", "--size=60", "--runs=1", keys=2)
+    assert [row["Status"] for row in rows.values()] == ["solved"] * 4

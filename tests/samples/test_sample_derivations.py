@@ -158,6 +158,42 @@ def sensor_network(anchors, ranges):
     return 2 * fit.cost, {"place[silo,east]": east, "place[silo,north]": north}
 
 
+def robot_map(n, moves):
+    i, j, ahead, left, turn = np.array([list(move.values()) for move in moves]).T
+    i, j, step = i.astype(int) - 1, j.astype(int) - 1, ahead + 1j * left
+
+    def errors(unknowns):
+        x, y, angle = np.c_[np.zeros(3), unknowns.reshape(3, -1)]
+        place, heading = x + 1j * y, np.exp(1j * angle)
+        both = np.r_[place[j] - place[i] - heading[i] * step, heading[j] - heading[i] * np.exp(1j * turn)]
+        return np.r_[both.real, both.imag]
+
+    angle = np.cumsum(turn[: n - 1])
+    place = np.cumsum(np.exp(1j * np.r_[0, angle[:-1]]) * step[: n - 1])
+    fit = least_squares(errors, np.r_[place.real, place.imag, angle], "3-point", ftol=1e-15, xtol=1e-15)
+    return 2 * fit.cost, {f"x[{n}]": fit.x[n - 2]}
+
+
+def ratings(seen):
+    stars = np.zeros((32, 20))
+    is_seen = np.zeros(stars.shape)
+    for row in seen:
+        place = row["viewer"] - 1, row["film"] - 1
+        stars[place], is_seen[place] = row["stars"], 1
+
+    def best_for(other, stars, is_seen):
+        normal = np.einsum("ij,ja,jb->iab", is_seen, other, other)
+        return np.linalg.solve(normal, (stars @ other)[..., None])[..., 0]
+
+    def alternate(appeal):
+        for _ in range(300):
+            taste = best_for(appeal, stars, is_seen)
+            appeal = best_for(taste, stars.T, is_seen.T)
+        return np.sum(is_seen * (taste @ appeal.T - stars) ** 2)
+
+    return min(map(alternate, np.random.default_rng(0).random((10, 20, 2)))), {}
+
+
 def rational_fit(s, rate):
     fit = least_squares(
         lambda x: x[0] * s / (x[1] + s + s**2 / x[2]) - rate,
@@ -191,6 +227,8 @@ DERIVATIONS = {
     "pooling": pooling,
     "power-flow": power_flow,
     "sensor-network": sensor_network,
+    "robot-map": robot_map,
+    "ratings": ratings,
     "rational-fit": rational_fit,
     "minimax-fit": minimax_fit,
 }
@@ -229,7 +267,7 @@ def test_expect_block_matches_an_independent_derivation(path):
 def test_the_modelling_guide_quotes_the_samples():
     guide = (SAMPLES.parent / "docs" / "modelling.md").read_text(encoding="utf-8")
     excerpts = re.findall(r"sample_problems/([-\w]+\.yaml)\)\n\n```yaml\n(.*?)```", guide, re.DOTALL)
-    assert len(excerpts) == guide.count("```yaml") == 7
+    assert len(excerpts) == guide.count("```yaml") == 9
     for name, excerpt in excerpts:
         assert set(excerpt.splitlines()) <= set((SAMPLES / name).read_text().splitlines())
 

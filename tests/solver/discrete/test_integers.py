@@ -115,8 +115,9 @@ def test_bounds_with_no_whole_number_between(algorithm):
 
 
 def test_a_walk_that_was_cut_short_is_not_called_solved(monkeypatch):
-    # Without the work for a dive, the walk is still climbing when it ends.
-    monkeypatch.setattr(moves, "DIVE", replace(moves.DIVE, work_per_start=1e4, first_leaf_factor=1))
+    # With so little work the walk is still climbing when it ends, and no dive takes over.
+    monkeypatch.setattr(moves, "DIVE", replace(moves.DIVE, work_per_start=1e4))
+    monkeypatch.setattr(moves.IntegerMoves, "_is_worth_a_dive", lambda self: False)
     whole = {"type": "integer", "lower": 0, "upper": 10**6}
     result = solve(
         problem({"m": whole, "n": whole}, "max m*n", "m + n <= 100000"),
