@@ -15,6 +15,7 @@ from .flat.nodes import NO_NODES, NO_ROW, Nodes, unscaled_nodes
 from .flat.problem import FlatProblem
 from .flat.rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 from .rewriting import Rewriting, rewrite
+from .rewriting.forms import NO_FUNCTIONS, Functions
 
 # Expanding (x - c)^2 costs c^2 times the rounding unit in the objective.
 LARGEST_EXPANDED_SHIFT = 1e3
@@ -116,8 +117,8 @@ def flatten(users_problem: Problem, keeps_arguments: bool = True) -> Flattened:
     rows, kept = users_rows(problem), np.zeros(0, dtype=np.int64)
     if len(problem.definitions):
         definitions = canonical(problem.definitions)
-        arguments = rewriting.functions.argument if keeps_arguments else kept
-        kept = _kept_definitions(rows, definitions, problem, arguments)
+        functions = rewriting.functions if keeps_arguments else NO_FUNCTIONS
+        kept = _kept_definitions(rows, definitions, problem, functions)
         rows = remove_definitions(rows, definitions, kept, problem.size)
         problem.definitions.forget()
     flat = unmerged(problem, rows, len(kept)).with_rows(rows)
@@ -125,13 +126,16 @@ def flatten(users_problem: Problem, keeps_arguments: bool = True) -> Flattened:
     return Flattened(flat.rows, *flat.row_limits, *flat.bounds, flat.integer, nodes, rewriting, kept)
 
 
-def definitions_to_keep(problem: Problem, arguments: Ints) -> Ints:
-    return _kept_definitions(users_rows(problem), canonical(problem.definitions), problem, arguments)
+def definitions_to_keep(problem: Problem, functions: Functions) -> Ints:
+    return _kept_definitions(users_rows(problem), canonical(problem.definitions), problem, functions)
 
 
-def _kept_definitions(rows: Polynomials, definitions: Polynomials, problem: Problem, arguments: Ints) -> Ints:
-    is_kept = ~_worth_expanding(rows, definitions, problem)
-    is_kept[arguments[arguments >= problem.size] - problem.size] = True
+def _kept_definitions(
+    rows: Polynomials, definitions: Polynomials, problem: Problem, functions: Functions
+) -> Ints:
+    is_function = np.bincount(functions.symbol, minlength=problem.size + len(definitions)) > 0
+    is_kept = ~_worth_expanding(rows, definitions, problem, definitions.rows_with(is_function))
+    is_kept[functions.argument[functions.argument >= problem.size] - problem.size] = True
     return np.flatnonzero(is_kept)
 
 
@@ -190,7 +194,9 @@ def remove_definitions(rows: Polynomials, definitions: Polynomials, kept: Ints, 
     return replace(rows, symbol=(np.cumsum(table_row < 0) - 1)[rows.symbol])
 
 
-def _worth_expanding(rows: Polynomials, definitions: Polynomials, problem: Problem) -> Flags:
+def _worth_expanding(
+    rows: Polynomials, definitions: Polynomials, problem: Problem, of_functions: Flags
+) -> Flags:
     """Expansion must cost neither digits nor many terms: scaled sums, misfits, short factors, distances."""
     users, size = Polynomials.stack([rows, definitions]), problem.size
     count, length = len(definitions), lengths_of(definitions.row_start)
@@ -217,7 +223,7 @@ def _worth_expanding(rows: Polynomials, definitions: Polynomials, problem: Probl
     degrees = sum_by(definitions.term_row, definitions.term_degree, count)
     one_variable = (degrees == 1) & (nested == 0)
     is_near = shift <= LARGEST_EXPANDED_SHIFT * np.minimum(slope, 1)
-    misfit = squared_in_objective & one_variable & is_near
+    misfit = squared_in_objective & one_variable & is_near & ~of_functions
     is_pair = (degrees == 2) & (sum_by(definitions.term_row, ~constant, count) == 2) & (nested == 0)
     distance = is_pair & (count_uses(is_square & (user_row > 0)) == total)
     # They would outnumber the variables, as in a packing.

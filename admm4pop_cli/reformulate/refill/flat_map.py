@@ -36,7 +36,7 @@ class FlatMap:
         self._problem, self._has_integers = problem, bool(problem.integer.any())
         self.kept_definitions = definitions_to_keep(
             problem.with_coefficients(*(zeros_as_ones(table).coefficient for table in problem.tables)),
-            rewriting.functions.argument,
+            rewriting.functions,
         )
         count = sum(len(table.coefficient) for table in problem.tables)
         expanded = sort_factors(_expanded(problem, count, self.kept_definitions))

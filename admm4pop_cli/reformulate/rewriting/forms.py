@@ -14,7 +14,7 @@ from ...core.records import amended
 from ...model.problem import Problem
 from ..algebra.rows import add_rows, collect, multiply_rows, sort_factors, unit_rows
 from ..flat.nodes import NO_ROW
-from .monotonicity import ObjectiveVariables, incentives
+from .monotonicity import ObjectiveVariables, are_fitted_above_zero, incentives
 
 # A barrier ends about this far from a degenerate kink, as a share of the hidden variable's size, or of 1.
 KINK_WIDTH = 1e-4
@@ -88,6 +88,8 @@ class Forms:
         self._fences = operands.of(self._is_fenced)
         self._selected = operands.of(is_kink & ~self._is_epigraph)
         may_rest_at_zero = is_root & (self.degree == 2) & down & (self._bounds[0] == 0)
+        if may_rest_at_zero.any():
+            may_rest_at_zero &= ~are_fitted_above_zero(problem)[symbol]
         self._legs, self._leg_weight = _legs(problem, operands.of(may_rest_at_zero))
         is_function = ~is_kink & (np.bincount(self._legs.owner, minlength=len(kind)) == 0)
         self._roots = np.flatnonzero(is_function & is_root)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Bounds, Flags, Floats, Ints, sum_by
-from ...core.operations import Trend
+from ...core.operations import Operation, Trend
 from ...core.polynomials import Polynomials
 from ...model.problem import Problem
 
@@ -87,6 +87,24 @@ def incentives(
         if np.array_equal(reached, known):
             return Incentives(*known)
         known = reached
+
+
+def are_fitted_above_zero(problem: Problem) -> Flags:
+    """Flags the symbols that occur only in costs such as (symbol - 2)^2, and so gain by leaving zero."""
+    sums, objective = problem.definitions, problem.objective
+    assert problem.operations is not None
+    symbols, term = problem.size + len(sums), objective.factor_term
+    uses = np.bincount(
+        np.concatenate([objective.symbol, problem.constraints.symbol, sums.symbol]), None, symbols
+    )
+    is_cost = (objective.power == 2) & (objective.term_degree[term] == 2)
+    is_cost &= problem.sign * objective.coefficient[term] > 0
+    is_residual = (sum_by(objective.symbol, is_cost, symbols) == uses)[problem.size :]
+    is_residual &= problem.operations.kind == Operation.SUM
+    is_residual &= sum_by(sums.term_row, sums.term_degree, len(sums)) == 1
+    constant = sum_by(sums.term_row, sums.coefficient * (sums.term_degree == 0), len(sums))
+    aims_higher = (constant * is_residual)[sums.factor_row] * sums.coefficient[sums.factor_term] < 0
+    return sum_by(sums.symbol, aims_higher, symbols) == uses
 
 
 def _slope_signs(rows: Polynomials, ranges: Bounds) -> tuple[Flags, Flags]:
