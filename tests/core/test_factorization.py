@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 
 from admm4pop_cli import core
 
@@ -54,3 +55,31 @@ def test_a_newton_matrix_has_the_inertia_of_its_eigenvalues(variables, rows, den
 
 def test_a_zero_pivot_is_refused():
     assert factor(np.array([[0.0, 1], [1, 0]]), most_negative=2) is core.Breakdown.ZERO_PIVOT
+
+
+def mesh(side):
+    """The lower triangle of a shifted Laplacian on a cube, whose factor has large dense parts."""
+    line = sparse.diags_array([-np.ones(side - 1), -np.ones(side - 1)], offsets=[-1, 1])
+    matrix = sparse.kronsum(sparse.kronsum(line, line), line) + 6.1 * sparse.eye_array(side**3)
+    lower = sparse.tril(matrix).tocoo()
+    return matrix, lower.row.astype(np.int64), lower.col.astype(np.int64), lower.data
+
+
+def test_threads_change_no_digit_of_a_factor():
+    matrix, row, column, value = mesh(14)
+    analysis, right_side = core.LdlAnalysis.of(14**3, row, column), np.cos(np.arange(14**3))
+    one, *others = (analysis.factor(value, threads=threads).solve(right_side) for threads in (1, 2, 3))
+    np.testing.assert_allclose(matrix @ one, right_side, atol=1e-10)
+    assert all(np.array_equal(one, other) for other in others)
+    value[np.flatnonzero(row == column)[1000]] = -1
+    assert analysis.factor(value, threads=2) is core.Breakdown.WRONG_INERTIA
+
+
+def test_an_order_of_groups_foretells_its_flops_or_gives_up():
+    _, row, column, _ = mesh(8)
+    start = np.arange(8**3 + 1)
+    found = core.order_groups(start, row, column, np.inf)
+    flops = core.LdlAnalysis.of(8**3, row, column, order=found.order).flops
+    assert sorted(found.order) == list(range(8**3)) and flops / 2 < found.flops < 2 * flops
+    assert flops < core.LdlAnalysis.of(8**3, row, column, order=np.arange(8**3)).flops
+    assert core.order_groups(start, row, column, flops / 10) is None
