@@ -8,6 +8,7 @@ only the interior-point method can confirm.
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -41,6 +42,10 @@ def finish_by_linear_steps(
     walk = _Walk(local, candidate, observer)
     first, work = walk.now, 0.0
     if lacks_feasible_point:
+        # A network that carries nothing is all but feasible, and a limit may come before any better point.
+        walk.move_to(local.judge(np.clip(0.0, *local.flat.bounds), candidate.origin))
+        walk.restore(LINEAR_STEPS.most_steps_from_zero)
+        walk.move_to(first)
         walk.restore()
     if candidate.options is not None:
         first = local.finish(candidate, observer)
@@ -63,10 +68,10 @@ class _Walk:
         self.now = attempt
         self.best = min(attempt, self.best, key=lambda each: (max(each.violation, 1), each.objective))
 
-    def restore(self) -> None:
+    def restore(self, most_steps: int = LINEAR_STEPS.most_restoring_steps) -> None:
         options = LINEAR_STEPS
         region = _TrustRegion(self._local.flat.size, options.most_radius, options.most_price)
-        for _ in range(options.most_restoring_steps):
+        for _ in range(most_steps):
             violation = self.now.violation
             if violation <= options.final_violation or self._step(region, options.restoring_charge) is None:
                 return
@@ -76,7 +81,12 @@ class _Walk:
     def descend(self) -> None:
         options = LINEAR_STEPS
         region = _TrustRegion(self._local.flat.size, options.first_radius, options.first_price)
-        for _ in range(options.most_descending_steps):
+        began = time.perf_counter()
+        for steps in range(options.most_descending_steps):
+            # What the descent gains is lost unless there is time to restore its point.
+            step_seconds = (time.perf_counter() - began) / max(steps, 1)
+            if self._observer.seconds_left() < options.steps_in_reserve * step_seconds:
+                return
             earlier = self.now.point
             unmet = self._step(region, options.charge_per_radius * region.radius)
             if unmet is None:

@@ -139,7 +139,9 @@ class RunawayOptions:
 @dataclass(frozen=True)
 class LinearStepOptions:
     # Restoring steps pay more for a move than the objective can gain by it.
-    most_restoring_steps: int = 6
+    most_restoring_steps: int = 10
+    most_steps_from_zero: int = 2
+    steps_in_reserve: float = 3  # under a time limit, descending ends so many steps early
     restoring_charge: float = 1.0
     final_violation: float = 0.1  # of the tolerance, which leaves room for undoing presolve
 

@@ -76,6 +76,8 @@ class StrategyOptions:
     small_size: int = 2500  # annealing in all lanes takes a few milliseconds
     many_variables: int = 1000  # with so many and a cheap factor, problems have mostly had one minimum
     many_signs: int = 50  # factors with so many entries of one sign can have their zeros in many places
+    # Beyond this, eight lanes would hold back the first feasible point by seconds.
+    most_size_to_screen_first_start: int = 200_000
     most_size_in_lanes: int = 30_000  # beyond this, eight lanes fall out of the cache
     # From here on, a run of the interior-point method costs thousands of ADMM's steps.
     costly_flops_per_size: float = 400.0
@@ -186,6 +188,10 @@ class StoppingOptions:
     # While all starts agree, fewer are asked for in proportion as one takes more work than this.
     cheap_start_work: float = 3e6
     least_costly_patience: int = 2
+    # A minimum with this share of its variables on their bounds is in one of many corners, and gets more.
+    corner_share: float = 0.4
+    bound_margin: float = 1e-5
+    corner_patience: int = 12
 
     # With integers nearly every start ends somewhere new, so the number of choices sets the patience: it
     # grows with the square of their bits.

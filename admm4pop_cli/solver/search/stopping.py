@@ -51,8 +51,10 @@ class StoppingRule:
         if self._has_integers:
             return self._is_met_with_integers(pool.fresh_levels[pool.level_of(best)])
         if self._costly:
-            # A start that was cut off shows no other minimum.
+            # A start that was cut off may have been on its way to another minimum. The user's own start
+            # outweighs that doubt.
             levels = len({pool.level_of(minimum) for minimum in pool.minima})
+            levels += (pool.failures > 0 or len(pool.levels) > levels) and not self._sampler.is_given
             is_confirmed = (
                 best.is_minimum and pool.fresh_levels[pool.level_of(best)] >= levels * self._costly.agreeing
             )
@@ -89,7 +91,9 @@ class StoppingRule:
                 return math.inf
             costliness = max(self.work / self.starts / options.cheap_start_work, 1)
             patience = min(for_size, options.most_patience_when_unanimous) / costliness
-            return max(patience, options.least_costly_patience)
+            on_bounds = np.minimum(best.point - self._flat.lower, self._flat.upper - best.point)
+            is_in_corner = np.mean(on_bounds <= options.bound_margin) >= options.corner_share
+            return max(patience, options.corner_patience if is_in_corner else options.least_costly_patience)
         for_variety = options.patience_per_further_level * further_levels**options.level_exponent
         for_variety += options.patience_per_failure * min(pool.failures, options.most_counted_failures)
         if (objects := self._sampler.objects) is None:

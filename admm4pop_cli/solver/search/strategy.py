@@ -75,7 +75,10 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     flops = 0.0 if is_small else _flops_with_curved_rows(local, monitor)
     if flops >= STRATEGY.costly_flops_per_size * size:
         lead = STRATEGY.barrier_work_per_flop * flops
-        return Strategy(("admm", "raw"), LONG_ANNEALING, core.LANES, takes_linear_steps=True, lead=lead)
+        lone = LONG_ANNEALING if size > STRATEGY.most_size_to_screen_first_start else None
+        return Strategy(
+            ("admm", "raw"), LONG_ANNEALING, core.LANES, takes_linear_steps=True, lead=lead, lone_admm=lone
+        )
     if size <= STRATEGY.tiny_size:
         return Strategy(("admm", "raw"), TINY_ANNEALING, lanes)
     if is_small:
