@@ -9,6 +9,7 @@ from .native import native
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Indices = NDArray[np.intc]  # as the core keeps them, for the longest lists
 Flags = NDArray[np.bool_]
 Bounds = tuple[Floats, Floats]  # lower and upper
 
@@ -57,5 +58,5 @@ def reduce_segments(operation: np.ufunc, values: Floats | Ints, starts: Ints, em
     return reduced
 
 
-def sum_by(keys: Ints, values: Floats | Ints | Flags, size: int) -> Floats:
+def sum_by(keys: Ints | Indices, values: Floats | Ints | Flags, size: int) -> Floats:
     return np.bincount(keys, values, size).astype(np.float64, copy=False)

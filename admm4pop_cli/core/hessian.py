@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Flags, Floats, Ints, lengths_of
+from .arrays import Flags, Floats, Indices, Ints, lengths_of
 from .native import native
 from .oracle import Derivatives, Oracle
 
@@ -28,8 +28,8 @@ class HessianLayout:
     oracle: Oracle
     groups: Groups
     handle: object
-    row: Ints
-    column: Ints
+    row: Indices
+    column: Indices
     is_whole: bool  # otherwise there are too many blocks, and only those on the diagonal are laid out
 
     @staticmethod
@@ -38,7 +38,7 @@ class HessianLayout:
         found = native.grouped_hessian(
             model=oracle.handle, **groups._asdict(), is_left_out=is_left_out, most_slots=most_slots
         )
-        row, column = (np.frombuffer(found[name], np.intc).astype(np.int64) for name in ("row", "column"))
+        row, column = (np.frombuffer(found[name], np.intc) for name in ("row", "column"))
         return HessianLayout(oracle, groups, found["handle"], row, column, found["is_whole"])
 
     @cached_property

@@ -38,7 +38,8 @@ class Nodes(NamedTuple):
         return not len(self.row) or bool((self.row != NO_ROW).all())
 
     def where(self, kept: Flags | Ints) -> Nodes:
-        return Nodes._make(column[kept] for column in self)
+        is_all = kept.dtype == bool and kept.all()
+        return self if is_all else Nodes._make(column[kept] for column in self)
 
     def among_variables(self, kept: Flags) -> Nodes:
         if not len(self.symbol):

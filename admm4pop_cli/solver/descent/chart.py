@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import core
-from ...core.arrays import Floats, Ints, gather_segments, lengths_of, owners_of, starts_of, sum_by
+from ...core.arrays import Floats, Indices, Ints, gather_segments, lengths_of, owners_of, starts_of, sum_by
 from ...execution.monitor import Stopped
 from ...execution.once import Once
 from .options import MODEL, SYSTEM
@@ -35,9 +35,9 @@ class Pattern(NamedTuple):
 
     analysis: core.LdlAnalysis
     is_diagonal: bool  # it has only the blocks on the diagonal
-    kept: Ints
-    row: Ints
-    column: Ints
+    kept: Indices
+    row: Indices
+    column: Indices
     on_diagonal: Ints  # among the kept entries
 
     @property
@@ -102,8 +102,8 @@ class Chart:
         """Orders the coordinates by groups. The flops are infinite where a factorization cannot pay."""
         start, found = self.groups.group_start, None
         if all(layout.is_whole for layout in self.layouts):
-            row = np.concatenate([layout.row for layout in self.layouts])
-            column = np.concatenate([layout.column for layout in self.layouts])
+            row = np.concatenate([layout.row for layout in self.layouts], dtype=np.int64)
+            column = np.concatenate([layout.column for layout in self.layouts], dtype=np.int64)
             most = SYSTEM.most_products_per_factor * self.product_work / MODEL.factor_work_per_flop
             found = core.order_groups(start, row, column, most, poll)
         if poll(0, np.inf, np.inf):
@@ -133,4 +133,12 @@ class Chart:
         )
         if analysis is None:
             return None
-        return Pattern(analysis, is_diagonal, kept, row, column, np.flatnonzero(row == column))
+        on_diagonal = np.flatnonzero(row == column)
+        return Pattern(
+            analysis,
+            is_diagonal,
+            kept.astype(np.intc),
+            row.astype(np.intc),
+            column.astype(np.intc),
+            on_diagonal,
+        )

@@ -52,6 +52,7 @@ class Structure:
         self.main = Part.with_objective(graph, table, np.searchsorted(graph.rows, blocks.loose_rows), poll)
         self.of_blocks = Part.of_rows(graph, table, np.searchsorted(graph.rows, blocks.row), poll)
         del table  # as large as the problem
+        flat.rows.forget()
         self.parts = [self.main, self.of_blocks] if blocks.block_count else [self.main]
 
         variable, block_of = np.searchsorted(graph.variables, blocks.variable), np.full(self.size, -1)
