@@ -35,7 +35,7 @@ def owners_of(starts: Ints) -> Ints:
     return np.arange(len(starts) - 1).repeat(lengths_of(starts))
 
 
-def gather_segments(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+def gather_segments(starts: Ints, chosen: Ints | Indices) -> tuple[Ints, Ints]:
     """The starts of the chosen segments laid end to end, and the old position of each of their elements."""
     first = starts[chosen]
     return lay_end_to_end(first, starts[1:][chosen] - first)

@@ -90,9 +90,9 @@ class BlockOptions:
     # A relaxed block keeps its direction down to this size beside other variables, and to the next alone.
     least_size: float = 1e-6
     least_size_alone: float = 1e-280
-    most_stages: int = 20
-    most_distortion: float = 0.45
-    convexity_margin: float = 1e-12
+    most_stages: int = 20  # each places the blocks that the last one left too small
+    most_distortion: float = 0.45  # of a block's radius; one that projecting moves further may be mirrored
+    convexity_margin: float = 1e-12  # on the diagonal, so that a singular convex objective has a factor
     row_stiffness: float = 1.0  # of a linear equality in no block
     accuracy: float = 1e-6  # of an x-update, which takes one step where the whole matrix is factored
 

@@ -69,9 +69,8 @@ class Chart:
         ]
         self.leaves_out_nodes = any(part.left_out[len(part.rows) :].any() for part in parts)
         self._order, self.flops = self._order_like(like) if like else self._find_order(poll)
-        self.is_factored_whole: bool = self._is_worth_factoring(
-            has_blocks=len(parts) > 1 or like is not None
-        )  # from the first step
+        has_blocks = len(parts) > 1 or like is not None
+        self.is_factored_whole: bool = self._is_worth_factoring(has_blocks)  # from the first step
         self._patterns: tuple[Once[Pattern], Once[Pattern]] = Once(), Once()
         self.variable = owners_of(groups.basis_start)  # and coordinate, of each entry of a basis
         self.coordinate = (groups.first - groups.basis_start[:-1])[self.variable] + np.arange(

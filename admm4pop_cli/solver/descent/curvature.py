@@ -58,10 +58,8 @@ def _probe(descent: Marquardt) -> Examination:
     options, system = CURVATURE, descent.system
     system.is_free = descent.free_coordinates(options.least_holding_slope * descent.size)
     descent.refresh(options.least_negative, tries_exact=True)
-    drawn, shift = (
-        np.random.default_rng(0).standard_normal(descent.chart.size),
-        descent.shift(options.least_negative),
-    )
+    drawn = np.random.default_rng(0).standard_normal(descent.chart.size)
+    shift = descent.shift(options.least_negative)
     found = system.solve(drawn, shift, is_exact=True, least_residual=options.miss_chance)
     direction = found.direction if found.end == "negative curvature" else found.vector
     reach = np.abs(direction).max(initial=0)

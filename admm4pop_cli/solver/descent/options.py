@@ -12,7 +12,7 @@ class ModelOptions:
     widest_row: int = 200
     most_left_out: int = 30
     most_uses_of_wide_node: int = 4
-    most_slots_per_partial: float = 30.0
+    most_slots_per_partial: float = 30.0  # more would take the memory of a matrix that is too dense to factor
 
     # Units of work, fitted to timings.
     call_work: float = 20_000
@@ -30,7 +30,7 @@ class ModelOptions:
 class SurfaceOptions:
     tolerance: float = 1e-13  # about the rows' rounding, since the objective is compared to its last digits
     most_steps: int = 20  # a step from far off only halves the distance
-    most_retries: int = 6
+    most_retries: int = 6  # of blocks that Newton's method has failed on
     radial_nudge: float = 1e-4  # it leaves no more than its square where it points straight off a block
 
 
@@ -47,15 +47,16 @@ class SystemOptions:
     least_regularization: float = 1e-12
     most_regularization: float = 1e12
     regularization_increase: float = 100.0
+    # The diagonal blocks get at least so many steps before the whole factor replaces them.
     least_steps_for_diagonal: int = 60
-    most_steps: int = 500
+    most_steps: int = 500  # of conjugate gradients, which rounding has spoilt by then
 
 
 @dataclass(frozen=True)
 class MarquardtOptions:
     # The damping is a share of the matrix's mean diagonal entry. It falls by no more than this factor.
     fastest_decrease: float = 0.1
-    slight_damping: float = 1e-3
+    slight_damping: float = 1e-3  # it hardly shortens a step
     # A step is tried at these lengths, and must gain this share of its promise. After a failure, the damping
     # rises by this factor, and at least to where it has an effect.
     step_lengths: tuple[float, ...] = (1, 1 / 2, 1 / 4, 1 / 8)
@@ -76,25 +77,24 @@ class MarquardtOptions:
 
     # A step that promises less than this share of the merit is the last, unless damping is what held it back.
     settled_share: float = 1e-10
-    objective_ulps: float = 10
+    objective_ulps: float = 10  # the rounding of the merit, in units of its terms' last place
 
 
 @dataclass(frozen=True)
 class RunOptions:
-    cold_damping: float = 1.0
-    # A settled point must also have this small a gradient, relative to the merit; or be settled twice
-    # running.
+    cold_damping: float = 1.0  # far from a minimum, a full step would leap into any basin
+    # A settled point must also have this small a gradient, relative to the merit, or be settled twice.
     stationarity: float = 1e-6
     most_failures: int = 25  # in a row; the damping has then risen past any use
-    runaway_size: float = 1e10
+    runaway_size: float = 1e10  # in the scaled problem; the search chases such a point
 
     # A run gives up when this multiple of its last few steps' gains would not bring it to the cutoff.
     crawl_window: int = 3
     crawl_extrapolation: float = 300.0
 
-    # The penalty on loose rows begins at this multiple of the objective's mean curvature. Multipliers are
-    # updated once a step promises less than this share of what the violation costs. Unless that has cut the
-    # violation to the next share, the penalty rises; at its limit, the rows cannot be met from here.
+    # The penalty on loose rows begins here, since scaling has given rows and objective one size. Multipliers
+    # are updated once a step promises less than this share of what the violation costs. Unless that has cut
+    # the violation to the next share, the penalty rises; at its limit, the rows cannot be met from here.
     first_penalty: float = 1.0
     update_share: float = 0.1
     required_decrease: float = 0.5
@@ -107,8 +107,7 @@ class RunOptions:
 
 @dataclass(frozen=True)
 class CurvatureOptions:
-    # Shares of the mean diagonal entry. The Lagrangian counts as convex if this much on its diagonal makes it
-    # so.
+    # Curvatures are shares of the mean diagonal entry. With no less than minus this, a Lagrangian is convex.
     convexity_margin: float = 1e-11
     # A direction whose curvature is below minus this much escapes the search with about the next chance.
     least_negative: float = 1e-6
@@ -119,7 +118,7 @@ class CurvatureOptions:
     # The probes' longest moves, in the scaled problem, and the share of the merit that one must gain.
     probe_lengths: tuple[float, ...] = (0.5, 0.12, 0.03, 0.008, 0.002)
     least_gain: float = 1e-7
-    most_escapes: int = 12
+    most_escapes: int = 12  # from saddles, in one run
 
 
 class Stage(NamedTuple):
@@ -152,8 +151,7 @@ class ContinuationOptions:
     # data come in first, and no row runs off to fit its few entries alone.
     shrinking: tuple[Stage, ...] = tuple(Stage(ridge, 0, 4) for ridge in (1, 0.3, 0.1, 0.03, 0.01))
 
-    # A stage ends early on a step that promises less than this share of the merit, with less damping than
-    # this.
+    # A stage ends early on a free step that promises less than this share of the merit.
     settled_share: float = 1e-3
 
 

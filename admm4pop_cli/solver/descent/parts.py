@@ -69,9 +69,8 @@ class Part:
         """Gives each variable a key, which is the same for those that enter the same residuals."""
         keys = np.zeros(self.variables + len(self.nodes))
         residuals = self.objective.symbol[self.objective.symbol >= self.variables]
-        keys[residuals] = np.random.default_rng(0).integers(
-            1, 1 << 24, len(residuals)
-        )  # whole, so sums are exact
+        # They are whole, so that their sums are exact.
+        keys[residuals] = np.random.default_rng(0).integers(1, 1 << 24, len(residuals))
         return self.oracle.inherited(keys)[: self.variables]
 
 
@@ -84,10 +83,8 @@ def _analysed(
     stage: core.Stage,
     poll: core.Poll,
 ) -> Part:
-    operations, variables = (
-        Operations(graph.nodes.kind[nodes], graph.nodes.degree[nodes]),
-        len(graph.variables),
-    )
+    operations = Operations(graph.nodes.kind[nodes], graph.nodes.degree[nodes])
+    variables = len(graph.variables)
     if (oracle := core.Oracle.analyse(table, operations, variables, poll, stage)) is None:
         raise Stopped
     of_symbols, of_rows = oracle.totals(np.ones(variables))

@@ -166,10 +166,8 @@ class NewtonSystem:
                 room = float((reach - overlap) / direction_square)
             length = progress / curvature if curvature > 0 else math.inf
             if not length < room:
-                end, length = (
-                    "radius" if curvature > 0 else "negative curvature",
-                    room if room < math.inf else 0.0,
-                )
+                end = "radius" if curvature > 0 else "negative curvature"
+                length = room if room < math.inf else 0.0
             vector += length * direction
             residual -= length * change
             decrease += length * (progress - length * curvature / 2)

@@ -154,12 +154,14 @@ class LocalSolver:
             return None
         limits = Limits(options.tolerance or self.tolerance, candidate.crawl_cutoff, self.most_work(0))
         found = self.descent.solve(candidate, options, bounds, limits, observer)
-        # Steps along a block pay no heed to its bounds.
+        # Steps along a block pay no heed to its bounds. A point that they cut off is no minimum.
         point = np.clip(found.point if found else candidate.point, *bounds)
-        attempt = self.judge(point, candidate.origin)
-        attempt = replace(found or replace(attempt, end="stalled"), point=point, violation=attempt.violation)
-        is_worth_a_barrier = model.structure.chart.flops <= LIMITS.most_flops_after_descent
-        if (found and attempt.feasible) or not is_worth_a_barrier or observer.should_stop():
+        attempt = replace(self.judge(point, candidate.origin), end="stalled", work=found.work if found else 0)
+        if found and np.abs(point - found.point).max() <= self.tolerance:
+            attempt = replace(found, point=point, violation=attempt.violation)
+            if attempt.feasible:
+                return attempt
+        if model.structure.chart.flops > LIMITS.most_flops_after_descent or observer.should_stop():
             return attempt
         again = self._solve(candidate._replace(point=point), options, bounds, observer)
         return replace(again, work=attempt.work + again.work)

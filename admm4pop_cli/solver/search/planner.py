@@ -14,12 +14,8 @@ from .second_descent import SecondDescent
 
 _TREES = ("relaxation", "restriction")
 _WITH_LANES = ("admm", "raw")  # the others take one start at a time
-_WITH_NEARBY_STARTS = (
-    *_WITH_LANES,
-    "tabu",
-    "blocks",
-    "dimensions",
-)  # the others use the centre in ways of their own
+# The others use the centre in ways of their own.
+_WITH_NEARBY_STARTS = (*_WITH_LANES, "tabu", "blocks", "dimensions")
 
 
 class Planner:

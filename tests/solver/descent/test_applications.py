@@ -233,3 +233,11 @@ def test_new_numbers_are_solved_with_the_old_analysis():
         target = np.linspace(1, 3, 60) * radius**2
         result = solver.solve({"radius": radius, "target": target})
         assert_solved_at(result, 2 * np.sum((target - radius) ** 2))
+
+
+def test_a_point_that_is_pushed_back_into_its_bounds_is_no_minimum():
+    """Clipping x keeps the row, but w is then no longer at its best."""
+    variables = {"x": {"size": 50, "lower": -1, "upper": 1}, "y": {"size": 50}, "w": {"size": 50}}
+    model = problem(variables, "min sum(x^2 + w^2 - x*w - 6*x + y^2)", "x*y + 2*y == 0")
+    assert LocalSolver(prepare(model), 1e-6).descent
+    assert_solved_at(solve(model, Settings(starts=1)), 50 * -5.25)
