@@ -43,11 +43,10 @@ def find_blocks(flat: FlatProblem, nodes: Nodes) -> Blocks:
     of_symbol, of_row, count = label[: flat.size], label[flat.size :], len(label)
     variables = np.bincount(of_symbol[is_variable], minlength=count)
     rows = np.bincount(of_row, minlength=count)
-    # Steps along a block pay no heed to its bounds. Those around a curved one are mostly idle, as -1 and 1 on
-    # a cosine are, unless they fix a sign. Those on a linear one, such as a simplex, are what gives it a
-    # shape.
+    # Steps along a block pay no heed to its bounds. Even ones around a curved block are mostly idle, as -1
+    # and 1 on a cosine are. Those on a linear one, such as a simplex, are what gives it a shape.
     is_bounded = np.isfinite(flat.lower) | np.isfinite(flat.upper)
-    is_cut = is_variable & np.where(is_curved[of_symbol], (flat.lower >= 0) | (flat.upper <= 0), is_bounded)
+    is_cut = is_variable & np.where(is_curved[of_symbol], flat.lower != -flat.upper, is_bounded)
     is_surface = np.bincount(of_symbol[is_cut], minlength=count) == 0
     is_small = (variables <= core.MOST_BLOCK_VARIABLES) & (rows <= core.MOST_BLOCK_ROWS)
     chosen = np.flatnonzero(is_surface & is_small & (variables > 0) & (rows > 0))

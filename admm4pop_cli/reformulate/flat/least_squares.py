@@ -19,6 +19,11 @@ from .nodes import Nodes, unscaled_nodes
 from .problem import FlatProblem
 
 LEAST_VARIABLES = 100  # with fewer, even a dense Newton matrix is cheap
+# With fewer than this, the general search is affordable, and finds better minima unless the structure is
+# plain.
+MANY_VARIABLES = 1000
+LEAST_RESIDUALS_PER_VARIABLE = 1.5  # in a fit to data; fewer leave room for many minima
+LEAST_ROUND_SHARE = 0.6  # of the blocks' variables; a parabola has half of them squared, and a sphere all
 LEAST_SHARE_IN_BLOCKS = 0.3  # of the variables, where the objective is no sum of squares
 MOST_LOOSE_SHARE = 0.2  # of the variables: rows in no block cost rounds of an augmented Lagrangian
 # With so many variables, each in so many terms, a factor costs more than conjugate gradients do.
@@ -29,9 +34,20 @@ LEAST_DENSE_FACTORS_PER_VARIABLE = 30
 class LeastSquares(NamedTuple):
     nodes: Nodes  # those to compute
     blocks: Blocks
-    is_sum_of_squares: bool  # with positive weights, and perhaps a constant
+    residuals: int  # 0 unless the objective is a sum of squares with positive weights, and perhaps a constant
     is_linear: Flags  # of each symbol, in the variables
     is_quadratic: Flags  # of each row, at most
+
+    @property
+    def is_sum_of_squares(self) -> bool:
+        return self.residuals > 0
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a quadratic on blocks, or a fit to data. Each has a reliable way to a good basin."""
+        if self.blocks.block_count:
+            return bool(self.is_quadratic[0])
+        return self.residuals >= LEAST_RESIDUALS_PER_VARIABLE * self.variable_count
 
     @property
     def variable_count(self) -> int:
@@ -59,8 +75,18 @@ def find_least_squares(flat: FlatProblem) -> LeastSquares | None:
     form = structure_of(flat)
     variables = form.variable_count
     suits = form.is_sum_of_squares or len(form.blocks.variable) >= LEAST_SHARE_IN_BLOCKS * variables
-    is_found = (variables >= LEAST_VARIABLES and suits and form.has_few_rows) or _is_dense_and_open(flat)
+    is_large = variables >= MANY_VARIABLES or (
+        variables >= LEAST_VARIABLES and form.is_plain and _are_round(flat, form.blocks)
+    )
+    is_found = (is_large and suits and form.has_few_rows) or _is_dense_and_open(flat)
     return form if is_found else None
+
+
+def _are_round(flat: FlatProblem, blocks: Blocks) -> bool:
+    rows = flat.rows
+    is_square = (rows.power == 2) & (flat.row_lower == flat.row_upper)[rows.factor_row]
+    is_squared = sum_by(rows.symbol, is_square, flat.size)[blocks.variable] > 0
+    return bool(is_squared.sum() >= LEAST_ROUND_SHARE * len(is_squared))
 
 
 def _is_dense_and_open(flat: FlatProblem) -> bool:
@@ -82,8 +108,8 @@ def structure_of(flat: FlatProblem) -> LeastSquares:
     factors = lengths_of(rows.term_start[: terms + 1])
     is_square = (factors == 1) & (rows.term_degree[:terms] == 2) & (rows.coefficient[:terms] > 0)
     nodes = _with_named_residuals(flat, intact_nodes(flat))
-    is_sum_of_squares = bool(is_square.any() and (is_square | (factors == 0)).all())
-    return LeastSquares(nodes, find_blocks(flat, nodes), is_sum_of_squares, *_low_degrees(flat, nodes))
+    residuals = int(is_square.sum()) if (is_square | (factors == 0)).all() else 0
+    return LeastSquares(nodes, find_blocks(flat, nodes), residuals, *_low_degrees(flat, nodes))
 
 
 def _low_degrees(flat: FlatProblem, nodes: Nodes) -> tuple[Flags, Flags]:

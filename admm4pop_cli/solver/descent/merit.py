@@ -29,7 +29,7 @@ class Linearized(NamedTuple):
     hessians: list[core.Hessian]  # the second, if there are blocks, is that of their rows
     block_multipliers: Floats
     rounding: float  # of the merit
-    is_regular: bool  # every block has as many tangents as the chart gives it
+    is_regular: bool  # every block has as many tangents as the chart gives it, and is at no cusp
 
     @property
     def basis(self) -> Floats:
@@ -97,5 +97,6 @@ class Merit(NamedTuple):
             core.Hessian(chart.layouts[1], of_blocks, np.zeros(len(multipliers)), basis),
         ]
         is_regular = np.array_equal(model.surfaces.sizes - rank, model.structure.tangents)
+        is_regular &= bool(np.abs(multipliers).max() <= RUN.largest_multiplier * np.abs(gradient).max())
         rounding += MARQUARDT.objective_ulps * UNIT_ROUNDOFF * float(np.abs(multipliers).sum())
         return Linearized(chart.to_coordinates(basis, gradient), hessians, multipliers, rounding, is_regular)

@@ -85,6 +85,7 @@ class RunOptions:
     cold_damping: float = 1.0  # far from a minimum, a full step would leap into any basin
     # A settled point must also have this small a gradient, relative to the merit, or be settled twice.
     stationarity: float = 1e-6
+    largest_multiplier: float = 1e5  # of a block, in units of the gradient; a larger one marks a cusp
     most_failures: int = 25  # in a row; the damping has then risen past any use
     runaway_size: float = 1e10  # in the scaled problem; the search chases such a point
 

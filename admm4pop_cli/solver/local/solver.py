@@ -159,12 +159,15 @@ class LocalSolver:
         attempt = replace(self.judge(point, candidate.origin), end="stalled", work=found.work if found else 0)
         if found and np.abs(point - found.point).max() <= self.tolerance:
             attempt = replace(found, point=point, violation=attempt.violation)
-            if attempt.feasible:
+            if attempt.feasible and attempt.end != "stalled":
                 return attempt
         if model.structure.chart.flops > LIMITS.most_flops_after_descent or observer.should_stop():
             return attempt
         again = self._solve(candidate._replace(point=point), options, bounds, observer)
-        return replace(again, work=attempt.work + again.work)
+        is_as_good = again.feasible and self.cutoff(again.objective) <= attempt.objective
+        return replace(
+            again if is_as_good or not attempt.feasible else attempt, work=attempt.work + again.work
+        )
 
     def _solve(
         self, candidate: Candidate, options: LocalOptions, bounds: Bounds, observer: Observer

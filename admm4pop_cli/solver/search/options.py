@@ -74,7 +74,6 @@ class StrategyOptions:
     # Sizes count variables, rows and the factors of terms.
     tiny_size: int = 30
     small_size: int = 2500  # annealing in all lanes takes a few milliseconds
-    many_variables: int = 1000  # with so many and a cheap factor, problems have mostly had one minimum
     many_signs: int = 50  # factors with so many entries of one sign can have their zeros in many places
     # Beyond this, eight lanes would hold back the first feasible point by seconds.
     most_size_to_screen_first_start: int = 200_000

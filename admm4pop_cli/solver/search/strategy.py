@@ -11,6 +11,7 @@ from ...core.arrays import lengths_of
 from ...execution.monitor import Monitor
 from ...model.settings import Settings
 from ...reformulate.flat.convexity import is_convex_but_for_integers
+from ...reformulate.flat.least_squares import LEAST_DENSE_VARIABLES, MANY_VARIABLES
 from ...reformulate.flat.problem import FlatProblem
 from ...reformulate.lifting.dimensions import inner_products
 from ..admm.options import (
@@ -67,7 +68,7 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     wants_admm = settings.mode == "relaxed" or settings.rho is not None or settings.max_iter is not None
     is_small = size <= STRATEGY.small_size
     if local.descent:
-        return _for_descent(local.descent, wants_admm)
+        return _for_descent(local.descent, wants_admm, lanes, monitor)
     if not local.flat.nodes.are_polynomial:  # ADMM and linear steps would see a mere relaxation
         return Strategy(("raw",), BRIEF, lanes)
     if is_convex:
@@ -87,29 +88,40 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
         return Strategy(("admm", "raw"), BRIEF, lanes)
     is_opened_by_admm = settings.starts is not None and lanes > 1 and not local.prepared.has_start
     lone_admm = LONE_ANNEALING if is_opened_by_admm else None
-    if local.flat.size >= STRATEGY.many_variables:
+    if local.flat.size >= MANY_VARIABLES:
         return Strategy(
             ("raw", "admm"), ANNEALING, 1, lone_admm=lone_admm, patience=STOPPING.with_many_variables
         )
     return Strategy(("raw", "admm"), ANNEALING, lanes, lone_admm=lone_admm)
 
 
-def _for_descent(descent: DescentSolver, wants_admm: bool) -> Strategy:
+def _for_descent(descent: DescentSolver, wants_admm: bool, lanes: int, monitor: Monitor) -> Strategy:
+    """An opening forgets its start, so its ends agree. That is trusted only where it suits the problem."""
+    flat, form, opening = descent.flat, descent.form, _opening_of(descent)
+    admm = ("admm",) if flat.nodes.are_polynomial else ()
+    first = (*admm, opening) if wants_admm and opening != "blocks" else (opening,)
+    is_trusted = form.is_plain
+    if opening == "blocks" and (model := descent.model(monitor.observer)):
+        are_spheres = bool(np.isfinite(model.structure.radii).all())
+        is_trusted = are_spheres and (form.is_plain or form.is_sum_of_squares)
+    is_costly = form.variable_count >= LEAST_DENSE_VARIABLES
+    if not (is_trusted and is_costly):
+        proposers = tuple(dict.fromkeys((*first, *(admm if lanes > 1 else ()), "raw")))
+        return Strategy(proposers, ANNEALING, lanes, patience=STOPPING.for_descent if is_costly else None)
+    has_signs = np.count_nonzero((flat.lower == 0) | (flat.upper == 0)) >= STRATEGY.many_signs
+    patience = STOPPING.with_signed_factors if opening == "ridge" and has_signs else STOPPING.for_descent
+    return Strategy(first, BRIEF, 1, patience=patience)
+
+
+def _opening_of(descent: DescentSolver) -> str:
     flat, form = descent.flat, descent.form
-    strategy = partial(Strategy, admm=BRIEF, lanes=1, patience=STOPPING.for_descent)
     if form.blocks.block_count:
-        return strategy(("blocks",))
-    opening = ("admm",) if wants_admm and flat.nodes.are_polynomial else ()
+        return "blocks"
     products = inner_products(flat, form.is_linear) & np.isin(flat.rows.term_row, form.nodes.row)
-    if not products.any():
-        return strategy((*opening, "raw"))
-    if (lengths_of(flat.rows.term_start)[products] == 1).any():  # squares make distances, and those fold
-        return strategy((*opening, "dimensions"))
-    if not form.has_few_rows:  # a ridge would only fight them
-        return strategy((*opening, "raw"))
-    if np.count_nonzero((flat.lower == 0) | (flat.upper == 0)) >= STRATEGY.many_signs:
-        return strategy((*opening, "ridge"), patience=STOPPING.with_signed_factors)
-    return strategy((*opening, "ridge"))
+    if not (products.any() and form.has_few_rows):  # a ridge would only fight the rows
+        return "raw"
+    has_distances = (lengths_of(flat.rows.term_start)[products] == 1).any()  # which are squares, and fold
+    return "dimensions" if has_distances else "ridge"
 
 
 def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:

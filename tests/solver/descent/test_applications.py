@@ -108,7 +108,7 @@ ROWS = {
     "no pose is fixed": {"circle": "c^2 + s^2 == 1"},
     "the middle is fixed": {"circle": "c^2 + s^2 == 1", "east": "sum(x) == 0", "north": "sum(y) == 0"},
     "far from the origin": {"circle": "1 - c*c == s*s", "first": "[x[1], y[1]] == [4e5, 5e6]"},
-    "by a root": {"circle": "sqrt(c^2 + s^2) == 1", "first": "[x[1], y[1], c[1], s[1]] == [0, 0, 1, 0]"},
+    "squared": {"circle": "(c^2 + s^2)^2 == 1", "first": "[x[1], y[1], c[1], s[1]] == [0, 0, 1, 0]"},
 }
 
 
@@ -124,12 +124,11 @@ def test_the_settings_of_admm_lead_to_the_same_map(loaded, settings):
     assert_solved_at(solve(loaded(application), Settings(**settings)), best_planar_map(application))
 
 
-def test_a_bound_that_cuts_a_circle_is_kept(tmp_path):
+def test_a_bound_that_cuts_a_circle_is_kept(loaded):
     application = planar_poses(80)
-    application.document["variables"]["c"]["lower"] = -0.9
-    model = load(application.write(tmp_path))
-    result = solve(model, Settings(starts=1))
-    assert result.status == "solved" and min(result.solution["c"]) == pytest.approx(-0.9)
+    application.document["variables"]["s"] |= {"lower": -0.9, "upper": 0.9}
+    result = solve(loaded(application), Settings(starts=1))
+    assert result.status == "solved" and np.abs(result.solution["s"]).max() == pytest.approx(0.9)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -237,7 +236,17 @@ def test_new_numbers_are_solved_with_the_old_analysis():
 
 def test_a_point_that_is_pushed_back_into_its_bounds_is_no_minimum():
     """Clipping x keeps the row, but w is then no longer at its best."""
-    variables = {"x": {"size": 50, "lower": -1, "upper": 1}, "y": {"size": 50}, "w": {"size": 50}}
+    variables = {"x": {"size": 400, "lower": -1, "upper": 1}, "y": {"size": 400}, "w": {"size": 400}}
     model = problem(variables, "min sum(x^2 + w^2 - x*w - 6*x + y^2)", "x*y + 2*y == 0")
     assert LocalSolver(prepare(model), 1e-6).descent
-    assert_solved_at(solve(model, Settings(starts=1)), 50 * -5.25)
+    assert_solved_at(solve(model, Settings(starts=1)), 400 * -5.25)
+
+
+def test_the_cusp_of_a_block_is_no_minimum():
+    """Any x >= 0 will do, so the residuals can all vanish."""
+    steps, variables = np.random.default_rng(0).standard_normal(500), {"x": {"size": 500}, "y": {"size": 500}}
+    objective = "min sum((x[k] - x[k+1] - b[k])^2 for k in 1..499)"
+    model = problem(variables, objective, "y^2 == x^3", parameters={"b": steps.tolist()})
+    assert LocalSolver(prepare(model), 1e-6).descent
+    result = solve(model, Settings(starts=1))
+    assert result.status != "solved" or result.objective < 1e-9

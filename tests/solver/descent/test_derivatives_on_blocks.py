@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
-from solving import UNWATCHED, local_solver
+from solving import UNWATCHED, local_solver, problem
 
+from admm4pop_cli.reformulate.flat.least_squares import structure_of
+from admm4pop_cli.reformulate.prepare import prepare
 from admm4pop_cli.solver.descent.marquardt import Marquardt
 from admm4pop_cli.solver.descent.merit import Merit
+from admm4pop_cli.solver.local.by_descent import DescentSolver
 
 VARIABLES = {"v": {"size": [30, 3]}, "w": {"size": 30}}
 OBJECTIVE = (
@@ -20,7 +23,8 @@ BLOCKS = {
 
 
 def descent_at_random(rows, seed):
-    model = local_solver(VARIABLES, OBJECTIVE, *rows).descent.model(UNWATCHED)
+    prepared = prepare(problem(VARIABLES, OBJECTIVE, *rows))
+    model = DescentSolver(prepared, structure_of(prepared.flat)).model(UNWATCHED)
     random, free = np.random.default_rng(seed), np.full(model.structure.size, np.inf)
     start = model.surfaces.project_from_anywhere(random.uniform(-1, 1, len(free))).point
     descent = Marquardt(Merit.first(model), start, (-free, free), 0.0, UNWATCHED)
