@@ -228,3 +228,11 @@ def test_spins_agree_with_brute_force(seed):
     result = solve_document(problem)
     assert (result.status, result.objective) == ("solved", best)
     assert set(result.solution["s"]) == {-1, 1}
+
+
+@pytest.mark.parametrize("count", [150, 600])
+def test_many_fitted_distances_leave_a_start_at_zero(count):
+    variables = {name: {"size": count, "start": 0} for name in "xy"}
+    objective = f"sum((norm(x[k], y[k]) - 1)^2 for k in 1..{count})"
+    result = solve_document({"variables": variables, "minimize": objective}, starts=1)
+    assert result.status == "solved" and result.objective < 1e-9

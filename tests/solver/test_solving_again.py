@@ -2,6 +2,7 @@
 
 import gc
 import json
+import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -234,6 +235,7 @@ def test_memory_stays_flat(samples, heap, is_warm):
         for steps in (20, 500):
             for position in np.linspace(0, 1, steps):
                 result = solver.solve({"position_now": position}, result if is_warm else None)
+            sys._clear_type_cache()  # it keeps up to 4,096 of the names that the core looks up
             gc.collect()
             sizes.append(tracemalloc.get_traced_memory()[0] if heap == "Python" else allocated_bytes())
     finally:

@@ -19,6 +19,9 @@ from .monotonicity import ObjectiveVariables, are_fitted_above_zero, incentives
 # A barrier ends about this far from a degenerate kink, as a share of the hidden variable's size, or of 1.
 KINK_WIDTH = 1e-4
 MOST_TIES_TRIED = 4
+# A norm that is fitted to a distance needs a direction only to leave a start at zero. Many would bury the
+# fit.
+MOST_IDLE_DIRECTIONS = 100
 POLYNOMIAL_FUNCTIONS = (Operation.ROOT,)  # the smooth operators that a polynomial row can stand for
 # An operation's range becomes the bounds of its hidden variable. Widened by this share, they do not bind.
 SLACK_SHARE = 0.01
@@ -88,7 +91,7 @@ class Forms:
         self._fences = operands.of(self._is_fenced)
         self._selected = operands.of(is_kink & ~self._is_epigraph)
         may_rest_at_zero = is_root & (self.degree == 2) & down & (self._bounds[0] == 0)
-        if may_rest_at_zero.any():
+        if np.count_nonzero(may_rest_at_zero) > MOST_IDLE_DIRECTIONS:
             may_rest_at_zero &= ~are_fitted_above_zero(problem)[symbol]
         self._legs, self._leg_weight = _legs(problem, operands.of(may_rest_at_zero))
         is_function = ~is_kink & (np.bincount(self._legs.owner, minlength=len(kind)) == 0)

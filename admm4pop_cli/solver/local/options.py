@@ -87,6 +87,7 @@ class LocalLimits:
     written_agreement: float = 5e-5
     # A point that is not known to be a minimum is charged this many times what its violation buys at a cusp.
     cusp_charge: float = 2.0
+    nudge: float = 1e-2  # in the scaled problem, off a start at which a root has no slope
     zero_base: float = 1e-4  # a root with a smaller base may be what a run is stuck at
     most_restarts: int = 3  # from a point whose hidden variables have been given their true values
     most_kinks_passed: int = 20  # on the way down from one supposed minimum

@@ -67,6 +67,11 @@ class LocalSolver:
             attempt = descended
         else:
             attempt = self._solve(candidate, candidate.options, bounds, observer)
+            if self._is_at_edge_of_domain(attempt) and self._may_be_on_cone(attempt):
+                # A root has no slope at zero, and its row would pass the top of a cone for a minimum.
+                nudge = LIMITS.nudge * np.random.default_rng(0).standard_normal(self.flat.size)
+                nudged = candidate._replace(point=np.clip(candidate.point + nudge, *bounds), multipliers=None)
+                attempt = self._solve(nudged, candidate.options, bounds, observer)
             if self._is_at_edge_of_domain(attempt):
                 options = replace(candidate.options, has_node_rows=True)
                 if np.isfinite(attempt.point).all():
@@ -109,6 +114,10 @@ class LocalSolver:
         bases = attempt.point[nodes.argument[(nodes.kind == Operation.ROOT) & (nodes.degree > 0)]]
         is_stuck = attempt.end != "diverged" and bool((bases < LIMITS.zero_base).any())
         return nodes.are_polynomial and (is_stuck or (not has_value and len(attempt.trace) == 1))
+
+    def _may_be_on_cone(self, attempt: Attempt) -> bool:
+        """Whether it could not move from a start at which everything has a value."""
+        return len(attempt.trace) == 1 and math.isfinite(attempt.objective + attempt.violation)
 
     def most_work(self, flops: float) -> float:
         """Limits the work of one run, whose factorizations each take `flops`."""
