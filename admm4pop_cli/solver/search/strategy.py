@@ -105,7 +105,7 @@ def _for_descent(descent: DescentSolver, wants_admm: bool, lanes: int, monitor: 
         are_spheres = bool(np.isfinite(model.structure.radii).all())
         is_trusted = are_spheres and (form.is_plain or form.is_sum_of_squares)
     is_costly = form.variable_count >= LEAST_DENSE_VARIABLES
-    if not (is_trusted and is_costly):
+    if not (is_trusted and (is_costly or opening == "dimensions")):  # no other start gets out of a fold
         proposers = tuple(dict.fromkeys((*first, *(admm if lanes > 1 else ()), "raw")))
         return Strategy(proposers, ANNEALING, lanes, patience=STOPPING.for_descent if is_costly else None)
     has_signs = np.count_nonzero((flat.lower == 0) | (flat.upper == 0)) >= STRATEGY.many_signs
