@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import core
 from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .duality import ROUNDING
@@ -17,5 +16,5 @@ def with_cutoff(flat: FlatProblem, cutoff: float) -> FlatProblem:
 
 def propagate(flat: FlatProblem, box: Box) -> Box | None:
     """Returns a box that still holds every feasible point of `box`, or None if there is no such point."""
-    found = core.propagate(flat.rows, flat.row_limits, box, flat.integer, data_error=ROUNDING)
+    found = flat.propagate(box, data_error=ROUNDING)
     return Box(found.lower, found.upper) if found.conflict is None else None

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints
+from .curves import Curves
 from .native import Poll, columns_of, native
 from .polynomials import Polynomials
 
@@ -77,6 +78,7 @@ class AdmmSystem:
         self,
         cost: Floats,
         rows: AdmmRows,
+        curves: Curves,
         starts: Floats,
         first_duals: Floats,
         first_rho: Floats,
@@ -111,5 +113,6 @@ class AdmmSystem:
             iterations=iterations,
             poll=poll,
             seconds=seconds,
+            **curves.arguments,
         )
         return AdmmRun(points, duals, history, iterations, work)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from .arrays import Bounds, Flags, Floats, Ints
+from .curves import NO_CURVES, Curves
 from .native import native
 from .operations import Operations
 from .polynomials import Polynomials
@@ -22,8 +23,8 @@ def define(definitions: Polynomials, point: Floats, operations: Operations | Non
     return values
 
 
-def _operators(operations: Operations | None) -> dict[str, Ints | None]:
-    return {"kind": operations.kind, "degree": operations.degree} if operations else {"kind": None}
+def _operators(operations: Operations | None) -> dict[str, Any]:
+    return {"kind": operations.kind, "parameter": operations.parameter} if operations else {"kind": None}
 
 
 def tangent_rows(definitions: Polynomials, values: Floats, operations: Operations) -> Polynomials:
@@ -158,7 +159,7 @@ def term_ranges(rows: Polynomials, bounds: Bounds) -> Bounds:
 class Propagated(NamedTuple):
     lower: Floats
     upper: Floats
-    conflict: int | None  # a row that cannot hold
+    conflict: int | None  # a row that cannot hold; the curves count as one after the others
     reason: Ints  # 2 x variables: the row that last moved the lower and the upper bound
     time: Ints  # likewise: when, counting from 1; 0 where no row did
 
@@ -171,6 +172,7 @@ def propagate(
     tolerance: float = 0.0,
     visits: int = PROPAGATION_VISITS,
     data_error: float | None = None,
+    curves: Curves = NO_CURVES,
 ) -> Propagated:
     """Bounds that hold wherever the canonical `rows` do, within a relative `tolerance`.
 
@@ -191,6 +193,7 @@ def propagate(
         most_visits=visits,
         reason=reason,
         time=time,
+        **curves.arguments,
     )
     return Propagated(lower, upper, conflict, reason, time)
 

@@ -13,20 +13,29 @@ OPERATORS = columns_of(native.OPERATORS)
 
 _IS_SMOOTH = np.array([bool(native.SMOOTH_OPERATORS >> kind & 1) for kind in OPERATORS.values()])
 
+_FACTS = np.empty((len(OPERATORS), 4))
+native.operator_facts(facts=_FACTS)
+DOMAIN_LOW, DOMAIN_HIGH, SATURATION, PERIOD = _FACTS.T
+"""By kind, as c/operators/operator.h explains them. The last two are 0 where an operator has none."""
+
+LARGEST_VALUE: float = native.LARGEST_VALUE
+"""Beyond this, a value stands for infinity, as the logarithm of zero does."""
+
 
 class Operation:
     """The kinds that have a spelling or a polynomial form of their own. All others are plain functions."""
 
     SUM, ROOT, ABS, MAX, MIN = (OPERATORS[name] for name in ("sum", "root", "abs", "max", "min"))
+    POWER, HUBER, NEGATIVE = (OPERATORS[name] for name in ("power", "huber", "negative"))
 
 
 FUNCTIONS = {name: kind for name, kind in OPERATORS.items() if name.upper() not in vars(Operation)}
 """The plain functions of one argument, which the readers and writers know by these names."""
 
 
-def apply_operator(kind: int, degree: int, arguments: Floats) -> Floats:
+def apply_operator(kind: int, parameter: float, arguments: Floats) -> Floats:
     values = np.array(arguments, order="C")
-    native.apply_operator(kind=kind, degree=degree, values=values)
+    native.apply_operator(kind=kind, parameter=parameter, values=values)
     return values
 
 
@@ -41,11 +50,11 @@ class Trend:
 class Operations:
     """An entry for each definition. Only a sum, a maximum and a minimum have more than one term.
 
-    A root is the power 1/degree, so a reciprocal has the degree -1.
+    A root's parameter is its degree, which is -1 for a reciprocal. A power's is its exponent.
     """
 
     kind: Ints
-    degree: Ints
+    parameter: Floats
 
     @property
     def is_smooth(self) -> Flags:
@@ -59,4 +68,4 @@ class Operations:
     @cached_property
     def divisors(self) -> Ints:
         """The definitions that divide by their term."""
-        return np.flatnonzero((self.kind == Operation.ROOT) & (self.degree < 0))
+        return np.flatnonzero((self.kind == Operation.ROOT) & (self.parameter < 0))

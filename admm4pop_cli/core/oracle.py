@@ -56,9 +56,9 @@ class Oracle(NamedTuple):
         stage: Stage = Stage.FOR_NEWTON_MATRIX,
     ) -> Oracle | None:
         """`rows` are the objective, the constraints, and then one for each operation. None after a stop."""
-        kind, degree = operations.kind, operations.degree
+        kind, parameter = operations.kind, operations.parameter
         found = native.oracle(
-            rows=rows, kind=kind, degree=degree, variables=variables, stage=stage, poll=poll
+            rows=rows, kind=kind, parameter=parameter, variables=variables, stage=stage, poll=poll
         )
         return found and Oracle(rows.coefficient, np.ones(len(kind)), len(rows) - len(kind), **found)
 

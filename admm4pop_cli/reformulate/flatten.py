@@ -15,7 +15,7 @@ from .flat.nodes import NO_NODES, NO_ROW, Nodes, unscaled_nodes
 from .flat.problem import FlatProblem
 from .flat.rounding import UNIT_ROUNDOFF, RoundingError, after_merging, no_error
 from .rewriting import Rewriting, rewrite
-from .rewriting.forms import NO_FUNCTIONS, Functions
+from .rewriting.forms import Functions
 
 # Expanding (x - c)^2 costs c^2 times the rounding unit in the objective.
 LARGEST_EXPANDED_SHIFT = 1e3
@@ -68,10 +68,7 @@ class Flattened(FlatProblem):
             point, own = self.extend(start), multipliers[-definitions:]
             own[:] = 0
             for _ in range(MOST_NESTING_PASSES):
-                gradient, weights = np.zeros(self.size), -multipliers
-                weights[0] = 1
-                core.add_gradients(self.rows, point, weights, gradient)
-                own -= gradient[-definitions:]
+                own -= self.lagrangian_gradient(point, multipliers)[-definitions:]
         return multipliers
 
     def restore(self, point: Floats) -> Floats:
@@ -111,13 +108,15 @@ def whole_bounds(problem: Problem) -> tuple[Floats, Floats]:
 
 
 def flatten(users_problem: Problem, keeps_arguments: bool = True) -> Flattened:
-    """Flattens the problem. If it `keeps_arguments`, each function's has a symbol, as the oracle needs."""
+    """Flattens the problem. Each function's argument has a symbol, as the oracle needs. So has each root's,
+    if it `keeps_arguments`.
+    """
     rewriting = rewrite(users_problem)
     problem = rewriting.polynomial
     rows, kept = users_rows(problem), np.zeros(0, dtype=np.int64)
     if len(problem.definitions):
         definitions = canonical(problem.definitions)
-        functions = rewriting.functions if keeps_arguments else NO_FUNCTIONS
+        functions = rewriting.functions if keeps_arguments else rewriting.functions.without_rows()
         kept = _kept_definitions(rows, definitions, problem, functions)
         rows = remove_definitions(rows, definitions, kept, problem.size)
         problem.definitions.forget()
@@ -156,7 +155,7 @@ def nodes_of(rewriting: Rewriting, kept: Ints) -> Nodes:
             ]
         ),
         kind=np.concatenate([np.full(count, Operation.SUM), functions.kind]),
-        degree=np.concatenate([np.zeros_like(kept), functions.degree]),
+        parameter=np.concatenate([np.zeros(count), functions.parameter]),
         argument=np.concatenate([sums, flat_symbol[functions.argument]]),
     )
     # A function that shares its definition with its operand comes after it.

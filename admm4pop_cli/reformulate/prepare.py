@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import core
 from ..core.arrays import Bounds, Floats
 from ..core.polynomials import Polynomials
 from ..core.records import amended
@@ -183,7 +182,7 @@ def prepare(problem: Problem, tolerance: float = 1e-6, check: Check = go_on) -> 
 
 def implied_bounds(flat: FlatProblem) -> Bounds | None:
     """Tightens the bounds by the rows, or returns None if these conflict."""
-    implied = core.propagate(flat.rows, flat.row_limits, flat.bounds, flat.integer)
+    implied = flat.propagate()
     return (implied.lower, implied.upper) if implied.conflict is None else None
 
 

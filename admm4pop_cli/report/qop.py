@@ -9,6 +9,7 @@ from rich.console import Console
 from scipy import sparse
 
 from ..core.arrays import Floats, Ints
+from ..core.operations import OPERATORS, Operation
 from ..model.brevity import counted
 from ..reformulate.lifting.qop import NO_CONSTRAINT, QOP
 from .problem import definition_text, expression_text
@@ -20,6 +21,7 @@ _ROWS_SHOWN = 12
 _TERMS_SHOWN = 12
 _EXAMPLES_SHOWN = 4  # of each kind of variable, when not all fit
 _DIGITS, _ALL_DIGITS = 6, 17
+_OPERATOR_NAMES = list(OPERATORS)
 
 Meaning = tuple[str, str]  # the kind of variable, and what it stands for
 
@@ -40,8 +42,24 @@ def qop_to_dict(qop: QOP) -> dict[str, Any]:
         "C": _matrix_to_dict(qop.C),
         "c": qop.c.tolist(),
         "triples": (qop.triples + 1).tolist(),
+        "curves": [
+            {"function": _OPERATOR_NAMES[kind], "parameter": parameter, "argument": i + 1, "value": k + 1}
+            for kind, parameter, i, k in _curves(qop)
+        ],
         "integers": (qop.integers + 1).tolist(),
     }
+
+
+def _curves(qop: QOP) -> Iterator[tuple[int, float, int, int]]:
+    curves = qop.curves
+    columns = curves.kind, curves.parameter, curves.argument, curves.symbol
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def _function_text(kind: int, parameter: float, argument: str) -> str:
+    if kind == Operation.POWER:
+        return f"{argument}^{number(parameter, _DIGITS)}"
+    return f"{_OPERATOR_NAMES[kind]}({argument}{', 1' * (kind == Operation.HUBER)})"
 
 
 def _matrix_to_dict(matrix: sparse.csr_array) -> dict[str, Any]:
@@ -110,11 +128,13 @@ def _sum_text(terms: Iterable[tuple[float, str]], in_full: bool = False) -> str:
 
 def print_qop(qop: QOP, console: Console) -> None:
     console.print(plain(qop.flat.problem.name, "bold", longest=60))
+    curve_count = len(qop.curves.symbol)
     sizes = (
         counted(qop.size, "variable") + (f" ({len(qop.integers):,} integer)" if len(qop.integers) else ""),
         counted(len(qop.b), "inequality", "inequalities"),
         counted(len(qop.c), "equality", "equalities"),
         counted(len(qop.triples), "triple"),
+        *[counted(curve_count, "curve")] * bool(curve_count),
     )
     console.print(", ".join(sizes))
     negated = "; the file maximizes its negative" if qop.sign < 0 else ""
@@ -123,6 +143,8 @@ def print_qop(qop: QOP, console: Console) -> None:
     _print_section(console, "Cx == c", len(qop.c), _row_cells(qop, qop.C, "==", qop.c, qop.C_constraint))
     triples = ((f"{_product(i, j)} == {_name(k)}", "") for i, j, k in qop.triples)
     _print_section(console, "triples", len(qop.triples), triples)
+    curves = ((f"{_function_text(kind, p, _name(i))} == {_name(k)}", "") for kind, p, i, k in _curves(qop))
+    _print_section(console, "curves", curve_count, curves)
     _print_variables(qop, console)
 
 

@@ -72,7 +72,7 @@ def random_graph(random, variables, nodes):
         return [(random.uniform(0.1, 0.5), monomial()) for _ in range(random.integers(1, 4))]
 
     rows = [row(variables + nodes), row(variables + nodes), *(row(variables + node) for node in range(nodes))]
-    degree = random.choice([0, 0, -1, 2, 3, -2], nodes)
+    degree = random.choice([0.0, 0, -1, 2, 3, -2], nodes)
     return Polynomials.from_rows(rows), Operations(np.where(degree, Operation.ROOT, Operation.SUM), degree)
 
 
@@ -84,7 +84,7 @@ def test_the_chain_rule_through_sums_ratios_and_roots(seed):
 
     def values_at(x):
         symbols = np.concatenate([x, np.ones(5)])
-        for node, degree in enumerate(operations.degree):
+        for node, degree in enumerate(operations.parameter):
             symbols[SIZE + node] = row_values(rows, symbols)[2 + node] ** (1 / (degree or 1))
         return row_values(rows, symbols)[:2]
 

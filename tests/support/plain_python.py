@@ -26,4 +26,4 @@ def row_values(rows, point):
     return np.array([value(rows.row(r)) for r in range(len(rows))])
 
 
-NO_OPERATIONS = Operations(*np.zeros((2, 0), dtype=np.int64))
+NO_OPERATIONS = Operations(np.zeros(0, dtype=np.int64), np.zeros(0))

@@ -85,9 +85,9 @@ class DefinitionBuilder(RowBuilder):
     def operations(self) -> Operations | None:
         if not self._operations:
             return None
-        operations = Operations(np.full(self.count, Operation.SUM), np.zeros(self.count, dtype=np.int64))
+        operations = Operations(np.full(self.count, Operation.SUM), np.zeros(self.count))
         for span, kind, degree in self._operations:
-            operations.kind[span], operations.degree[span] = kind, degree
+            operations.kind[span], operations.parameter[span] = kind, degree
         return operations
 
     def build(self, first_kept_symbol: int | None = None) -> Polynomials:

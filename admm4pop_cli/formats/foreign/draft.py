@@ -74,7 +74,8 @@ class Draft:
         pairs = [(definition.kind, definition.degree) for definition in self.algebra.definitions]
         if all(kind == Operation.SUM for kind, _ in pairs):
             return None
-        return Operations(*np.array(pairs, dtype=np.int64).T.copy())
+        kind, parameter = np.array(pairs, dtype=np.float64).T.copy()
+        return Operations(kind.astype(np.int64), parameter)
 
     def _pack(self, rows: Iterable[Iterable[Term]]) -> Polynomials:
         packed = Polynomials.from_rows(rows)

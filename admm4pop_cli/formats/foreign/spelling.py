@@ -29,7 +29,7 @@ def operation_of(problem: Problem, definition: int) -> tuple[int, int]:
     """Returns a definition's kind and degree."""
     if problem.operations is None:
         return Operation.SUM, 0
-    return int(problem.operations.kind[definition]), int(problem.operations.degree[definition])
+    return int(problem.operations.kind[definition]), int(problem.operations.parameter[definition])
 
 
 def inner_terms(problem: Problem, definition: int) -> list[Term]:

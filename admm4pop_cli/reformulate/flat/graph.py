@@ -74,7 +74,7 @@ class Graph:
 
     @property
     def operations(self) -> Operations:
-        return Operations(self.nodes.kind, self.nodes.degree)
+        return Operations(self.nodes.kind, self.nodes.parameter)
 
     def table(self, rows: Polynomials) -> Polynomials:
         """Lays out the flat problem's rows, and then each node's. The coefficients come from `numbers`."""

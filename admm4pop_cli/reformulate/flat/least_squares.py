@@ -142,5 +142,5 @@ def _with_named_residuals(flat: FlatProblem, nodes: Nodes) -> Nodes:
     ]
     row, one_each = np.unique(rows.factor_row[factor], return_index=True)
     symbol = rows.symbol[factor[one_each]]
-    named = unscaled_nodes(symbol, row, np.full(len(row), Operation.SUM), np.zeros_like(row), symbol)
+    named = unscaled_nodes(symbol, row, np.full(len(row), Operation.SUM), np.zeros(len(row)), symbol)
     return Nodes._make(map(np.concatenate, zip(nodes, named, strict=True)))

@@ -4,12 +4,15 @@ Where active rows are dependent, multipliers are not unique. The interior-point 
 ones, and those that presolve's steps rebuild one by one need not fit together.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ... import core
 from ...core.arrays import Floats, sum_by
+from ...core.polynomials import Polynomials
 from ...execution.highs import LpSolver
-from ..algebra.rows import factor_slopes
+from ..algebra.rows import factor_slopes, linear_rows
 from .problem import FlatProblem
 
 # Errors are shares of the objective's size.
@@ -19,12 +22,15 @@ LARGE_MULTIPLIER = 1e5  # in the scaled problem; a larger one is likely to be on
 SHARE_OF_TERMS = 1e-3  # a gradient entry's error is also measured against this share of its terms
 PRICE_OF_SIZE = 1e-9  # for each unit of a scaled multiplier, against 1 for the error
 REPAIR_SECONDS = 5.0
+STEEPEST = 1e60  # stands for the infinite slope at the end of a domain
 
 
 class KktConditions:
     """The conditions at one point. `sizes` says how far each variable can be expected to move."""
 
     def __init__(self, flat: FlatProblem, point: Floats, sizes: Floats, objective_unit: float) -> None:
+        self._flat, self._point = flat, point
+        flat = _with_tangents(flat, point)
         rows = flat.rows
         self._rows, self._size = rows, flat.size
         values = core.evaluate(rows, point)[0]
@@ -42,6 +48,13 @@ class KktConditions:
 
     def checked(self, multipliers: Floats) -> Floats:
         """Returns these multipliers if they are sound; else better ones; else NaN."""
+        flat, weights, gradient = self._flat, -np.nan_to_num(multipliers), np.zeros(self._size)
+        weights[0] = 1
+        core.add_gradients(flat.rows, self._point, weights, gradient)
+        of_curves, _ = flat.nodes.curves.pull_back(self._point, gradient)
+        return self._checked(np.concatenate([multipliers, of_curves]))[: len(multipliers)]
+
+    def _checked(self, multipliers: Floats) -> Floats:
         error = self._error(multipliers)
         largest = np.nanmax(np.abs(multipliers) * self._row_size) / self._reference
         if error <= SOUND_ERROR and largest <= LARGE_MULTIPLIER:
@@ -92,3 +105,23 @@ class KktConditions:
             return None
         up, down = solution.values[: 2 * (len(rows) - 1)].reshape(2, -1)
         return np.concatenate([[0.0], up - down]) * self._reference / row_size
+
+
+def _with_tangents(flat: FlatProblem, point: Floats) -> FlatProblem:
+    """Adds a row for each curve, which agrees with it to first order at the point."""
+    curves = flat.nodes.curves
+    if not (count := len(curves.symbol)):
+        return flat
+    _, slope = curves.pull_back(point, np.zeros(flat.size))
+    tangents = linear_rows(
+        2 * np.arange(count + 1),
+        np.column_stack([curves.symbol, curves.argument]).ravel(),
+        np.column_stack([np.ones(count), -np.clip(slope, -STEEPEST, STEEPEST)]).ravel(),
+    )
+    limits = core.evaluate(tangents, point)[0]
+    return replace(
+        flat,
+        rows=Polynomials.stack([flat.rows, tangents]),
+        row_lower=np.concatenate([flat.row_lower, limits]),
+        row_upper=np.concatenate([flat.row_upper, limits]),
+    )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Ints
+from ...core.curves import NO_CURVES, Curves
 from ...core.operations import Operation
 
 NO_ROW = -1
@@ -17,13 +18,14 @@ class Nodes(NamedTuple):
 
     A sum in parentheses is its `row`, solved for it. Any other node is outer * operator(inner * argument),
     and its row says the same as a polynomial, where the operator has such a form. So a method for polynomials
-    may take every symbol for a variable, and a step of presolve may take a node off this list.
+    may take its symbol for a variable, and a step of presolve may take it off this list. A node without a row
+    is a *curve*. It stays, and so does its argument.
     """
 
     symbol: Ints
     row: Ints
     kind: Ints
-    degree: Ints
+    parameter: Floats
     argument: Ints  # a sum's is the sum itself
     inner: Floats
     outer: Floats
@@ -36,6 +38,13 @@ class Nodes(NamedTuple):
     def are_polynomial(self) -> bool:
         """Whether every node has a row. Otherwise the rows are a mere relaxation of the problem."""
         return not len(self.row) or bool((self.row != NO_ROW).all())
+
+    @property
+    def curves(self) -> Curves:
+        if self.are_polynomial:
+            return NO_CURVES
+        own = self.where(self.row == NO_ROW)
+        return Curves(own.symbol, own.argument, own.kind, own.parameter, own.inner, own.outer)
 
     def where(self, kept: Flags | Ints) -> Nodes:
         is_all = kept.dtype == bool and kept.all()
@@ -59,8 +68,9 @@ class Nodes(NamedTuple):
         )
 
 
-def unscaled_nodes(symbol: Ints, row: Ints, kind: Ints, degree: Ints, argument: Ints) -> Nodes:
-    return Nodes(symbol, row, kind, degree, argument, np.ones(len(symbol)), np.ones(len(symbol)))
+def unscaled_nodes(symbol: Ints, row: Ints, kind: Ints, parameter: Floats, argument: Ints) -> Nodes:
+    return Nodes(symbol, row, kind, parameter, argument, np.ones(len(symbol)), np.ones(len(symbol)))
 
 
-NO_NODES = unscaled_nodes(*np.zeros((5, 0), dtype=np.int64))
+_NONE = np.zeros(0, dtype=np.int64)
+NO_NODES = unscaled_nodes(_NONE, _NONE, _NONE, np.zeros(0), _NONE)

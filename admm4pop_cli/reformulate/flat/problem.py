@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Flags, Floats, sum_by
+from ... import core
+from ...core.arrays import Bounds, Flags, Floats, sum_by
 from ...core.polynomials import Polynomials
 from ..algebra.rows import CANCELLED, canonical, renumber
 from .nodes import Nodes
@@ -46,6 +48,13 @@ class FlatProblem:
         return np.bincount(self.nodes.symbol, minlength=self.size) > 0
 
     @property
+    def is_on_curve(self) -> Flags:
+        """Which variables are the argument or the value of a curve, and so have uses beyond the rows."""
+        curves, flags = self.nodes.curves, np.zeros(self.size, dtype=bool)
+        flags[curves.symbol] = flags[curves.argument] = True
+        return flags
+
+    @property
     def row_limits(self) -> tuple[Floats, Floats]:
         return self.row_lower, self.row_upper
 
@@ -69,6 +78,21 @@ class FlatProblem:
     def objective_constant(self) -> float:
         rows, terms = self.rows, self.rows.row_start[1]
         return float(rows.coefficient[:terms] @ (rows.term_degree[:terms] == 0))
+
+    def propagate(self, bounds: Bounds | None = None, **options: Any) -> core.Propagated:
+        """Tightens these bounds, or its own, by the rows and the curves. `core.propagate` has the options."""
+        box = self.bounds if bounds is None else bounds
+        return core.propagate(
+            self.rows, self.row_limits, box, self.integer, curves=self.nodes.curves, **options
+        )
+
+    def lagrangian_gradient(self, point: Floats, multipliers: Floats) -> Floats:
+        """The part of the objective's gradient that the multipliers leave unexplained. NaN counts as 0."""
+        weights, gradient = -np.nan_to_num(multipliers), np.zeros(self.size)
+        weights[0] = 1
+        core.add_gradients(self.rows, point, weights, gradient)
+        self.nodes.curves.pull_back(point, gradient)
+        return gradient
 
     def with_rows(self, rows: Polynomials) -> FlatProblem:
         """Returns the problem with these rows in place of its own, made canonical."""

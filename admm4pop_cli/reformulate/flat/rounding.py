@@ -65,9 +65,7 @@ def enclosure(flat: FlatProblem, error: RoundingError | None = None) -> Bounds:
     """Bounds that every exactly feasible point keeps."""
     loose = flat if error is None else widened(flat, error)
     relative = 0.0 if error is None else float(error.relative.max())
-    found = core.propagate(
-        loose.rows, loose.row_limits, loose.bounds, flat.integer, visits=VISITS, data_error=relative
-    )
+    found = loose.propagate(visits=VISITS, data_error=relative)
     return loose.bounds if found.conflict is not None else (found.lower, found.upper)
 
 

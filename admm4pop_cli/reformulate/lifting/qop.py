@@ -6,9 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ...core.arrays import Flags, Floats, Ints, lengths_of, sum_by
+from ...core.curves import Curves
 from ...core.polynomials import Polynomials
 from ...model.errors import InputError
 from ...model.problem import Problem
+from ..algebra.rows import unit_rows
 from ..flatten import Flattened, flatten, whole_bounds
 from .lift import Lifted, lift
 
@@ -19,8 +21,9 @@ NO_CONSTRAINT = -1
 class QOP:
     """Minimize x'Ax/2 + a'x + constant with Bx <= b, Cx = c and x_i*x_j = x_k for each triple (i, j, k).
 
-    A is positive semidefinite, and no index occurs twice among the triples. The variables are the user's,
-    then the sub-expressions that `flat` keeps, then the products, then one for each row of `factors`.
+    Beyond the paper, x_k = f(x_i) for each curve. A is positive semidefinite, and no index occurs twice among
+    the triples and curves. The variables are the user's, then the sub-expressions that `flat` keeps, then the
+    products, then one for each row of `factors`.
     """
 
     A: sparse.csr_array
@@ -31,7 +34,8 @@ class QOP:
     C: sparse.csr_array
     c: Floats
     triples: Ints  # one row each
-    integers: Ints  # these variables are in no triple
+    curves: Curves
+    integers: Ints  # these variables are in no triple or curve
 
     flat: Flattened
     lifted: Lifted
@@ -65,10 +69,9 @@ class QOP:
 def build_qop(problem: Problem, keeps_crossings: bool = False) -> QOP:
     """Crossed bounds and limits are made to meet, as for any solve, unless it `keeps_crossings`."""
     flat = flatten(problem, keeps_arguments=False)
-    flat.rewriting.require_polynomial("the paper's reformulation")
     lifted = lift(flat)
     _refuse_overflow(problem, lifted)
-    triples, factors = _disjoint_triples(lifted)
+    triples, curves, factors = _disjoint_sets(lifted)
     size = lifted.size + factors.shape[0]
     A, a, constant = _objective(lifted.rows.take(np.array([0])), size)
 
@@ -101,6 +104,7 @@ def build_qop(problem: Problem, keeps_crossings: bool = False) -> QOP:
         C=sparse.csr_array(rows[equalities]),
         c=upper[equalities],
         triples=triples,
+        curves=curves,
         integers=np.flatnonzero(flat.integer),
         flat=flat,
         lifted=lifted,
@@ -130,22 +134,27 @@ def _refuse_overflow(problem: Problem, lifted: Lifted) -> None:
         )
 
 
-def _disjoint_triples(lifted: Lifted) -> tuple[Ints, sparse.csr_array]:
-    """The paper's Remarks 2 and 3. Returns the triples, and what the variables added for them stand for."""
-    count = len(lifted.left)
-    in_pairs = np.arange(2 * count).reshape(2, count).T.ravel()
-    factors = _matrix(Polynomials.stack([lifted.left, lifted.right]).take(in_pairs), lifted.size)
+def _disjoint_sets(lifted: Lifted) -> tuple[Ints, Curves, sparse.csr_array]:
+    """The paper's Remarks 2 and 3. Returns the triples, the curves, and what added variables stand for."""
+    count, curves = len(lifted.left), lifted.flat.nodes.curves
+    in_pairs = Polynomials.stack([lifted.left, lifted.right]).take(
+        np.arange(2 * count).reshape(2, -1).T.ravel()
+    )
+    factors = _matrix(Polynomials.stack([in_pairs, unit_rows(curves.argument)]), lifted.size)
     index = factors.indices[factors.indptr[:-1]].astype(np.int64)
     added = np.flatnonzero(~_first_uses(factors, index, lifted))
     index[added] = lifted.size + np.arange(len(added))
-    products = np.arange(lifted.flat.size, lifted.size)
-    return np.column_stack([index.reshape(count, 2), products]), factors[added]
+    triples = np.column_stack(
+        [index[: 2 * count].reshape(count, 2), np.arange(lifted.flat.size, lifted.size)]
+    )
+    return triples, curves._replace(argument=index[2 * count :]), factors[added]
 
 
 def _first_uses(factors: sparse.csr_array, variable: Ints, lifted: Lifted) -> Flags:
     """The factors that need no new variable: each is one variable that nothing else claims."""
-    # A product is in its own triple already, and the z-update must be free to round an integer.
+    # A product or a function's value is in its own set already, and the z-update must be free to round.
     available = np.concatenate([~lifted.flat.integer, np.zeros(len(lifted.left), dtype=bool)])
+    available[lifted.flat.nodes.curves.symbol] = False
     plain = (lengths_of(factors.indptr) == 1) & (factors.data[factors.indptr[:-1]] == 1)
     candidates = np.flatnonzero(plain & available[variable])
     # Relaxed mode lets a copy drift, so the products that constraints use have the first claim.

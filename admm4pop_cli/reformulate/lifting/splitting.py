@@ -1,8 +1,8 @@
 """The lifted problem as the compiled ADMM takes it: minimize cost'x + g(z) with z = M x.
 
-The copies that keep the paper's triples apart are rows of M here, not variables. Inequalities are clipped,
-and integers rounded, in the z-update. So are the objective's squares, which leaves a factor that does not
-depend on rho.
+The copies that keep the paper's triples apart are rows of M here, not variables, and so are a curve's
+argument and value. Inequalities are clipped, and integers rounded, in the z-update. So are the objective's
+squares, which leaves a factor that does not depend on rho.
 """
 
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ import numpy as np
 from ... import core
 from ...core import AdmmRows
 from ...core.arrays import Floats, Ints, sum_by
+from ...core.curves import Curves
 from ...core.polynomials import Polynomials
 from ...core.records import amended
 from ..algebra.quadratic import as_squares
@@ -31,6 +32,11 @@ class Splitting:
     rows: AdmmRows
     lifted: Lifted
     constraint_norm: Floats  # what each constraint was divided by
+
+    @cached_property
+    def curves(self) -> Curves:
+        """The last rows are theirs: an argument, and then its value."""
+        return self.lifted.flat.nodes.curves
 
     @cached_property
     def _constraints(self) -> slice:
@@ -75,6 +81,7 @@ class Splitting:
         core.add_gradients(lifted.rows, values, np.concatenate([[1.0], -multipliers[1:]]), gradient)
         # Each product hands its price down to its factors. What reaches a variable rests on its bounds.
         core.add_gradients(lifted.products, values, gradient[size:], gradient)
+        adjoint, slope = self.curves.pull_back(values, gradient)
         price, row_values = gradient[size:], core.evaluate(rows.matrix, values)[0]
         left, right = row_values[: 2 * self.triples].reshape(2, -1)
         duals = rows.curvature * (row_values - rows.centre)
@@ -82,6 +89,7 @@ class Splitting:
             [price * right, price * left, -price, -gradient[:size]]
         )
         duals[self._constraints] = -multipliers[1:] * self.constraint_norm
+        duals[len(duals) - 2 * len(slope) :] = np.column_stack([adjoint * slope, -adjoint]).ravel()
         return duals
 
 
@@ -92,11 +100,13 @@ def split(lifted: Lifted, lower: Floats, upper: Floats, gamma: float | None) -> 
     linear, quadratic = np.flatnonzero(degree == 1), np.flatnonzero((degree == 2) & (coefficient != 0))
     diagonal, squares = _curvature(rows, quadratic, size)
     constraints, norm = _normalized(rows.take(np.arange(1, len(rows))))
+    curves = lifted.flat.nodes.curves
     parts = [
         _rows(Polynomials.stack([lifted.left, lifted.right, unit_rows(np.arange(size - triples, size))])),
         _variable_rows(unit_rows(np.arange(size)), lifted, lower, upper, diagonal),
         _constraint_rows(constraints, lifted.flat, norm, gamma),
         *squares,
+        _rows(unit_rows(np.column_stack([curves.argument, curves.symbol]).ravel())),
     ]
     matrices, *columns = zip(*parts, strict=True)
     return Splitting(

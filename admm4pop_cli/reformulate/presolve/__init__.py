@@ -41,8 +41,6 @@ MOST_ROUNDS = 6
 
 def presolve(flat: FlatProblem, tolerance: float, check: Check = go_on) -> list[Reduction]:
     """The reductions in the order of their use. Raises Infeasible, naming a row of `flat` or a new one."""
-    if not flat.nodes.are_polynomial:
-        return []
     check()
     if (few := _for_least_squares(flat, tolerance, check)) is not None:
         return few
@@ -57,7 +55,7 @@ def presolve(flat: FlatProblem, tolerance: float, check: Check = go_on) -> list[
         except Infeasible as proof:
             for earlier in reversed(reductions):
                 if earlier is not basis:
-                    proof.row = int(np.flatnonzero(earlier.kept_rows)[proof.row])
+                    proof.row = int(np.flatnonzero(np.append(earlier.kept_rows, True))[proof.row])
             raise
         if reduction is not None:
             reductions.append(reduction)

@@ -42,7 +42,7 @@ class Centring(Reduction):
 def centre_variables(flat: FlatProblem, tolerance: float) -> Centring | None:
     """Only variables that occur linearly are shifted, so no product has to be multiplied out."""
     rows = flat.rows
-    is_linear = ~flat.defined
+    is_linear = ~flat.defined & ~flat.is_on_curve
     is_linear[rows.symbol[rows.term_degree[rows.factor_term] > 1]] = False
     is_linear[flat.nodes.argument] = False
     width = flat.upper - flat.lower

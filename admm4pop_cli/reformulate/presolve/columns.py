@@ -105,7 +105,7 @@ def _lone_linear_terms(flat: FlatProblem) -> tuple[Ints, Ints, Floats]:
     """Continuous variables that are only linear and in one constraint, each with that term and its cost."""
     rows = flat.rows
     split = rows.term_start[rows.row_start[1]]
-    lone = (np.bincount(rows.symbol[split:], minlength=flat.size) == 1) & ~flat.integer
+    lone = (np.bincount(rows.symbol[split:], minlength=flat.size) == 1) & ~flat.integer & ~flat.is_on_curve
     lone[rows.symbol[rows.term_degree[rows.factor_term] > 1]] = False
     factor = split + np.flatnonzero(lone[rows.symbol[split:]])
     cost = sum_by(rows.symbol[:split], rows.coefficient[rows.factor_term[:split]], flat.size)

@@ -31,7 +31,7 @@ class Fixing(Reduction):
         sides, variables = np.nonzero(time * ~(self.kept_variables | self.before.integer))
         if not len(variables):
             return restored
-        gradient, slopes = self.reduced_gradient(point, restored), factor_slopes(rows, point)
+        gradient, slopes = self.before.lagrangian_gradient(point, restored), factor_slopes(rows, point)
         spans, negligible = rows.term_start[rows.row_start], NEGLIGIBLE_FORCE * np.abs(gradient).max()
         events = [(sides[event], variables[event]) for event in np.argsort(-time[sides, variables])]
 
@@ -80,10 +80,10 @@ def _with_values(rows: Polynomials, fixed: Flags, values: Floats) -> Polynomials
 
 def implied_bounds(flat: FlatProblem, tolerance: float) -> core.Propagated:
     """Bounds that every feasible point keeps. Rows that clash by less than the tolerance are no proof."""
-    exact = core.propagate(flat.rows, flat.row_limits, flat.bounds, flat.integer, visits=VISITS)
+    exact = flat.propagate(visits=VISITS)
     if exact.conflict is None:
         return exact
-    lenient = core.propagate(flat.rows, flat.row_limits, flat.bounds, flat.integer, tolerance, VISITS)
+    lenient = flat.propagate(tolerance=tolerance, visits=VISITS)
     if lenient.conflict is not None:
         raise Infeasible(lenient.conflict, "cannot hold, given the bounds and the other constraints")
     return lenient
@@ -93,6 +93,7 @@ def fix_variables(flat: FlatProblem, tolerance: float) -> Reduction | None:
     propagated = implied_bounds(flat, tolerance)
     rows = flat.rows
     fixed = (propagated.lower == propagated.upper) | (np.bincount(rows.symbol, minlength=flat.size) == 0)
+    fixed &= ~flat.is_on_curve
     lower = np.where(flat.integer, propagated.lower, flat.lower)
     upper = np.where(flat.integer, propagated.upper, flat.upper)
     power = np.where((flat.integer & (lower == 0) & (upper == 1))[rows.symbol], 1, rows.power)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import core
 from ...core.arrays import Flags, Floats
 from ..flat.problem import FlatProblem
 from ..flat.rounding import RoundingError
@@ -59,13 +58,6 @@ class Reduction:
         restored = np.zeros(len(self.kept_rows))
         restored[self.kept_rows] = multipliers
         return restored
-
-    def reduced_gradient(self, point: Floats, multipliers: Floats) -> Floats:
-        """The part of the objective's gradient that these multipliers leave unexplained."""
-        weights, gradient = -np.nan_to_num(multipliers), np.zeros(len(point))
-        weights[0] = 1
-        core.add_gradients(self.before.rows, point, weights, gradient)
-        return gradient
 
 
 def everything(count: int) -> Flags:

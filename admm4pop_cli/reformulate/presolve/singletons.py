@@ -17,7 +17,7 @@ class RowsAsBounds(Reduction):
 
     def restore_multipliers(self, point: Floats, multipliers: Floats) -> Floats:
         restored = super().restore_multipliers(point, multipliers)
-        gradient, rows = self.reduced_gradient(point, restored), self.before.rows
+        gradient, rows = self.before.lagrangian_gradient(point, restored), self.before.rows
         row = np.where(gradient > 0, self.source[0], self.source[1])
         is_binding = (row > 0) & ~self.before.integer
         restored[row[is_binding]] = gradient[is_binding] / rows.coefficient[rows.row_start[row[is_binding]]]

@@ -63,7 +63,9 @@ class _Shape:
             and (problem.spin is None) == (own.spin is None)
             and all(map(has_same_terms, problem.tables, own.tables))
             and (ours is None) == (theirs is None)
-            and not (ours and theirs and ((ours.kind != theirs.kind) | (ours.degree != theirs.degree)).any())
+            and not (
+                ours and theirs and ((ours.kind != theirs.kind) | (ours.parameter != theirs.parameter)).any()
+            )
         )
         if fits:
             self._latest = problem

@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Flags, Floats, Ints, lengths_of, sum_by
-from ...core.operations import Operation
+from ...core.operations import DOMAIN_HIGH, DOMAIN_LOW, Operation
 from ...core.polynomials import Polynomials
 from ...core.records import amended
 from ...model.problem import Problem
@@ -22,7 +22,6 @@ MOST_TIES_TRIED = 4
 # A norm that is fitted to a distance needs a direction only to leave a start at zero. Many would bury the
 # fit.
 MOST_IDLE_DIRECTIONS = 100
-POLYNOMIAL_FUNCTIONS = (Operation.ROOT,)  # the smooth operators that a polynomial row can stand for
 # An operation's range becomes the bounds of its hidden variable. Widened by this share, they do not bind.
 SLACK_SHARE = 0.01
 
@@ -49,12 +48,16 @@ class Functions(NamedTuple):
     symbol: Ints
     constraint: Ints  # that says so as a polynomial, or NO_ROW
     kind: Ints
-    degree: Ints
+    parameter: Floats
     argument: Ints
     definition: Ints  # the one that each stands for
 
+    def without_rows(self) -> "Functions":
+        return Functions._make(column[self.constraint == NO_ROW] for column in self)
 
-NO_FUNCTIONS = Functions(*np.zeros((6, 0), dtype=np.int64))
+
+_NONE = np.zeros(0, dtype=np.int64)
+NO_FUNCTIONS = Functions(_NONE, _NONE, _NONE, np.zeros(0), _NONE, _NONE)
 
 
 class _Block(NamedTuple):
@@ -68,13 +71,15 @@ class Forms:
 
     A *selector* is an operand's weight in a maximum or minimum for which an epigraph will not do.
     A norm that can reach zero is a length times a *direction*, since its square has no gradient there.
+    A function whose argument may leave its domain gets a row that keeps it in, since a minimum may lie there.
     """
 
     def __init__(self, problem: Problem, objective_variables: ObjectiveVariables) -> None:
         assert problem.operations is not None
         self.problem, operations = problem, problem.operations
         self.definition = np.flatnonzero(operations.kind != Operation.SUM)
-        kind, self.degree = operations.kind[self.definition], operations.degree[self.definition]
+        kind, parameter = operations.kind[self.definition], operations.parameter[self.definition]
+        self.degree = parameter.astype(np.int64)  # of the roots
         symbol = problem.size + self.definition
         bounds = problem.lower, problem.upper
         ranges, trend = core.definition_ranges(problem.definitions, bounds, operations, SLACK_SHARE)
@@ -84,7 +89,7 @@ class Forms:
         inwards, outwards = np.where(kind == Operation.MIN, [up, down], [down, up])
         self._is_epigraph = inwards & ~outwards
 
-        is_root = np.isin(kind, POLYNOMIAL_FUNCTIONS)
+        is_root = kind == Operation.ROOT
         is_kink = np.isin(kind, (Operation.ABS, Operation.MAX, Operation.MIN))
         operands = self._operands_in(problem)
         self.has_kinks, self._is_fenced = bool(is_kink.any()), is_kink & inwards
@@ -117,8 +122,13 @@ class Forms:
         self._operand_definitions = self.definition[owner[~is_symbol]]
         constraint = np.full(len(kind), NO_ROW)
         constraint[self._roots] = self._first_root_row + np.arange(len(self._roots))
-        columns = self.value_symbol, constraint, kind, self.degree, self._argument, self.definition
+        columns = self.value_symbol, constraint, kind, parameter, self._argument, self.definition
         self.functions = Functions._make(column[owner] for column in columns)
+
+        least, most = core.term_ranges(terms, ranges)
+        low, high = DOMAIN_LOW[kind[owner]], DOMAIN_HIGH[kind[owner]]
+        may_leave = (least < low) | (most > high)
+        self._domains = _Block(unit_rows(self._argument[owner[may_leave]]), low[may_leave], high[may_leave])
 
     def _operands_in(self, problem: Problem) -> Pieces:
         """An absolute value is the larger of its operand and the negative."""
@@ -146,7 +156,7 @@ class Forms:
         own = _Block(
             self._renumbered(problem.constraints), problem.constraint_lower, problem.constraint_upper
         )
-        blocks = [own, *self._norm_rows(), self._root_rows(), *self._extreme_rows()]
+        blocks = [own, *self._norm_rows(), self._root_rows(), *self._extreme_rows(), self._domains]
         is_plain = np.ones(len(problem.definitions), dtype=bool)
         is_plain[self.definition] = False
         is_plain[self._operand_definitions] = True

@@ -9,7 +9,6 @@ from ...core.operations import OPERATORS
 from ...model.errors import InputError
 from ...model.problem import Problem
 from ...model.variable import Variable
-from ..flat.nodes import NO_ROW
 from .forms import NO_FUNCTIONS, Forms, Functions
 from .monotonicity import ObjectiveVariables
 from .sharing import first_equal_symbols, share_definitions
@@ -39,20 +38,14 @@ class Rewriting:
         )
         return found._replace(argument=moved[found.argument], definition=found.definition + spin.sum())
 
-    def require_polynomial(self, purpose: str) -> None:
-        """Raises InputError if some function has no row, so that `polynomial` is a mere relaxation."""
-        lacking = self.functions.kind[self.functions.constraint == NO_ROW]
-        if len(lacking):
-            name = next(name for name, kind in OPERATORS.items() if kind == lacking[0])
-            raise InputError(
-                f"{purpose} needs a polynomial form, and {name}() has none",
-                "Solve the problem with the default settings.",
-                file=next(iter(self.problem.input_files), None),
-            )
-
     def with_names(self) -> Problem:
         """The polynomial problem as one that can stand alone, for a format that has only polynomials."""
-        self.require_polynomial("this format")
+        if len(lacking := self.functions.without_rows().kind):
+            raise InputError(
+                f"this format needs a polynomial form, and {list(OPERATORS)[lacking[0]]}() has none",
+                "Convert the problem to YAML or JSON, which keep functions.",
+                file=next(iter(self.problem.input_files), None),
+            )
         problem, polynomial = self.problem, self.polynomial
         variables, hidden = list(problem.variables), polynomial.size - problem.size
         variables += [Variable("hidden", (hidden,), problem.size)] * bool(hidden)

@@ -27,7 +27,7 @@ def share_definitions(problem: Problem, first: Ints) -> Problem:
     is_used = problem.symbols_in(problem.objective, problem.constraints)[problem.size :]
     if operations is not None:
         kind = np.where(is_used, operations.kind, Operation.SUM)
-        operations = Operations(kind, operations.degree) if (kind != Operation.SUM).any() else None
+        operations = Operations(kind, operations.parameter) if (kind != Operation.SUM).any() else None
     definitions = problem.definitions.keep_terms(is_used[problem.definitions.term_row])
     return replace(problem, definitions=definitions, operations=operations)
 
@@ -41,7 +41,9 @@ def first_equal_symbols(problem: Problem) -> Ints:
     coefficient, symbol, power = rows.coefficient.tolist(), rows.symbol.tolist(), rows.power.tolist()
     length = np.diff(rows.term_start).tolist()
     known: dict[tuple[object, ...], int] = {}
-    for row, operation in enumerate(zip(operations.kind.tolist(), operations.degree.tolist(), strict=True)):
+    for row, operation in enumerate(
+        zip(operations.kind.tolist(), operations.parameter.tolist(), strict=True)
+    ):
         terms = slice(term_start[row], term_start[row + 1])
         factors = slice(factor_start[row], factor_start[row + 1])
         symbols = tuple(first[each] for each in symbol[factors])

@@ -102,6 +102,7 @@ class AdmmRunner:
         run = system.run(
             splitting.cost,
             splitting.rows,
+            splitting.curves,
             starts,
             np.zeros((len(starts), rows)) if first_duals is None else first_duals,
             self._with_named_rho(first_rho),

@@ -83,7 +83,7 @@ def _analysed(
     stage: core.Stage,
     poll: core.Poll,
 ) -> Part:
-    operations = Operations(graph.nodes.kind[nodes], graph.nodes.degree[nodes])
+    operations = Operations(graph.nodes.kind[nodes], graph.nodes.parameter[nodes])
     variables = len(graph.variables)
     if (oracle := core.Oracle.analyse(table, operations, variables, poll, stage)) is None:
         raise Stopped

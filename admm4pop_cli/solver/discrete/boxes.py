@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.random import Generator
 
-from ... import core
 from ...core.arrays import Bounds, Flags, Floats
 from ...reformulate.flat.problem import FlatProblem
 from .options import BRANCHING, TREE
@@ -58,9 +57,9 @@ def box_around(
     reach = np.where(flat.integer, np.ceil(reach), reach)
     centre = np.clip(np.where(flat.integer, np.rint(centre), centre), *bounds)
     box = np.maximum(bounds[0], centre - reach), np.minimum(bounds[1], centre + reach)
-    implied = core.propagate(flat.rows, flat.row_limits, box, flat.integer)
+    implied = flat.propagate(box)
     if implied.conflict is not None:
-        implied = core.propagate(flat.rows, flat.row_limits, box, flat.integer, BRANCHING.tolerance)
+        implied = flat.propagate(box, tolerance=BRANCHING.tolerance)
     if implied.conflict is not None:
         return None
     # Rounding and the tolerance leave slivers, which would make the linear program ill-conditioned.

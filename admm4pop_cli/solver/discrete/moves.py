@@ -110,7 +110,7 @@ class IntegerMoves:
         """Returns the box with its integers narrowed and forced variables fixed, or None if it is empty."""
         flat = with_cutoff(self._flat, cutoff)
         self._work += DIVE.propagation_work_per_factor * len(flat.rows.symbol)
-        found = core.propagate(flat.rows, flat.row_limits, box, flat.integer)
+        found = flat.propagate(box)
         if found.conflict is not None:
             return None
         return Box(*np.where(flat.integer | (found.lower == found.upper), [found.lower, found.upper], box))

@@ -101,20 +101,20 @@ class Tables:
         """The tables of the distinct ones, for this block of the first half's choices."""
         found: dict[int, Floats] = {}
         for row in self._distinct:
-            kind, degree = self._operation(row)
+            kind, parameter = self._operation(row)
             fold = np.maximum if kind == Operation.MAX else np.minimum if kind == Operation.MIN else np.add
             table = reduce(fold, self._tables_of_parts(row, block, found))
-            found[row] = table if kind == Operation.SUM else apply_operator(kind, degree, table)
+            found[row] = table if kind == Operation.SUM else apply_operator(kind, parameter, table)
         return found
 
     def row(self, row: int, block: slice, definitions: dict[int, Floats]) -> Floats:
         return reduce(np.add, self._tables_of_parts(row, block, definitions))
 
-    def _operation(self, row: int) -> tuple[int, int]:
+    def _operation(self, row: int) -> tuple[int, float]:
         operations = self._problem.operations
         if operations is None or row >= len(self._problem.definitions):
             return Operation.SUM, 0
-        return int(operations.kind[row]), int(operations.degree[row])
+        return int(operations.kind[row]), float(operations.parameter[row])
 
     def _originals(self) -> list[int]:
         """For each symbol, the first that means the same. A sum repeats a definition in each of its terms."""

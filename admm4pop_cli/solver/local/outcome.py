@@ -58,12 +58,10 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
 
 
 def _stationarity(flat: Flattened, point: Floats, multipliers: Floats) -> float:
-    """Measures the polynomial form, since the problem as written has no gradient at a kink."""
-    polynomial = flat.rewriting.polynomial
-    values = polynomial.symbol_values(point[: polynomial.size])
-    own = multipliers[1 : 1 + len(polynomial.constraints)]
-    sign = polynomial.sign
-    return core.stationarity(polynomial, values, sign, sign * own, polynomial.integer)[0]
+    """Measures the flat problem, since the problem as written has no gradient at a kink."""
+    gradient = flat.lagrangian_gradient(point, multipliers)
+    room = np.where(gradient > 0, point - flat.lower, flat.upper - point)
+    return float(np.max(np.abs(gradient) * np.minimum(room, 1), where=~flat.integer & (room > 0), initial=0))
 
 
 def _claim(attempt: Attempt) -> Claim:

@@ -17,8 +17,9 @@ ROUNDING = 1e-15  # what is left of coefficients that cancel, relative to their 
 def descends_for_ever(flat: FlatProblem, feasible: Floats, far: Floats) -> bool:
     """Whether a ray from `feasible` in about the direction of `far` is such a proof."""
     direction = np.where(np.where(far > 0, flat.upper < np.inf, flat.lower > -np.inf), 0.0, far)
+    direction[flat.is_on_curve] = 0  # the proof is for polynomials, so the functions keep their values
     reach = np.abs(direction).max(initial=0)
-    if not (0 < reach < np.inf and flat.nodes.are_polynomial) or len(flat.rows.coefficient) > MOST_TERMS:
+    if not 0 < reach < np.inf or len(flat.rows.coefficient) > MOST_TERMS:
         return False
     direction /= reach
     # A rational direction keeps meeting whole numbers; any other must leave the integers alone.

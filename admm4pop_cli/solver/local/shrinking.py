@@ -40,7 +40,6 @@ def finish_shrunk(local: LocalSolver, candidate: Candidate, observer: Observer) 
     is_fixed = lower == upper
     is_worth_it = (
         len(flat.rows.symbol) >= SHRINKING.least_factors
-        and flat.nodes.are_polynomial
         and is_fixed[flat.integer].mean() >= SHRINKING.least_fixed_share
     )
     if candidate.options is None or is_fixed.all() or not is_worth_it:

@@ -13,7 +13,7 @@ from ...core.records import amended
 from ...execution.monitor import Observer
 from ...execution.once import Once
 from ...reformulate.flat.graph import Graph
-from ...reformulate.flat.nodes import NO_NODES
+from ...reformulate.flat.nodes import NO_ROW
 from ...reformulate.flat.problem import FlatProblem
 from ...reformulate.prepare import Prepared
 from ..descent.run import Limits
@@ -87,10 +87,10 @@ class LocalSolver:
     def compiled(self, poll: core.Poll, has_node_rows: bool = False) -> _Compiled | None:
         """Returns the graph and its oracle with this problem's numbers, or None after a stop."""
         flat, rows = self.flat, self.prepared.all_terms or self.flat.rows
-        has_node_rows &= len(flat.nodes.symbol) > 0 and flat.nodes.are_polynomial
+        has_node_rows &= len(flat.nodes.symbol) > 0
 
         def analysed() -> _Compiled | None:
-            nodes = NO_NODES if has_node_rows else flat.nodes
+            nodes = flat.nodes.where(flat.nodes.row == NO_ROW) if has_node_rows else flat.nodes
             graph, table = Graph.for_factoring(amended(flat, rows=rows, nodes=nodes))
             oracle = core.Oracle.analyse(table, graph.operations, len(graph.variables), poll)
             return oracle and _Compiled(graph, oracle)
@@ -111,9 +111,10 @@ class LocalSolver:
         if attempt.end not in ("stalled", "diverged", "locally_infeasible") or nodes.is_sum.all():
             return False
         has_value = math.isfinite(attempt.objective + attempt.violation)
-        bases = attempt.point[nodes.argument[(nodes.kind == Operation.ROOT) & (nodes.degree > 0)]]
+        bases = attempt.point[nodes.argument[(nodes.kind == Operation.ROOT) & (nodes.parameter > 0)]]
         is_stuck = attempt.end != "diverged" and bool((bases < LIMITS.zero_base).any())
-        return nodes.are_polynomial and (is_stuck or (not has_value and len(attempt.trace) == 1))
+        has_roots = bool((nodes.kind == Operation.ROOT).any())
+        return is_stuck or (has_roots and not has_value and len(attempt.trace) == 1)
 
     def _may_be_on_cone(self, attempt: Attempt) -> bool:
         """Whether it could not move from a start at which everything has a value."""
@@ -126,7 +127,7 @@ class LocalSolver:
 
     def judge(self, point: Floats, origin: Origin) -> Attempt:
         """The point as it stands."""
-        flat = self.flat
+        flat, point = self.flat, self.flat.nodes.curves.followed(point)
         rows = core.measure_rows(flat.rows, point, flat.row_limits, flat.integer, self.prepared.row_scale)
         return Attempt(point, origin, rows.sums[0], rows.worst_relative / self.feasibility_tol)
 

@@ -28,8 +28,8 @@ def admm4pop(qop: QOP, x_update: XUpdate, rho: float, z: Floats, u: Floats) -> I
 
 
 def z_update(qop: QOP, v: Floats) -> Floats:
-    """The nearest point to v with z_i*z_j = z_k for every triple, and with whole integers."""
-    z = v.copy()
+    """The nearest point to v with z_i*z_j = z_k for every triple, on every curve, and with whole integers."""
+    z = qop.curves.projected(v)
     i, j, k = qop.triples.T
     z[i], z[j], z[k] = core.project(v[i], v[j], v[k])
     z[qop.integers] = v[qop.integers].round()

@@ -60,7 +60,6 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     size = problem_size(local)
     lanes = core.LANES if size <= STRATEGY.most_size_in_lanes else 1
     if settings.no_polish:
-        local.prepared.original.rewriting.require_polynomial("ADMM alone")
         return Strategy(("admm",), ALONE, lanes)
     if local.has_integers:
         return _for_integers(local.flat, lanes)
@@ -69,8 +68,6 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
     is_small = size <= STRATEGY.small_size
     if local.descent:
         return _for_descent(local.descent, wants_admm, lanes, monitor)
-    if not local.flat.nodes.are_polynomial:  # ADMM and linear steps would see a mere relaxation
-        return Strategy(("raw",), BRIEF, lanes)
     if is_convex:
         return Strategy(("admm", "raw") if wants_admm else ("raw",), BRIEF, lanes)
     flops = 0.0 if is_small else _flops_with_curved_rows(local, monitor)
@@ -98,15 +95,14 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
 def _for_descent(descent: DescentSolver, wants_admm: bool, lanes: int, monitor: Monitor) -> Strategy:
     """An opening forgets its start, so its ends agree. That is trusted only where it suits the problem."""
     flat, form, opening = descent.flat, descent.form, _opening_of(descent)
-    admm = ("admm",) if flat.nodes.are_polynomial else ()
-    first = (*admm, opening) if wants_admm and opening != "blocks" else (opening,)
+    first = ("admm", opening) if wants_admm and opening != "blocks" else (opening,)
     is_trusted = form.is_plain
     if opening == "blocks" and (model := descent.model(monitor.observer)):
         are_spheres = bool(np.isfinite(model.structure.radii).all())
         is_trusted = are_spheres and (form.is_plain or form.is_sum_of_squares)
     is_costly = form.variable_count >= LEAST_DENSE_VARIABLES
     if not (is_trusted and (is_costly or opening == "dimensions")):  # no other start gets out of a fold
-        proposers = tuple(dict.fromkeys((*first, *(admm if lanes > 1 else ()), "raw")))
+        proposers = tuple(dict.fromkeys((*first, *(["admm"] if lanes > 1 else []), "raw")))
         return Strategy(proposers, ANNEALING, lanes, patience=STOPPING.for_descent if is_costly else None)
     has_signs = np.count_nonzero((flat.lower == 0) | (flat.upper == 0)) >= STRATEGY.many_signs
     patience = STOPPING.with_signed_factors if opening == "ridge" and has_signs else STOPPING.for_descent
@@ -152,8 +148,11 @@ def _for_integers(flat: FlatProblem, lanes: int) -> Strategy:
 
 
 def _flops_with_curved_rows(local: LocalSolver, monitor: Monitor) -> float:
-    """Counts the flops of one factor, or 0 with linear rows alone, which need few factors."""
+    """Counts the flops of one factor, or 0 where linear steps are of no use.
+
+    Linear rows need few factors, and linear steps cannot follow a function.
+    """
     compiled = local.compiled(monitor.poll)
-    if compiled is None or local.flat.has_linear_constraints:
+    if compiled is None or local.flat.has_linear_constraints or not local.flat.nodes.are_polynomial:
         return 0.0
     return compiled.oracle.flops

@@ -2,7 +2,7 @@
 
 /* Units of work for one iteration, fitted to timings. All lanes together cost as much as three alone. */
 static const double WORK_PER_STEP = 60, WORK_PER_ROW = 5, WORK_PER_TRIPLE = 12, WORK_PER_FACTOR_ENTRY = 1.5;
-static const double WORK_OF_ALL_LANES = 3;
+static const double WORK_OF_ALL_LANES = 3, WORK_PER_CURVE = 200; /* the last is for each lane */
 
 typedef struct {
     double least_primal, earlier_least_primal; /* since the last review of rho, and before it */
@@ -143,7 +143,8 @@ static double work_per_iteration(const AdmmState *s) {
     double work = WORK_PER_STEP + WORK_PER_ROW * system->splitting.matrix.rows +
                   WORK_PER_TRIPLE * system->splitting.triples +
                   WORK_PER_FACTOR_ENTRY * system->pattern.l_start[system->pattern.size];
-    return s->lanes == 1 ? work : WORK_OF_ALL_LANES * work;
+    return (s->lanes == 1 ? work : WORK_OF_ALL_LANES * work) +
+           WORK_PER_CURVE * s->lanes * system->splitting.curves.count;
 }
 
 static void iterate(Lanes *all, Poll *poll) {

@@ -1,4 +1,5 @@
 #include "admm/step.h"
+#include "admm/curve_projection.h"
 #include "admm/projection.h"
 
 /* The z-update goes through the triples in pieces of this many, which stay in the cache for its passes. */
@@ -68,7 +69,7 @@ INLINE int cut_at(int count, int piece, int pieces) { return (int)((int64_t)coun
    then u += M x - z. */
 INLINE void update_z_and_u(int lanes, AdmmState *s, int piece, int pieces, Sums *sums) {
     const Splitting *splitting = &s->system->splitting;
-    int triples = splitting->triples, others = splitting->matrix.rows - 3 * triples;
+    int triples = splitting->triples, others = first_curve_row(splitting) - 3 * triples;
     int first = cut_at(triples, piece, pieces), end = cut_at(triples, piece + 1, pieces);
     size_t count = (size_t)(end - first) * lanes;
     double *part[3];
@@ -106,6 +107,24 @@ INLINE void update_z_and_u(int lanes, AdmmState *s, int piece, int pieces, Sums 
     collect(lanes, objective, sums->objective);
 }
 
+/* The same for the curves' rows. Each projection starts from the one before. */
+static void update_curves(AdmmState *s, double *primal, double *dual) {
+    const Splitting *splitting = &s->system->splitting;
+    int lanes = s->lanes;
+    double *z = s->z, *u = s->u;
+    const double *target = s->target;
+    for (int c = 0, first = first_curve_row(splitting); c < splitting->curves.count; c++, first += 2) {
+        for (int l = 0; l < lanes; l++) {
+            CurvePoint aim = {AT(target, first)[l], AT(target, first + 1)[l]};
+            CurvePoint found = project_on_curve(curve_of(&splitting->curves, c), aim, AT(z, first)[l]);
+            for (int r = first, SLOT = l; r < first + 2; r++) {
+                double value = r == first ? found.argument : found.value;
+                SETTLE(value);
+            }
+        }
+    }
+}
+
 INLINE void update(int lanes, AdmmState *s) {
     int pieces = (int)larger(s->system->splitting.triples / PIECE_TRIPLES, 1);
     double primal[LANES] = {0}, dual[LANES] = {0};
@@ -115,6 +134,7 @@ INLINE void update(int lanes, AdmmState *s) {
         update_z_and_u(lanes, s, piece, pieces, &sums);
         EACH_LANE primal[l] += sums.primal[l], dual[l] += sums.dual[l], s->objective[l] += sums.objective[l];
     }
+    update_curves(s, primal, dual);
     EACH_LANE s->primal[l] = sqrt(primal[l]), s->dual[l] = s->rho[l] * sqrt(dual[l]);
 }
 

@@ -4,19 +4,26 @@
 #define ADMM4POP_ADMM_SYSTEM_H
 
 #include "linear/ldl.h"
+#include "model/curves.h"
 
 /* The rows of M are: each triple's first factor, second factor and product; one row for each variable;
-   then any others. The products are the last variables, each after those that it multiplies. */
+   any others; and last each curve's argument and value. The products are the last variables, each after those
+   that it multiplies. */
 typedef struct {
     Polynomials matrix;
     int triples;
     const double *weight;
     /* The factor does not depend on these, so each run brings its own. */
     const double *cost, *lower, *upper, *curvature, *centre, *is_whole;
+    Curves curves;
 } Splitting;
 
 INLINE int original_count(const Splitting *splitting) {
     return splitting->matrix.symbols - splitting->triples;
+}
+
+INLINE int first_curve_row(const Splitting *splitting) {
+    return splitting->matrix.rows - 2 * splitting->curves.count;
 }
 
 /* How a row of M meets the linear system: its target v adds into * v to the right side at `node`, and the

@@ -1,5 +1,6 @@
-#include "binding/functions.h"
+#include "binding/curves.h"
 
+#include "admm/curve_projection.h"
 #include "admm/projection.h"
 #include "admm/run.h"
 
@@ -13,6 +14,18 @@ FUNCTION(project) {
     bool vectorized = get_int(a, "vectorized", 0, 1);
     if (a->failed) return NULL;
     WITHOUT_GIL(vectorized ? project_vector(v) : project_scalar(v));
+    Py_RETURN_NONE;
+}
+
+FUNCTION(project_on_curves) {
+    double *x = get_output(a, "point", ANY_LENGTH);
+    Curves curves = get_curves(a, a->length);
+    if (a->failed) return NULL;
+    for (int c = 0; c < curves.count; c++) {
+        double *argument = x + curves.argument[c], *value = x + curves.symbol[c];
+        CurvePoint found = project_on_curve(curve_of(&curves, c), (CurvePoint){*argument, *value}, NAN);
+        *argument = found.argument, *value = found.value;
+    }
     Py_RETURN_NONE;
 }
 
@@ -37,6 +50,9 @@ static void get_costs_and_limits(Arguments *a, Splitting *splitting) {
     splitting->curvature = get_floats(a, "curvature", rows);
     splitting->centre = get_floats(a, "centre", rows);
     splitting->is_whole = get_floats(a, "is_whole", rows);
+    splitting->curves = get_curves(a, splitting->matrix.symbols);
+    require(a, first_curve_row(splitting) >= 3 * splitting->triples + splitting->matrix.symbols,
+            "too few rows");
 }
 
 static void get_admm_options(Arguments *a, AdmmRun *run) {

@@ -1,4 +1,4 @@
-#include "binding/functions.h"
+#include "binding/curves.h"
 
 #include "model/balance.h"
 #include "model/evaluate.h"
@@ -11,7 +11,7 @@ static Definitions get_definitions(Arguments *a, int symbols) {
     require(a, definitions.rows.rows <= symbols, "more definitions than symbols");
     if (is_given(a, "kind")) {
         definitions.kind = get_indices(a, "kind", definitions.rows.rows, OPERATOR_COUNT);
-        definitions.degree = get_int_output(a, "degree", definitions.rows.rows);
+        definitions.parameter = get_floats(a, "parameter", definitions.rows.rows);
     }
     return definitions;
 }
@@ -26,10 +26,10 @@ FUNCTION(define) {
 
 FUNCTION(apply_operator) {
     const Operator *rules = operator_of(get_int(a, "kind", 0, OPERATOR_COUNT - 1));
-    int degree = get_int(a, "degree", -INT_MAX, INT_MAX);
+    double parameter = get_float(a, "parameter");
     double *values = get_output(a, "values", ANY_LENGTH);
     if (a->failed) return NULL;
-    for (int k = 0; k < a->length; k++) values[k] = rules->value(values[k], degree);
+    for (int k = 0; k < a->length; k++) values[k] = rules->value(values[k], parameter);
     Py_RETURN_NONE;
 }
 
@@ -157,6 +157,7 @@ FUNCTION(propagate) {
     p.rows = get_polynomials(a, "rows", size);
     p.row_lower = get_floats(a, "row_lower", p.rows.rows);
     p.row_upper = get_floats(a, "row_upper", p.rows.rows);
+    p.curves = get_curves(a, size);
     p.tolerance = get_float(a, "tolerance");
     p.encloses = is_given(a, "data_error");
     if (p.encloses) p.data_error = get_float(a, "data_error");

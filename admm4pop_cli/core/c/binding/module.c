@@ -38,7 +38,9 @@ static long smooth_operators(void) {
 }
 
 static int add_constants(PyObject *module) {
-    bool failed = PyModule_AddIntConstant(module, "LANES", LANES) ||
+    PyObject *largest_value = PyFloat_FromDouble(LARGEST_VALUE);
+    bool failed = PyModule_AddObjectRef(module, "LARGEST_VALUE", largest_value) ||
+                  PyModule_AddIntConstant(module, "LANES", LANES) ||
                   PyModule_AddIntConstant(module, "TANGENTS_PER_SQUARE", TANGENTS_PER_SQUARE) ||
                   PyModule_AddIntMacro(module, MOST_BLOCK_VARIABLES) ||
                   PyModule_AddIntMacro(module, MOST_BLOCK_ROWS) ||
@@ -51,6 +53,7 @@ static int add_constants(PyObject *module) {
                   PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "ADMM_RECORD", ADMM_RECORD(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "INTERIOR_RECORD", INTERIOR_RECORD(AS_WORD));
+    Py_XDECREF(largest_value);
     return failed ? -1 : 0;
 }
 

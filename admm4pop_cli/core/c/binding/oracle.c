@@ -13,7 +13,7 @@ static bool has_sound_nodes(const Polynomials *p, const int64_t *kind, int nodes
 FUNCTION(oracle) {
     const int64_t *kind = get_indices(a, "kind", ANY_LENGTH, OPERATOR_COUNT);
     int nodes = a->length;
-    const int64_t *degree = get_int_output(a, "degree", nodes);
+    const double *parameter = get_floats(a, "parameter", nodes);
     Polynomials rows = get_polynomials(a, "rows", get_int(a, "variables", 0, INT_MAX) + nodes);
     require(a, rows.rows > nodes, "row 0 must be the objective");
     require(a, !a->failed && has_sound_nodes(&rows, kind, nodes), "a node is out of order, or is not smooth");
@@ -25,7 +25,7 @@ FUNCTION(oracle) {
     model->stage = stage;
     model->nodes = nodes;
     model->kind = copy_into(&model->arena, kind, (size_t)nodes, sizeof *kind);
-    model->degree = copy_into(&model->arena, degree, (size_t)nodes, sizeof *degree);
+    model->parameter = copy_into(&model->arena, parameter, (size_t)nodes, sizeof *parameter);
     bool ok;
     WITHOUT_GIL(ok = !model->arena.failed && oracle_prepare(model, &poll));
     double flops = model->pattern.flops;

@@ -7,7 +7,8 @@
 /* They are the last symbols, and each row holds only earlier ones. Without `kind`, all are sums. */
 typedef struct {
     Polynomials rows;
-    const int64_t *kind, *degree;
+    const int64_t *kind;
+    const double *parameter;
 } Definitions;
 
 INLINE int first_defined(const Definitions *definitions) {
@@ -18,8 +19,8 @@ INLINE const Operator *definition_operator(const Definitions *definitions, int d
     return operator_of(definitions->kind ? definitions->kind[d] : KIND_sum);
 }
 
-INLINE int64_t definition_degree(const Definitions *definitions, int d) {
-    return definitions->kind ? definitions->degree[d] : 0;
+INLINE double definition_parameter(const Definitions *definitions, int d) {
+    return definitions->kind ? definitions->parameter[d] : 0;
 }
 
 #endif

@@ -43,6 +43,9 @@ static Wide term_value(const Polynomials *p, int64_t t, const double *values) {
     return product;
 }
 
+/* What holds the logarithm of zero, and does not cancel it, is infinite. */
+INLINE double as_result(double value) { return fabs(value) < LARGEST_VALUE ? value : value * INFINITY; }
+
 static double row_sum(const Polynomials *p, int r, const double *values, double *largest) {
     Total total = {0};
     *largest = 0;
@@ -76,7 +79,7 @@ void evaluate_definitions(const Definitions *definitions, double *values) {
     double *defined = values + first_defined(definitions);
     for (int d = 0; d < definitions->rows.rows; d++)
         defined[d] = definition_operator(definitions, d)
-                         ->value(argument_of(definitions, d, values), definition_degree(definitions, d));
+                         ->value(argument_of(definitions, d, values), definition_parameter(definitions, d));
 }
 
 void definition_slopes(const Definitions *definitions, const double *values, double *slopes) {
@@ -84,8 +87,8 @@ void definition_slopes(const Definitions *definitions, const double *values, dou
     for (int d = 0; d < p->rows; d++) {
         const Operator *rules = definition_operator(definitions, d);
         double argument = argument_of(definitions, d, values), value = values[first_defined(definitions) + d];
-        double slope =
-            rules->slopes ? rules->slopes(argument, value, definition_degree(definitions, d)).first : NAN;
+        double parameter = definition_parameter(definitions, d);
+        double slope = rules->slopes ? rules->slopes(argument, value, parameter).first : NAN;
         for (int64_t t = p->row_start[d]; t < p->row_start[d + 1]; t++) {
             bool is_extreme = rules->argument != SUM_OF_TERMS;
             slopes[t] = !is_extreme || term_value(p, t, values).high == argument ? slope : 0;
@@ -117,7 +120,7 @@ static void measure_row(const RowMeasures *m, int r) {
         else
             add(&discrete, term);
     }
-    double value = m->sums[r] = rounded(all), limit = clamp(value, m->lower[r], m->upper[r]);
+    double value = m->sums[r] = as_result(rounded(all)), limit = clamp(value, m->lower[r], m->upper[r]);
     double size =
         larger(larger(m->unit ? m->unit[r] : 1, largest_continuous), fabs(rounded(discrete) - limit));
     size = larger(size, LEAST_SHARE_OF_ANY_TERM * larger(largest, fabs(limit)));
@@ -150,6 +153,7 @@ PointMeasures measure_point(const Model *model, double *values, const RowMeasure
     double largest;
     evaluate_definitions(&model->definitions, values);
     evaluate_rows(&model->objective, values, &found.objective, &largest);
+    found.objective = as_result(found.objective);
     measure_rows(rows);
     for (int j = 0; j < first_defined(&model->definitions); j++) {
         double outside = worse(worse(model->lower[j] - values[j], values[j] - model->upper[j]), 0);

@@ -54,7 +54,7 @@ void oracle_values(const Evaluation *e, double *x, double *sums, double *largest
         sum_row(e, r, x, sums, largest);
         double value = oracle->kind[d] == KIND_sum
                            ? sums[r]
-                           : operator_of(oracle->kind[d])->value(sums[r], oracle->degree[d]);
+                           : operator_of(oracle->kind[d])->value(sums[r], oracle->parameter[d]);
         x[oracle->variables + d] = e->node_factor[d] * value;
         has_values &= !isnan(value);
     }
@@ -109,9 +109,11 @@ static Slopes node_slopes(const Evaluation *e, int d, double sum, double node) {
     const Oracle *oracle = e->oracle;
     double factor = e->node_factor[d];
     if (oracle->kind[d] == KIND_sum) return (Slopes){factor, 0};
-    Slopes own = operator_of(oracle->kind[d])->slopes(sum, node / factor, oracle->degree[d]);
-    return (Slopes){factor * clamp(own.first, -STEEPEST, STEEPEST),
-                    factor * clamp(own.second, -STEEPEST, STEEPEST)};
+    Slopes own = operator_of(oracle->kind[d])->slopes(sum, node / factor, oracle->parameter[d]);
+    /* An exponential is as steep as it is large, and a logarithm of it needs all of that. */
+    double steepest = isfinite(own.first) ? larger(2 * fabs(node / factor), STEEPEST) : STEEPEST;
+    return (Slopes){factor * clamp(own.first, -steepest, steepest),
+                    factor * clamp(own.second, -steepest, steepest)};
 }
 
 void oracle_partials(const Evaluation *e, const double *x, const double *sums) {

@@ -31,7 +31,8 @@ typedef enum { FOR_PRODUCTS, FOR_JACOBIAN, FOR_NEWTON_MATRIX } Stage;
 typedef struct {
     Arena arena;
     Polynomials source;
-    const int64_t *kind, *degree; /* of each node's operator */
+    const int64_t *kind; /* of each node's operator */
+    const double *parameter;
     Stage stage;
     int variables, rows, nodes, most_factors;
     int *short_start, *long_start, *long_term;

@@ -13,6 +13,7 @@ static const double NEARLY_WHOLE = 1e-6;  /* an integer's bound is not rounded p
 static const double VANISHED = 1e-60;
 static const double ROUNDINGS_OF_A_ROOT = 40; /* pow(x, 1/3) is off by up to ln(x) of them */
 enum { MOST_FACTORS = 32 };                   /* a term costs the square of its length */
+enum { MOST_CURVE_TURNS = 16 };               /* each visits all curves, and passes one level of nesting */
 
 /* One end of a row's sum: the finite terms, their size, and how many are infinite. */
 typedef struct {
@@ -157,6 +158,51 @@ static bool visit(Sweep *s, int r, Interval *ranges) {
     return true;
 }
 
+INLINE Interval scaled_outwards(const Propagation *p, Interval x, double factor) {
+    return widened((Interval){factor * x.low, factor * x.high}, RANGE_ROUNDING + 2 * p->data_error);
+}
+
+/* Narrows the value by the argument, and the argument by the value. False if they cannot meet. */
+static bool visit_curve(Sweep *s, int c) {
+    Propagation *p = s->problem;
+    Curve curve = curve_of(&p->curves, c);
+    int symbol = (int)p->curves.symbol[c], argument = (int)p->curves.argument[c], r = p->rows.rows;
+    Interval x = scaled_outwards(p, (Interval){p->lower[argument], p->upper[argument]}, curve.inner);
+    Interval y = scaled_outwards(p, (Interval){p->lower[symbol], p->upper[symbol]}, 1 / curve.outer);
+    if (is_empty(x = preimage(curve.function, y, x))) return false;
+    /* Scaling must not turn a value that has all but underflowed into zero. */
+    y = image(curve.function, x);
+    double least_high = y.high > 0 ? DBL_MIN : -INFINITY;
+    y = scaled_outwards(p, y, curve.outer), x = scaled_outwards(p, x, 1 / curve.inner);
+    y.high = larger(y.high, least_high);
+    return tighten(s, r, symbol, y, y) && tighten(s, r, argument, x, x);
+}
+
+static int visit_queued_rows(Sweep *s, Interval *ranges) {
+    while (s->waiting) {
+        int r = s->queue[s->head];
+        s->head = (s->head + 1) % s->problem->rows.rows;
+        s->waiting--;
+        s->queued[r] = false;
+        if (!visit(s, r, ranges)) return r;
+    }
+    return NO_CONFLICT;
+}
+
+/* Rows and curves take turns, until the curves move nothing. */
+static int sweep(Sweep *s, Interval *ranges) {
+    const Propagation *p = s->problem;
+    for (int r = 0; r < p->rows.rows; r++) enqueue(s, r);
+    for (int turn = 0;; turn++) {
+        int conflict = visit_queued_rows(s, ranges);
+        if (conflict != NO_CONFLICT || turn == smaller(p->most_visits, MOST_CURVE_TURNS)) return conflict;
+        int64_t before = s->clock;
+        for (int c = 0; c < p->curves.count; c++)
+            if (!visit_curve(s, c)) return p->rows.rows;
+        if (s->clock == before) return NO_CONFLICT;
+    }
+}
+
 int propagate(Propagation *p) {
     const Polynomials *rows = &p->rows;
     Arena arena = {0};
@@ -166,15 +212,7 @@ int propagate(Propagation *p) {
                .visits = NEW(&arena, int, rows->rows),
                .queued = NEW(&arena, bool, rows->rows)};
     Interval *ranges = NEW(&arena, Interval, rows->terms);
-    int conflict = arena.failed ? OUT_OF_MEMORY : NO_CONFLICT;
-    for (int r = 0; !arena.failed && r < rows->rows; r++) enqueue(&s, r);
-    while (s.waiting && conflict == NO_CONFLICT) {
-        int r = s.queue[s.head];
-        s.head = (s.head + 1) % rows->rows;
-        s.waiting--;
-        s.queued[r] = false;
-        if (!visit(&s, r, ranges)) conflict = r;
-    }
+    int conflict = arena.failed ? OUT_OF_MEMORY : sweep(&s, ranges);
     arena_free(&arena);
     return conflict;
 }

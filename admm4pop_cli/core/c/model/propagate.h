@@ -2,13 +2,14 @@
 #ifndef ADMM4POP_PROPAGATE_H
 #define ADMM4POP_PROPAGATE_H
 
-#include "support/common.h"
+#include "model/curves.h"
 
 enum { NO_CONFLICT = -1, OUT_OF_MEMORY = -2 };
 
 typedef struct {
     Polynomials rows; /* each term lists distinct symbols */
     const double *row_lower, *row_upper;
+    Curves curves;
     const bool *integer;
     double *lower, *upper; /* tightened in place */
     double tolerance;      /* rows may be violated by this much, relative to max(1, their terms) */
@@ -21,7 +22,8 @@ typedef struct {
     int64_t *reason, *time;
 } Propagation;
 
-/* The row that cannot hold, NO_CONFLICT or OUT_OF_MEMORY. */
+/* The row that cannot hold, NO_CONFLICT or OUT_OF_MEMORY. Here and in `reason`, all curves count as one row
+   after the others. */
 int propagate(Propagation *problem);
 
 #endif

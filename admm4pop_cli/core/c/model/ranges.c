@@ -1,7 +1,6 @@
 #include "model/ranges.h"
 
-/* Covers the rounding of a term, of its part in a sum, and of the maths library, thousands of times over. */
-static const double ROUNDING = 1e-12;
+#include "model/image.h"
 
 void term_ranges(const Polynomials *rows, const double *lower, const double *upper, double *least,
                  double *most) {
@@ -12,16 +11,10 @@ void term_ranges(const Polynomials *rows, const double *lower, const double *upp
     }
 }
 
-/* An end that has overflowed, or has no value, says nothing. */
-static Interval widened(Interval x, double share) {
-    double low = x.low - share * fabs(x.low), high = x.high + share * fabs(x.high);
-    return (Interval){isfinite(low) ? low : -INFINITY, isfinite(high) ? high : INFINITY};
-}
-
 static Interval argument_range(const Polynomials *p, int r, Argument argument, const double *lower,
                                const double *upper) {
     Interval range = {0, 0};
-    double rounding = ROUNDING + DBL_EPSILON * (double)(p->row_start[r + 1] - p->row_start[r]);
+    double rounding = RANGE_ROUNDING + DBL_EPSILON * (double)(p->row_start[r + 1] - p->row_start[r]);
     for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
         Interval term = widened(interval_of_term(p, lower, upper, t, -1), rounding);
         if (t == p->row_start[r])
@@ -39,12 +32,10 @@ static Interval argument_range(const Polynomials *p, int r, Argument argument, c
 void definition_ranges(const Definitions *definitions, double slack, double *lower, double *upper,
                        int64_t *trend) {
     for (int d = 0, symbol = first_defined(definitions); d < definitions->rows.rows; d++, symbol++) {
-        const Operator *rules = definition_operator(definitions, d);
-        int64_t degree = definition_degree(definitions, d);
-        Interval argument = argument_range(&definitions->rows, d, rules->argument, lower, upper);
-        Interval range = rules->range ? rules->range(argument, degree) : WHOLE_LINE;
-        if (rules != &OPERATOR_sum) range = widened(range, ROUNDING + slack);
+        Function f = {definition_operator(definitions, d), definition_parameter(definitions, d)};
+        Interval argument = argument_range(&definitions->rows, d, f.rules->argument, lower, upper);
+        Interval range = f.rules == &OPERATOR_sum ? argument : widened(image(f, argument), slack);
         lower[symbol] = range.low, upper[symbol] = range.high;
-        trend[d] = rules->trend ? rules->trend(argument, degree) : ANY_TREND;
+        trend[d] = trend_over(f, argument);
     }
 }

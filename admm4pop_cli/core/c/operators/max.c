@@ -1,4 +1,4 @@
 /* The largest of its terms. */
-#include "operators/operator.h"
+#include "operators/shapes.h"
 
 const Operator OPERATOR_max = {.argument = LARGEST_TERM, .has_kink = true, VALUE_IS_ARGUMENT};

@@ -10,6 +10,13 @@ typedef struct {
 } Interval;
 
 #define WHOLE_LINE ((Interval){-INFINITY, INFINITY})
+#define EMPTY ((Interval){INFINITY, -INFINITY})
+
+INLINE bool is_empty(Interval x) { return x.low > x.high; }
+
+INLINE Interval intersection(Interval a, Interval b) {
+    return (Interval){larger(a.low, b.low), smaller(a.high, b.high)};
+}
 
 INLINE bool holds_zero(Interval x) { return x.low <= 0 && x.high >= 0; }
 

@@ -1,0 +1,19 @@
+/* The tangent, of radians. At a pole it drops from infinity to minus infinity. */
+#include "operators/shapes.h"
+
+static double value(double x, UNUSED double parameter) { return tan(x); }
+
+static Slopes slopes(UNUSED double x, double y, UNUSED double parameter) {
+    return (Slopes){1 + y * y, 2 * y * (1 + y * y)};
+}
+
+static bool may_hold_pole(Interval x) { return may_hold_phase(x, M_PI_2, M_PI); }
+
+static int trend(Interval x, UNUSED double parameter) { return RISES | FALLS * may_hold_pole(x); }
+
+static int curvature(Interval x, UNUSED double parameter) {
+    return may_hold_pole(x) ? 0 : concave_then_convex((Interval){tan(x.low), tan(x.high)}, 0);
+}
+
+const Operator OPERATOR_tan = {
+    .value = value, .slopes = slopes, .trend = trend, .curvature = curvature, .period = M_PI};
