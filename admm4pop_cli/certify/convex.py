@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import Floats, sum_by
 from ..reformulate.algebra.rows import add_rows, constant_rows, factor_slopes, linear_rows
-from ..reformulate.flat.convexity import DIAGONAL_MARGIN
+from ..reformulate.flat.convexity import DIAGONAL_MARGIN, Convexity
 from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .budget import Budget
@@ -27,7 +27,9 @@ SOLVER_ERROR = 0.1  # of the tolerance: more than a minimum can lie above the op
 _CONCAVITY = 10 * DIAGONAL_MARGIN
 
 
-def convex_certificate(flat: FlatProblem, box: Box, incumbent: Incumbent, budget: Budget) -> Certificate:
+def convex_certificate(
+    flat: FlatProblem, convexity: Convexity, box: Box, incumbent: Incumbent, budget: Budget
+) -> Certificate:
     """Where the linear program is too large or gives nothing, the KKT conditions stand in for it."""
     by_conditions = Certificate()
     if incumbent.is_minimum:
@@ -36,14 +38,15 @@ def convex_certificate(flat: FlatProblem, box: Box, incumbent: Incumbent, budget
         )
     if not fits_linear_relaxation(flat):
         return by_conditions
+    box = box.meet(Box(*convexity.ranges))
     point = np.clip(incumbent.point, box.lower, box.upper)
     reach = NEIGHBOURHOOD * np.maximum(1.0, np.abs(point))
     bound = -math.inf
     for region in (box, box.meet(Box(point - reach, point + reach))):
-        if (tangents := _tangents(flat, point, region)) is None:
+        if (tangents := _tangents(flat, convexity, point, region)) is None:
             continue
         relaxation = LinearRelaxation(tangents)
-        polyhedron = relaxation.over(region)
+        polyhedron = relaxation.over(region, point)
         if polyhedron.work > MOST_WORK:
             return by_conditions
         least, _ = CheckedLpSolver().minimize(polyhedron, relaxation.objective, budget.spend(polyhedron.work))
@@ -54,9 +57,15 @@ def convex_certificate(flat: FlatProblem, box: Box, incumbent: Incumbent, budget
     return replace(by_conditions, caveat="box") if bound == -math.inf else Certificate()
 
 
-def _tangents(flat: FlatProblem, point: Floats, region: Box) -> FlatProblem | None:
-    """Replaces each row by its first-order expansion at `point`, less what rounding can do in `region`."""
-    rows, count = flat.rows, len(flat.rows)
+def _tangents(flat: FlatProblem, convexity: Convexity, point: Floats, region: Box) -> FlatProblem | None:
+    """Replaces each curved row by its first-order expansion at `point`, less what rounding can do in `region`.
+
+    Functions, and terms that are functions in disguise, stay. The linear relaxation has their tangents.
+    """
+    count, term_row = len(flat.rows), flat.rows.term_row
+    is_expanded = convexity.is_plain & (convexity.sign != 0)[term_row]
+    is_expanded &= (sum_by(term_row, is_expanded & (flat.rows.term_degree > 1), count) > 0)[term_row]
+    rows = flat.rows.keep_terms(is_expanded)
     slopes = factor_slopes(rows, point)
     # By Euler's identity, a term of degree d leaves (1 - d) times its value as the constant.
     intercepts = (1 - rows.term_degree) * rows.term_values(point)
@@ -76,7 +85,11 @@ def _tangents(flat: FlatProblem, point: Floats, region: Box) -> FlatProblem | No
 
     linear = linear_rows(rows.term_start[rows.row_start], rows.symbol, slopes)
     lowered = add_rows(linear, constant_rows(constant[:1] - error[:1]), np.zeros(1, dtype=np.int64))
+    # A curved sum in parentheses keeps only the side of its row that the tangent is on.
+    sign = convexity.sign * (np.diff(rows.row_start) > 0)
     loose = replace(
-        flat, row_lower=flat.row_lower - constant - error, row_upper=flat.row_upper - constant + error
+        flat,
+        row_lower=np.where(sign > 0, -np.inf, flat.row_lower - constant - error),
+        row_upper=np.where(sign < 0, np.inf, flat.row_upper - constant + error),
     )
-    return loose.with_rows(lowered)
+    return loose.with_rows(add_rows(lowered, flat.rows.keep_terms(~is_expanded), np.arange(count)))

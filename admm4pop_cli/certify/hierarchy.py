@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ..reformulate.flat.convexity import is_convex
+from ..reformulate.flat.convexity import Convexity, find_convexity
 from ..reformulate.flat.problem import FlatProblem
 from .box import Box
 from .branching import most_fractional, widest_spread
@@ -17,6 +17,7 @@ from .budget import Budget, OutOfTime
 from .certificate import Caveat, Certificate, Incumbent, Method
 from .convex import convex_certificate
 from .duality import ROUNDING
+from .envelopes import with_envelopes
 from .linear import fits_linear_relaxation
 from .plans import LARGEST_SIDE, LEAST_WORK_PER_VARIABLE, Plan, Planner, lowest_order
 from .relaxation import relax_and_bound
@@ -69,7 +70,7 @@ class _Hierarchy:
         self._cutoff: float | None = None
         self._is_box_proved = True
         self._tried: list[Plan] = []
-        self._integer_tree: Tree | None = None
+        self._linear_tree: Tree | None = None
         self._certificates: list[Certificate] = []
 
     @property
@@ -82,18 +83,18 @@ class _Hierarchy:
 
     def climb(self, order: int | None) -> None:
         self._budget.seconds_left()
-        if self._incumbent.value < math.inf and is_convex(self._flat):
-            self._use_convexity()
+        if self._incumbent.value < math.inf and (convexity := find_convexity(self._flat)):
+            self._use_convexity(convexity)
         if self._closed:
             return
         size, terms = self._flat.size, len(self._flat.rows.coefficient)
         if size * LEAST_WORK_PER_VARIABLE > self._budget.work or not fits_linear_relaxation(self._flat):
             self.obstacle = f"{size:,} variables in {terms:,} terms are too large a problem to relax"
         elif order is None:
-            self._branch_on_integers(INTEGER_SHARE * self._budget.work)
+            self._branch_on_linear_bounds(INTEGER_SHARE * self._budget.work)
             self._raise_order()
             self._branch_on_moments()
-            self._branch_on_integers(self._budget.work)
+            self._branch_on_linear_bounds(self._budget.work)
         elif plans := self._affordable(order):
             self._tighten()
             self._solve(plans[-1])
@@ -102,12 +103,12 @@ class _Hierarchy:
     def _closed(self) -> bool:
         return self.best.is_within(CLOSED, self._incumbent)
 
-    def _use_convexity(self) -> None:
+    def _use_convexity(self, convexity: Convexity) -> None:
         """Tangents prove nothing over an open box, and tightening may close it."""
-        self._keep(convex_certificate(self._flat, self._box, self._incumbent, self._budget))
+        self._keep(convex_certificate(self._flat, convexity, self._box, self._incumbent, self._budget))
         if self.best.caveat == "box" and self._closed:
             self._tighten()
-            self._keep(convex_certificate(self._flat, self._box, self._incumbent, self._budget))
+            self._keep(convex_certificate(self._flat, convexity, self._box, self._incumbent, self._budget))
 
     def _raise_order(self) -> None:
         lowest = lowest_order(self._flat)
@@ -128,7 +129,7 @@ class _Hierarchy:
         return self._budget.work / (4 if self._tried else 1)
 
     def _affordable(self, order: int) -> list[Plan]:
-        plans = Planner(self._flat, self._box).plans(order)
+        plans = Planner(with_envelopes(self._flat, self._box, self._incumbent.point), self._box).plans(order)
         affordable = [plan for plan in plans if plan.choose_solver(self._allowance)]
         if not affordable:
             self.obstacle = _too_large(order, plans)
@@ -186,22 +187,25 @@ class _Hierarchy:
                     return
                 review *= 2
 
-    def _branch_on_integers(self, allowed: float) -> None:
-        """Linear bounds are cheap, and exact for products with a binary. A second call resumes the tree."""
-        flat, budget = self._flat, self._budget
-        if not flat.integer.any() or self._closed:
+    def _branch_on_linear_bounds(self, allowed: float) -> None:
+        """These are cheap, exact for products with a binary, and as good for a curve as any moments.
+
+        A second call resumes the tree.
+        """
+        flat, budget, has_integers = self._flat, self._budget, self._flat.integer.any()
+        if self._closed or (flat.nodes.are_polynomial and not has_integers):
             return
-        if self._integer_tree is None:
+        if self._linear_tree is None:
             self._tighten()
-            self._integer_tree = self._new_tree(
+            self._linear_tree = self._new_tree(
                 partial(most_fractional, flat),
                 Propagation(flat),
                 LinearBound(flat, budget),
                 StartAtWholePoints(flat, self._incumbent, budget),
             )
         reserve = budget.work - allowed
-        while self._integer_tree.can_close and budget.work > reserve:
-            self._visit(self._integer_tree, "integer branching", None)
+        while self._linear_tree.can_close and budget.work > reserve:
+            self._visit(self._linear_tree, "integer branching" if has_integers else "branching", None)
 
     def _new_tree(self, rule: BranchingRule, *steps: NodeProcessor) -> Tree:
         best = self._incumbent

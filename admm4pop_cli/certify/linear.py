@@ -1,6 +1,6 @@
 """The linear relaxation: one variable for each monomial, tied to its factors by McCormick's rows.
 
-SciPy is imported on first use.
+A function's value is tied to its argument by the cuts of envelopes.py. SciPy is imported on first use.
 """
 
 from __future__ import annotations
@@ -11,14 +11,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, reduce_segments
+from ..core.arrays import Floats, Ints, reduce_segments, sum_by
+from ..core.curves import Curves
+from ..core.operations import Operation
 from ..core.polynomials import Polynomials
 from ..reformulate.algebra.rows import constant_rows, multiply_rows, sort_factors, unit_rows
+from ..reformulate.flat.disguises import Entropies, find_entropies, find_powers
 from ..reformulate.flat.problem import FlatProblem
 from ..reformulate.lifting.lift import Lifted, lift_monomials
 from .box import Box
 from .checked_lp import HUGE, CheckedLpSolver, Polyhedron
 from .duality import Cone
+from .envelopes import Cuts, curve_cuts, entropy_cuts, least_entropies, touching_points, with_identities
 from .propagation import propagate
 
 if TYPE_CHECKING:
@@ -26,6 +30,9 @@ if TYPE_CHECKING:
 
 MOST_FACTORS = 300_000
 """Larger problems are not relaxed: the linear program would take longer than the search."""
+
+LARGEST_MISS = 1.0
+"""A curve counts as no further off. Beside a pole, no branching would make its miss less than the others'."""
 
 
 def proves_infeasible(
@@ -82,7 +89,7 @@ class LinearRelaxation:
     def __init__(self, flat: FlatProblem) -> None:
         from scipy import sparse
 
-        lifted = lift_monomials(flat)
+        lifted = lift_monomials(flat := with_identities(flat))
         columns = np.zeros(len(lifted.rows.coefficient), dtype=np.int64)
         columns[lifted.rows.factor_term] = 1 + lifted.rows.symbol
         shape = len(lifted.rows), 1 + lifted.size
@@ -93,6 +100,10 @@ class LinearRelaxation:
             [np.arange(flat.size, lifted.size), lifted.left.symbol, lifted.right.symbol]
         )
         self.monomials = _column_monomials(lifted)
+        self._curves, self._entropies = (
+            _curves_in_columns(flat, columns),
+            _entropies_in_columns(flat, columns),
+        )
         equal = flat.row_lower == flat.row_upper
         self._equalities = int(equal.sum())
         self._rows = sparse.vstack(
@@ -105,16 +116,31 @@ class LinearRelaxation:
         )
 
     def over(self, box: Box, around: Floats | None = None) -> Polyhedron:
-        """Builds the relaxation over `box`. Squares get tangents at and near the point `around`."""
+        """Builds the relaxation over `box`. Squares and curves get tangents at and near the point `around`."""
         from scipy import sparse
 
         ranges = box.ranges_of(self.monomials)
-        center = np.clip(0.0 if around is None else around, box.lower, box.upper)
-        envelopes = self._envelopes(ranges, Box(center, center).ranges_of(self.monomials).lower)
-        matrix = sparse.vstack([self._rows, envelopes], format="csr")
+        point = np.clip(0.0 if around is None else around, box.lower, box.upper)
+        center, cuts = Box(point, point).ranges_of(self.monomials).lower, []
+        if len(self._curves.symbol):
+            cuts.append(curve_cuts(self._curves, ranges, center))
+        if len(self._entropies.term):
+            cuts.append(entropy_cuts(self._entropies, ranges, center))
+            np.maximum.at(ranges.lower, self._entropies.term, least_entropies(self._entropies, ranges))
+        envelopes = [self._envelopes(ranges, center), *(_matrix_of(part, len(center)) for part in cuts)]
+        matrix = sparse.vstack([self._rows, *envelopes], format="csr")
         largest = reduce_segments(np.maximum, np.abs(matrix.data), matrix.indptr, 1.0)
         matrix.data /= np.where(largest > 0, largest, 1.0).repeat(np.diff(matrix.indptr))
         return Polyhedron(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
+
+    def inexactness(self, values: Floats, size: int) -> Floats:
+        """For each variable, how far the products and curves that hold it are off, at the columns' `values`."""
+        (product, left, right), curves, monomials = self.products, self._curves, self.monomials
+        errors = sum_by(product, np.abs(values[product] - values[left] * values[right]), len(values))
+        if len(curves.symbol):
+            misses = np.abs(curves.values_at(values[curves.argument]) - values[curves.symbol])
+            errors += sum_by(curves.argument, np.fmin(misses, LARGEST_MISS), len(values))
+        return sum_by(monomials.symbol, errors[monomials.factor_term], size)
 
     def _envelopes(self, ranges: Box, center: Floats) -> csr_matrix:
         """Builds the rows sign * (left - a) * (right - b) >= 0, for ends a and b of the factors' ranges."""
@@ -124,10 +150,8 @@ class LinearRelaxation:
         low, high = ranges.lower, ranges.upper
         cuts = [(1.0, low[left], low[right]), (1.0, high[left], high[right]), (-1.0, low[left], high[right])]
         cuts.append((-1.0, np.where(left == right, np.inf, high[left]), low[right]))
-        step = np.minimum((high[left] - low[left]) / 32, np.maximum(1.0, np.abs(center[left])))
-        for steps in (0, -1, 1, -8, 8):
-            touch = np.where(left == right, center[left] + steps * step, np.inf)
-            cuts.append((1.0, touch, touch))
+        touches = np.where(left == right, touching_points(low[left], high[left], center[left]), np.inf)
+        cuts += [(1.0, touch, touch) for touch in touches]
         sign = np.repeat([cut[0] for cut in cuts], len(product))
         a, b = np.concatenate([cut[1] for cut in cuts]), np.concatenate([cut[2] for cut in cuts])
         usable = np.flatnonzero(np.maximum(np.abs(a), np.abs(b)) < HUGE)
@@ -136,6 +160,32 @@ class LinearRelaxation:
         values = sign * np.array([np.ones(len(usable)), -b, -a, a * b])
         rows = np.tile(np.arange(len(usable)), 4)
         return sparse.csr_matrix((values.ravel(), (rows, columns.ravel())), (len(usable), len(low)))
+
+
+def _curves_in_columns(flat: FlatProblem, column_of_term: Ints) -> Curves:
+    """Returns the functions, roots among them, and the powers in disguise."""
+    own, powers = flat.nodes.where(~flat.nodes.is_sum).as_curves, find_powers(flat)
+    column, first = np.unique(column_of_term[powers.term], return_index=True)
+    _, base, exponent, inner, outer = (part[first] for part in powers)
+    disguised = Curves(column, 1 + base, np.full(len(column), Operation.POWER), exponent, inner, outer)
+    own = own._replace(symbol=1 + own.symbol, argument=1 + own.argument)
+    return Curves._make(map(np.concatenate, zip(own, disguised, strict=True)))
+
+
+def _entropies_in_columns(flat: FlatProblem, column_of_term: Ints) -> Entropies:
+    """Without a divisor, an entropy is divided by the constant's column."""
+    entropies = find_entropies(flat)
+    column, first = np.unique(column_of_term[entropies.term], return_index=True)
+    _, base, divisor, inner, outer = (part[first] for part in entropies)
+    return Entropies(column, 1 + base, 1 + divisor, inner, outer)
+
+
+def _matrix_of(cuts: Cuts, columns: int) -> csr_matrix:
+    from scipy import sparse
+
+    count, width = cuts.symbol.shape
+    places = np.arange(count).repeat(width + 1), np.column_stack([cuts.symbol, np.zeros(count, int)]).ravel()
+    return sparse.csr_matrix((np.column_stack([cuts.weight, -cuts.least]).ravel(), places), (count, columns))
 
 
 def _column_monomials(lifted: Lifted) -> Polynomials:

@@ -13,6 +13,7 @@ from .box import Box
 from .budget import Budget
 from .centered import CenteredProblem, center_problem
 from .duality import Cone, dual_bound
+from .envelopes import with_envelopes
 from .moments import MomentRelaxation, relax
 from .monomials import monomial_rows
 from .plans import Plan
@@ -40,7 +41,9 @@ def relax_and_bound(
     flat: FlatProblem, box: Box, around: Floats, plan: Plan, choice: SolverChoice, budget: Budget
 ) -> Relaxed:
     budget.spend(plan.build_work)
-    problem = center_problem(flat, box, around)
+    if not box.bounded[flat.is_on_curve].all():  # no finite box stands in for the reach of a function
+        return Relaxed(-math.inf)
+    problem = center_problem(with_envelopes(flat, box, around), box, around)
     free = [tuple(variable for variable in clique if problem.radius[variable]) for clique in plan.cliques]
     relaxation = relax(problem, plan.order, free, budget)
     ranges = problem.box.ranges_of(monomial_rows(relaxation.monomials))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..core.arrays import sum_by
 from ..reformulate.flat.problem import FlatProblem
 from .branching import is_whole
 from .budget import Budget
@@ -31,7 +30,7 @@ class Propagation:
 
 
 class LinearBound:
-    """Bounds a node by the linear relaxation. A variable is as inexact as the products that hold it."""
+    """Bounds a node by the linear relaxation."""
 
     def __init__(self, flat: FlatProblem, budget: Budget) -> None:
         self._relaxation, self._solver, self._budget = LinearRelaxation(flat), CheckedLpSolver(), budget
@@ -44,12 +43,8 @@ class LinearBound:
             node = node._replace(bound=least.value, is_proved=node.is_proved and least.is_proved)
         if values is None:
             return node
-        product, left, right = relaxation.products
-        errors = sum_by(product, np.abs(values[product] - values[left] * values[right]), len(values))
-        return node._replace(
-            point=np.clip(values[1 : 1 + size], *node.box),
-            inexactness=sum_by(relaxation.monomials.symbol, errors[relaxation.monomials.factor_term], size),
-        )
+        point = np.clip(values[1 : 1 + size], *node.box)
+        return node._replace(point=point, inexactness=relaxation.inexactness(values, size))
 
 
 class Tightening:

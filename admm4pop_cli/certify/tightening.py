@@ -92,8 +92,10 @@ class Tightener:
                 least, values = self._far_end(box, variable, cost, around), None
             else:
                 least, values = self._minimize(region, cost)
-            # An end that is not proved is worth having only where there was none.
-            if least.value > ends[side, variable] and (least.is_proved or ends[side, variable] == -np.inf):
+            # An end that is not proved is worth having only where there was none. A function's value gets
+            # its ends from its argument's, and may rightly lack one.
+            is_lacking = ends[side, variable] == -np.inf and variable not in self._flat.nodes.curves.symbol
+            if least.value > ends[side, variable] and (least.is_proved or is_lacking):
                 ends[side, variable] = least.value
                 self._is_proved &= least.is_proved
             if ends[side, variable] == math.inf:
@@ -141,13 +143,14 @@ class _CompletedSquares:
 
 
 def curved_variables(flat: FlatProblem) -> Flags:
-    """The variables that make the problem nonconvex, if any do: integers, and those in nonlinear terms."""
+    """The variables that make the problem nonconvex, if any do: integers, and those in products or curves."""
     return flat.integer | (_product_counts(flat) > 0)
 
 
 def _product_counts(flat: FlatProblem) -> Ints:
     rows = flat.rows
-    return np.bincount(rows.symbol[rows.term_degree[rows.factor_term] > 1], minlength=flat.size)
+    factors = rows.symbol[rows.term_degree[rows.factor_term] > 1]
+    return np.bincount(np.append(factors, flat.nodes.curves.argument), minlength=flat.size)
 
 
 def _has_shrunk(before: Box, after: Box) -> bool:

@@ -32,6 +32,11 @@ class Curves(NamedTuple):
         native.follow_curves(point=point, **self.arguments)
         return point
 
+    def values_at(self, arguments: Floats) -> Floats:
+        """Returns each curve's value at an argument of its own."""
+        own = np.arange(len(arguments))
+        return self._replace(symbol=own, argument=own).followed(arguments)
+
     def pull_back(self, point: Floats, gradient: Floats) -> tuple[Floats, Floats]:
         """Moves the gradient's entries for the values to the arguments. Returns them, and the slopes."""
         adjoint, slope = np.empty((2, len(self.symbol)))

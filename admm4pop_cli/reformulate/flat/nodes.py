@@ -46,6 +46,14 @@ class Nodes(NamedTuple):
         own = self.where(self.row == NO_ROW)
         return Curves(own.symbol, own.argument, own.kind, own.parameter, own.inner, own.outer)
 
+    @property
+    def as_curves(self) -> Curves:
+        """All nodes in the form of curves. A root becomes a power, whose rules know that its base has a sign."""
+        is_power = (self.kind == Operation.ROOT) & (self.parameter != -1)
+        kind = np.where(is_power, Operation.POWER, self.kind)
+        parameter = np.divide(1, self.parameter, where=is_power, out=self.parameter.astype(float))
+        return Curves(self.symbol, self.argument, kind, parameter, self.inner, self.outer)
+
     def where(self, kept: Flags | Ints) -> Nodes:
         is_all = kept.dtype == bool and kept.all()
         return self if is_all else Nodes._make(column[kept] for column in self)

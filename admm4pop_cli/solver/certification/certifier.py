@@ -155,9 +155,10 @@ def _cause(certificate: Certificate, problem: Problem) -> str:
 
 
 def _source(certificate: Certificate) -> str:
+    moments = f"the moment relaxation of order {certificate.order}"
     return {
         "linear relaxation": "the linear relaxation",
-        "moment relaxation": f"the moment relaxation of order {certificate.order}",
+        "moment relaxation": moments,
         "integer branching": "branching on the integers, with the linear relaxation",
-        "branching": f"branching on the moment relaxation of order {certificate.order}",
+        "branching": f"branching on {moments if certificate.order else 'the linear relaxation'}",
     }.get(str(certificate.method), str(certificate.method))

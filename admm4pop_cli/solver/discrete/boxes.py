@@ -18,6 +18,8 @@ class Products:
         power = np.where(is_binary[rows.symbol], 0, rows.power)
         self._is_squared = np.zeros(flat.size, dtype=bool)
         self._is_squared[rows.symbol[power > 1]] = True
+        arguments = flat.nodes.curves.argument  # a function counts as the square of its argument
+        self.is_factor[arguments], self._is_squared[arguments] = True, ~is_binary[arguments]
         self._partners: dict[int, set[int]] = {}
         for term in np.flatnonzero(np.bincount(rows.factor_term, power > 0) > 1).tolist():
             factors = slice(*rows.term_start[term : term + 2])

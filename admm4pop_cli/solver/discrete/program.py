@@ -41,7 +41,7 @@ class BoxProgram(NamedTuple):
 
 
 def program_over(relaxation: LinearRelaxation, box: Bounds, integer: Flags, around: Floats) -> BoxProgram:
-    """Squares get their first tangents near `around`."""
+    """Squares and curves get their first tangents near `around`."""
     from scipy.sparse import csr_matrix
 
     whole, size = relaxation.over(Box(*box), around), len(integer)

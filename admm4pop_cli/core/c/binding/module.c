@@ -48,6 +48,7 @@ static int add_constants(PyObject *module) {
                   PyModule_AddIntMacro(module, FOR_NEWTON_MATRIX) ||
                   PyModule_AddStringConstant(module, "OPERATORS", EACH_OPERATOR(AS_WORD)) ||
                   PyModule_AddIntConstant(module, "SMOOTH_OPERATORS", smooth_operators()) ||
+                  PyModule_AddIntMacro(module, CONVEX) || PyModule_AddIntMacro(module, CONCAVE) ||
                   PyModule_AddIntMacro(module, RISES) || PyModule_AddIntMacro(module, FALLS) ||
                   PyModule_AddIntMacro(module, NEEDS_SMALLER) || PyModule_AddIntMacro(module, NEEDS_LARGER) ||
                   PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||

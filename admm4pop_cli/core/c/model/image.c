@@ -8,6 +8,16 @@ Interval widened(Interval x, double share) {
                       fabs(high) < LARGEST_VALUE ? high : INFINITY};
 }
 
+/* Below DBL_MIN a number has lost digits, or all of itself. `signs` has those of the true ends. */
+static Interval beyond_underflow(Interval x, Interval signs) {
+    return (Interval){fabs(x.low) < DBL_MIN ? (signs.low < 0 ? -DBL_MIN : 0) : x.low,
+                      fabs(x.high) < DBL_MIN ? (signs.high > 0 ? DBL_MIN : 0) : x.high};
+}
+
+Interval scaled_outwards(Interval x, double factor, double share) {
+    return widened(beyond_underflow((Interval){factor * x.low, factor * x.high}, x), share);
+}
+
 static Interval monotone_range(Function f, Interval x) {
     int trend = f.rules->trend ? f.rules->trend(x, f.parameter) : ANY_TREND;
     double first = f.rules->value(x.low, f.parameter), last = f.rules->value(x.high, f.parameter);
@@ -31,17 +41,17 @@ Interval image(Function f, Interval x) {
     /* A value that is too large still bounds the others, and one that has underflowed is not zero. */
     y = (Interval){smaller(y.low, LARGEST_VALUE / 2), larger(y.high, -LARGEST_VALUE / 2)};
     if (y.high >= 0 && y.high < DBL_MIN && y.low >= 0 && (x.low || x.high)) y.high = DBL_MIN;
-    return widened(y, RANGE_ROUNDING);
+    return widened(beyond_underflow(y, y), RANGE_ROUNDING);
 }
 
-/* Doubles are ordered as these numbers are, so halving their distance serves any sizes. */
+/* Doubles are ordered as these numbers are. */
 static int64_t rank_of(double x) {
     int64_t bits;
     memcpy(&bits, &x, sizeof bits);
     return bits < 0 ? -(bits & INT64_MAX) : bits;
 }
 
-static double halfway(double a, double b) {
+double halfway(double a, double b) {
     int64_t rank = rank_of(a) / 2 + rank_of(b) / 2, bits = rank < 0 ? -rank : rank;
     double middle;
     memcpy(&middle, &bits, sizeof middle);
@@ -69,6 +79,11 @@ Interval preimage(Function f, Interval y, Interval x) {
     x.low = shaved(f, y, x.low, x.high);
     x.high = shaved(f, y, x.high, x.low);
     return x;
+}
+
+int curvature_over(Function f, Interval x) {
+    x = intersection(x, domain_of(f.rules));
+    return f.rules->curvature && !is_empty(x) ? f.rules->curvature(x, f.parameter) : 0;
 }
 
 int trend_over(Function f, Interval x) {

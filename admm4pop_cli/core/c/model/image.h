@@ -16,6 +16,12 @@ typedef struct {
 /* Moves each end outwards by this share of itself. An end that is too large, or NaN, says nothing. */
 Interval widened(Interval x, double share);
 
+/* `x` times a positive factor that may be off by this share. No end underflows towards the other. */
+Interval scaled_outwards(Interval x, double factor, double share);
+
+/* Halves the number of doubles between the two, which serves any sizes. */
+double halfway(double a, double b);
+
 /* The function's values over the part of `x` in its domain. They are empty if there is no such part. */
 Interval image(Function f, Interval x);
 
@@ -23,5 +29,8 @@ Interval image(Function f, Interval x);
 Interval preimage(Function f, Interval y, Interval x);
 
 int trend_over(Function f, Interval x);
+
+/* CONVEX, CONCAVE, both or neither, over the part of `x` in the domain. */
+int curvature_over(Function f, Interval x);
 
 #endif

@@ -98,7 +98,8 @@ static bool tighten(Sweep *s, int r, int j, Interval exact, Interval safe) {
         new.low = new.high = clamp(exact.low >= old.high ? old.high : exact.high, old.low, old.high);
     }
     bool has_vanished = larger(fabs(new.low), fabs(new.high)) < VANISHED && new.low * new.high <= 0;
-    if (has_vanished && !p->encloses) new.low = new.high = 0;
+    /* With curves, sizes that small are real: exp(-150) is one. */
+    if (has_vanished && !p->encloses && !p->curves.count) new.low = new.high = 0;
     double width = smaller(old.high - old.low, larger(fabs(new.low), fabs(new.high)));
     bool fixed = new.low == new.high, moved = false;
     double gain[2] = {new.low - old.low, old.high - new.high}, value[2] = {new.low, new.high};
@@ -158,8 +159,10 @@ static bool visit(Sweep *s, int r, Interval *ranges) {
     return true;
 }
 
-INLINE Interval scaled_outwards(const Propagation *p, Interval x, double factor) {
-    return widened((Interval){factor * x.low, factor * x.high}, RANGE_ROUNDING + 2 * p->data_error);
+/* The rows' arithmetic does not allow for underflow, so it gets no end that would reach zero from outside. */
+INLINE Interval clear_of_zero(Interval x) {
+    return (Interval){x.low < 0 ? smaller(x.low, -VANISHED) : x.low,
+                      x.high > 0 ? larger(x.high, VANISHED) : x.high};
 }
 
 /* Narrows the value by the argument, and the argument by the value. False if they cannot meet. */
@@ -167,14 +170,12 @@ static bool visit_curve(Sweep *s, int c) {
     Propagation *p = s->problem;
     Curve curve = curve_of(&p->curves, c);
     int symbol = (int)p->curves.symbol[c], argument = (int)p->curves.argument[c], r = p->rows.rows;
-    Interval x = scaled_outwards(p, (Interval){p->lower[argument], p->upper[argument]}, curve.inner);
-    Interval y = scaled_outwards(p, (Interval){p->lower[symbol], p->upper[symbol]}, 1 / curve.outer);
+    double error = RANGE_ROUNDING + 2 * p->data_error;
+    Interval x = scaled_outwards((Interval){p->lower[argument], p->upper[argument]}, curve.inner, error);
+    Interval y = scaled_outwards((Interval){p->lower[symbol], p->upper[symbol]}, 1 / curve.outer, error);
     if (is_empty(x = preimage(curve.function, y, x))) return false;
-    /* Scaling must not turn a value that has all but underflowed into zero. */
-    y = image(curve.function, x);
-    double least_high = y.high > 0 ? DBL_MIN : -INFINITY;
-    y = scaled_outwards(p, y, curve.outer), x = scaled_outwards(p, x, 1 / curve.inner);
-    y.high = larger(y.high, least_high);
+    y = clear_of_zero(scaled_outwards(image(curve.function, x), curve.outer, error));
+    x = clear_of_zero(scaled_outwards(x, 1 / curve.inner, error));
     return tighten(s, r, symbol, y, y) && tighten(s, r, argument, x, x);
 }
 
