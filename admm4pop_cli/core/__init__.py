@@ -19,6 +19,7 @@ from .evaluation import (
     tangent_rows,
     term_ranges,
 )
+from .fit import MOST_FIT_VARIABLES, Fit, Linearization
 from .hessian import Groups, Hessian, HessianLayout
 from .interior import INTERIOR_COLUMNS, End, interior_point
 from .linear import Breakdown, Ldl, LdlAnalysis, factor_ldl, order_groups
@@ -33,12 +34,14 @@ __all__ = [
     "LANES",
     "MOST_BLOCK_ROWS",
     "MOST_BLOCK_VARIABLES",
+    "MOST_FIT_VARIABLES",
     "AdmmRows",
     "AdmmRun",
     "AdmmSystem",
     "Breakdown",
     "Derivatives",
     "End",
+    "Fit",
     "Groups",
     "Hessian",
     "HessianLayout",
@@ -47,6 +50,7 @@ __all__ = [
     "LdlAnalysis",
     "LinearProgram",
     "LinearTree",
+    "Linearization",
     "Oracle",
     "Poll",
     "Propagated",

@@ -19,18 +19,18 @@ def define(definitions: Polynomials, point: Floats, operations: Operations | Non
     if not len(definitions):
         return np.ascontiguousarray(point, dtype=np.float64)
     values = np.concatenate([point, np.zeros(len(definitions))])
-    native.define(values=values, definitions=definitions, **_operators(operations))
+    native.define(values=values, definitions=definitions, **operator_arguments(operations))
     return values
 
 
-def _operators(operations: Operations | None) -> dict[str, Any]:
+def operator_arguments(operations: Operations | None) -> dict[str, Any]:
     return {"kind": operations.kind, "parameter": operations.parameter} if operations else {"kind": None}
 
 
 def tangent_rows(definitions: Polynomials, values: Floats, operations: Operations) -> Polynomials:
     """Plain sums with the definitions' gradients at these symbols' values. At a kink, one side's."""
     slopes = np.empty(len(definitions.coefficient))
-    native.definition_slopes(values=values, definitions=definitions, slopes=slopes, **_operators(operations))
+    native.definition_slopes(values=values, definitions=definitions, slopes=slopes, **operator_arguments(operations))
     with np.errstate(all="ignore"):
         return replace(definitions, coefficient=definitions.coefficient * slopes)
 
@@ -45,7 +45,7 @@ def definition_ranges(
     room, trend = np.zeros(len(definitions)), np.zeros(len(definitions), dtype=np.int64)
     lower, upper = np.concatenate([bounds[0], room]), np.concatenate([bounds[1], room])
     native.definition_ranges(
-        lower=lower, upper=upper, slack=slack, definitions=definitions, trend=trend, **_operators(operations)
+        lower=lower, upper=upper, slack=slack, definitions=definitions, trend=trend, **operator_arguments(operations)
     )
     return (lower, upper), trend
 
@@ -146,7 +146,7 @@ def stationarity(
 def _arguments(model: Model) -> dict[str, Any]:
     (definitions, objective, constraints), (lower, upper) = model.tables, model.bounds
     tables = {"definitions": definitions, "objective": objective, "constraints": constraints}
-    return {**tables, "lower": lower, "upper": upper, **_operators(model.operations)}
+    return {**tables, "lower": lower, "upper": upper, **operator_arguments(model.operations)}
 
 
 def term_ranges(rows: Polynomials, bounds: Bounds) -> Bounds:

@@ -65,6 +65,13 @@ class Operations:
         """Whether there is a root, a divisor or a plain function, which may have no value at some points."""
         return bool((self.is_smooth & (self.kind != Operation.SUM)).any())
 
+    @property
+    def has_kinks(self) -> bool:
+        return not self.is_smooth.all()
+
+    def take(self, definitions: Ints) -> "Operations":
+        return Operations(self.kind[definitions], self.parameter[definitions])
+
     @cached_property
     def divisors(self) -> Ints:
         """The definitions that divide by their term."""

@@ -111,6 +111,11 @@ class Settings:
     def polishes(self) -> bool:
         return self.algorithm == "tuned" and not self.no_polish
 
+    @property
+    def wants_admm(self) -> bool:
+        """Whether some settings would mean nothing without it."""
+        return self.mode == "relaxed" or self.rho is not None or self.max_iter is not None
+
     def to_dict(self) -> dict[str, Any]:
         """Return the settings for JSON, which has no place for a warm start that is not a file."""
         values = {name: getattr(self, name) for name in RULES}

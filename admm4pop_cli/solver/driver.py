@@ -16,6 +16,8 @@ from ..model.settings import Settings
 from ..reformulate.refill.refiller import Refiller, can_refill
 from .algorithms import Run, run_algorithm
 from .clock import Clock
+from .fit.conclusion import run_fit
+from .fit.structure import FitStructure, find_fit
 from .local.options import LIMITS
 from .local.solver import LocalSolver
 from .outcome import Outcome
@@ -60,6 +62,8 @@ class Driver:
     @np.errstate(all="ignore")
     def set_up(self, for_updates: bool) -> None:
         """Makes its parts now, so that no solve has to."""
+        if self._fit_of(self._reference) is not None:
+            return
         local = self._prepared().local
         if local is not None and local.flat.size and self._settings.algorithm != "paper":
             self._engine = Engine(local, self._settings, Monitor())
@@ -72,10 +76,28 @@ class Driver:
         # Diverging starts overflow as a matter of course; the verdict deals with what is not finite.
         with monitor.catching_interrupts(), np.errstate(all="ignore"):
             run = Run(self._settings, monitor, Clock(problem.parse_seconds), workers, self._proposer)
-            result, driver = self._solve(problem, run)
+            fit = self._fit_of(problem)
+            result, driver = self._solve(problem, run) if fit is None else self._solve_fit(fit, problem, run)
         if log := monitor.observer.log:
             log(f"result: {result.status}, objective {result.objective:.9g}, {result.termination}")
         return result, driver
+
+    def _fit_of(self, problem: Problem) -> FitStructure | None:
+        is_free_to_choose = self._settings.polishes and not self._settings.wants_admm and not self._proposer
+        return find_fit(problem) if is_free_to_choose else None
+
+    def _solve_fit(self, fit: FitStructure, problem: Problem, run: Run) -> tuple[Result, Driver]:
+        """A fit needs no set-up. Where it cannot have the last word, its point is the general search's start."""
+        outcome = run_fit(fit, problem, run.settings, run.monitor)
+        if outcome is None:
+            return self._solve(problem, run)
+        if run.monitor.stopped or (outcome.claim == "minimum" and not run.settings.certify):
+            return judge(outcome, problem, run.settings, run.clock), self
+        is_feasible = outcome.measures is not None and outcome.measures.feasible
+        if not is_feasible and not np.isnan(problem.start).all():
+            return self._solve(problem, run)
+        result, driver = self._solve(amended(problem, start=outcome.point, warm_start=None), run)
+        return amended(result, problem=problem), driver
 
     def _solve(self, problem: Problem, run: Run) -> tuple[Result, Driver]:
         reference, driver = self._reference, self

@@ -22,10 +22,10 @@ LAYERS = [
     "pyomo_plugin",
 ]
 REFORMULATE_LAYERS = (
-    "algebra flat rewriting flatten crossings two_values presolve scaling prepare lifting refill"
+    "algebra flat rewriting flatten losses crossings two_values presolve scaling prepare lifting refill"
 )
 SOLVER_LAYERS = (
-    "clock measures outcome descent local preparation stopped verdict paper admm discrete "
+    "clock measures outcome fit descent local preparation stopped verdict paper admm discrete "
     "search certification algorithms driver"
 )
 

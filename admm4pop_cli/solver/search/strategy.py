@@ -63,9 +63,7 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
         return Strategy(("admm",), ALONE, lanes)
     if local.has_integers:
         return _for_integers(local.flat, lanes)
-    # These settings mean nothing without it.
-    wants_admm = settings.mode == "relaxed" or settings.rho is not None or settings.max_iter is not None
-    is_small = size <= STRATEGY.small_size
+    wants_admm, is_small = settings.wants_admm, size <= STRATEGY.small_size
     if local.descent:
         return _for_descent(local.descent, wants_admm, lanes, monitor)
     if is_convex:

@@ -1,4 +1,4 @@
-#include "binding/curves.h"
+#include "binding/evaluation.h"
 
 #include "admm/curve_projection.h"
 #include "admm/projection.h"

@@ -1,4 +1,4 @@
-#include "binding/curves.h"
+#include "binding/evaluation.h"
 
 Curves get_curves(Arguments *a, int symbols) {
     if (!is_given(a, "kind")) return (Curves){0};

@@ -1,4 +1,4 @@
-#include "binding/curves.h"
+#include "binding/evaluation.h"
 
 #include "model/balance.h"
 #include "model/evaluate.h"
@@ -6,7 +6,7 @@
 #include "model/propagate.h"
 #include "model/ranges.h"
 
-static Definitions get_definitions(Arguments *a, int symbols) {
+Definitions get_definitions(Arguments *a, int symbols) {
     Definitions definitions = {.rows = get_polynomials(a, "definitions", symbols)};
     require(a, definitions.rows.rows <= symbols, "more definitions than symbols");
     if (is_given(a, "kind")) {

@@ -15,6 +15,7 @@
     X(oracle) X(oracle_values) X(oracle_derivatives) X(oracle_spread) X(oracle_dense) X(interior_point) \
     X(grouped_hessian) X(hessian_blocks) X(hessian_times) X(blocks) X(project_on_blocks) X(block_tangents) \
     X(tabu_search) X(anneal_quadratic) X(anneal_by_chains) X(tree) X(tree_search) \
+    X(fit_conflicts) X(fit_linearize) X(fit_descend) \
     X(lay_end_to_end) X(balance_slopes) X(replay) X(map_numbers) X(refill_plan) X(refill)
 // clang-format on
 

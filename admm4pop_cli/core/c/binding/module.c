@@ -3,6 +3,7 @@
 
 #include "admm/run.h"
 #include "blocks/blocks.h"
+#include "fit/term_tree.h"
 #include "interior/solve.h"
 #include "model/evaluate.h"
 #include "tape/replay.h"
@@ -44,6 +45,7 @@ static int add_constants(PyObject *module) {
                   PyModule_AddIntConstant(module, "TANGENTS_PER_SQUARE", TANGENTS_PER_SQUARE) ||
                   PyModule_AddIntMacro(module, MOST_BLOCK_VARIABLES) ||
                   PyModule_AddIntMacro(module, MOST_BLOCK_ROWS) ||
+                  PyModule_AddIntMacro(module, MOST_FIT_VARIABLES) ||
                   PyModule_AddIntMacro(module, FOR_PRODUCTS) || PyModule_AddIntMacro(module, FOR_JACOBIAN) ||
                   PyModule_AddIntMacro(module, FOR_NEWTON_MATRIX) ||
                   PyModule_AddStringConstant(module, "OPERATORS", EACH_OPERATOR(AS_WORD)) ||

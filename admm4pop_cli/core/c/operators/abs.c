@@ -8,4 +8,4 @@ static Slopes slopes(double x, UNUSED double y, UNUSED double parameter) {
 }
 
 const Operator OPERATOR_abs = {
-    .value = value, .slopes = slopes, .trend = falls_then_rises, .curvature = convex, .has_kink = true};
+    .value = value, .slopes = slopes, .trend = falls_then_rises, .curvature = convex, .is_even = true, .has_kink = true};

@@ -8,4 +8,4 @@ static Slopes slopes(double x, UNUSED double y, UNUSED double parameter) {
 }
 
 const Operator OPERATOR_huber = {
-    .value = value, .slopes = slopes, .trend = falls_then_rises, .curvature = convex};
+    .value = value, .slopes = slopes, .trend = falls_then_rises, .curvature = convex, .is_even = true};

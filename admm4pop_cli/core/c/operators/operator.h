@@ -32,6 +32,7 @@ typedef int ShapeRule(Interval argument, double parameter);
 typedef struct {
     Argument argument;
     bool has_kink;     /* its slope jumps, and `slopes` gives that of one side */
+    bool is_even;      /* so that it can be the loss of a residual */
     Interval domain;   /* with its ends; if left out, the whole line */
     double saturation; /* further from zero than this, it is all but flat or about to overflow */
     double period;
