@@ -5,6 +5,7 @@ The long loops release the GIL. Every array crosses by name, and is checked at t
 
 from .admm import ADMM_COLUMNS, LANES, AdmmRows, AdmmRun, AdmmSystem, project
 from .blocks import MOST_BLOCK_ROWS, MOST_BLOCK_VARIABLES, RowBlocks
+from .curves import Curves
 from .evaluation import (
     Propagated,
     add_gradients,
@@ -39,6 +40,7 @@ __all__ = [
     "AdmmRun",
     "AdmmSystem",
     "Breakdown",
+    "Curves",
     "Derivatives",
     "End",
     "Fit",

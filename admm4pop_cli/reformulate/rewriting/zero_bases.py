@@ -4,16 +4,13 @@ A base of -1e-10 has no root, and one of 1e-10 has a tenth root of 0.1. So the u
 no more than that tolerance, until each such base is what its hidden variable says.
 """
 
-from dataclasses import replace
 
 import numpy as np
 
 from ... import core
-from ...core.arrays import Flags, Floats
-from ...core.polynomials import Polynomials
-from ...model.problem import Problem
+from ...core.arrays import Floats
+from ..algebra.jacobian import jacobian
 from ..algebra.least_squares import least_squares
-from ..algebra.rows import canonical, factor_slopes, linear_rows, substitute
 from .forms import Forms, opened
 
 NEARLY_ZERO = 1e-7  # of the base's largest term, or of 1; the local solver's rows hold this well
@@ -45,7 +42,7 @@ def settle_zero_bases(forms: Forms, user_point: Floats, point: Floats) -> Floats
         if not len(at_zero):
             break
         target = np.maximum(wanted, SHORT_SHARE * np.abs(base) + ROUNDING_SHARE * largest * (base < 0))
-        slopes = _jacobian(problem, rows.take(at_zero), values, is_free)
+        slopes = jacobian(rows.take(at_zero), problem.definitions, problem.operations, values, is_free)
         aimed = moving + least_squares(slopes, (target - base)[at_zero], problem.size)
         earlier, moving = (
             moving,
@@ -55,21 +52,3 @@ def settle_zero_bases(forms: Forms, user_point: Floats, point: Floats) -> Floats
         if np.array_equal(earlier, moving) and settled is earlier:
             break
     return settled
-
-
-def _jacobian(problem: Problem, rows: Polynomials, values: Floats, is_free: Flags) -> Polynomials:
-    """Linearizes the rows in the free variables, by the chain rule."""
-
-    def slopes_of(table: Polynomials) -> Polynomials:
-        slopes = np.nan_to_num(factor_slopes(table, values), posinf=0, neginf=0)
-        return linear_rows(table.term_start[table.row_start], table.symbol, slopes)
-
-    symbols, inner = len(values), slopes_of(problem.tangent_definitions(values))
-    inner = replace(inner, symbol=inner.symbol + symbols)  # so that one level goes at a time, and is merged
-    table_row = np.full(2 * symbols, -1)
-    table_row[problem.size : symbols] = np.arange(len(inner))
-    slopes = slopes_of(rows)
-    while (slopes.symbol >= problem.size).any():
-        slopes = substitute(slopes, inner, table_row)
-        slopes = canonical(replace(slopes, symbol=slopes.symbol % symbols))
-    return slopes.keep_terms(is_free[slopes.symbol])

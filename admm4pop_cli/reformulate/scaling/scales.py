@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ... import core
-from ...core.arrays import Floats, reduce_segments, sum_by
+from ...core.arrays import Floats, Ints, reduce_segments, sum_by
+from ...core.operations import PERIOD, SATURATION, Operation
 from ...execution.monitor import Check, go_on
 from ..algebra.least_squares import least_squares
 from ..algebra.rows import linear_rows
@@ -30,13 +31,27 @@ def variable_scales(flat: FlatProblem, lower: Floats, upper: Floats, check: Chec
         least = np.log(np.abs(np.clip(0.0, lower, upper)))
         one_sided = np.log(np.abs(np.where(np.isfinite(flat.lower), flat.lower, flat.upper)))
     declared = np.isfinite(flat.upper - flat.lower) | np.isfinite(one_sided)
-    balanced = _Balance(flat, check).solve(
-        np.where(np.isfinite(reach), reach, one_sided), np.where(declared, FIRST_TRUST, 0.0)
-    )
+    hint, trust = np.where(np.isfinite(reach), reach, one_sided), np.where(declared, FIRST_TRUST, 0.0)
+    curves = flat.nodes.curves
+    natural = _naturally_sized(curves)
+    hint[natural], trust[natural] = np.maximum(np.fmin(reach[natural], 0.0), least[natural]), FIRST_TRUST
+    balanced = _Balance(flat, check).solve(hint, trust)
     size = np.where(np.isfinite(reach), np.minimum(reach, balanced + np.log(HEADROOM)), balanced)
     size = _with_sides_matched(flat, np.maximum(size, least), least, reach, check)
+    # No row ties a function's value to its argument, so the balance cannot know it. An exponential may have any
+    # size, though, and a function that levels off has bounds.
+    by_function = np.where(curves.kind == Operation.POWER, curves.parameter * size[curves.argument], 0.0)
+    is_known = (SATURATION[curves.kind] == 0) & (reach[curves.symbol] > -np.inf)
+    known = curves.symbol[is_known]
+    size[known] = np.clip(by_function[is_known], least[known], reach[known])
     size = np.clip(size, -LARGEST_LOG_SCALE, LARGEST_LOG_SCALE)
     return np.where(flat.integer, 1.0, np.exp(size))
+
+
+def _naturally_sized(curves: core.Curves) -> Ints:
+    """The symbols that are about 1 unless the rows say otherwise: a function's value, a rate or an angle."""
+    has_unit = (SATURATION[curves.kind] > 0) | (PERIOD[curves.kind] > 0)
+    return np.concatenate([curves.symbol[curves.kind != Operation.POWER], curves.argument[has_unit]])
 
 
 def _with_sides_matched(

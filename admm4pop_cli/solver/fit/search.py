@@ -10,8 +10,8 @@ from ... import core
 from ...core.arrays import Flags, Floats
 from ...execution.monitor import Monitor
 from ...model.settings import Settings
-from .minimum import confirmed, has_no_residuals, rounding_of
-from .options import DESCENT, MINIMUM, SEARCH
+from .minimum import confirmed, has_no_residuals
+from .options import DESCENT, SEARCH
 from .structure import FitStructure
 
 

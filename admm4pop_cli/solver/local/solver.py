@@ -20,6 +20,7 @@ from ..descent.run import Limits
 from .by_descent import DescentSolver
 from .candidate import Attempt, Candidate, Origin
 from .log import IterationLog
+from .moderation import is_saturated, levels_off, moderated
 from .options import LIMITS, LocalOptions
 
 
@@ -40,6 +41,7 @@ class LocalSolver:
         self.descent = DescentSolver.if_suited(prepared)  # it then comes before the interior-point method
         if self.descent and self.descent.form.is_sum_of_squares:
             self._objective_unit = min(self._objective_unit, LIMITS.unit_of_squares)
+        self._curves = None if self.flat.nodes.are_polynomial else self.flat.nodes.curves
         self._compiled: Once[_Compiled] = Once()
         self._compiled_with_node_rows: Once[_Compiled] = Once()
 
@@ -55,25 +57,27 @@ class LocalSolver:
     def on_part(self, flat: FlatProblem, row_scale: Floats) -> "LocalSolver":
         """Returns a solver for some of the rows and variables, whose points cannot be restored."""
         part = amended(self.prepared, flat=flat, row_scale=row_scale, all_terms=None)
-        return LocalSolver(part, self.feasibility_tol)
+        return amended(LocalSolver(part, self.feasibility_tol), _curves=None)
 
     def finish(self, candidate: Candidate, observer: Observer) -> Attempt:
         bounds = candidate.bounds or self.with_integers_fixed(candidate.point)
-        if candidate.options is None:
+        if (options := candidate.options) is None:
             return self.judge(np.clip(candidate.point, *bounds), candidate.origin)
         if (self.has_integers or not self.flat.size) and (bounds[0] == bounds[1]).all():
             attempt = self._with_nothing_to_move(bounds[0], candidate.origin)
-        elif descended := self._descend(candidate, candidate.options, bounds, observer):
+        elif descended := self._descend(candidate, options, bounds, observer):
             attempt = descended
         else:
-            attempt = self._solve(candidate, candidate.options, bounds, observer)
+            attempt = self._solve(candidate, options, bounds, observer)
+            if self._curves is not None:
+                attempt = self._away_from_extremes(attempt, candidate, bounds, observer)
             if self._is_at_edge_of_domain(attempt) and self._may_be_on_cone(attempt):
                 # A root has no slope at zero, and its row would pass the top of a cone for a minimum.
                 nudge = LIMITS.nudge * np.random.default_rng(0).standard_normal(self.flat.size)
                 nudged = candidate._replace(point=np.clip(candidate.point + nudge, *bounds), multipliers=None)
-                attempt = self._solve(nudged, candidate.options, bounds, observer)
+                attempt = self._solve(nudged, options, bounds, observer)
             if self._is_at_edge_of_domain(attempt):
-                options = replace(candidate.options, has_node_rows=True)
+                options = replace(options, has_node_rows=True)
                 if np.isfinite(attempt.point).all():
                     candidate = candidate._replace(point=attempt.point, multipliers=None)
                 lifted = self._solve(candidate, options, bounds, observer)
@@ -101,6 +105,32 @@ class LocalSolver:
         return _Compiled(
             found.graph, found.oracle.with_numbers(*found.graph.numbers(rows.coefficient, flat.row_lower))
         )
+
+    def _away_from_extremes(
+        self, first: Attempt, candidate: Candidate, bounds: Bounds, observer: Observer
+    ) -> Attempt:
+        """Runs again if the first run began without a value, or ended where a function is flat or huge."""
+        if first.end in ("stopped", "cut_off") or (moderate := self._moderate_point(first)) is None:
+            return first
+        start = np.clip(np.nan_to_num(self.prepared.reduce_point(moderate)), *bounds)
+        second = self._solve(candidate._replace(point=start, multipliers=None), LocalOptions(), bounds, observer)
+        is_lower = second.feasible and second.objective < self.cutoff(first.objective)
+        is_as_good = second.is_minimum and self.cutoff(second.objective) <= first.objective
+        chosen = second if not first.feasible or is_lower or (is_as_good and not first.is_minimum) else first
+        chosen = replace(chosen, work=first.work + second.work)
+        if chosen.is_minimum and (moderate := self._moderate_point(chosen)) is not None:
+            problem, point = self.prepared.original.problem, self.prepared.restore_point(chosen.point)
+            if levels_off(problem, point, moderate, self.feasibility_tol):
+                return replace(chosen, end="diverged", drifts=True)
+        return chosen
+
+    def _moderate_point(self, end: Attempt) -> Floats | None:
+        """Returns a point of the user's problem, unless the end is moderate itself."""
+        assert self._curves is not None
+        if math.isfinite(end.objective + end.violation) and not is_saturated(self._curves, end.point):
+            return None
+        point = self.prepared.restore_point(np.nan_to_num(end.point, posinf=0, neginf=0))
+        return moderated(self.prepared.original.problem, point, is_stuck=not end.feasible)
 
     def _is_at_edge_of_domain(self, attempt: Attempt) -> bool:
         """Whether it began where a function has no value, or got stuck where a root's base is zero.

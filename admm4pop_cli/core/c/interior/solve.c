@@ -43,8 +43,11 @@ static bool has_run_away(const Interior *ip) {
         if (!(fabs(ip->now.v[j]) < ip->options->runaway_size)) return true;
     for (int at = ip->n; at < ip->n + ip->model->nodes && ip->run->iterations > 0; at++) {
         double size = fabs(ip->now.v[at]), former = fabs(ip->trial.v[at]);
-        bool nears_pole = ip->model->kind[at - ip->n] != KIND_sum && size > former;
-        if (nears_pole && size >= ip->options->runaway_size) return true;
+        const Operator *rules = operator_of(ip->model->kind[at - ip->n]);
+        /* An exponential may well be huge, as long as a logarithm or a ratio takes that back. */
+        if (rules->saturation) size = smaller(size, fabs(unscaled(ip, ip->now.value[0])));
+        bool is_growing = rules != &OPERATOR_sum && fabs(ip->now.v[at]) > former;
+        if (is_growing && size >= ip->options->runaway_size) return true;
     }
     return !isfinite(ip->now.cost + ip->now.infeasibility);
 }

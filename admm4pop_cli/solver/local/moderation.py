@@ -1,0 +1,88 @@
+"""Moves a point from where a function has no value, overflows or is flat, to where its slope says something."""
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Flags, Floats, Ints
+from ...core.operations import DOMAIN_HIGH, DOMAIN_LOW, LARGEST_VALUE, SATURATION, Operation, Operations
+from ...core.polynomials import Polynomials
+from ...core.records import amended
+from ...model.problem import Problem
+from ...reformulate.algebra.jacobian import jacobian
+from ...reformulate.algebra.least_squares import least_squares
+from ..measures import measure
+
+MOST_STEPS = 40  # each at least halves the distance to a well, such as that of exp(-x^2)
+MARGIN_FALL = 0.7  # with each step; the domains of several functions may have little in common
+FURTHER_OUT = 0.5  # of the way so far; much further, and an exponential would overflow
+
+
+def is_saturated(curves: core.Curves, point: Floats) -> bool:
+    """Says quickly whether a function may be flat, or about to overflow, at a point of the flat problem."""
+    limit = SATURATION[curves.kind]
+    return bool(((np.abs(point[curves.argument]) * curves.inner > limit) & (limit > 0)).any())
+
+
+def moderated(problem: Problem, point: Floats, is_stuck: bool = False) -> Floats | None:
+    """Takes Gauss-Newton steps on the arguments at fault. Returns None if there are none, or if it fails.
+
+    A flat or huge function is at fault where a variable has no other effect, or where the point `is_stuck`.
+    """
+    definitions, operations = problem.definitions, problem.operations
+    assert operations is not None
+    is_free = ~problem.integer & (problem.lower < problem.upper)
+    is_used = problem.symbols_in(problem.objective, problem.constraints)
+    is_function = is_used[problem.size :] & operations.is_smooth & (operations.kind != Operation.SUM)
+    for step in range(MOST_STEPS):
+        values = problem.symbol_values(point)
+        arguments = core.evaluate(definitions, values)[0]
+        is_faulty = is_function & np.isfinite(arguments) & ~(np.abs(values[problem.size :]) < LARGEST_VALUE)
+        may_move = is_free
+        if not is_faulty.any():
+            limit = SATURATION[operations.kind]
+            is_faulty = is_function & (np.abs(arguments) > limit) & (limit > 0)
+            may_move = is_free & is_used[: problem.size] & is_faulty.any()
+            if step or not is_stuck:
+                may_move &= ~_felt_past(problem, is_faulty)
+            if not may_move.any():
+                return point if step else None
+        faulty = np.flatnonzero(is_faulty)
+        slopes = jacobian(definitions.take(faulty), definitions, operations, values, may_move)
+        if may_move is not is_free:
+            chosen = _least_for_each_variable(slopes, np.abs(arguments[faulty]))
+            faulty, slopes = faulty[chosen], slopes.take(chosen)
+        misses = _targets(operations.take(faulty), arguments[faulty], MARGIN_FALL**step) - arguments[faulty]
+        aimed = point + least_squares(slopes, misses, problem.size)
+        earlier, point = point, np.clip(aimed, problem.lower, problem.upper)
+        if np.array_equal(earlier, point):
+            break
+    return None
+
+
+def _felt_past(problem: Problem, is_blocked: Flags) -> Flags:
+    """Flags the variables that reach the objective or a constraint by way of no blocked definition."""
+    definitions = problem.definitions
+    unblocked = amended(problem, definitions=definitions.keep_terms(~is_blocked[definitions.term_row]))
+    return unblocked.symbols_in(problem.objective, problem.constraints)[: problem.size]
+
+
+def _least_for_each_variable(slopes: Polynomials, sizes: Floats) -> Ints:
+    """Picks, of the rows that hold each variable, the one of the least size."""
+    order = np.argsort(sizes[slopes.factor_row], kind="stable")
+    return np.unique(slopes.factor_row[order][np.unique(slopes.symbol[order], return_index=True)[1]])
+
+
+def _targets(operations: Operations, arguments: Floats, margin: float) -> Floats:
+    low, high = DOMAIN_LOW[operations.kind], DOMAIN_HIGH[operations.kind]
+    low = np.where(operations.kind == Operation.ROOT, 0.0, low)
+    return np.clip(np.clip(arguments, -1, 1), low + margin, high - margin)
+
+
+def levels_off(problem: Problem, point: Floats, moderate: Floats, tolerance: float) -> bool:
+    """Whether the objective has fallen on the way from the moderate point, and goes on doing so without end."""
+    further = point + FURTHER_OUT * (point - moderate)
+    if np.isfinite(np.where(further > point, problem.upper, problem.lower)[further != point]).any():
+        return False
+    before, here, beyond = (measure(problem, each, tolerance) for each in (moderate, point, further))
+    sign = problem.sign
+    return beyond.feasible and sign * before.objective > sign * here.objective >= sign * beyond.objective
