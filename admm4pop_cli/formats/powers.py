@@ -1,33 +1,50 @@
-"""The powers of a variable that have an exact polynomial form."""
+"""How a variable is raised to a constant power. A simple fraction has an exact polynomial form."""
 
-from fractions import Fraction
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
+from ..core.arrays import Floats, Ints
+from ..core.operations import Operation
 from .numerals import WHOLE_TOLERANCE
 
 MOST_ROOT = 10
 _TOLERANCE = 1e-10  # so that 0.333333333333333 is a third
 
-
-class SplitPower(NamedTuple):
-    """Stands for base^whole * root^of_root, with root = base^(1/degree). The degree has the power's sign."""
-
-    whole: int
-    of_root: int
-    degree: int
+_Whole = TypeVar("_Whole")
+_Real = TypeVar("_Real")
 
 
-def split_power(exponent: float) -> SplitPower | None:
-    """Split a finite exponent into a whole power and a root, or return None if it is no simple fraction."""
-    for degree in range(1, MOST_ROOT + 1):
-        numerator = round(exponent * degree)
-        if abs(exponent - numerator / degree) <= (WHOLE_TOLERANCE if degree == 1 else _TOLERANCE):
-            if numerator < 0:
-                return SplitPower(0, -numerator, -degree)
-            return SplitPower(*divmod(numerator, degree), degree)
-    return None
+class SplitPower(NamedTuple, Generic[_Whole, _Real]):
+    """Stands for base^whole * rest^of_rest, where rest is a root or a real power of the base.
+
+    `kind` and `parameter` are those of its definition. A root's degree has the power's sign.
+    """
+
+    whole: _Whole
+    of_rest: _Whole
+    kind: _Whole
+    parameter: _Real
 
 
-def exponent_remedy(exponent: float) -> str:
-    close = Fraction(exponent).limit_denominator(MOST_ROOT)
-    return f"Give a fraction p/q with q up to {MOST_ROOT}. The nearest is {close} = {float(close):.4g}."
+def split_powers(exponents: Floats) -> SplitPower[Ints, Floats]:
+    """Split exponents, which must be within the limit on degrees."""
+    degree = np.zeros(len(exponents), dtype=np.int64)
+    for tried in range(MOST_ROOT, 0, -1):
+        miss = np.abs(exponents - np.rint(exponents * tried) / tried)
+        degree[miss <= (WHOLE_TOLERANCE if tried == 1 else _TOLERANCE)] = tried
+    numerator, is_real = np.rint(exponents * degree).astype(np.int64), degree == 0
+    whole = np.maximum(numerator, 0) // np.maximum(degree, 1)
+    return SplitPower(
+        whole,
+        np.where(is_real, 1, np.abs(numerator) - whole * degree),
+        np.where(is_real, Operation.POWER, Operation.ROOT),
+        np.where(is_real, exponents, np.where(numerator < 0, -degree, degree)),
+    )
+
+
+@lru_cache(maxsize=1024)
+def split_power(exponent: float) -> SplitPower[int, float]:
+    whole, of_rest, kind, parameter = split_powers(np.array([exponent], dtype=np.float64))
+    return SplitPower(whole.item(), of_rest.item(), kind.item(), parameter.item())

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.operations import apply_operator
 from ..core.tape import TAPE_OPERATIONS, Tape
 
 
@@ -141,6 +142,16 @@ def function_for(name: str, *operands: object) -> np.ufunc:
     if not any(map(is_traced, operands)):
         return function
     return np.frompyfunc(lambda *numbers: _recorded(name, numbers[0], numbers[-1]), function.nin, 1)
+
+
+def operator_value(kind: int, quantity: Any) -> Any:
+    """Apply one of the core's operators to constants, and put it on the tape if they are traced."""
+    if isinstance(quantity, Traced):
+        return quantity.recorder.record("operator", operator_value(kind, quantity.value), quantity, kind)
+    if is_traced(quantity):
+        return np.frompyfunc(lambda number: operator_value(kind, number), 1, 1)(quantity)
+    values = apply_operator(kind, 0.0, np.ravel(quantity).astype(np.float64, copy=False))
+    return values.reshape(np.shape(quantity))[()]
 
 
 class Output:

@@ -13,7 +13,7 @@ from .legacy import LegacySolver
 __all__: list[str] = []
 
 _NAME = "admm4pop"
-_DESCRIPTION = "admm4pop, for polynomial optimization"
+_DESCRIPTION = "admm4pop, for nonlinear optimization"
 _NEW_INTERFACE_SINCE = (6, 10, 1)  # in its present form: it has changed between releases
 
 

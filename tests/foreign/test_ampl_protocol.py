@@ -132,7 +132,7 @@ def test_the_command_line_wins_over_the_variable(run_cli, write, tmp_path):
         (NL, ["tol=-1"], "a positive number"),
         (NL, ["objno=2"], "objno cannot be '2'"),
         (NL, ["seed"], "seed cannot be"),
-        (NL.replace("C0\n", "C0\no44\n"), [], "exp of a variable is not polynomial, in constraint 'c1'"),
+        (NL.replace("C0\n", "C0\no13\n"), [], "floor of a variable is not supported, in constraint 'c1'"),
     ],
     ids=["name", "value", "objective", "no value", "model"],
 )

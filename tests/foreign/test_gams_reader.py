@@ -32,6 +32,15 @@ def value_of(problem):
         ("max(x, y, 0) - min(1, x*y)", 2),
         ("sqrt(16)*x + exp(0) + 2**(-1) + max(1, 5, 2)", 14.5),
         ("power(x, 0) + (x + y)**1 + 1.e1 + .5E+1", 21),
+        ("x**y + cvpower(2, x) + vcpower(y, 1.37) + 0**x", 12 + 3**1.37),
+        ("log(x)*exp(y) + log2(x) + log10(y + 7)", math.log(2) * math.exp(3) + 2),
+        ("arcsin(1/x) + arccos(1/x) + arctan(y - x)", 0.75 * math.pi),
+        ("arctan2(y, -x) + arctan2(-1, x)", math.atan2(3, -2) + math.atan2(-1, 2)),
+        ("arctan2(x - y, -1) + arctan2(x, 0) + arctan2(0, -x)", 0.75 * math.pi),
+        ("sigmoid(x - y) + logit(1/y)", 1 / (1 + math.e) - math.log(2)),
+        ("entropy(x + y) + entropy(x - 2) + entropy(0)", -5 * math.log(5)),
+        ("centropy(x, y) + centropy(x, y, 1)", 2 * math.log(2 / 3) + 2 * math.log(3 / 4)),
+        ("signpower(-x, 2) + signpower(1 - x - y, 0.5) + edist(x + 2, y) + div(y, x)", 0.5),
         ("x\n* a comment inside the equation\n   *y", 6),
     ],
 )
@@ -152,8 +161,11 @@ def test_a_file_that_pyomo_wrote(tmp_path):
 @pytest.mark.parametrize(
     "expression, cause",
     [
-        ("1 + log(x)", "log of a variable"),
-        ("x**1.37", "power 1.37"),
+        ("1 + floor(x)", "floor of a variable"),
+        ("power(x, y)", "constant exponent"),
+        ("(-2)**x", "negative number"),
+        ("arctan2(x)", "cannot take 1"),
+        ("sigmoid(x, y)", "cannot take 2"),
         ("errorf(x)", "'errorf'"),
         ("sum(i, x)", "'sum' over a set"),
         ("x$(1 > 0)", "dollar conditions"),
@@ -164,14 +176,14 @@ def test_a_file_that_pyomo_wrote(tmp_path):
         pytest.param("sqr(" * 50_000 + "x" + ")" * 50_000, "nested deeper", id="deep"),
     ],
 )
-def test_what_is_not_polynomial_is_refused_by_name_and_place(refusal, expression, cause):
+def test_what_is_not_supported_is_refused_by_name_and_place(refusal, expression, cause):
     error = refusal("gms", model_with(expression))
     assert cause in error.cause and "in equation 'e'" in error.cause and error.line == 4
 
 
 def test_the_message_points_at_the_function(refusal):
-    error = refusal("gms", model_with("1 + log(x + 1) + y"))
-    assert error.excerpt[error.pointer :].startswith("log(")
+    error = refusal("gms", model_with("1 + ceil(x + 1) + y"))
+    assert error.excerpt[error.pointer :].startswith("ceil(")
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import numpy as np
 import pyomo.environ as pyo
@@ -20,6 +21,36 @@ def from_pyomo(model, folder):
 def objective_only(expression, variables=1, defined=""):
     header = f"g3 1 1 0\n {variables} 0 1 0 0\n 0 1\n 0 0\n 0 {variables} 0\n" + " 0 0 0 0 0\n" * 5
     return header + defined + "O0 0\n" + "\n".join(expression.split()) + "\nb\n" + "3\n" * variables
+
+
+@pytest.mark.parametrize(
+    ("name", "points"),
+    [
+        *(
+            (name, [-0.7, 0.2])
+            for name in ["exp", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"]
+        ),
+        *((name, [1e-9, 7]) for name in ("log", "log10")),
+        ("asinh", [-1e9, -2, -1e-12, 0, 1e-12, 0.5, 1e9]),
+        ("acosh", [1, 1 + 1e-12, 2, 1e9]),
+        ("atanh", [-0.999999, 0, 1e-12, 0.5]),
+    ],
+)
+def test_functions_keep_their_digits(name, points, tmp_path):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.goal = pyo.Objective(expr=getattr(pyo, name)(model.x))
+    problem = from_pyomo(model, tmp_path)
+    found = [problem.evaluate(np.array([float(x)]))[0] for x in points]
+    assert found == pytest.approx([getattr(math, name)(x) for x in points], rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [("o48 v0 v1", math.atan2(2, -3)), ("o5 v0 v1", 1 / 8), ("o78 n3 v0", 9), ("o76 v0 n0.37", 2**0.37)],
+)
+def test_functions_of_two_arguments(read, expression, value):
+    assert read("nl", objective_only(expression, 2)).evaluate(np.array([2.0, -3]))[0] == pytest.approx(value)
 
 
 TREES = st.recursive(
@@ -171,10 +202,9 @@ def test_operations_with_a_polynomial_form(write, expression, value):
 @pytest.mark.parametrize(
     "expression, cause",
     [
-        ("o41 v0", "sin of a variable"),
+        ("o13 v0", "floor of a variable"),
         ("o3 v0 n0", "division by zero"),
-        ("o5 v0 n0.37", "power 0.37"),
-        ("o5 n2 v0", "variable in an exponent"),
+        ("o5 n-2 v0", "negative number"),
         ("o5 o5 o0 v0 n1 n100 n100", "degree is 10,000"),
         ("o35 v0 v0 v0", "if-then-else"),
         ("o43 n-1", "log has no finite value"),
@@ -183,7 +213,7 @@ def test_operations_with_a_polynomial_form(write, expression, value):
         pytest.param("o1 v0 " * 5_000 + "v0", "nested too deeply", id="deep"),
     ],
 )
-def test_what_is_not_polynomial_is_refused_by_name_and_place(refusal, expression, cause):
+def test_what_is_not_supported_is_refused_by_name_and_place(refusal, expression, cause):
     error = refusal("nl", objective_only(expression))
     assert cause in error.cause and "in the objective" in error.cause and error.line > 11
 

@@ -50,6 +50,16 @@ def test_the_legacy_interface_needs_no_command_on_the_path(model, monkeypatch):
     assert [*point_of(model), model.dual[model.disc]] == pytest.approx([1, 1, 2, 0.5], abs=1e-5)
 
 
+@pytest.mark.parametrize("factory", [pyo.SolverFactory, NewSolverFactory])
+def test_functions_and_real_powers(factory):
+    model = pyo.ConcreteModel()
+    x, y, z = model.x, model.y, model.z = [pyo.Var(bounds=(0.1, 3)) for _ in range(3)]
+    model.goal = pyo.Objective(expr=x**x + pyo.exp(y) - 2 * y + z**1.37)
+    model.wave = pyo.Constraint(expr=pyo.sin(z) >= 0.5)
+    factory("admm4pop").solve(model)
+    assert point_of(model) == pytest.approx([1 / math.e, math.log(2), math.pi / 6], abs=1e-5)
+
+
 def test_the_legacy_timelimit_ends_the_search_with_a_point(rugged):
     pyo.SolverFactory("admm4pop").solve(rugged, timelimit=0.3, options=ENDLESS)
     assert pyo.value(rugged.goal) < 0

@@ -21,6 +21,7 @@ ARITHMETIC = [
     "sum(c*x[1] for c in v) <= max(a, b, 0) + min(v)",
     "x*v >= -abs(v)",
     "sin(a)*x[1] + cos(v[1])*x[2] + exp(b)*x[3] <= sqrt(1 + a^2) + log(2 + b^2)",
+    "tanh(a)*x[1] + atan2(a, b)*x[2] + 2^b*x[3] <= sum(log1p(v^2)) + huber(a, 1 + b^2)",
     "x[i]/(1 + a^2) <= v[i] for i in 1..3",
     "x <= [a, b, 3]",
     "sum(price[k]*y[k] for k in kinds) <= norm(v)",
@@ -33,6 +34,9 @@ STRUCTURE = [
     "abs(x[1] - a) + b*sqrt(x[2]) <= max(a*x[3], b)",
     "x[1] <= c for c in [a, 2] if c in [1, 2]",
     "a/(x[1] + 9) >= b",
+    "x^v + abs(v)^x + (a^2*x)^x[1] <= exp(b*x)",
+    "abs(v)*log(abs(v)/x) <= huber(x - a, 1 + b^2)",
+    "atan2(v, x) <= atan2(x, v) + atan2(a*x[1], x[2] - b)",
 ]
 
 
@@ -117,6 +121,13 @@ def test_a_bad_value_has_the_error_that_reading_gives(value, cause):
     with pytest.raises(InputError, match=cause):
         parametric.with_parameters({"a": value})
     assert parametric.with_parameters({"a": 0.25}).lower.tolist() == [0.25]
+
+
+def test_the_logarithm_of_a_parameter_that_becomes_zero_is_refused():
+    parametric = ParametricProblem(load({"parameters": {"a": 1}, "variables": {"x": {"lower": "log(a)"}}}))
+    assert parametric.with_parameters({"a": 2.0}).lower[0] == pytest.approx(np.log(2))
+    with pytest.raises(InputError, match="no finite value"):
+        parametric.with_parameters({"a": 0.0})
 
 
 def test_a_bound_may_be_infinite_now_and_then():

@@ -25,7 +25,10 @@ GAMS_PREAMBLE = (
     b"$macro f(a,b) a*b\n$eolcom #\n$oninline\n$goto l\n$label l\nScalar k /2/; k = poly(k,f(1,2));\n"
 )
 GUROBI_SIGNATURE = b"\\ LP format - for model browsing.\n"
-GAMS_OPERATIONS = b"Variables x, y, objvar; Equation e; e.. objvar =e= max(x/y, abs(x)**0.6, -sqrt(y - 1));"
+GAMS_OPERATIONS = {
+    "operations": b"max(x/y, abs(x)**0.6, -sqrt(y - 1))",
+    "functions": b"x**y + 0**x*log(y)**0.37 + arctan2(x, y - 1) + centropy(x, 2)*signpower(asinh(y), 0.5)",
+}
 
 
 def read_and_write(data):
@@ -34,12 +37,16 @@ def read_and_write(data):
     try:
         problem = read_foreign(KINDS[data[0] % len(KINDS)], data[1:], "input")
         check_problem(problem, may_cross=True)
-        yaml_text, pip_text = write_yaml(problem)[0], write_as_polynomials(problem)[0]
+        yaml_text = write_yaml(problem)[0]
     except InputError as error:
         str(error)
         return
     problem.evaluate(np.ones(problem.size))
     assert problem_from_text(yaml_text).size == problem.size
+    try:
+        pip_text = write_as_polynomials(problem)[0]
+    except InputError:  # as for every function
+        return
     assert read_foreign("pip", pip_text.encode(errors="replace"), "output").size >= problem.size
 
 
@@ -52,7 +59,9 @@ def seed(folder):
         preamble = GAMS_PREAMBLE if kind == "gms" else b""
         (folder / name).write_bytes(bytes([KINDS.index(kind)]) + preamble + content)
     (folder / "gurobi.lp").write_bytes(bytes([KINDS.index("lp")]) + GUROBI_SIGNATURE + FILES["model.lp"])
-    (folder / "operations.gms").write_bytes(bytes([KINDS.index("gms")]) + GAMS_OPERATIONS)
+    for name, formula in GAMS_OPERATIONS.items():
+        model = b"Variables x, y, objvar; Equation e; e.. objvar =e= %b;" % formula
+        (folder / f"{name}.gms").write_bytes(bytes([KINDS.index("gms")]) + model)
 
 
 if __name__ == "__main__":

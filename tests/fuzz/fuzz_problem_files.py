@@ -86,6 +86,8 @@ TARGETS = {
             "0 <= sum(c[j]*(y[j] - x)^i for j in i+1..n) <= c[i] for i in 1..n",
             "prod(prod(2y[k]^k for k in 1..j) + A[i, j] for i in 1..2, j in 1..i)^2",
             "2*c + log(c)",
+            "sum((c - 1)^x + (c - 1)*log((c - 1)/y) + y^(c/7.1) + (x*A[1, 2])^y) + tanh(x)^0.33",
+            "atan2(y, x) + atan2(c - 2, y) + atan2(x, c - 2) <= huber(y - c, 2) + huber(c, x)",
             "x/(1 + y[1])^0.6 + max(abs(y - c)) - min(x, 0, e1) + norm(M[1, :], M[:, 2] @ A)",
             "A @ M[:, i] <= y[i..i+1] if i % 2 == 1 else [x, 1] for i in 1..len(A)",
             "sum(f[r]*r.v for r in t if r.to == k or not r.k in ['b']) == t['a'].v for k in s if k != 7",

@@ -1,7 +1,7 @@
 """Arithmetic on values, lane by lane, without ever expanding a product.
 
 A sum that is multiplied or raised to a power becomes a definition, and the term uses its symbol. So does a
-root, a reciprocal, an absolute value or an extreme.
+root, a reciprocal, an extreme or any other function.
 """
 
 from collections.abc import Sequence
@@ -10,17 +10,20 @@ from functools import reduce
 import numpy as np
 
 from ...core.arrays import Ints, reduce_segments, starts_of
-from ...core.operations import Operation
+from ...core.operations import LARGEST_VALUE, OPERATORS, Operation
 from .. import limits
-from ..powers import exponent_remedy, split_power
-from ..tracing import function_for
+from ..powers import split_power, split_powers
+from ..tracing import function_for, operator_value
 from . import terms
 from .namespace import Namespace
 from .rows import DefinitionBuilder, Usage
 from .scope import NOT_FINITE, Scope, at_lane
 from .terms import Constant, Term, Value, Whole
 
+LOGARITHMS = ("log", "log2", "log10")
 _EXTREMES = {"max": Operation.MAX, "min": Operation.MIN}
+_NAMES = {kind: name for name, kind in OPERATORS.items()}
+_LOGARITHM_REMEDY = "Its argument must be positive. Zeros in data may stand in p*log(p), y*log(y/x) and t^x."
 _FOLDS = {"sum": "add", "prod": "multiply", "max": "maximum", "min": "minimum"}
 
 
@@ -36,12 +39,12 @@ class Arithmetic:
         return [Term(value, ())]
 
     def define(
-        self, polynomial: list[Term], lanes: int | None, kind: int = Operation.SUM, degree: Whole = 0
+        self, polynomial: list[Term], lanes: int | None, kind: int = Operation.SUM, parameter: Constant = 0.0
     ) -> Whole:
         """The symbol of a new definition in each lane."""
-        if lanes and not isinstance(degree, np.ndarray) and all(term.is_uniform() for term in polynomial):
+        if lanes and not isinstance(parameter, np.ndarray) and all(term.is_uniform() for term in polynomial):
             lanes = None
-        first = self._names.size + self.definitions.define(polynomial, lanes, kind, degree)
+        first = self._names.size + self.definitions.define(polynomial, lanes, kind, parameter)
         return first if lanes is None else np.arange(first, first + lanes)
 
     def single(self, polynomial: list[Term], scope: Scope) -> Term:
@@ -69,7 +72,7 @@ class Arithmetic:
                 coefficient = coefficient * factor
         for divisor, at in divisors:
             if isinstance(divisor, list):
-                polynomials.append([self._root(self.single(divisor, scope), -1, scope, at)])
+                polynomials.append([self._rest(self.single(divisor, scope), Operation.ROOT, -1, scope, at)])
             else:
                 self.require_nonzero(divisor, scope, at)
                 coefficient = np.divide(coefficient, divisor)
@@ -81,10 +84,9 @@ class Arithmetic:
         return [scope.require_usable(term, token)]
 
     def require_nonzero(self, divisor: Constant, scope: Scope, token: int) -> None:
-        if (lane := scope.find_fault(divisor == 0)) is not None:
-            raise scope.error(lane, "division by zero", "Check the divisor.", token)
+        scope.refuse(divisor == 0, "division by zero", "Check the divisor.", token)
 
-    def power(self, base: Value, exponent: Constant, scope: Scope, token: int, exponent_token: int) -> Value:
+    def power(self, base: Value, exponent: Constant, scope: Scope, token: int) -> Value:
         if not isinstance(base, list):
             value = np.power(base, exponent)
             remedy = "Keep it below 1e308, and take no root of a negative number."
@@ -92,29 +94,42 @@ class Arithmetic:
             return value
         if (lane := scope.find_fault(np.abs(exponent) > limits.MAX_DEGREE)) is not None:
             raise scope.error(lane, *limits.describe_degree(abs(at_lane(exponent, lane))), token)
-        whole, of_root, degree = _split(exponent, scope, exponent_token)
+        if scope.lanes == 0:
+            exponent = 2.0
+        split = split_powers(exponent) if isinstance(exponent, np.ndarray) else split_power(exponent)
+        whole, of_rest, kind, parameter = split
         # Where the base has no value, its power 0 has none either. A term of zero times it says so.
-        keeps_domain = self.definitions.may_lack_values and np.any((whole == 0) & (of_root == 0))
-        if isinstance(whole, int) and whole <= 1 and not of_root and not keeps_domain:
+        keeps_domain = np.any((whole == 0) & (of_rest == 0)) and self._may_lack_values(base)
+        if isinstance(whole, int) and whole <= 1 and not of_rest and not keeps_domain:
             return base if whole == 1 else 1.0
         term = self.single(base, scope)
         parts = [terms.raise_to(term, whole)] if isinstance(whole, np.ndarray) or whole else []
-        if isinstance(of_root, np.ndarray):
-            lanes, symbol = np.flatnonzero(of_root), np.zeros(len(of_root), dtype=np.int64)
-            if len(lanes):
-                root_degree = terms.pick(degree, lanes)
-                symbol[lanes] = self.define(
-                    [terms.take_lanes(term, lanes)], len(lanes), Operation.ROOT, root_degree
-                )
-                parts.append(Term(1.0, ((symbol, of_root),)))
-        elif of_root:
-            parts.append(terms.raise_to(self._root(term, int(degree), scope, token), of_root))
+        if isinstance(of_rest, np.ndarray):
+            symbol = np.zeros(len(of_rest), dtype=np.int64)
+            for each in (Operation.ROOT, Operation.POWER):
+                if len(lanes := np.flatnonzero((of_rest > 0) & (kind == each))):
+                    operand = [terms.take_lanes(term, lanes)]
+                    symbol[lanes] = self.define(operand, len(lanes), each, terms.pick(parameter, lanes))
+            parts += [Term(1.0, ((symbol, of_rest),))] if of_rest.any() else []
+        elif of_rest:
+            parts.append(terms.raise_to(self._rest(term, int(kind), float(parameter), scope, token), of_rest))
         raised = scope.require_usable(terms.multiply(1.0, parts), token)
         return [raised, Term(0.0, term.factors, term.ragged)] if keeps_domain else [raised]
 
-    def apply(self, kind: int, polynomial: list[Term], scope: Scope) -> Value:
+    def apply(self, kind: int, argument: Value, scope: Scope, token: int) -> Value:
         """Applies an operator of one argument."""
-        return [_symbol(self.define([self.single(polynomial, scope)], scope.lanes, kind))]
+        is_logarithm = _NAMES[kind] in LOGARITHMS
+        cause = f"{_NAMES[kind]}() has no finite value here"
+        remedy = _LOGARITHM_REMEDY if is_logarithm else "Check its argument."
+        if isinstance(argument, list):
+            term = self.single(argument, scope)
+            if is_logarithm:
+                scope.refuse(term.coefficient == 0, cause, remedy, token)
+            return [_symbol(self.define([term], scope.lanes, kind))]
+        value = operator_value(kind, argument)
+        scope.require_finite(value, cause, remedy, token)
+        scope.refuse(value < -LARGEST_VALUE, cause, remedy, token)
+        return value
 
     def extreme(self, function: str, values: Sequence[Value], scope: Scope, token: int) -> Value:
         """The largest or the least of these, in each lane."""
@@ -149,28 +164,18 @@ class Arithmetic:
             term.coefficient = at_lane(term.coefficient, 0)
         return [outer.require_usable(term, token)]
 
-    def _root(self, base: Term, degree: int, scope: Scope, token: int) -> Term:
-        if degree < 0:
+    def _rest(self, base: Term, kind: int, parameter: float, scope: Scope, token: int) -> Term:
+        """A root or a real power of the base."""
+        if parameter < 0:
             self.require_nonzero(base.coefficient, scope, token)
-        return _symbol(self.define([base], scope.lanes, Operation.ROOT, degree))
+        return _symbol(self.define([base], scope.lanes, kind, parameter))
+
+    def _may_lack_values(self, polynomial: list[Term]) -> bool:
+        return self.definitions.may_lack_values and any(
+            term.ragged or any(np.any(symbol >= self._names.size) for symbol, _ in term.factors)
+            for term in polynomial
+        )
 
 
 def _symbol(symbol: Whole) -> Term:
     return Term(1.0, ((symbol, 1),))
-
-
-def _split(exponent: Constant, scope: Scope, token: int) -> tuple[Whole, Whole, Whole]:
-    """The fields of `split_power`, in each lane."""
-    if scope.lanes == 0:
-        return 2, 0, 1
-    if not isinstance(exponent, np.ndarray) and (split := split_power(float(exponent))):
-        return split
-    distinct, place = np.unique(exponent, return_inverse=True)
-    splits = []
-    for number, value in enumerate(distinct.tolist()):
-        if (split := split_power(value)) is None:
-            cause = f"a variable's exponent is {value:.15g}"
-            raise scope.error(int(np.argmax(place == number)), cause, exponent_remedy(value), token)
-        splits.append(split)
-    whole, of_root, degree = np.array(splits, dtype=np.int64)[place].T
-    return whole, of_root, degree

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Ints
+from .. import compositions
 from ..tracing import pinned
 from . import functions, hints, lookup, terms
 from .arrays import Array, Quantity, extent, wrap
 from .conditions import holds
 from .context import Context, without_variables
+from .formulas import LaneOperators
 from .keys import Cells, Column
 from .matrices import matrix_product, merged, triple_product
 from .scope import Scope
@@ -73,16 +75,24 @@ def _sum(context: Context, node: Sum, scope: Scope) -> Quantity:
 
 def _product(context: Context, node: Product, scope: Scope) -> Quantity:
     parts, count, quantities = node.factors + node.divisors, len(node.factors), []
-    for part in parts:
+    logarithms: dict[int, Any] = {}  # these wait for the other factors, which may cancel a zero in the data
+    for place, part in enumerate(parts):
+        if place < count and functions.is_logarithm(context, part, scope):
+            logarithms[place] = part
+            part = logarithms[place].arguments[0]
         quantities.append(_operand(context, part, scope))
     values, scope, layout = context.entrywise(quantities, parts, scope)
+    if logarithms:
+        values[:count] = functions.take_logarithms(context, values[:count], logarithms, scope)
     divisors = [(value, part.token) for value, part in zip(values[count:], node.divisors, strict=True)]
     return wrap(context.arithmetic.multiply(values[:count], scope, node.token, divisors), layout)
 
 
 def _power(context: Context, node: Power, scope: Scope) -> Quantity:
-    base, exponent = node.base, pinned(context.evaluate(node.exponent, scope))
+    base, exponent = node.base, context.evaluate(node.exponent, scope)
     # The square of a norm or of an absolute value is a polynomial as it stands.
+    if isinstance(base, Call) and base.function in ("norm", "abs"):
+        exponent = pinned(exponent)
     is_even = isinstance(exponent, float) and exponent > 0 and exponent % 2 == 0
     if is_even and isinstance(base, Call) and base.function == "norm":
         quantity, exponent = functions.squared_norm(context, base, scope), exponent / 2  # type: ignore[operator]
@@ -90,9 +100,9 @@ def _power(context: Context, node: Power, scope: Scope) -> Quantity:
         quantity = _operand(context, base.arguments[0], scope)
     else:
         quantity = _operand(context, base, scope)
-    (value, power), scope, layout = context.entrywise([quantity, exponent], (base, node.exponent), scope)
-    constant = without_variables(power, "an exponent", node.exponent.token)
-    return wrap(context.arithmetic.power(value, constant, scope, node.token, node.exponent.token), layout)
+    values, scope, layout = context.entrywise([quantity, exponent], (base, node.exponent), scope)
+    formulas = LaneOperators(context.arithmetic, scope, node.token).formulas(values)
+    return wrap(compositions.power(*formulas).value, layout)
 
 
 def _infix(context: Context, node: Infix, scope: Scope) -> Quantity:

@@ -1,21 +1,32 @@
-"""Calls: sums and other aggregates, the functions with a polynomial form, and those of constants."""
+"""Calls: sums and other aggregates, and the functions that apply entry by entry."""
 
 import numpy as np
 
 from ...core.arrays import Ints
 from ...core.operations import FUNCTIONS, OPERATORS
+from .. import compositions
 from ..tracing import function_for, pinned
+from .arithmetic import LOGARITHMS
 from .arrays import Array, Layout, Quantity, extent, wrap
 from .context import Context, require_constant
+from .formulas import LaneOperators
 from .loops import Lanes, enter
 from .matrices import matrix_product, transposed
 from .scope import ROOT, Entry, Scope
-from .syntax import AGGREGATES, Call
+from .syntax import AGGREGATES, Call, Node
 from .terms import Value
 from .tokens import ExpressionError
 
 _LINEAR = ("sum", "dot")
-_OF_VARIABLES = "Of variables there are sqrt, abs, min, max, norm, ratios and powers such as x^0.6."
+_OF_TWO = ("dot", *compositions.OF_TWO_ARGUMENTS)
+_CALL_FORMS = {
+    "sum": "Write a sum as: sum(x[i] for i in 1..n)",
+    "log": "For another base, write log2(x), log10(x) or log(x)/log(b).",
+    "atan": "For the angle of a point, write atan2(y, x).",
+    "atan2": "Write atan2(y, x).",
+    "huber": "Write huber(r, k), with the threshold k.",
+}
+_ROUNDING_REMEDY = "Declare an integer n. For floor(x), add n <= x <= n + 1 - margin."
 
 
 def call(context: Context, node: Call, scope: Scope, is_operand: bool = False) -> Quantity:
@@ -36,13 +47,32 @@ def squared_norm(context: Context, node: Call, scope: Scope) -> Quantity:
     return _aggregate(context, node, scope, takes_root=False)
 
 
+def is_logarithm(context: Context, node: Node, scope: Scope) -> bool:
+    """Tell whether this factor is left to `take_logarithms`. One that all lanes share is worked out once."""
+    if not (isinstance(node, Call) and node.function in LOGARITHMS and len(node.arguments) == 1):
+        return False
+    return not (scope.lanes and scope.is_constant_in(node.words) and context.names.has_variables(node.words))
+
+
+def take_logarithms(
+    context: Context, factors: list[Value], calls: dict[int, Call], scope: Scope
+) -> list[Value]:
+    """The factors of a product, of which those at the places of `calls` are given as their arguments."""
+    formulas = LaneOperators(context.arithmetic, scope, calls[min(calls)].token).formulas(factors)
+    weights = [formula for place, formula in enumerate(formulas) if place not in calls]
+    for place, node in calls.items():
+        argument = compositions.weighted_argument(formulas[place], weights)
+        logarithm = context.arithmetic.apply(FUNCTIONS[node.function], argument.factor, scope, node.token)
+        formulas[place] = argument.of(logarithm)
+    return [formula.factor for formula in formulas]
+
+
 def _called(context: Context, node: Call, scope: Scope) -> Quantity:
     function, count = node.function, len(node.arguments)
-    if count != (2 if function == "dot" else 1) and function not in ("min", "max", "norm"):
-        remedy = "Write a sum as: sum(x[i] for i in 1..n)" if function == "sum" else "Check the commas."
+    if count != 1 + (function in _OF_TWO) and function not in ("min", "max", "norm"):
         raise ExpressionError(
-            f"{function}() takes {'two arguments' if function == 'dot' else 'one argument'}",
-            remedy,
+            f"{function}() takes {'two arguments' if function in _OF_TWO else 'one argument'}",
+            _CALL_FORMS.get(function, "Check the commas."),
             node.token,
         )
     if function in AGGREGATES:
@@ -51,8 +81,8 @@ def _called(context: Context, node: Call, scope: Scope) -> Quantity:
     if function == "dot":
         return matrix_product(context, arguments[0], arguments[1], scope, node.token)
     if function not in ("len", "transpose"):
-        (value,), inner, layout = context.entrywise(arguments, node.arguments, scope)
-        return wrap(_applied(context, node, value, inner), layout)
+        values, inner, layout = context.entrywise(arguments, node.arguments, scope)
+        return wrap(_applied(context, node, values, inner), layout)
     if not isinstance(array := arguments[0], Array):
         raise ExpressionError(
             f"{function}() is given one number", "Give it a set, a table, a vector or a matrix.", node.token
@@ -63,15 +93,18 @@ def _called(context: Context, node: Call, scope: Scope) -> Quantity:
     return float(length[0]) if len(length) == 1 else length
 
 
-def _applied(context: Context, node: Call, value: Value, scope: Scope) -> Value:
-    function, token = node.function, node.arguments[0].token
-    if function in ("abs", *FUNCTIONS) and isinstance(value, list):
-        return context.arithmetic.apply(OPERATORS[function], value, scope)
+def _applied(context: Context, node: Call, values: list[Value], scope: Scope) -> Value:
+    function, value = node.function, values[0]
+    operators = LaneOperators(context.arithmetic, scope, node.token)
+    if function in compositions.OF_TWO_ARGUMENTS:
+        return compositions.OF_TWO_ARGUMENTS[function](*operators.formulas(values)).value
+    if function in FUNCTIONS or (function == "abs" and isinstance(value, list)):
+        return operators.apply(OPERATORS[function], value)
     if function == "abs" and not isinstance(value, list):
         return np.abs(value)
     if function == "sqrt" and isinstance(value, list):
-        return context.arithmetic.power(value, 0.5, scope, node.token, node.token)
-    require_constant(value, f"{function}()", token, _OF_VARIABLES)
+        return compositions.power(*operators.formulas([value, 0.5])).value
+    require_constant(value, f"{function}()", node.arguments[0].token, _ROUNDING_REMEDY)
     number = pinned(value) if function in ("floor", "ceil") else value
     result = function_for(function, number)(number)
     scope.require_finite(result, f"{function}() has no finite value here", "Check its argument.", node.token)
@@ -88,9 +121,9 @@ def _aggregate(context: Context, node: Call, outer: Scope, takes_root: bool = Tr
     value, target = scope.numeric(entry, node.arguments[0].token), layout.scope if layout else outer
     if function != "norm":
         return wrap(arithmetic.fold(function, value, scope, owner, target, token), layout)
-    squares = arithmetic.power(value, 2.0, scope, token, token)
+    squares = arithmetic.power(value, 2.0, scope, token)
     total = arithmetic.fold("sum", squares, scope, owner, target, token)
-    return wrap(arithmetic.power(total, 0.5, target, token, token) if takes_root else total, layout)
+    return wrap(arithmetic.power(total, 0.5, target, token) if takes_root else total, layout)
 
 
 def _to_fold(
@@ -125,6 +158,6 @@ def _of_arguments(
     if layout is not None:
         remedy = "It is Euclidean. For the other norms, write sum(abs(x)) or max(abs(x))."
         raise ExpressionError("norm() takes one vector, or several numbers", remedy, token)
-    squares = [arithmetic.power(value, 2.0, scope, token, token) for value in values]
+    squares = [arithmetic.power(value, 2.0, scope, token) for value in values]
     total = arithmetic.add(squares, [token] * len(squares), scope, token)
-    return arithmetic.power(total, 0.5, scope, token, token) if takes_root else total
+    return arithmetic.power(total, 0.5, scope, token) if takes_root else total

@@ -8,10 +8,24 @@ OPERAND = "a number, a name or '('"
 RELATION = "'<=', '>=' or '=='"
 INDEX = "the name of an index"
 HEADING = "the heading of a column"
-OTHER_FUNCTIONS = ("tan", "tanh", "atan", "ln", "log10", "pow", "sqr", "sign", "mean", "round", "mod", "card")
-FUNCTIONS_REMEDY = f"The functions are {', '.join(FUNCTIONS)}."
 LOOP_FORM = "Write a range as: for i in 1..n"
 TRANSPOSE_FORM = "Write x @ Q @ x, c @ x or transpose(A) @ x."
+
+_FUNCTIONS_REMEDY = f"The functions are {', '.join(FUNCTIONS)}."
+OTHER_FUNCTIONS = {
+    **{f"arc{name}": f"Write a{name}(...)." for name in ("sin", "cos", "tan", "tan2")},
+    **dict.fromkeys(("pow", "power"), "Write a power as x^y."),
+    **dict.fromkeys(("sigmoid", "expit"), "Write 1/(1 + exp(-x))."),
+    **dict.fromkeys(("sign", "mean", "round", "erf", "asinh", "acosh", "atanh"), _FUNCTIONS_REMEDY),
+    "ln": "Write log(...), which is the natural logarithm.",
+    "lg": "Write log10(...) or log2(...).",
+    "sqr": "Write x^2, or sqrt(x) for the root.",
+    "hypot": "Write norm(x, y).",
+    "cot": "Write cos(x)/sin(x).",
+    "mod": "Write a % b.",
+    "card": "Write len(...).",
+}
+"""The remedy for each function of other languages."""
 
 _SUM_FORM = "Write a sum as: sum(x[i] for i in 1..n)"
 _BY_TOKEN = {
@@ -70,7 +84,7 @@ def unexpected(tokens: list[str], position: int, wanted: str) -> ExpressionError
 def not_a_function(name: str, inner: str, token: int) -> ExpressionError:
     remedy = f"Write {name}[{inner}] for an entry, or {name}*({inner}) for a product."
     if name.lower() in OTHER_FUNCTIONS or len(remedy) > 200:
-        remedy = FUNCTIONS_REMEDY
+        remedy = OTHER_FUNCTIONS.get(name.lower(), _FUNCTIONS_REMEDY)
     elif name in FUNCTIONS:
         remedy = f"Your {quote(name)} hides the function. Rename it, or write {name}*({inner})."
     elif name.lower() in FUNCTIONS:

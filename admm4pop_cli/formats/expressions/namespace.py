@@ -12,7 +12,7 @@ from ...core.arrays import Ints
 from ...model.errors import InputError
 from ...model.variable import Labels, Variable
 from ..wording import nearest, quote
-from .hints import FUNCTIONS_REMEDY, LOOP_FORM, OTHER_FUNCTIONS, TRANSPOSE_FORM
+from .hints import LOOP_FORM, OTHER_FUNCTIONS, TRANSPOSE_FORM
 from .keys import Axis, KeyCodes
 from .scope import Entry, Scope, pick_entry
 from .syntax import CONNECTIVES, FUNCTIONS, Name
@@ -133,7 +133,9 @@ class Namespace:
         if name in FUNCTIONS:
             return f"Write {name}(...)."
         if name in OTHER_FUNCTIONS:
-            return FUNCTIONS_REMEDY
+            return OTHER_FUNCTIONS[name]
+        if name == "e":
+            return "Declare it, or write exp(x) for e^x."
         if name in CONNECTIVES:
             return "A condition follows 'if', as in: for i in 1..n if i != j and c[i] > 0"
         if name == "range":

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Flags, Floats, starts_of
-from ...core.operations import FUNCTIONS, Operation, Operations
+from ...core.operations import Operation, Operations
 from ...core.polynomials import Polynomials
 from .. import limits
+from ..compositions import MAY_LACK_VALUES
 from ..tracing import is_traced, number_type
-from .terms import Term, Whole
+from .terms import Constant, Term
 
 OPERANDS = "numbers and names when written out"
 
@@ -72,22 +73,22 @@ class RowBuilder:
 class DefinitionBuilder(RowBuilder):
     def __init__(self, usage: Usage) -> None:
         super().__init__(usage)
-        self._operations: list[tuple[slice, int, Whole]] = []
+        self._operations: list[tuple[slice, int, Constant]] = []
         self.may_lack_values = False
 
-    def define(self, terms: list[Term], lanes: int | None, kind: int, degree: Whole) -> int:
+    def define(self, terms: list[Term], lanes: int | None, kind: int, parameter: Constant) -> int:
         first = self.add(terms, lanes)
         if kind != Operation.SUM and self.count > first:
-            self._operations.append((slice(first, self.count), kind, degree))
-            self.may_lack_values |= kind == Operation.ROOT or kind in FUNCTIONS.values()
+            self._operations.append((slice(first, self.count), kind, parameter))
+            self.may_lack_values |= kind in MAY_LACK_VALUES
         return first
 
     def operations(self) -> Operations | None:
         if not self._operations:
             return None
         operations = Operations(np.full(self.count, Operation.SUM), np.zeros(self.count))
-        for span, kind, degree in self._operations:
-            operations.kind[span], operations.parameter[span] = kind, degree
+        for span, kind, parameter in self._operations:
+            operations.kind[span], operations.parameter[span] = kind, parameter
         return operations
 
     def build(self, first_kept_symbol: int | None = None) -> Polynomials:

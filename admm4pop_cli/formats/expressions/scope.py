@@ -68,6 +68,10 @@ class Scope:
         where = ", ".join(f"{name} = {describe(entry, lane)}" for name, entry in known)
         return ExpressionError(f"{cause} (at {where})" if where else cause, remedy, token)
 
+    def refuse(self, faulty: bool | np.bool_ | Flags, cause: str, remedy: str, token: int) -> None:
+        if (lane := self.find_fault(faulty)) is not None:
+            raise self.error(lane, cause, remedy, token)
+
     def numeric(self, entry: Entry, token: int) -> Value:
         if not isinstance(entry, Cells):
             return entry
@@ -81,13 +85,11 @@ class Scope:
     def require_finite(self, value: Constant, cause: str, remedy: str, token: int) -> None:
         value = unpinned(value)
         faulty = ~np.isfinite(value) if isinstance(value, np.ndarray) else not math.isfinite(value)
-        if (lane := self.find_fault(faulty)) is not None:
-            raise self.error(lane, cause, remedy, token)
+        self.refuse(faulty, cause, remedy, token)
 
     def require_defined(self, value: Constant, token: int) -> Constant:
         """Refuse NaN. A constant may still be infinite, as a bound is."""
-        if (lane := self.find_fault(value != value)) is not None:
-            raise self.error(lane, "this has no value (NaN)", "Look for inf - inf or 0*inf.", token)
+        self.refuse(value != value, "this has no value (NaN)", "Look for inf - inf or 0*inf.", token)
         return value
 
     def require_usable(self, term: Term, token: int) -> Term:

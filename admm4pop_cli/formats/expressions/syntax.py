@@ -7,6 +7,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ...core import operations
+from ..compositions import OF_TWO_ARGUMENTS
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class Number:
@@ -201,7 +204,8 @@ Condition = Comparison | Membership | Negation | Junction
 
 # Before a bracket, these are functions whatever is declared. The others give way to a declared name.
 FIXED_FUNCTIONS = ("sqrt", "sin", "cos", "exp", "log", "sum", "prod")
-FUNCTIONS = (*FIXED_FUNCTIONS, "abs", "min", "max", "norm", "dot", "transpose", "len", "floor", "ceil")
+_OTHERS = ("abs", "min", "max", "norm", "dot", "transpose", "len", "floor", "ceil")
+FUNCTIONS = tuple(sorted({*FIXED_FUNCTIONS, *operations.FUNCTIONS, *OF_TWO_ARGUMENTS, *_OTHERS}))
 AGGREGATES = ("sum", "prod", "min", "max", "norm")
 CONNECTIVES = frozenset({"and", "or", "not", "else"})  # these give way too
 RELATIONS = {"<=": "<=", ">=": ">=", "==": "==", "=": "=="}

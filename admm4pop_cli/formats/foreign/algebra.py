@@ -4,43 +4,25 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ...core.operations import FUNCTIONS, OPERATORS, Operation
+from ...core.operations import Operation
 from ...core.polynomials import Monomial, Term
 from ...model.errors import InputError
 from .. import limits
-from ..powers import exponent_remedy, split_power
+from ..compositions import MAY_LACK_VALUES
+from ..powers import split_power
 
 Value = float | list[Term]
 """A constant, or terms of which at least one is not constant. Operations may reuse their operands' lists."""
-
-NOT_POLYNOMIAL = "Sums, products, ratios, sqrt, abs, min, max and powers such as x^0.6 can be solved."
 
 _MAX_DEFINITION_DEPTH = 1_000
 _SPARE_MOVES = 1_000_000
 _MOVES_PER_VARIABLE = 20
 
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "abs": abs,
-    "min": lambda *values: min(values),
-    "max": lambda *values: max(values),
-    **{
-        name: getattr(math, name)
-        for names in (
-            ("sqrt", "exp", "log", "log2", "log10", "floor", "ceil", "atan2"),
-            ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
-        )
-        for name in names
-    },
-}
-
-
-_EXTREMES = ("max", "min")
-
 
 class Definition(NamedTuple):
     terms: tuple[Term, ...]
     kind: int = Operation.SUM
-    degree: int = 0
+    parameter: float = 0
 
 
 class Algebra:
@@ -94,40 +76,27 @@ class Algebra:
         self._move(len(left))
         return [(coefficient / right, monomial) for coefficient, monomial in left]
 
-    def power(self, base: Value, exponent: Value) -> Value:
-        if isinstance(exponent, list):
-            raise InputError("a variable in an exponent is not polynomial", NOT_POLYNOMIAL)
+    def power(self, base: Value, exponent: float) -> Value:
         if not isinstance(base, list):
-            return _evaluate("a power", math.pow, (base, exponent))
+            return evaluate("a power", math.pow, (base, exponent))
         check_degree(abs(exponent))
-        if (split := split_power(check_finite(exponent))) is None:
-            raise InputError(
-                f"a variable to the power {exponent:g} has no polynomial form", exponent_remedy(exponent)
-            )
-        if split.whole < 2 and not split.of_root:
+        split = split_power(check_finite(exponent))
+        if split.whole < 2 and not split.of_rest:
             return base if split.whole else self.add(1.0, self._scale(base, 0.0))
         term = coefficient, monomial = self.as_term(base)
         check_degree(self._degree(monomial) * split.whole)
         raised = tuple((symbol, power * split.whole) for symbol, power in monomial if split.whole)
-        if split.of_root:
-            root = self._define(Definition((term,), Operation.ROOT, split.degree))[1][0][0]
-            raised += ((root, split.of_root),)
-        return [(_evaluate("a power", math.pow, (coefficient, split.whole)), raised)]
+        if split.of_rest:
+            rest = self._define(Definition((term,), split.kind, split.parameter))[1][0][0]
+            raised += ((rest, split.of_rest),)
+        return [(evaluate("a power", math.pow, (coefficient, split.whole)), raised)]
 
-    def call(self, name: str, arguments: Sequence[Value]) -> Value:
-        """Functions without a polynomial form are allowed of constants only."""
-        if not any(isinstance(argument, list) for argument in arguments):
-            return _evaluate(name, _FUNCTIONS[name], arguments)
-        if name not in ("sqrt", "abs", *_EXTREMES, *FUNCTIONS):
-            raise InputError(f"{name} of a variable is not polynomial", NOT_POLYNOMIAL)
-        if name not in _EXTREMES and len(arguments) != 1:
-            raise InputError(f"{name} cannot take {len(arguments)} arguments")
-        if name == "sqrt":
-            return self.power(arguments[0], 0.5)
+    def apply(self, kind: int, arguments: Sequence[Value]) -> Value:
+        """Apply an operator to arguments of which at least one is not constant."""
         operands = tuple(
             self.as_term(each) if isinstance(each, list) else (check_finite(each), ()) for each in arguments
         )
-        return [self._define(Definition(operands, OPERATORS[name]))]
+        return [self._define(Definition(operands, kind))]
 
     def as_term(self, terms: list[Term]) -> Term:
         """The only term, or else a definition that stands for them all."""
@@ -140,9 +109,7 @@ class Algebra:
             self._depths.append(1 + max(inner, default=0))
             degree = max(self._degree(monomial) for _, monomial in terms)
             self._degrees.append(degree if definition.kind == Operation.SUM else 1)
-            if definition.kind in (Operation.ROOT, *FUNCTIONS.values()) or any(
-                self._has_domain(monomial) for _, monomial in terms
-            ):
+            if definition.kind in MAY_LACK_VALUES or any(self._has_domain(monomial) for _, monomial in terms):
                 self._with_domain.add(~index)
             limits.check_limit(self._depths[-1], _MAX_DEFINITION_DEPTH, "levels of nested expressions")
         return 1.0, ((~index, 1),)
@@ -195,11 +162,7 @@ def check_finite(number: float) -> float:
     return number
 
 
-def is_function(name: str) -> bool:
-    return name in _FUNCTIONS
-
-
-def _evaluate(name: str, function: Callable[..., float], arguments: Sequence[Value]) -> float:
+def evaluate(name: str, function: Callable[..., float], arguments: Sequence[Value]) -> float:
     try:
         return float(function(*arguments))
     except (ArithmeticError, ValueError, TypeError):

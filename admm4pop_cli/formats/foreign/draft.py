@@ -71,7 +71,7 @@ class Draft:
         )
 
     def _operations(self) -> Operations | None:
-        pairs = [(definition.kind, definition.degree) for definition in self.algebra.definitions]
+        pairs = [(definition.kind, definition.parameter) for definition in self.algebra.definitions]
         if all(kind == Operation.SUM for kind, _ in pairs):
             return None
         kind, parameter = np.array(pairs, dtype=np.float64).T.copy()

@@ -2,20 +2,18 @@
 
 import re
 from collections.abc import Callable
-from copy import copy
 
 from ...model.errors import InputError
 from .. import limits
 from ..numerals import NUMBER
 from ..wording import quote
-from .algebra import NOT_POLYNOMIAL, Algebra, Value, check_finite, is_function
+from . import functions, gams_functions
+from .algebra import Algebra, Value, check_finite
 from .gams_source import CONVERT_FIRST
 
 _TOKEN = re.compile(rf"\s*+({NUMBER}|[A-Za-z_]\w*+|\*\*|\.\.|=[A-Za-z]=|\S|$)")
 QUOTED = r"""'[^'\n]*+'|"[^"\n]*+\""""
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_POWERS = ("power", "rpower", "vcpower", "cvpower")
-_SPELLINGS = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2"}
 
 
 class Scanner:
@@ -102,7 +100,7 @@ class ExpressionParser:
         value = self._atom()
         while self._scanner.word in ("**", "^"):
             self._scanner.take()
-            value = self._algebra.power(value, self._signed(self._atom))
+            value = functions.power(self._algebra, value, self._signed(self._atom))
         return value
 
     def _atom(self) -> Value:
@@ -130,31 +128,11 @@ class ExpressionParser:
         return values
 
     def _call(self, name: str) -> Value:
-        name, start = _SPELLINGS.get(name, name), self._scanner.previous
-        if name in ("sum", "prod"):
-            raise InputError(f"{quote(name)} over a set is not supported", CONVERT_FIRST)
-        if name not in ("sqr", "poly", *_POWERS) and not is_function(name):
-            raise InputError(f"the function or indexed name {quote(name)} is not supported", NOT_POLYNOMIAL)
+        start = self._scanner.previous
+        gams_functions.check_name(name)
         arguments = self._bracketed(single=False)
         try:
-            return self._apply(name, arguments)
+            return gams_functions.call(self._algebra, name, arguments)
         except InputError:
             self._scanner.previous = start  # so that the message points at the function's name
             raise
-
-    def _apply(self, name: str, arguments: list[Value]) -> Value:
-        algebra = self._algebra
-        if is_function(name):
-            return algebra.call(name, arguments)
-        if name == "sqr" and len(arguments) == 1:
-            return algebra.power(arguments[0], 2.0)
-        if name in _POWERS and len(arguments) == 2:
-            return algebra.power(*arguments)
-        if name != "poly" or len(arguments) < 2:
-            raise InputError(f"{name} cannot take {len(arguments)} arguments")
-        base, *coefficients = arguments
-        base = [algebra.as_term(base)] if isinstance(base, list) else base
-        total: Value = 0.0
-        for degree, coefficient in enumerate(coefficients):
-            total = algebra.add(total, algebra.multiply(coefficient, algebra.power(copy(base), degree)))
-        return total

@@ -5,7 +5,7 @@ import re
 from ...model.errors import InputError
 from ..numerals import PLAIN_NUMBER
 from ..wording import quote
-from .algebra import is_function
+from .functions import is_function
 from .lp_tokens import INFINITE_WORDS, SUBSCRIPT, Section
 
 _SUBSCRIPT = re.compile(SUBSCRIPT)
@@ -78,5 +78,6 @@ def _formula_error(name: str) -> InputError:
         cause = "parentheses cannot group terms in this format"
         return InputError(cause, "Multiply them out, or use a YAML problem file.")
     return InputError(
-        f"{quote(name)} is not a polynomial term", "A term is a number and then variables: 0.5 x y^2."
+        f"{quote(name)} is not a polynomial term",
+        "A term is a number and then variables: 0.5 x y^2. For functions, use a YAML, .nl or .gms file.",
     )

@@ -20,7 +20,6 @@ from .. import limits
 from ..expressions.tokens import is_name, normal_name
 from .names import distinct
 from .spelling import (
-    FUNCTION_NAMES,
     brackets,
     inner_terms,
     number,
@@ -29,6 +28,7 @@ from .spelling import (
     power,
     renaming_notes,
     signed_terms,
+    words_used,
 )
 from .uncrossing import uncrossed
 
@@ -71,9 +71,7 @@ def _json_lines(value: Any, indent: str) -> str:
 def _document(problem: Problem) -> tuple[dict[str, Any], list[str]]:
     problem, notes = uncrossed(problem)
     old_names = [variable.name for variable in problem.variables]
-    kinds = () if problem.operations is None else problem.operations.kind
-    # A variable with the name of a function would hide it.
-    names = _valid_names(old_names, [name for kind, name in FUNCTION_NAMES.items() if kind in kinds])
+    names = _valid_names(old_names, words_used(problem))
     variables = [
         replace(variable, name=name) for name, variable in zip(names, problem.variables, strict=True)
     ]
@@ -123,7 +121,7 @@ class _Expressions:
         for index in range(len(problem.definitions)):
             terms, kind = inner_terms(problem, index), operation_of(problem, index)[0]
             inner = max((depths[s] for _, monomial in terms for s, _ in monomial), default=0)
-            depths.append(inner + 1 + (kind == Operation.ROOT))
+            depths.append(inner + 1 + (kind in (Operation.ROOT, Operation.POWER, Operation.NEGATIVE)))
             if depths[-1] >= limits.MAX_NESTING:
                 raise InputError("the brackets would be nested deeper than a problem file allows", _USE_PIP)
             is_list = kind in (Operation.MAX, Operation.MIN)

@@ -3,7 +3,8 @@
 from ...core.polynomials import Term
 from ...model.errors import InputError
 from ..wording import quote
-from .algebra import NOT_POLYNOMIAL, Algebra, Value, check_finite
+from . import functions
+from .algebra import Algebra, Value, check_finite
 from .nl_stream import Stream
 
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _NEGATE, _SUM, _SQUARE = 0, 1, 2, 3, 16, 54, 77
@@ -81,7 +82,7 @@ class ExpressionReader:
             return count
         if code not in _OPERAND_COUNTS:
             name = f"{quote(_REFUSED[code])} (o{code})" if code in _REFUSED else f"o{code}"
-            raise InputError(f"the operator {name} is not polynomial", NOT_POLYNOMIAL)
+            raise InputError(f"the operator {name} is not supported", functions.WHAT_IS_READ)
         return _OPERAND_COUNTS[code]
 
     def _apply(self, code: int, operands: list[Value]) -> Value:
@@ -94,7 +95,7 @@ class ExpressionReader:
                 total = algebra.add(total, operand)
             return total
         if code in _POWERS:
-            return algebra.power(*operands)
+            return functions.power(algebra, *operands)
         if code == _SQUARE:
             return algebra.power(operands[0], 2.0)
         if code == _NEGATE:
@@ -103,4 +104,4 @@ class ExpressionReader:
             return algebra.subtract(*operands)
         if code == _DIVIDE:
             return algebra.divide(*operands)
-        return algebra.call(_FUNCTIONS[code], operands)
+        return functions.call(algebra, _FUNCTIONS[code], operands)

@@ -11,8 +11,12 @@ from ...model.problem import Problem
 from ..wording import quote
 
 _GREEK = re.compile("[α-ωΑ-ΡΣ-Ω]")
-FUNCTION_NAMES = {
-    kind: name for name, kind in OPERATORS.items() if kind not in (Operation.SUM, Operation.ROOT)
+FUNCTION_NAMES = {kind: name for name, kind in OPERATORS.items()}
+# The brackets of the operators that a problem file does not call by their names.
+_OWN_BRACKETS = {
+    Operation.SUM: ("(", ")"),
+    Operation.HUBER: ("huber(", ", 1)"),
+    Operation.NEGATIVE: ("(atan2(0, ", ")/pi)"),
 }
 
 
@@ -25,11 +29,11 @@ def power(base: str, exponent: int) -> str:
     return base if exponent == 1 else f"{base}^{exponent}"
 
 
-def operation_of(problem: Problem, definition: int) -> tuple[int, int]:
-    """Returns a definition's kind and degree."""
+def operation_of(problem: Problem, definition: int) -> tuple[int, float]:
+    """Returns a definition's kind and parameter."""
     if problem.operations is None:
         return Operation.SUM, 0
-    return int(problem.operations.kind[definition]), int(problem.operations.parameter[definition])
+    return int(problem.operations.kind[definition]), float(problem.operations.parameter[definition])
 
 
 def inner_terms(problem: Problem, definition: int) -> list[Term]:
@@ -43,16 +47,29 @@ def inner_terms(problem: Problem, definition: int) -> list[Term]:
     return terms
 
 
-def brackets(kind: int, degree: int, exponent: int) -> tuple[str, str]:
+def brackets(kind: int, parameter: float, exponent: int) -> tuple[str, str]:
     """The text around a definition's terms, when it is raised to this power."""
-    if kind != Operation.ROOT or degree == 2:
-        return "sqrt(" if kind == Operation.ROOT else FUNCTION_NAMES.get(kind, "") + "(", power(")", exponent)
+    if kind == Operation.POWER:
+        closing = f")^{number(parameter)}"
+        return ("(", closing) if exponent == 1 else ("((", power(f"{closing})", exponent))
+    if kind != Operation.ROOT:
+        opening, closing = _OWN_BRACKETS.get(kind, (f"{FUNCTION_NAMES[kind]}(", ")"))
+        return opening, power(closing, exponent)
+    if (degree := int(parameter)) == 2:
+        return "sqrt(", power(")", exponent)
     if degree == -1:
         return "(", f")^-{exponent}"
     sign = "-" * (degree < 0)
     if math.gcd(exponent, degree) == 1:
         return "(", f")^({sign}{exponent}/{abs(degree)})"
     return "((", f")^({sign}1/{abs(degree)}))^{exponent}"  # reduced, the fraction could admit a negative base
+
+
+def words_used(problem: Problem) -> list[str]:
+    """The names that spell the problem's operators, and that a variable of the same name would hide."""
+    kinds = () if problem.operations is None else set(problem.operations.kind.tolist())
+    words = (word for kind in kinds for word in re.findall(r"[a-z]\w*", "".join(brackets(kind, -1, 1))))
+    return sorted(words)
 
 
 def signed_terms(terms: Iterable[tuple[float, list[str]]], times: str) -> Iterator[str]:

@@ -1,5 +1,7 @@
 #include "tape/replay.h"
 
+#include "operators/operator.h"
+
 /* A comparison gives 0, or NaN where it fails. */
 static double apply(int64_t operation, double a, double b) {
     switch (operation) {
@@ -21,14 +23,10 @@ static double apply(int64_t operation, double a, double b) {
         return fabs(a);
     case TAPE_SQRT:
         return sqrt(a);
-    case TAPE_SIN:
-        return sin(a);
-    case TAPE_COS:
-        return cos(a);
-    case TAPE_EXP:
-        return exp(a);
-    case TAPE_LOG:
-        return log(a);
+    case TAPE_ARCTAN2:
+        return atan2(a, b);
+    case TAPE_OPERATOR:
+        return b >= 0 && b < OPERATOR_COUNT ? operator_of((int64_t)b)->value(a, 0) : NAN;
     case TAPE_WAS_LESS:
         return a < b ? 0 : NAN;
     case TAPE_WAS_NOT_LESS:
