@@ -1,4 +1,4 @@
-#include "binding/curves.h"
+#include "binding/evaluation.h"
 #include "model/composition.h"
 #include "model/envelope.h"
 
