@@ -32,10 +32,8 @@ FIXED_ORDER_WORK = 300.0
 TIGHTENING_WORK = 2.0
 TIGHTENING_ROUNDS = 8
 INTEGER_SHARE = 0.2  # of the work, before the moment relaxation has its turn
-TRIFLING_WORK = 0.1
 FEWEST_NODES = 40
-EXTRA_ORDERS = 4
-IDLE_BOUND = 1e8
+EXTRA_ORDERS = 1  # above the lowest; branching closes sooner what higher ones would
 CLOSED = 0.9  # of the tolerance; the rest is for rounding on the way back to the user's units
 PRUNED = 0.5  # of the tolerance; a node whose bound is that close to the incumbent is dropped
 
@@ -119,7 +117,7 @@ class _Hierarchy:
                 return
             # A weaker plan is worth a try only when it saves much.
             for plan, stronger in itertools.zip_longest(plans, plans[1:]):
-                worthwhile = stronger is None or stronger.work > max(4 * plan.work, TRIFLING_WORK)
+                worthwhile = stronger is None or stronger.work > 4 * plan.work
                 if worthwhile and not self._closed:
                     self._solve(plan)
 
@@ -142,7 +140,7 @@ class _Hierarchy:
             allowed = min(TIGHTENING_WORK, self._budget.work)
             tightener = Tightener(self._flat, self._cutoff, self._budget)
             tightened = tightener.tighten(self._box, self._incumbent.point, TIGHTENING_ROUNDS, allowed)
-            self._box = _without_idle_ends(tightened.box, self._flat)
+            self._box = tightened.box
             self._is_box_proved &= tightened.is_box_proved
             caveat: Caveat | None = None if tightened.is_bound_proved else "box"
             self._keep(Certificate(min(tightened.bound, self._cutoff), "linear relaxation", None, caveat))
@@ -176,7 +174,7 @@ class _Hierarchy:
             partial(widest_spread, flat, self._box, curved_variables(flat) & self._box.bounded),
             Tightening(flat, TIGHTENING_PER_RELAXATION * plan.work + LEAST_TIGHTENING, incumbent, budget),
             MomentBound(flat, plan, incumbent, budget),
-            StartAtMoments(flat, plan.work, incumbent, budget),
+            StartAtMoments(plan.work, incumbent, budget),
         )
         gap, began, review = math.inf, budget.work, FIRST_REVIEW
         while tree.can_close and plan.choose_solver(budget.work):
@@ -225,14 +223,6 @@ class _Hierarchy:
     def _is_credible(self, certificate: Certificate) -> bool:
         """A feasible point below a numerical bound refutes it."""
         return certificate.rigorous or certificate.bound <= self._incumbent.value + self._incumbent.tolerance
-
-
-def _without_idle_ends(box: Box, flat: FlatProblem) -> Box:
-    """Intervals can grow from row to row, to bounds so wide that scaling by them leaves no digits."""
-    return Box(
-        np.where(box.lower < -IDLE_BOUND, flat.lower, box.lower),
-        np.where(box.upper > IDLE_BOUND, flat.upper, box.upper),
-    )
 
 
 def _too_large(order: int, plans: list[Plan]) -> str:

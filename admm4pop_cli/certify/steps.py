@@ -11,11 +11,10 @@ from .linear import LinearRelaxation
 from .plans import Plan
 from .propagation import propagate, with_cutoff
 from .relaxation import relax_and_bound
-from .tightening import Tightener, curved_variables
+from .tightening import Tightener
 from .tree import Node
 
 LOCAL_SOLVE_WORK = 0.02  # estimated seconds
-POINTLIKE_SPREAD = 0.01  # of a variable's half width; moments with less are nearly those of one point
 
 
 class Propagation:
@@ -94,17 +93,14 @@ class StartAtWholePoints:
 
 
 class StartAtMoments:
-    """Solves locally from moments that look like one point. From others it does so ever more rarely."""
+    """Solves locally from the moments' mean, ever more rarely."""
 
-    def __init__(self, flat: FlatProblem, work: float, incumbent: Incumbent, budget: Budget) -> None:
-        self._work, self._incumbent, self._budget = work, incumbent, budget
-        self._curved, self._nodes = curved_variables(flat), 0
+    def __init__(self, work: float, incumbent: Incumbent, budget: Budget) -> None:
+        self._work, self._incumbent, self._budget, self._nodes = work, incumbent, budget, 0
 
     def __call__(self, node: Node, cutoff: float) -> Node:
         self._nodes += 1
-        if node.inexactness is not None and (
-            self._nodes.bit_count() == 1 or (node.inexactness[self._curved] < POINTLIKE_SPREAD).all()
-        ):
+        if node.inexactness is not None and self._nodes.bit_count() == 1:
             self._budget.spend(self._work)
             self._incumbent.try_start(node.point)
         return node
