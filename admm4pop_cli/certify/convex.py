@@ -58,7 +58,7 @@ def convex_certificate(
 
 
 def _tangents(flat: FlatProblem, convexity: Convexity, point: Floats, region: Box) -> FlatProblem | None:
-    """Replaces each curved row by its first-order expansion at `point`, less what rounding can do in `region`.
+    """Replaces each curved row by its tangent at `point`, less what rounding can do in `region`.
 
     Functions, and terms that are functions in disguise, stay. The linear relaxation has their tangents.
     """

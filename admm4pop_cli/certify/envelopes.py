@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -47,7 +48,7 @@ def touching_points(lower: Floats, upper: Floats, center: Floats) -> Floats:
 
 
 def curve_cuts(curves: Curves, ranges: Box, center: Floats) -> Cuts:
-    """Lines on both sides of each curve, as steep as its secant, its ends and its middle, and near `center`."""
+    """Lines on both sides, as steep as each curve's secant, its ends and middle, and near `center`."""
     lower, upper = ranges.lower[curves.argument], ranges.upper[curves.argument]
     with np.errstate(invalid="ignore"):
         near = touching_points(lower, upper, center[curves.argument])
@@ -98,7 +99,7 @@ def entropy_cuts(entropies: Entropies, ranges: Box, center: Floats) -> Cuts:
 
 def least_entropies(entropies: Entropies, ranges: Box) -> Floats:
     """Bounds each monomial from below by its level tangent, where its factors' ranges give nothing."""
-    least = -ranges.upper[entropies.divisor] * entropies.outer / entropies.inner / np.e * (1 + ROUNDING)
+    least = -ranges.upper[entropies.divisor] * entropies.outer / entropies.inner / math.e * (1 + ROUNDING)
     return np.where(ranges.lower[entropies.divisor] >= 0, least, -np.inf)
 
 

@@ -31,7 +31,7 @@ FIXED_ORDER_WORK = 300.0
 
 TIGHTENING_WORK = 2.0
 TIGHTENING_ROUNDS = 8
-INTEGER_SHARE = 0.2  # of the work, before the moment relaxation has its turn
+LINEAR_SHARE = 0.2  # of the work, for branching on linear bounds before the moment relaxation has its turn
 FEWEST_NODES = 40
 EXTRA_ORDERS = 1  # above the lowest; branching closes sooner what higher ones would
 CLOSED = 0.9  # of the tolerance; the rest is for rounding on the way back to the user's units
@@ -89,13 +89,15 @@ class _Hierarchy:
         if size * LEAST_WORK_PER_VARIABLE > self._budget.work or not fits_linear_relaxation(self._flat):
             self.obstacle = f"{size:,} variables in {terms:,} terms are too large a problem to relax"
         elif order is None:
-            self._branch_on_linear_bounds(INTEGER_SHARE * self._budget.work)
+            self._branch_on_linear_bounds(LINEAR_SHARE * self._budget.work)
             self._raise_order()
             self._branch_on_moments()
             self._branch_on_linear_bounds(self._budget.work)
         elif plans := self._affordable(order):
             self._tighten()
             self._solve(plans[-1])
+        if self.best.bound == -math.inf and not self._box.bounded[self._flat.is_on_curve].all():
+            self.obstacle = "a function's argument or value has no bound"
 
     @property
     def _closed(self) -> bool:

@@ -16,7 +16,7 @@ from ..core.curves import Curves
 from ..core.operations import Operation
 from ..core.polynomials import Polynomials
 from ..reformulate.algebra.rows import constant_rows, multiply_rows, sort_factors, unit_rows
-from ..reformulate.flat.disguises import Entropies, find_entropies, find_powers
+from ..reformulate.flat.disguises import Entropies, Powers, find_entropies, find_powers
 from ..reformulate.flat.problem import FlatProblem
 from ..reformulate.lifting.lift import Lifted, lift_monomials
 from .box import Box
@@ -116,7 +116,7 @@ class LinearRelaxation:
         )
 
     def over(self, box: Box, around: Floats | None = None) -> Polyhedron:
-        """Builds the relaxation over `box`. Squares and curves get tangents at and near the point `around`."""
+        """Builds the relaxation over `box`. Squares and curves get tangents at and near `around`."""
         from scipy import sparse
 
         ranges = box.ranges_of(self.monomials)
@@ -134,7 +134,7 @@ class LinearRelaxation:
         return Polyhedron(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
 
     def inexactness(self, values: Floats, size: int) -> Floats:
-        """For each variable, how far the products and curves that hold it are off, at the columns' `values`."""
+        """For each variable, how far the products and curves that hold it are off in this solution."""
         (product, left, right), curves, monomials = self.products, self._curves, self.monomials
         errors = sum_by(product, np.abs(values[product] - values[left] * values[right]), len(values))
         if len(curves.symbol):
@@ -166,7 +166,7 @@ def _curves_in_columns(flat: FlatProblem, column_of_term: Ints) -> Curves:
     """Returns the functions, roots among them, and the powers in disguise."""
     own, powers = flat.nodes.where(~flat.nodes.is_sum).as_curves, find_powers(flat)
     column, first = np.unique(column_of_term[powers.term], return_index=True)
-    _, base, exponent, inner, outer = (part[first] for part in powers)
+    _, base, exponent, inner, outer = Powers._make(part[first] for part in powers)
     disguised = Curves(column, 1 + base, np.full(len(column), Operation.POWER), exponent, inner, outer)
     own = own._replace(symbol=1 + own.symbol, argument=1 + own.argument)
     return Curves._make(map(np.concatenate, zip(own, disguised, strict=True)))
@@ -176,7 +176,7 @@ def _entropies_in_columns(flat: FlatProblem, column_of_term: Ints) -> Entropies:
     """Without a divisor, an entropy is divided by the constant's column."""
     entropies = find_entropies(flat)
     column, first = np.unique(column_of_term[entropies.term], return_index=True)
-    _, base, divisor, inner, outer = (part[first] for part in entropies)
+    _, base, divisor, inner, outer = Entropies._make(part[first] for part in entropies)
     return Entropies(column, 1 + base, 1 + divisor, inner, outer)
 
 

@@ -158,7 +158,7 @@ def test_a_large_relaxation_is_declined_with_its_size(order):
 def test_branching_closes_what_the_affordable_orders_leave(monkeypatch):
     monkeypatch.setattr("admm4pop_cli.certify.hierarchy.EXTRA_ORDERS", 0)
     monkeypatch.setattr("admm4pop_cli.certify.hierarchy.TIGHTENING_ROUNDS", 0)
-    monkeypatch.setattr("admm4pop_cli.certify.hierarchy.INTEGER_SHARE", 0)
+    monkeypatch.setattr("admm4pop_cli.certify.hierarchy.LINEAR_SHARE", 0)
     best = climb(five_cycle_cut(), [1, 0, 1, 0, 0], -4.0)[0]
     assert (best.method, best.rigorous) == ("branching", True)
     assert -4 - 4e-4 <= best.bound <= -4

@@ -1,5 +1,6 @@
 """Products that are convex or concave functions in disguise, though their factors do not show it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...core.operations import OPERATORS, Operation
 from .problem import FlatProblem
 
 _BASE_OF_LOGARITHM = np.full(len(OPERATORS), np.nan)
-_BASE_OF_LOGARITHM[[OPERATORS["log"], OPERATORS["log2"], OPERATORS["log10"]]] = np.e, 2, 10
+_BASE_OF_LOGARITHM[[OPERATORS["log"], OPERATORS["log2"], OPERATORS["log10"]]] = math.e, 2, 10
 
 
 class Powers(NamedTuple):

@@ -48,7 +48,7 @@ class Nodes(NamedTuple):
 
     @property
     def as_curves(self) -> Curves:
-        """All nodes in the form of curves. A root becomes a power, whose rules know that its base has a sign."""
+        """All nodes as curves. A root becomes a power, whose rules know that its base has a sign."""
         is_power = (self.kind == Operation.ROOT) & (self.parameter != -1)
         kind = np.where(is_power, Operation.POWER, self.kind)
         parameter = np.divide(1, self.parameter, where=is_power, out=self.parameter.astype(float))

@@ -40,22 +40,21 @@ static long smooth_operators(void) {
 
 static int add_constants(PyObject *module) {
     PyObject *largest_value = PyFloat_FromDouble(LARGEST_VALUE);
-    bool failed = PyModule_AddObjectRef(module, "LARGEST_VALUE", largest_value) ||
-                  PyModule_AddIntConstant(module, "LANES", LANES) ||
-                  PyModule_AddIntConstant(module, "TANGENTS_PER_SQUARE", TANGENTS_PER_SQUARE) ||
-                  PyModule_AddIntMacro(module, MOST_BLOCK_VARIABLES) ||
-                  PyModule_AddIntMacro(module, MOST_BLOCK_ROWS) ||
-                  PyModule_AddIntMacro(module, MOST_FIT_VARIABLES) ||
-                  PyModule_AddIntMacro(module, FOR_PRODUCTS) || PyModule_AddIntMacro(module, FOR_JACOBIAN) ||
-                  PyModule_AddIntMacro(module, FOR_NEWTON_MATRIX) ||
-                  PyModule_AddStringConstant(module, "OPERATORS", EACH_OPERATOR(AS_WORD)) ||
-                  PyModule_AddIntConstant(module, "SMOOTH_OPERATORS", smooth_operators()) ||
-                  PyModule_AddIntMacro(module, CONVEX) || PyModule_AddIntMacro(module, CONCAVE) ||
-                  PyModule_AddIntMacro(module, RISES) || PyModule_AddIntMacro(module, FALLS) ||
-                  PyModule_AddIntMacro(module, NEEDS_SMALLER) || PyModule_AddIntMacro(module, NEEDS_LARGER) ||
-                  PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||
-                  PyModule_AddStringConstant(module, "ADMM_RECORD", ADMM_RECORD(AS_WORD)) ||
-                  PyModule_AddStringConstant(module, "INTERIOR_RECORD", INTERIOR_RECORD(AS_WORD));
+    bool failed =
+        PyModule_AddObjectRef(module, "LARGEST_VALUE", largest_value) ||
+        PyModule_AddIntConstant(module, "LANES", LANES) ||
+        PyModule_AddIntConstant(module, "TANGENTS_PER_SQUARE", TANGENTS_PER_SQUARE) ||
+        PyModule_AddIntMacro(module, MOST_BLOCK_VARIABLES) || PyModule_AddIntMacro(module, MOST_BLOCK_ROWS) ||
+        PyModule_AddIntMacro(module, MOST_FIT_VARIABLES) || PyModule_AddIntMacro(module, FOR_PRODUCTS) ||
+        PyModule_AddIntMacro(module, FOR_JACOBIAN) || PyModule_AddIntMacro(module, FOR_NEWTON_MATRIX) ||
+        PyModule_AddStringConstant(module, "OPERATORS", EACH_OPERATOR(AS_WORD)) ||
+        PyModule_AddIntConstant(module, "SMOOTH_OPERATORS", smooth_operators()) ||
+        PyModule_AddIntMacro(module, CONVEX) || PyModule_AddIntMacro(module, CONCAVE) ||
+        PyModule_AddIntMacro(module, RISES) || PyModule_AddIntMacro(module, FALLS) ||
+        PyModule_AddIntMacro(module, NEEDS_SMALLER) || PyModule_AddIntMacro(module, NEEDS_LARGER) ||
+        PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||
+        PyModule_AddStringConstant(module, "ADMM_RECORD", ADMM_RECORD(AS_WORD)) ||
+        PyModule_AddStringConstant(module, "INTERIOR_RECORD", INTERIOR_RECORD(AS_WORD));
     Py_XDECREF(largest_value);
     return failed ? -1 : 0;
 }

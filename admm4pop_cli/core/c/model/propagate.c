@@ -105,8 +105,9 @@ static bool tighten(Sweep *s, int r, int j, Interval exact, Interval safe) {
     double gain[2] = {new.low - old.low, old.high - new.high}, value[2] = {new.low, new.high};
     if (fixed && !(fabs(new.low) < LARGEST_BOUND)) return true;
     for (int side = 0; side < 2; side++) {
-        double least =
-            fixed || p->integer[j] ? 0 : WORTHWHILE * (isfinite(width) ? width : fabs(value[side]));
+        /* A sign is worth any step: -1e-13 times the logarithm of zero has no bound. */
+        bool is_decisive = fixed || p->integer[j] || value[side] == 0;
+        double least = is_decisive ? 0 : WORTHWHILE * (isfinite(width) ? width : fabs(value[side]));
         if (!(gain[side] > least && fabs(value[side]) < LARGEST_BOUND)) continue;
         (side ? p->upper : p->lower)[j] = value[side];
         p->reason[side * p->rows.symbols + j] = r;
