@@ -4,6 +4,7 @@ import click
 
 from .annealers import annealers
 from .experiments import experiments
+from .fits import large_fit, regressions
 from .loops import control, first_call, redraw
 from .machine import cores, startup
 from .poses import poses
@@ -30,5 +31,7 @@ main = click.Group(
         control,
         redraw,
         first_call,
+        regressions,
+        large_fit,
     ],
 )

@@ -9,10 +9,21 @@ import numpy as np
 
 from admm4pop_cli import Problem
 from admm4pop_cli.core.arrays import Floats, lengths_of
+from admm4pop_cli.core.operations import OPERATORS, Operation
 from admm4pop_cli.core.polynomials import Polynomials
 
 from .judge import is_feasible
 from .trials import Answer
+
+_NAMES = list(OPERATORS)
+# CasADi knows the other smooth operators by our names.
+_SPELLINGS = {
+    "root": lambda base, degree: base ** (1 / degree),
+    "power": lambda base, exponent: base**exponent,
+    "log2": lambda x, _: casadi.log(x) / np.log(2),
+    "huber": lambda r, _: casadi.if_else(casadi.fabs(r) <= 1, r**2 / 2, casadi.fabs(r) - 0.5),
+    "negative": lambda x, _: x < 0,
+}
 
 
 def solve_with_ipopt(problem: Problem, starts: Iterable[Floats], time_limit: float) -> Answer:
@@ -43,7 +54,7 @@ def solve_with_ipopt(problem: Problem, starts: Iterable[Floats], time_limit: flo
 
 def _build(problem: Problem, time_limit: float) -> casadi.Function:
     x = casadi.SX.sym("x", problem.size)
-    symbols = _with_definitions(problem.definitions, x)
+    symbols = _with_definitions(problem, x)
     model = {
         "x": x,
         "f": problem.sign * _expressions(problem.objective, symbols),
@@ -60,17 +71,24 @@ def _build(problem: Problem, time_limit: float) -> casadi.Function:
     return casadi.nlpsol("ipopt", "ipopt", model, options)
 
 
-def _with_definitions(definitions: Polynomials, x: casadi.SX) -> casadi.SX:
+def _with_definitions(problem: Problem, x: casadi.SX) -> casadi.SX:
     """`x`, then the definitions as expressions in it, so that Ipopt sees no extra variables."""
-    size = x.numel()
+    size, definitions = x.numel(), problem.definitions
     symbols = casadi.vertcat(x, casadi.SX.zeros(len(definitions)))
     waiting = np.r_[np.zeros(size, bool), np.ones(len(definitions), bool)]
     factor_row = definitions.factor_row
     while waiting.any():
         ready = np.setdiff1d(np.flatnonzero(waiting[size:]), factor_row[waiting[definitions.symbol]])
         symbols[(size + ready).tolist()] = _expressions(definitions.take(ready), symbols)
+        for row in ready[problem.operations.kind[ready] != Operation.SUM].tolist() if problem.operations else ():
+            name, parameter = _NAMES[problem.operations.kind[row]], problem.operations.parameter[row]
+            symbols[size + row] = _applied(name, parameter, symbols[size + row])
         waiting[size + ready] = False
     return symbols
+
+
+def _applied(name: str, parameter: float, argument: casadi.SX) -> casadi.SX:
+    return _SPELLINGS[name](argument, parameter) if name in _SPELLINGS else getattr(casadi, name)(argument)
 
 
 def _expressions(rows: Polynomials, symbols: casadi.SX) -> casadi.SX:

@@ -40,7 +40,7 @@ print(time.perf_counter() - began)
     "--runs", type=click.IntRange(1), default=9, show_default=True, help="Loops, each with other noise."
 )
 def control(steps: int, runs: int) -> None:
-    """Warm steps of four plants in closed loop, against CasADi's solvers."""
+    """Warm steps of five plants in closed loop, against CasADi's solvers."""
     print_table(row for name, plant in PLANTS.items() for row in _control_rows(name, plant, steps, runs))
 
 

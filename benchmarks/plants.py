@@ -1,8 +1,10 @@
-"""Four plants under predictive control. Each has two states and one input, and takes Euler steps."""
+"""Plants under predictive control. Each has two states and one input, and takes Euler steps."""
 
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .samples import SAMPLES
 
@@ -100,5 +102,16 @@ PLANTS = {
         rate=lambda x, v, u: (v, u - 0.3 * v**3),
         cost=lambda x, v, u: x**2 + v**2,
         absolute_cost=0.3,
+    ),
+    # The motor is too weak to lift it at once. NumPy's functions take CasADi's symbols too.
+    "pendulum, swinging up": Plant(
+        _document("1 + cos(x[k+1]) + 0.05*v[k+1]^2 + 0.02*u[k]^2", ("v[k]", "0.7*u[k] - sin(x[k]) - 0.1*v[k]"), 0.2),
+        ("x_now", "v_now"),
+        "u",
+        step=0.2,
+        first_state=(0.5, 0.0),
+        noise=0.02,
+        rate=lambda x, v, u: (v, 0.7 * u - np.sin(x) - 0.1 * v),
+        cost=lambda x, v, u: 1 + np.cos(x) + 0.05 * v**2 + 0.02 * u**2,
     ),
 }

@@ -1,6 +1,6 @@
 """Folders of problems with `expect` blocks: against the peers, and stage by stage."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
@@ -82,7 +82,7 @@ def suite(
     """Quality and time against Ipopt and SCIP, on problems with an expected objective."""
     solvers = choose(contenders(seed, time_limit), labels)
     peers = [label for label in solvers if not label.startswith("admm4pop")]
-    trials = by_solver(record(run_in_turn(_cases(folder, only, polynomial=bool(peers)), solvers), details))
+    trials = by_solver(record(run_in_turn(_cases(folder, only, peers), solvers), details))
     print_table(_summary(label, own) for label, own in trials.items())
     if peers and len(peers) < len(trials):
         print_table(
@@ -118,12 +118,14 @@ def ablation(
     print_table(_summary(label, own) for label, own in trials.items())
 
 
-def _cases(folder: Path, only: str, polynomial: bool = False) -> Iterator[Case]:
+def _cases(folder: Path, only: str, peers: Sequence[str] = ()) -> Iterator[Case]:
     for path in sorted(folder.iterdir()):
         if is_problem_file(path) and fnmatch(path.name, only):
             problem = load_problem(path)
-            if polynomial and (problem.operations is not None or problem.spin is not None):
-                click.echo(f"Skipped {path.name}: the peers are given only plain polynomials.", err=True)
+            operations = problem.operations
+            is_foreign = operations is not None and (operations.has_kinks or "scip" in peers)
+            if peers and (is_foreign or problem.spin is not None):
+                click.echo(f"Skipped {path.name}: Ipopt is given only smooth models, and SCIP polynomials.", err=True)
             elif problem.expect and problem.expect.objective is not None:
                 yield Case(path.stem, problem, problem.expect.objective)
             else:

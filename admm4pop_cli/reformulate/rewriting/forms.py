@@ -79,7 +79,7 @@ class Forms:
         self.problem, operations = problem, problem.operations
         self.definition = np.flatnonzero(operations.kind != Operation.SUM)
         kind, parameter = operations.kind[self.definition], operations.parameter[self.definition]
-        self.degree = parameter.astype(np.int64)  # of the roots
+        self._degree = parameter.astype(np.int64)  # of the roots
         symbol = problem.size + self.definition
         bounds = problem.lower, problem.upper
         ranges, trend = core.definition_ranges(problem.definitions, bounds, operations, SLACK_SHARE)
@@ -95,13 +95,16 @@ class Forms:
         self.has_kinks, self._is_fenced = bool(is_kink.any()), is_kink & inwards
         self._fences = operands.of(self._is_fenced)
         self._selected = operands.of(is_kink & ~self._is_epigraph)
-        may_rest_at_zero = is_root & (self.degree == 2) & down & (self._bounds[0] == 0)
+        may_rest_at_zero = is_root & (self._degree == 2) & down & (self._bounds[0] == 0)
         if np.count_nonzero(may_rest_at_zero) > MOST_IDLE_DIRECTIONS:
             may_rest_at_zero &= ~are_fitted_above_zero(problem)[symbol]
         self._legs, self._leg_weight = _legs(problem, operands.of(may_rest_at_zero))
         is_function = ~is_kink & (np.bincount(self._legs.owner, minlength=len(kind)) == 0)
         self._roots = np.flatnonzero(is_function & is_root)
-        self.positive_roots = self._roots[self.degree[self._roots] > 0]
+        # These rise from a base of zero with an infinite slope. Each is the inverse of a power.
+        is_steep_power = (kind == Operation.POWER) & (parameter > 0) & (parameter < 1)
+        self.positive_roots = np.flatnonzero(is_function & is_root & (parameter > 0) | is_steep_power)
+        self.inverse_powers = (parameter ** np.where(is_steep_power, -1, 1))[self.positive_roots]
 
         self.value_symbol = problem.size + np.arange(len(kind))
         self._selector_symbol = problem.size + len(kind) + np.arange(len(self._selected.owner))
@@ -260,8 +263,8 @@ class Forms:
     def _root_rows(self) -> _Block:
         """value^q == base, or value^q * base == 1. The second keeps any divisor from zero."""
         roots = self._roots
-        is_inverse, bases = self.degree[roots] < 0, unit_rows(self._argument[roots])
-        powers = replace(self._values(roots), power=np.abs(self.degree[roots]))
+        is_inverse, bases = self._degree[roots] < 0, unit_rows(self._argument[roots])
+        powers = replace(self._values(roots), power=np.abs(self._degree[roots]))
         both = Polynomials.stack([_difference(powers, bases), multiply_rows(powers, bases)])
         limit = is_inverse.astype(np.float64)
         return _Block(both.take(np.arange(len(roots)) + len(roots) * is_inverse), limit, limit)

@@ -31,7 +31,7 @@ def settle_zero_bases(forms: Forms, user_point: Floats, point: Floats) -> Floats
     ).all():
         return user_point
     rows = opened(problem, problem.definitions.take(definitions))
-    wanted = np.maximum(hidden, 0) ** forms.degree[roots]
+    wanted = np.maximum(hidden, 0) ** forms.inverse_powers
     moving, settled, is_free = user_point, user_point, ~problem.integer
     for _ in range(MOST_STEPS):
         values = problem.symbol_values(moving)

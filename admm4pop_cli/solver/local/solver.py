@@ -141,7 +141,8 @@ class LocalSolver:
         if attempt.end not in ("stalled", "diverged", "locally_infeasible") or nodes.is_sum.all():
             return False
         has_value = math.isfinite(attempt.objective + attempt.violation)
-        bases = attempt.point[nodes.argument[(nodes.kind == Operation.ROOT) & (nodes.parameter > 0)]]
+        is_root = (nodes.kind == Operation.ROOT) | (nodes.kind == Operation.POWER)
+        bases = attempt.point[nodes.argument[is_root & (nodes.parameter > 0)]]
         is_stuck = attempt.end != "diverged" and bool((bases < LIMITS.zero_base).any())
         has_roots = bool((nodes.kind == Operation.ROOT).any())
         return is_stuck or (has_roots and not has_value and len(attempt.trace) == 1)

@@ -44,10 +44,11 @@ static bool has_run_away(const Interior *ip) {
     for (int at = ip->n; at < ip->n + ip->model->nodes && ip->run->iterations > 0; at++) {
         double size = fabs(ip->now.v[at]), former = fabs(ip->trial.v[at]);
         const Operator *rules = operator_of(ip->model->kind[at - ip->n]);
-        /* An exponential may well be huge, as long as a logarithm or a ratio takes that back. */
-        if (rules->saturation) size = smaller(size, fabs(unscaled(ip, ip->now.value[0])));
-        bool is_growing = rules != &OPERATOR_sum && fabs(ip->now.v[at]) > former;
-        if (is_growing && size >= ip->options->runaway_size) return true;
+        bool is_growing = rules != &OPERATOR_sum && size > former;
+        /* An exponential is soon huge, and a bound or a logarithm may yet take that back. */
+        bool is_huge = rules->saturation ? unscaled(ip, ip->now.value[0]) < -sqrt(LARGEST_VALUE)
+                                         : size >= ip->options->runaway_size;
+        if (is_growing && is_huge) return true;
     }
     return !isfinite(ip->now.cost + ip->now.infeasibility);
 }
