@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .samples import SAMPLES
 
 HORIZON = 20  # as in the sample
@@ -26,6 +24,10 @@ class Plant(NamedTuple):
     least_state: float = -math.inf
     input_limits: tuple[float, float] = (-1, 1)
     absolute_cost: float = 0.0  # of the input
+
+
+def _sine(angle: Any) -> Any:
+    return angle.sin() if hasattr(angle, "sin") else math.sin(angle)
 
 
 def _document(minimize: str, rates: tuple[str, str], step: float, **keys: Any) -> dict[str, Any]:
@@ -103,7 +105,7 @@ PLANTS = {
         cost=lambda x, v, u: x**2 + v**2,
         absolute_cost=0.3,
     ),
-    # The motor is too weak to lift it at once. NumPy's functions take CasADi's symbols too.
+    # The motor is too weak to lift it at once.
     "pendulum, swinging up": Plant(
         _document("1 + cos(x[k+1]) + 0.05*v[k+1]^2 + 0.02*u[k]^2", ("v[k]", "0.7*u[k] - sin(x[k]) - 0.1*v[k]"), 0.2),
         ("x_now", "v_now"),
@@ -111,7 +113,7 @@ PLANTS = {
         step=0.2,
         first_state=(0.5, 0.0),
         noise=0.02,
-        rate=lambda x, v, u: (v, 0.7 * u - np.sin(x) - 0.1 * v),
-        cost=lambda x, v, u: 1 + np.cos(x) + 0.05 * v**2 + 0.02 * u**2,
+        rate=lambda x, v, u: (v, 0.7 * u - _sine(x) - 0.1 * v),
+        cost=lambda x, v, u: 1 + _sine(x + math.pi / 2) + 0.05 * v**2 + 0.02 * u**2,
     ),
 }

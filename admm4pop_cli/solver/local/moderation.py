@@ -10,6 +10,7 @@ from ...core.records import amended
 from ...model.problem import Problem
 from ...reformulate.algebra.jacobian import jacobian
 from ...reformulate.algebra.least_squares import least_squares
+from ...reformulate.flat.problem import FlatProblem
 from ..measures import measure
 
 MOST_STEPS = 40  # each at least halves the distance to a well, such as that of exp(-x^2)
@@ -17,10 +18,12 @@ MARGIN_FALL = 0.7  # with each step; the domains of several functions may have l
 FURTHER_OUT = 0.5  # of the way so far; much further, and an exponential would overflow
 
 
-def is_saturated(curves: core.Curves, point: Floats) -> bool:
-    """Says quickly whether a function may be flat, or about to overflow, at a point of the flat problem."""
+def moderate_sizes(flat: FlatProblem) -> Floats:
+    """For each symbol, the size beyond which a function of it is flat, or about to overflow."""
+    curves, sizes = flat.nodes.curves, np.full(flat.size, np.inf)
     limit = SATURATION[curves.kind]
-    return bool(((np.abs(point[curves.argument]) * curves.inner > limit) & (limit > 0)).any())
+    np.minimum.at(sizes, curves.argument, np.where(limit > 0, limit / curves.inner, np.inf))
+    return sizes
 
 
 def moderated(problem: Problem, point: Floats, is_stuck: bool = False) -> Floats | None:

@@ -20,7 +20,7 @@ from ..descent.run import Limits
 from .by_descent import DescentSolver
 from .candidate import Attempt, Candidate, Origin
 from .log import IterationLog
-from .moderation import is_saturated, levels_off, moderated
+from .moderation import levels_off, moderate_sizes, moderated
 from .options import LIMITS, LocalOptions
 
 
@@ -41,9 +41,10 @@ class LocalSolver:
         self.descent = DescentSolver.if_suited(prepared)  # it then comes before the interior-point method
         if self.descent and self.descent.form.is_sum_of_squares:
             self._objective_unit = min(self._objective_unit, LIMITS.unit_of_squares)
-        self._curves = None if self.flat.nodes.are_polynomial else self.flat.nodes.curves
+        self._moderate_sizes = None if self.flat.nodes.are_polynomial else moderate_sizes(self.flat)
         self._compiled: Once[_Compiled] = Once()
         self._compiled_with_node_rows: Once[_Compiled] = Once()
+        self._with_own_numbers: _Compiled | None = None  # the latest, since every start asks for it
 
     def refilled(self, prepared: Prepared) -> "LocalSolver":
         """Returns a solver for a problem with the same terms and scaling. The two share one analysis."""
@@ -52,12 +53,16 @@ class LocalSolver:
             prepared=prepared,
             flat=prepared.flat,
             descent=self.descent and self.descent.refilled(prepared),
+            _with_own_numbers=None,
         )
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_with_own_numbers": None}
 
     def on_part(self, flat: FlatProblem, row_scale: Floats) -> "LocalSolver":
         """Returns a solver for some of the rows and variables, whose points cannot be restored."""
         part = amended(self.prepared, flat=flat, row_scale=row_scale, all_terms=None)
-        return amended(LocalSolver(part, self.feasibility_tol), _curves=None)
+        return amended(LocalSolver(part, self.feasibility_tol), _moderate_sizes=None)
 
     def finish(self, candidate: Candidate, observer: Observer) -> Attempt:
         bounds = candidate.bounds or self.with_integers_fixed(candidate.point)
@@ -69,7 +74,7 @@ class LocalSolver:
             attempt = descended
         else:
             attempt = self._solve(candidate, options, bounds, observer)
-            if self._curves is not None:
+            if self._moderate_sizes is not None:
                 attempt = self._away_from_extremes(attempt, candidate, bounds, observer)
             if self._is_at_edge_of_domain(attempt) and self._may_be_on_cone(attempt):
                 # A root has no slope at zero, and its row would pass the top of a cone for a minimum.
@@ -90,6 +95,8 @@ class LocalSolver:
 
     def compiled(self, poll: core.Poll, has_node_rows: bool = False) -> _Compiled | None:
         """Returns the graph and its oracle with this problem's numbers, or None after a stop."""
+        if self._with_own_numbers is not None and not has_node_rows:
+            return self._with_own_numbers
         flat, rows = self.flat, self.prepared.all_terms or self.flat.rows
         has_node_rows &= len(flat.nodes.symbol) > 0
 
@@ -100,11 +107,18 @@ class LocalSolver:
             return oracle and _Compiled(graph, oracle)
 
         found = (self._compiled_with_node_rows if has_node_rows else self._compiled).get(analysed)
-        if found is None or found.oracle.coefficient is rows.coefficient:
-            return found
-        return _Compiled(
-            found.graph, found.oracle.with_numbers(*found.graph.numbers(rows.coefficient, flat.row_lower))
-        )
+        if found is not None and found.oracle.coefficient is not rows.coefficient:
+            numbers = found.graph.numbers(rows.coefficient, flat.row_lower)
+            found = _Compiled(found.graph, found.oracle.with_numbers(*numbers))
+        if not has_node_rows:
+            self._with_own_numbers = found
+        return found
+
+    def computes_all_nodes(self, poll: core.Poll) -> bool:
+        """Whether it reads only the user's variables of a start."""
+        if self.descent or self.has_integers or self.prepared.has_kinks or not (found := self.compiled(poll)):
+            return False
+        return len(found.graph.nodes.symbol) == len(self.flat.nodes.symbol) > 0
 
     def _away_from_extremes(
         self, first: Attempt, candidate: Candidate, bounds: Bounds, observer: Observer
@@ -126,8 +140,9 @@ class LocalSolver:
 
     def _moderate_point(self, end: Attempt) -> Floats | None:
         """Returns a point of the user's problem, unless the end is moderate itself."""
-        assert self._curves is not None
-        if math.isfinite(end.objective + end.violation) and not is_saturated(self._curves, end.point):
+        assert self._moderate_sizes is not None
+        is_saturated = np.count_nonzero(np.abs(end.point) > self._moderate_sizes)
+        if math.isfinite(end.objective + end.violation) and not is_saturated:
             return None
         point = self.prepared.restore_point(np.nan_to_num(end.point, posinf=0, neginf=0))
         return moderated(self.prepared.original.problem, point, is_stuck=not end.feasible)

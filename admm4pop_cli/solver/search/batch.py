@@ -45,7 +45,7 @@ class Batch:
     def centre_of(self, row: int) -> Floats | None:
         return self.centre if row >= self.count - self.nearby else None
 
-    def draw_starts(self, sampler: StartSampler) -> Starts:
+    def draw_starts(self, sampler: StartSampler, needs_nodes: bool) -> Starts:
         """The search's first two starts are special. The others are fresh, and then those near the centre."""
         first_nearby = self.count - self.nearby
         special = min(max(2 - self.first_start, 0), first_nearby)
@@ -60,7 +60,7 @@ class Batch:
         is_to_be_kept = self.first_start == 0 and sampler.is_given
         points = np.vstack(parts) if len(parts) > 1 else parts[0].reshape(self.count, -1)
         return Starts(
-            sampler.completed(points),
+            sampler.completed(points) if needs_nodes else points,
             self.nearby,
             self.centre,
             self.centre_multipliers,

@@ -30,7 +30,9 @@ def run_on_worker(engine: Engine, batch: Batch) -> BatchResult:
 
 
 def run_batch(engine: Engine, batch: Batch, observer: Observer) -> BatchResult:
-    starts = batch.draw_starts(engine.sampler)
+    is_polished_at_once = batch.proposer == "raw" and not engine.strategy.takes_linear_steps
+    needs_nodes = not (is_polished_at_once and engine.local.computes_all_nodes(observer.poll))
+    starts = batch.draw_starts(engine.sampler, needs_nodes)
     proposal = engine.proposers[batch.proposer].propose(starts, observer)
     finisher = _Finisher(engine, batch, proposal, observer)
     finisher.take_all()

@@ -81,6 +81,7 @@ class StrategyOptions:
     # From here on, a run of the interior-point method costs thousands of ADMM's steps.
     costly_flops_per_size: float = 400.0
     barrier_work_per_flop: float = 20.0  # of one such run
+    lead_with_functions: float = 3e7  # of raw starts; a problem that is not done by then may need ADMM
 
     # With integers, the first gains are easy ones, and should not decide the shares for long.
     gain_memory_with_integers: float = 0.7

@@ -75,6 +75,9 @@ def choose_strategy(local: LocalSolver, settings: Settings, monitor: Monitor, is
         return Strategy(
             ("admm", "raw"), LONG_ANNEALING, core.LANES, takes_linear_steps=True, lead=lead, lone_admm=lone
         )
+    if is_small and not (local.flat.nodes.are_polynomial or wants_admm):
+        # A projection on a curve costs as much as an iteration of the polish, and finds no better basins.
+        return Strategy(("raw", "admm"), TINY_ANNEALING, lanes, lead=STRATEGY.lead_with_functions)
     if size <= STRATEGY.tiny_size:
         return Strategy(("admm", "raw"), TINY_ANNEALING, lanes)
     if is_small:
