@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,6 +24,9 @@ Monomial = tuple[tuple[int, int], ...]
 """Pairs of symbol and power. The empty tuple is the constant 1."""
 
 Term = tuple[float, Monomial]
+
+BLOCK_TERMS = 1 << 15
+"""A long table is worked on about so many terms at a time, which keeps the temporary arrays in the cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +76,38 @@ class Polynomials:
             np.concatenate([part.symbol for part in parts]),
             np.concatenate([part.power for part in parts]),
         )
+
+    @staticmethod
+    def collect(
+        parts: Iterable[Polynomials], rows: int, terms: int, factors: int, dtype: type
+    ) -> Polynomials:
+        """Stacks parts that are made one at a time. They may have fewer terms and factors than stated."""
+        row_start, term_start = np.zeros(rows + 1, dtype=np.int64), np.zeros(terms + 1, dtype=np.int64)
+        symbol, power = np.empty(factors, dtype=np.int64), np.empty(factors, dtype=np.int64)
+        coefficient: Floats = np.empty(terms, dtype=dtype)
+        row = term = factor = 0
+        for part in parts:
+            np.add(part.row_start, term, out=row_start[row : (row := row + len(part)) + 1])
+            own = slice(term, term := term + len(part.coefficient))
+            coefficient[own] = part.coefficient
+            np.add(part.term_start, factor, out=term_start[own.start : term + 1])
+            own = slice(factor, factor := factor + len(part.symbol))
+            symbol[own], power[own] = part.symbol, part.power
+        return Polynomials(
+            row_start, coefficient[:term], term_start[: term + 1], symbol[:factor], power[:factor]
+        )
+
+    def blocks(self) -> Iterator[tuple[slice, Polynomials]]:
+        """Consecutive rows, and the table of just those."""
+        for rows in row_blocks(len(self), len(self.coefficient)):
+            row_start = self.row_start[rows.start : rows.stop + 1]
+            term_start = self.term_start[row_start[0] : row_start[-1] + 1]
+            coefficient, factors = self.coefficient[row_start[0] : row_start[-1]], slice(*term_start[[0, -1]])
+            starts = row_start - row_start[0], term_start - term_start[0]
+            yield (
+                rows,
+                Polynomials(starts[0], coefficient, starts[1], self.symbol[factors], self.power[factors]),
+            )
 
     def __len__(self) -> int:
         return len(self.row_start) - 1
@@ -134,3 +169,9 @@ class Polynomials:
         with np.errstate(over="ignore", invalid="ignore"):
             factors = values[self.symbol] ** self.power
             return self.coefficient * reduce_segments(np.multiply, factors, self.term_start, 1.0)
+
+
+def row_blocks(rows: int, terms: int) -> list[slice]:
+    """Cuts rows into even blocks. None has a single row unless that is all."""
+    count = max(min(terms // BLOCK_TERMS, rows // 2), 1)
+    return [slice(rows * block // count, rows * (block + 1) // count) for block in range(count)]

@@ -70,14 +70,17 @@ def _check_interval(
 def _symbol_degrees(problem: Problem) -> Floats:
     """Return each symbol's degree in the variables, or NaN where a coefficient is not finite."""
     degrees = np.ones(problem.size + len(problem.definitions))
-    # Each pass settles one more level of nesting.
-    while len(problem.definitions):
-        settled = _row_degrees(problem.definitions, degrees)
-        if problem.operations is not None:  # each is a variable of its own
-            settled[(problem.operations.kind != Operation.SUM) & (settled <= limits.MAX_DEGREE)] = 1
-        if np.array_equal(settled, degrees[problem.size :], equal_nan=True):
-            break
-        degrees[problem.size :] = settled
+    defined = degrees[problem.size :]
+    for rows, block in problem.definitions.blocks():
+        while len(block):  # Each pass settles one more level of nesting within the block.
+            settled = _row_degrees(block, degrees)
+            if problem.operations is not None:  # each is a variable of its own
+                settled[(problem.operations.kind[rows] != Operation.SUM) & (settled <= limits.MAX_DEGREE)] = 1
+            if np.array_equal(settled, defined[rows], equal_nan=True):
+                break
+            defined[rows] = settled
+            if block.symbol.max(initial=0) < problem.size + rows.start:
+                break
     return degrees
 
 

@@ -15,7 +15,7 @@ from .checks import check_problem
 from .document.entries import EntryError
 from .document.json_reader import JsonSyntaxError, read_json
 from .document.locate import place_error
-from .document.mapping import read_mapping
+from .document.mapping import read_problem_mapping
 from .document.yaml_reader import read_yaml
 from .foreign import read_foreign, without_gzip_suffix
 from .foreign.recognition import refuse_other_format
@@ -95,7 +95,7 @@ def problem_from_text(
 def problem_from_mapping(mapping: Mapping[str, Any], parameters: Mapping[str, Any] | None = None) -> Problem:
     """Read a mapping with the keys of a problem file. CSV paths start from the working folder."""
     try:
-        data = read_mapping(mapping)
+        data = read_problem_mapping(mapping)
     except EntryError as error:
         raise place_error(error, dict(mapping), None, None) from None
     return Source(data, "problem", "").build(parameters or {})

@@ -21,6 +21,7 @@ from . import table_layout as layout
 from .numerals import DecimalMark, is_numeral, read_numeral, telling_marks
 from .table_doubts import Body, check_skipped_rows, check_summaries
 from .table_layout import Row, fold_heading
+from .table_numbers import NumberCells, read_numbers
 from .text import CODE_PAGE_REMEDY, check_entry_count, decode, looks_garbled, read_bytes, source_label
 from .wording import quote, suggest
 
@@ -36,13 +37,13 @@ class Table:
     header_line: int
     delimiter: str
     lines: Sequence[int]  # the line of each row
-    cells: list[str]  # row after row
+    cells: Sequence[str]  # row after row
     _marks: dict[int, DecimalMark | None] = field(default_factory=dict)
 
     @property
     def rows(self) -> list[Row]:
         width = len(self.header)
-        return [Row(line, self.cells[r * width : (r + 1) * width]) for r, line in enumerate(self.lines)]
+        return [Row(line, [*self.cells[r * width : (r + 1) * width]]) for r, line in enumerate(self.lines)]
 
     def find_column(self, name: str) -> int:
         """Find the column with this heading. Case and spacing matter only where they tell columns apart."""
@@ -89,6 +90,8 @@ class Table:
         )
 
     def numbers(self, column: int) -> Floats:
+        if isinstance(self.cells, NumberCells):
+            return self.cells.numbers[:, column].copy()
         cells, mark = self.cells[column :: len(self.header)], self._decimal_mark(column)
         if mark == "," and "." not in "".join(cells):
             cells, mark = [cell.replace(",", ".") for cell in cells], "."
@@ -105,7 +108,7 @@ class Table:
             self._marks[column] = self._find_mark(self.cells[column :: len(self.header)])
         return self._marks[column]
 
-    def _find_mark(self, column: list[str]) -> DecimalMark | None:
+    def _find_mark(self, column: Sequence[str]) -> DecimalMark | None:
         joined = "".join(column)
         if "," not in joined and (self.delimiter != ";" or "." not in joined):
             return "."
@@ -176,7 +179,11 @@ def _table(
     header, first = find_header(sample)
     width = len(header.cells)
     lines: Sequence[int]
-    if sample[first:] and (cells := layout.split_regular(text, sample[first].line, delimiter, width)):
+    cells: Sequence[str] = ()
+    if sample[first:]:
+        regular = text, sample[first].line, delimiter, width
+        cells = read_numbers(*regular) or layout.split_regular(*regular)
+    if cells:
         lines = range(sample[first].line, sample[first].line + len(cells) // width)
     else:
         lines, cells = _gather(itertools.chain(sample[first:], rows), width, file)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ..model.errors import InputError, warn
 from .numerals import is_numeral, read_numeral
 from .table_layout import Row, is_comment, split_rows
+from .table_numbers import NumberCells
 from .wording import quote
 
 _CERTAIN_SUMMARY = re.compile(r"(?:grand )?totals?:?|sum:?|average:?", re.I)
@@ -35,11 +36,13 @@ class Body(NamedTuple):
     file: str
     width: int
     lines: Sequence[int]
-    cells: list[str]
+    cells: Sequence[str]
 
 
 def check_summaries(body: Body, label_columns: list[int]) -> None:
     """Refuse or warn of totals and the like, which a spreadsheet puts among its data."""
+    if isinstance(body.cells, NumberCells):
+        return
     if _CERTAIN_SUMMARY.fullmatch(label := body.cells[-body.width]):
         cause = f"the last row is labelled {quote(label)}, and would be read as data"
         remedy = "Delete the row, or rename it if it is data."

@@ -15,6 +15,29 @@ from .entries import EntryError, Inside
 _REMEDY = "Give numbers, text, lists, NumPy arrays or dictionaries."
 
 
+def read_problem_mapping(mapping: Mapping[str, Any]) -> dict[str, Any]:
+    """Copy a problem's mapping. A parameter that is an array of numbers stays one, since it may be long."""
+    if not isinstance(parameters := mapping.get("parameters"), Mapping):
+        return read_mapping(mapping)
+    arrays = {
+        name: np.array(value, np.float64, order="C")
+        for name, value in parameters.items()
+        if _is_numbers(value)
+    }
+    data = read_mapping({**mapping, "parameters": {**parameters, **dict.fromkeys(arrays)}})
+    data["parameters"] |= {_key(name): array for name, array in arrays.items()}
+    return data
+
+
+def _is_numbers(value: Any) -> bool:
+    """Tell whether this is an array that has nothing to be refused for."""
+    if not hasattr(value, "__array__") or np.ma.is_masked(value):
+        return False
+    array = np.asarray(value)
+    fits = 0 < array.ndim <= limits.MAX_DIMENSIONS and 0 < array.size <= limits.MAX_ARRAY_SIZE
+    return fits and array.dtype.kind in "fiu" and array.dtype.itemsize <= 8 and bool(np.isfinite(array).all())
+
+
 def read_mapping(value: Any, depth: int = 0) -> Any:
     """Copy the value as plain data, so that the caller may go on changing the original."""
     if depth > limits.MAX_NESTING:

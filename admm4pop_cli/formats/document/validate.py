@@ -58,6 +58,9 @@ def validate(document: Any) -> None:
     if isinstance(version, int | float) and version > PROBLEM_VERSION:
         cause = f"this file has version {version}, and this program reads version {PROBLEM_VERSION}"
         raise EntryError(cause, "Upgrade admm4pop.", ("version",), in_key=True)
+    if isinstance(parameters := document.get("parameters"), dict):  # NumPy's arrays are valid, but no JSON
+        plain = {name: value for name, value in parameters.items() if not hasattr(value, "__array__")}
+        document = document | {"parameters": plain}
     try:
         if _validator().is_valid(document):
             return

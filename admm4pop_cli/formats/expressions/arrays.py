@@ -41,7 +41,8 @@ class Layout:
             lengths *= extent(dimension)
         check_limit(float(lengths.sum()), limits.MAX_RANGE_LENGTH, what, token)
         starts = starts_of(lengths.astype(np.int64))
-        owner = owners_of(starts)
+        # Zeros that are never written take no memory.
+        owner = np.zeros(starts[1], dtype=np.int64) if outer.count == 1 else owners_of(starts)
         return Layout(outer, dimensions, starts, owner, Scope(len(owner), {}, (outer, owner)), token)
 
     def with_dimensions(self, dimensions: tuple[LaneDimension, ...]) -> Layout:
@@ -55,7 +56,8 @@ class Layout:
 
     def places(self) -> Ints:
         """Return each lane's place among the entries of its outer lane."""
-        return np.arange(len(self.owner)) - self.starts[self.owner]
+        lanes = np.arange(len(self.owner))
+        return lanes if self.outer.count == 1 else lanes - self.starts[self.owner]
 
     def coordinates(self) -> list[Ints]:
         rest, found = self.places(), []

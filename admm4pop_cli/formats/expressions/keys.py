@@ -96,7 +96,11 @@ class NumberColumn(Column):
     """Holds whole numbers, such as those of a table's rows."""
 
     def __init__(self, numbers: Floats) -> None:
-        self.numbers, self.codes = numbers, codes_of_numbers(numbers)
+        self.numbers = numbers
+
+    @cached_property
+    def codes(self) -> Ints:
+        return codes_of_numbers(self.numbers)
 
     def __len__(self) -> int:
         return len(self.numbers)

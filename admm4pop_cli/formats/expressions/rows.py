@@ -1,5 +1,7 @@
 """Collects evaluated terms into `Polynomials`."""
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,11 +9,11 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats, starts_of
 from ...core.operations import Operation, Operations
-from ...core.polynomials import Polynomials
+from ...core.polynomials import Polynomials, row_blocks
 from .. import limits
 from ..compositions import MAY_LACK_VALUES
 from ..tracing import is_traced, number_type
-from .terms import Constant, Term
+from .terms import Constant, Term, slice_lanes
 
 OPERANDS = "numbers and names when written out"
 
@@ -38,7 +40,7 @@ class RowBuilder:
     def __init__(self, usage: Usage) -> None:
         self.count = 0
         self._usage = usage
-        self._runs: list[list[list[Term]] | tuple[list[Term], int]] = []
+        self._runs: deque[list[list[Term]] | tuple[list[Term], int]] = deque()
 
     def add(self, terms: list[Term], lanes: int | None) -> int:
         """Add a row for each lane, or one where no index is in scope (None). Returns the first's number."""
@@ -51,23 +53,46 @@ class RowBuilder:
             else:
                 self._runs.append([terms])
         elif count:
-            self._usage.spend_terms(sum(count if term.owner is None else len(term.owner) for term in terms))
+            self._usage.spend_terms(sum(_lane_count(term, count) for term in terms))
             self._runs.append((terms, count))
         return first
 
     def build(self, first_kept_symbol: int | None = None) -> Polynomials:
-        """Terms that are zero are dropped, unless they hold a symbol from `first_kept_symbol` on.
+        """Lay the rows out, and let go of their terms meanwhile. So this works once.
 
+        Terms that are zero are dropped, except operands and those with a symbol from `first_kept_symbol` on.
         In a polynomial problem, traced ones stay too, so that a parameter can pass through zero.
         """
-        rows = self._all_terms()
-        if first_kept_symbol is None and is_traced(rows.coefficient):
-            return rows.keep_terms(np.array([is_traced(c) or c != 0 for c in rows.coefficient], dtype=bool))
-        return rows if rows.coefficient.all() else rows.keep_terms(_matters(rows, first_kept_symbol))
+        terms = factors = 0
+        is_plain = True
+        for term, count in self._terms():
+            terms += count
+            factors += count * len(term.factors)
+            for ragged in term.ragged:
+                factors += len(ragged.owner)
+            is_plain = is_plain and not is_traced(term.coefficient)
+        parts = self._parts(first_kept_symbol)
+        return Polynomials.collect(parts, self.count, terms, factors, np.float64 if is_plain else object)
 
-    def _all_terms(self) -> Polynomials:
-        parts = [_plain_rows(run) if isinstance(run, list) else _lane_rows(*run) for run in self._runs]
-        return parts[0] if len(parts) == 1 else Polynomials.stack(parts)
+    def _terms(self) -> Iterator[tuple[Term, int]]:
+        """Each term, with the number of its lanes."""
+        for run in self._runs:
+            if isinstance(run, list):
+                yield from ((term, 1) for row in run for term in row)
+            else:
+                yield from ((term, _lane_count(term, run[1])) for term in run[0])
+
+    def _parts(self, first_kept_symbol: int | None) -> Iterator[Polynomials]:
+        has_operands, first = self._rows_of_operands(), 0
+        while self._runs:
+            run = self._runs.popleft()
+            for rows in [_plain_rows(run)] if isinstance(run, list) else _lane_blocks(*run):
+                yield _without_zeros(
+                    rows, has_operands[first : (first := first + len(rows))], first_kept_symbol
+                )
+
+    def _rows_of_operands(self) -> Flags:
+        return np.zeros(self.count, dtype=bool)
 
 
 class DefinitionBuilder(RowBuilder):
@@ -88,24 +113,30 @@ class DefinitionBuilder(RowBuilder):
             return None
         operations = Operations(np.full(self.count, Operation.SUM), np.zeros(self.count))
         for span, kind, parameter in self._operations:
-            operations.kind[span], operations.parameter[span] = kind, parameter
+            operations.kind[span] = kind
+            if kind in (Operation.ROOT, Operation.POWER):  # zeros that are never written take no memory
+                operations.parameter[span] = parameter
         return operations
 
-    def build(self, first_kept_symbol: int | None = None) -> Polynomials:
-        """An operand stays even if it is zero."""
-        if (operations := self.operations()) is None:
-            return super().build(first_kept_symbol)
-        rows = self._all_terms()
-        return rows.keep_terms(
-            _matters(rows, first_kept_symbol) | (operations.kind != Operation.SUM)[rows.term_row]
-        )
+    def _rows_of_operands(self) -> Flags:
+        flags = super()._rows_of_operands()
+        for span, _, _ in self._operations:
+            flags[span] = True
+        return flags
 
 
-def _matters(rows: Polynomials, first_kept_symbol: int | None) -> Flags:
-    matters = rows.coefficient != 0
+def _without_zeros(rows: Polynomials, has_operands: Flags, first_kept_symbol: int | None) -> Polynomials:
+    if first_kept_symbol is None and is_traced(rows.coefficient):
+        return rows.keep_terms(np.array([is_traced(c) or c != 0 for c in rows.coefficient], dtype=bool))
+    if has_operands.all() or (matters := rows.coefficient != 0).all():
+        return rows
     if first_kept_symbol is not None:
         matters[rows.factor_term[rows.symbol >= first_kept_symbol]] = True
-    return matters
+    return rows.keep_terms(matters | has_operands[rows.term_row])
+
+
+def _lane_count(term: Term, count: int) -> int:
+    return count if term.owner is None else len(term.owner)
 
 
 def _plain_rows(rows: list[list[Term]]) -> Polynomials:
@@ -116,6 +147,14 @@ def _plain_rows(rows: list[list[Term]]) -> Polynomials:
 def _as_numbers(values: Any) -> Floats:
     numbers = np.array(values)
     return numbers.astype(number_type(numbers), copy=False)
+
+
+def _lane_blocks(terms: list[Term], count: int) -> Iterator[Polynomials]:
+    # A block takes a few calls of NumPy for each term, so it is measured by the longest one.
+    blocks = row_blocks(count, max((_lane_count(term, count) for term in terms), default=0))
+    for lanes in blocks:
+        own = [slice_lanes(term, lanes) for term in terms] if blocks[1:] else terms
+        yield _lane_rows(own, lanes.stop - lanes.start)
 
 
 def _lane_rows(terms: list[Term], count: int) -> Polynomials:
@@ -138,7 +177,7 @@ def _lane_rows(terms: list[Term], count: int) -> Polynomials:
 
 
 def _term_rows(term: Term, count: int) -> Polynomials:
-    lanes = np.arange(count if term.owner is None else len(term.owner))
+    lanes = np.arange(_lane_count(term, count))
     row_start = (
         np.arange(count + 1) if term.owner is None else starts_of(np.bincount(term.owner, minlength=count))
     )

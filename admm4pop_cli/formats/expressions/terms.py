@@ -47,7 +47,7 @@ class Term:
 Value = Constant | list[Term]
 
 
-def pick(quantity: Any, lanes: Whole) -> Any:
+def pick(quantity: Any, lanes: Whole | slice) -> Any:
     return quantity[lanes] if isinstance(quantity, np.ndarray) else quantity
 
 
@@ -61,6 +61,24 @@ def take_lanes(term: Term, lanes: Any) -> Term:
         ragged.append(RaggedFactors(pick(each.symbol, factors), pick(each.power, factors), owners_of(starts)))
     picked = tuple((pick(symbol, lanes), pick(power, lanes)) for symbol, power in term.factors)
     return Term(pick(term.coefficient, lanes), picked, tuple(ragged))
+
+
+def slice_lanes(term: Term, lanes: slice) -> Term:
+    """Return the term in consecutive outer lanes, which are numbered anew from 0."""
+    owner = None
+    if term.owner is not None:
+        lanes, owner = _owned(term.owner, lanes)
+    ragged = []
+    for each in term.ragged:
+        factors, own = _owned(each.owner, lanes)
+        ragged.append(RaggedFactors(pick(each.symbol, factors), pick(each.power, factors), own))
+    picked = tuple((pick(symbol, lanes), pick(power, lanes)) for symbol, power in term.factors)
+    return Term(pick(term.coefficient, lanes), picked, tuple(ragged), owner)
+
+
+def _owned(owner: Ints, lanes: slice) -> tuple[slice, Ints]:
+    span = slice(*np.searchsorted(owner, [lanes.start, lanes.stop]).tolist())
+    return span, owner[span] - lanes.start
 
 
 def negate(terms: list[Term]) -> list[Term]:

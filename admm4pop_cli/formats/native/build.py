@@ -56,6 +56,7 @@ def build_problem(
         constraints = Constraints(document.get("constraints") or [], expressions)
     expect = None if traced else _read_expectation(document, names, values, bool(overrides))
 
+    names.values.clear()  # The data is in the terms by now, and their tables need the room.
     # A ratio with a coefficient of zero still needs its divisor not to be zero.
     operations = expressions.definitions.operations()
     first_kept_symbol = None if operations is None else names.size

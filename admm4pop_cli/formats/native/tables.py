@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import weakref
 from collections.abc import Collection
 from functools import cached_property
 from typing import Any
@@ -140,22 +141,25 @@ class _TableCells(Column):
     """Holds some columns' cells, row after row. A traced one is pinned by any use other than its amount."""
 
     def __init__(self, rows: TableRows, columns: list[int]) -> None:
-        self._rows, self._table, self._columns = rows, rows.table, columns
-        width, texts = len(rows.table.header), [""] * (len(rows.table.lines) * len(columns))
-        for place, column in enumerate(columns):
-            texts[place :: len(columns)] = rows.table.cells[column::width]
+        self._rows: TableRows = weakref.proxy(rows)  # a cycle would keep the table's text after its last use
+        self._table, self._columns, self._key_codes = rows.table, columns, rows.codes
         self._replaced = {
             row * len(columns) + columns.index(column): value
             for (row, column), value in rows.replaced.items()
             if column in columns
         }
-        super().__init__(texts, rows.codes)
+
+    def __len__(self) -> int:
+        return len(self._table.lines) * len(self._columns)
 
     @cached_property
     def texts(self) -> list[str]:
+        texts = [""] * len(self)
+        for place, column in enumerate(self._columns):
+            texts[place :: len(self._columns)] = self._table.cells[column :: len(self._table.header)]
         for cell, value in self._replaced.items():
-            self._texts[cell] = cell_text(pinned(value))
-        return self._texts
+            texts[cell] = cell_text(pinned(value))
+        return texts
 
     @cached_property
     def numbers(self) -> Floats:

@@ -33,6 +33,8 @@ class ValueReader:
         """Evaluate any constant. `blank` stands for an entry left empty; without it, that is an error."""
         if isinstance(value, str):
             return self._expressions.constant(value, name)
+        if isinstance(value, np.ndarray):
+            return stored_numbers(value)
         if isinstance(value, list):
             return self._list(value, name, blank)
         if isinstance(value, dict):
