@@ -43,8 +43,12 @@ static bool has_run_away(const Interior *ip) {
         if (!(fabs(ip->now.v[j]) < ip->options->runaway_size)) return true;
     for (int at = ip->n; at < ip->n + ip->model->nodes && ip->run->iterations > 0; at++) {
         double size = fabs(ip->now.v[at]), former = fabs(ip->trial.v[at]);
-        bool nears_pole = ip->model->kind[at - ip->n] != KIND_sum && size > former;
-        if (nears_pole && size >= ip->options->runaway_size) return true;
+        const Operator *rules = operator_of(ip->model->kind[at - ip->n]);
+        bool is_growing = rules != &OPERATOR_sum && size > former;
+        /* An exponential is soon huge, and a bound or a logarithm may yet take that back. */
+        bool is_huge = rules->saturation ? unscaled(ip, ip->now.value[0]) < -sqrt(LARGEST_VALUE)
+                                         : size >= ip->options->runaway_size;
+        if (is_growing && is_huge) return true;
     }
     return !isfinite(ip->now.cost + ip->now.infeasibility);
 }
