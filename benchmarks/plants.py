@@ -1,4 +1,4 @@
-"""Four plants under predictive control. Each has two states and one input, and takes Euler steps."""
+"""Plants under predictive control. Each has two states and one input, and takes Euler steps."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -24,6 +24,10 @@ class Plant(NamedTuple):
     least_state: float = -math.inf
     input_limits: tuple[float, float] = (-1, 1)
     absolute_cost: float = 0.0  # of the input
+
+
+def _sine(angle: Any) -> Any:
+    return angle.sin() if hasattr(angle, "sin") else math.sin(angle)
 
 
 def _document(minimize: str, rates: tuple[str, str], step: float, **keys: Any) -> dict[str, Any]:
@@ -100,5 +104,16 @@ PLANTS = {
         rate=lambda x, v, u: (v, u - 0.3 * v**3),
         cost=lambda x, v, u: x**2 + v**2,
         absolute_cost=0.3,
+    ),
+    # The motor is too weak to lift it at once.
+    "pendulum, swinging up": Plant(
+        _document("1 + cos(x[k+1]) + 0.05*v[k+1]^2 + 0.02*u[k]^2", ("v[k]", "0.7*u[k] - sin(x[k]) - 0.1*v[k]"), 0.2),
+        ("x_now", "v_now"),
+        "u",
+        step=0.2,
+        first_state=(0.5, 0.0),
+        noise=0.02,
+        rate=lambda x, v, u: (v, 0.7 * u - _sine(x) - 0.1 * v),
+        cost=lambda x, v, u: 1 + _sine(x + math.pi / 2) + 0.05 * v**2 + 0.02 * u**2,
     ),
 }
