@@ -16,6 +16,7 @@ from admm4pop_cli.reformulate.flat.convexity import is_convex
 from admm4pop_cli.reformulate.flat.rounding import enclosure, widened
 from admm4pop_cli.reformulate.prepare import prepare
 from admm4pop_cli.reformulate.presolve import Infeasible
+from admm4pop_cli.solver.driver import run_solver
 
 UNIT = {"x": (0, 1), "y": (0, 1)}
 POSITIVE = {"x": (0, None), "y": (0, None)}
@@ -145,7 +146,7 @@ def test_a_pole_leaves_no_bound(objective, monkeypatch):
 def test_the_integer_search_is_exhaustive_only_where_its_leaves_are_settled(wave, is_exhaustive):
     variables = {"x": (0, 9), "n": WHOLE | {"size": 3}}
     objective = f"min 9*{wave} + x/2 + sum(exp(n/4)) - n[1] - 2*n[2] - 3*n[3]"
-    result = solved(variables, objective, "sum(n) + x <= 30")
+    result = run_solver(problem(variables, objective, "sum(n) + x <= 30"), Settings(), proposer="relaxation")
     x = np.linspace(0, 6, 10**6)
     least = (9 * eval(wave, {"exp": np.exp, "sin": np.sin, "x": x}) + x / 2).min()
     least += sum(min(math.exp(n / 4) - price * n for n in range(31)) for price in (1, 2, 3))

@@ -50,6 +50,15 @@ def test_certified_intervals_of_the_sample_agree_with_a_scan(invoke, samples):
         assert (entry["least"], entry["greatest"]) == pytest.approx((least, greatest), abs=1e-3)
 
 
+def test_ends_that_functions_set_are_certified(invoke, write):
+    text = "variables: {x: {}, y: {lower: 0, upper: 3}}\nconstraints: [cosh(x) <= 2*sin(y)]"
+    found = ranges_of(invoke("range", write("p.yaml", text), "x", "y", "--certify"))
+    for name, least, greatest in [("x", -np.arccosh(2), np.arccosh(2)), ("y", np.pi / 6, 5 * np.pi / 6)]:
+        assert found[name]["certified"]
+        assert least - 1e-3 < found[name]["lower_bound"] <= least
+        assert greatest <= found[name]["upper_bound"] < greatest + 1e-3
+
+
 def test_variables_entries_and_definitions_without_the_objective(invoke, write):
     done = invoke("range", write("p.yaml", ELLIPSE), "x", "reach[1]", "x[east]", "--jobs", "2")
     ends = {

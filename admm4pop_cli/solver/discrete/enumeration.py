@@ -53,7 +53,7 @@ def enumerate_choices(problem: Problem, settings: Settings, monitor: Monitor) ->
         is_settled = bool(ties) and (estimate - objective_error > best or len(ties) >= ENUMERATION.most_ties)
         if is_settled or rank == ENUMERATION.most_leaders:
             bound = estimate - objective_error
-            has_further_tie = bound <= best
+            has_further_tie = bool(bound <= best)
             break
         measures = measure(problem, point := tables.point(place), tolerance)
         if measures.feasible and (value := problem.sign * measures.objective) <= best:

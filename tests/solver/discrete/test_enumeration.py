@@ -1,6 +1,7 @@
 """Small problems in integers alone are certified, and agree with plain brute force."""
 
 import itertools
+import json
 import math
 import tracemalloc
 from dataclasses import replace
@@ -151,3 +152,8 @@ def test_a_stop_within_a_block_keeps_the_best_choice_of_those_before(monkeypatch
     result = run_solver(with_many_kinks(8, 2), Settings(), monitor)
     assert (result.termination, result.certified, len(begun)) == ("interrupted", False, blocks)
     assert not blocks or (result.status == "feasible" and result.objective < 0)
+
+
+def test_the_result_of_an_enumeration_is_plain_json():
+    result = solve(problem({"x": {"size": 4, "type": "binary"}}, "min x @ [1, -2, 3, -4]"))
+    assert json.loads(json.dumps(result.to_dict()))["minima_truncated"] is False
