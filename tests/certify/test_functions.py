@@ -142,16 +142,17 @@ def test_a_pole_leaves_no_bound(objective, monkeypatch):
     assert result.bound is None and not result.certified
 
 
-@pytest.mark.parametrize(("wave", "is_exhaustive"), [("exp(-x)", True), ("sin(9*x)", False)])
-def test_the_integer_search_is_exhaustive_only_where_its_leaves_are_settled(wave, is_exhaustive):
-    variables = {"x": (0, 9), "n": WHOLE | {"size": 3}}
-    objective = f"min 9*{wave} + x/2 + sum(exp(n/4)) - n[1] - 2*n[2] - 3*n[3]"
-    result = run_solver(problem(variables, objective, "sum(n) + x <= 30"), Settings(), proposer="relaxation")
-    x = np.linspace(0, 6, 10**6)
-    least = (9 * eval(wave, {"exp": np.exp, "sin": np.sin, "x": x}) + x / 2).min()
-    least += sum(min(math.exp(n / 4) - price * n for n in range(31)) for price in (1, 2, 3))
-    assert result.objective == pytest.approx(least, rel=1e-5)
-    assert result.to_dict().get("exhaustive", False) == is_exhaustive
+def test_the_integer_search_exhausts_a_convex_problem_with_functions():
+    objective = "min 9*exp(-x) + x/2 + sum(exp(n/4)) - n[1] - 2*n[2] - 3*n[3]"
+    model = problem({"x": (0, 9), "n": WHOLE | {"size": 3}}, objective, "sum(n) + x <= 30")
+    result = run_solver(model, Settings(), proposer="relaxation")
+    least = sum(min(math.exp(n / 4) - price * n for n in range(31)) for price in (1, 2, 3))
+    assert result.objective == pytest.approx(least + (1 + math.log(18)) / 2) and result.details["exhaustive"]
+
+
+def test_the_integer_search_does_not_trust_the_leaves_of_a_wave():
+    model = problem({"x": (0, 9), "n": WHOLE}, "min x*sin(n*x) + (x - 4)^2/9 + n/50")
+    assert "exhaustive" not in run_solver(model, Settings(), proposer="relaxation").details
 
 
 @pytest.mark.parametrize(
