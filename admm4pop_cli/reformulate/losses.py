@@ -28,6 +28,12 @@ class Losses(NamedTuple):
     def are_squares(self) -> bool:
         return bool((self.terms.coefficient > 0).all() and not (self.terms.power & 1).any())
 
+    def residuals(self) -> Polynomials:
+        """Returns a row for the root of each term, which must be a square."""
+        terms = self.terms
+        rows = np.arange(self.count + 1)
+        return replace(terms, row_start=rows, coefficient=np.sqrt(terms.coefficient), power=terms.power // 2)
+
     def part(self, chosen: Ints) -> "Losses":
         """Returns these terms, with no more definitions than they need."""
         terms, needed = self.terms.regroup(chosen, np.array([0, len(chosen)])), np.zeros(0, dtype=np.int64)

@@ -125,7 +125,7 @@ void descend(FitWork *work, Descent *descent) {
     int size = fit_size(fit);
     Linearization *at = work->points, *trial = at + 1, *spare = at + 2;
     linearize(work, at, false);
-    project(work, &at, &spare, at->objective);
+    project(work, &at, &spare, at->objective + at->squares);
     double scale[MOST_FIT_VARIABLES] = {0}, damping[MOST_FIT_VARIABLES], level = descent->first_damping;
     descent->trace[0] = at->objective, descent->trace[1] = INFINITY;
     for (; at->objective < INFINITY && !is_over(work, at, descent, trial->x); descent->iterations++) {
