@@ -37,7 +37,8 @@ class SearchOptions:
     patience: int = 6
     patience_per_level: int = 6
     most_patience_per_variable: int = 30
-    work: float = 2e9  # about a second
+    well_known_count: int = 3  # once more fresh starts have met the best level, it waits less in proportion
+    work: float = 1.5e9  # about a second
     most_minima: int = 20
 
     # Each look for the best point's twin costs an iteration, and there is one for each pair of variables.

@@ -45,17 +45,19 @@ class FitSearch:
         self._fit, self._start, self._settings = fit._replace(whole=fit.sample), start, settings
         self._monitor, self._observer = monitor, monitor.observer
         self._is_curved = ~fit.whole.is_linear
+        self._curved = int(np.count_nonzero(self._is_curved))
         self._ones = np.clip(1.0, fit.whole.lower, fit.whole.upper)
         self._seed = hash((settings.seed, 1)) % 2**53
         self.ends: list[End] = []  # best first
-        self.starts = self._starts_at_gain = self._levels = 0
+        self.starts = self._starts_at_gain = self._levels = self._fresh_at_best = 0
         self._work = 0.0
 
     def run(self) -> None:
-        self._note(self._from_first_start())
+        self._note(self._from_first_start(), is_fresh=True)
         while not self._is_done():
             self._seed = hash((self._seed, self.starts)) % 2**53
-            self._note(self._from_later_start())
+            is_fresh = self.starts % 2 == 1 or not self.ends or self._curved <= SEARCH.redrawn_variables
+            self._note(self._from_fresh_start() if is_fresh else self._from_near_best(), is_fresh)
 
     def _is_done(self) -> bool:
         if self._observer.should_stop():
@@ -63,9 +65,10 @@ class FitSearch:
         if self._settings.starts:
             return self.starts >= self._settings.starts
         is_exact = self.ends and self._fit.whole.is_sum_of_squares and has_no_residuals(self.ends[0].at)
-        most = SEARCH.most_patience_per_variable * max(np.count_nonzero(self._is_curved), 1)
+        most = SEARCH.most_patience_per_variable * max(self._curved, 1)
         levels = self._levels - 1 if self.ends else math.inf
-        patience = min(SEARCH.patience + SEARCH.patience_per_level * levels, most)
+        familiarity = max(self._fresh_at_best / SEARCH.well_known_count, 1)
+        patience = SEARCH.patience + min(SEARCH.patience_per_level * levels, most) / familiarity
         return bool(is_exact or self._work >= SEARCH.work or self.starts - self._starts_at_gain >= patience)
 
     def _from_first_start(self) -> core.Linearization:
@@ -83,13 +86,14 @@ class FitSearch:
                 break
         return min(ends, key=lambda end: end.objective)
 
-    def _from_later_start(self) -> core.Linearization:
-        fit, curved = self._fit, np.count_nonzero(self._is_curved)
-        if self.starts % 2 == 0 and self.ends and curved > SEARCH.redrawn_variables:
-            share = SEARCH.redrawn_variables / curved
-            luck = np.where(self._is_curved, np.random.default_rng(self._seed).random(len(self._ones)), 2)
-            return self._descend(fit.sample, self.ends[0].at.point, luck <= max(share, luck.min()))
-        if not fit.whole.is_sum_of_squares and (self.starts % 3 == 0 or not curved):
+    def _from_near_best(self) -> core.Linearization:
+        luck = np.where(self._is_curved, np.random.default_rng(self._seed).random(len(self._ones)), np.inf)
+        is_open = luck <= max(SEARCH.redrawn_variables / self._curved, luck.min())
+        return self._descend(self._fit.sample, self.ends[0].at.point, is_open)
+
+    def _from_fresh_start(self) -> core.Linearization:
+        fit = self._fit
+        if not fit.whole.is_sum_of_squares and (self.starts % 3 == 0 or not self._curved):
             count = SEARCH.subset_terms_per_variable * len(self._ones)
             subset = fit.on_terms(np.random.default_rng(self._seed).integers(fit.losses.count, size=count))
             point = self._descend(subset, self._ones, self._is_curved, cutoff=math.inf).point
@@ -124,7 +128,7 @@ class FitSearch:
         self._work += end.work
         return end
 
-    def _note(self, end: core.Linearization) -> None:
+    def _note(self, end: core.Linearization, is_fresh: bool) -> None:
         self.starts = self._monitor.starts = self.starts + 1
         if self._observer.log:
             figures = f"cost {end.work:.2e}, end after {len(end.trace) - 1} steps, loss {end.objective:.9g}"
@@ -134,5 +138,6 @@ class FitSearch:
         is_new = not any(are_level(known.at, end) for known in self.ends)
         self._levels += is_new
         if is_new and (not self.ends or end.objective < self.ends[0].at.objective):
-            self._starts_at_gain = self.starts
+            self._starts_at_gain, self._fresh_at_best = self.starts, 0
         add_end(self.ends, End(end))
+        self._fresh_at_best += is_fresh and are_level(end, self.ends[0].at)
