@@ -25,8 +25,9 @@ def run_fit(fit: FitStructure, problem: Problem, settings: Settings, monitor: Mo
     search.run()
     if not (ends := search.ends):
         return None
-    first = ends.pop(0)
-    add_end(ends, End(expected_twin(fit.sample, first.at, problem.start, observer), first.count))
+    for end in [end for end in ends[: SEARCH.most_minima] if are_level(end.at, ends[0].at)]:
+        ends.remove(end)
+        add_end(ends, End(expected_twin(fit.sample, end.at, problem.start, observer), end.count))
     if fit.sample is not fit.whole:
         ends = _on_all_data(fit, sorted(ends, key=lambda end: oddness(end.at.point, problem.start)), observer)
     minima: list[End] = []

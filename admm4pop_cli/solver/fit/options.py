@@ -37,6 +37,7 @@ class SearchOptions:
     patience: int = 6
     patience_per_level: int = 6
     most_patience_per_variable: int = 30
+    patience_without_minimum: float = 3.0  # as a multiple
     well_known_count: int = 3  # once more fresh starts have met the best level, it waits less in proportion
     work: float = 1.5e9  # about a second
     most_minima: int = 20

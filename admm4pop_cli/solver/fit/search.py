@@ -51,6 +51,7 @@ class FitSearch:
         self.ends: list[End] = []  # best first
         self.starts = self._starts_at_gain = self._levels = self._fresh_at_best = 0
         self._work = 0.0
+        self._examined: bool | None = None
 
     def run(self) -> None:
         self._note(self._from_first_start(), is_fresh=True)
@@ -69,7 +70,16 @@ class FitSearch:
         levels = self._levels - 1 if self.ends else math.inf
         familiarity = max(self._fresh_at_best / SEARCH.well_known_count, 1)
         patience = SEARCH.patience + min(SEARCH.patience_per_level * levels, most) / familiarity
-        return bool(is_exact or self._work >= SEARCH.work or self.starts - self._starts_at_gain >= patience)
+        idle = self.starts - self._starts_at_gain
+        if is_exact or self._work >= SEARCH.work or idle >= SEARCH.patience_without_minimum * patience:
+            return True
+        return idle >= patience and self._has_minimum()
+
+    def _has_minimum(self) -> bool:
+        """Whether the best end is one. Otherwise it may be on its way to infinity, past a better basin."""
+        if self._examined is None and self.ends:
+            self._examined = self._fit.has_kinks or bool(confirmed(self._fit, self.ends[0].at, self._observer))
+        return bool(self._examined)
 
     def _from_first_start(self) -> core.Linearization:
         """A start that leads to no minimum is followed without projection, and at last drawn afresh."""
@@ -138,6 +148,6 @@ class FitSearch:
         is_new = not any(are_level(known.at, end) for known in self.ends)
         self._levels += is_new
         if is_new and (not self.ends or end.objective < self.ends[0].at.objective):
-            self._starts_at_gain, self._fresh_at_best = self.starts, 0
+            self._starts_at_gain, self._fresh_at_best, self._examined = self.starts, 0, None
         add_end(self.ends, End(end))
         self._fresh_at_best += is_fresh and are_level(end, self.ends[0].at)

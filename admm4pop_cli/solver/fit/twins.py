@@ -1,5 +1,8 @@
-"""Fits have symmetries: two components may trade places, and a width may change its sign."""
+"""Fits have symmetries: two components may trade places, a width may change its sign, and a phase
+may go round.
+"""
 
+import math
 from collections.abc import Iterator
 from itertools import combinations
 
@@ -7,14 +10,15 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Floats
+from ...core.operations import PERIOD
 from ...execution.monitor import Observer
 from .options import DESCENT, SEARCH
 from .search import are_level
 
 
-def oddness(point: Floats, start: Floats) -> tuple[float, int]:
-    """Of minima that tie, the nearest to the start is wanted, and then one with positive widths."""
-    return float(np.nansum((point - start) ** 2)), int(np.count_nonzero(point < 0))
+def oddness(point: Floats, start: Floats) -> tuple[float, float]:
+    """Of minima that tie, the nearest to the start is wanted, and then the one with no aliased frequency."""
+    return float(np.nansum((point - start) ** 2)), float(point @ point)
 
 
 def expected_twin(fit: core.Fit, at: core.Linearization, start: Floats, observer: Observer) -> core.Linearization:
@@ -29,8 +33,14 @@ def expected_twin(fit: core.Fit, at: core.Linearization, start: Floats, observer
 
 def _images(fit: core.Fit, point: Floats, start: Floats) -> Iterator[Floats]:
     curved = np.flatnonzero(~fit.is_linear)
-    for variable in curved[point[curved] * np.where(np.isnan(start), 1, start)[curved] < 0]:
+    turns = np.rint((point - np.nan_to_num(start)) / math.tau) * PERIOD[fit.operations.kind].any()
+    for variable in curved[turns[curved] != 0]:
+        yield np.where(np.arange(len(point)) == variable, point - math.tau * turns, point)
+    is_opposite = point * np.where(np.isnan(start), 1, start) < 0
+    for variable in curved[is_opposite[curved]]:
         yield np.where(np.arange(len(point)) == variable, -point, point)
+    if np.count_nonzero(is_opposite[curved]) > 1:  # as a frequency and its phase do
+        yield np.where(is_opposite, -point, point)
     for first, second in combinations(curved[: SEARCH.most_swapped_variables], 2):
         if (point[first] - point[second]) * (start[first] - start[second]) < 0:
             swapped = point.copy()

@@ -10,10 +10,11 @@
    all are drawn twice over. */
 #include "fit/guess.h"
 
-enum { SWEEPS = 2, MOST_TRIES = 12 };
+enum { SWEEPS = 2, MOST_TRIES = 12, COMPARED_SAMPLES = 4 };
 static const double FURTHER_UP = 0.2;   /* the share of draws that pass over a sum or a function */
 static const double CANCELLING = 0.5;   /* the share of draws in a sum that cancel it */
 static const double WITHIN_BOUNDS = 0.3; /* the share that only heed the bounds, where there are two */
+static const double LEAST_ELASTICITY = 0.2; /* with less, the variable would have to go absurdly far */
 static const Interval AGAINST_OTHER_TERMS = {0.02, 20}, OF_ARGUMENT = {0.1, 30};
 
 typedef struct {
@@ -63,30 +64,43 @@ static bool find_use(const Drawing *d, int variable, double choice, int skipped,
         slope *= node->partial;
         *use = (Use){node->term_value, slope * d->x[variable] / node->term_value,
                      parent->argument - node->term_value, function};
-        if ((function || use->others) && !skipped--) return true;
+        if ((function || use->others) && !skipped--) return fabs(use->elasticity) >= LEAST_ELASTICITY;
+        if (function && function->period) break; /* a wave is like no power */
         slope *= parent->slope;
     }
     return false;
 }
 
-/* By what factor the term should change. */
-static double wanted_factor(const Drawing *d, Use use, const Use *elsewhere) {
-    if (use.others && (!use.function || chance(d, 0.5))) {
+/* How far the term moves over a few other samples. */
+static double change_of(const Drawing *d, int variable, double choice, int skipped, Use use) {
+    Interval seen = {use.value, use.value};
+    for (int count = 0; count < COMPARED_SAMPLES && find_use(d, variable, choice, skipped, &use); count++)
+        seen = (Interval){smaller(seen.low, use.value), larger(seen.high, use.value)};
+    return seen.high - seen.low;
+}
+
+/* By what factor the term should change. Its `size` is what counts in a function's argument. */
+static double wanted_factor(const Drawing *d, Use use, double size) {
+    bool is_frequency = use.function && use.function->period && size != use.value;
+    if (use.others && !is_frequency && (!use.function || chance(d, 0.5))) {
         double share = chance(d, CANCELLING) ? -1 : random_sign(d) * log_uniform(d, AGAINST_OTHER_TERMS);
         return share * use.others / use.value;
     }
-    double size = elsewhere && elsewhere->value != use.value ? elsewhere->value - use.value : use.value;
     if (!use.function->period) return random_sign(d) * log_uniform(d, OF_ARGUMENT) / size;
-    return log_uniform(d, (Interval){1, use.function->period * d->work->fit->terms.terms / 2 + 1}) / fabs(size);
+    double period = use.function->period, most = period * d->work->fit->terms.terms / 2;
+    if (!is_frequency) return period * random_unit(d->random) / size;
+    /* Every turn makes a basin of its own, but slow waves are the likelier. */
+    return (chance(d, 0.5) ? log_uniform(d, (Interval){1, most}) : most * pow(random_unit(d->random), 2)) / size;
 }
 
 static double drawn_by_use(const Drawing *d, int variable) {
     double choice = random_unit(d->random);
     int skipped = chance(d, FURTHER_UP);
-    Use use, other;
+    Use use;
     if (!find_use(d, variable, choice, skipped, &use)) return NAN;
-    bool is_compared = use.function && chance(d, 0.5) && find_use(d, variable, choice, skipped, &other);
-    double factor = wanted_factor(d, use, is_compared ? &other : NULL);
+    bool is_by_change = use.function && (use.function->period || chance(d, 0.5));
+    double change = is_by_change ? change_of(d, variable, choice, skipped, use) : 0;
+    double factor = wanted_factor(d, use, change ? change : use.value);
     bool is_odd = fabs(fabs(remainder(use.elasticity, 2)) - 1) < 1e-6;
     return d->x[variable] * pow(fabs(factor), 1 / use.elasticity) * (is_odd && factor < 0 ? -1 : 1);
 }
