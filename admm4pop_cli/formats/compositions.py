@@ -19,6 +19,8 @@ from .tracing import function_for, pinned
 MAY_LACK_VALUES = frozenset({Operation.ROOT, Operation.POWER, *FUNCTIONS.values()})
 """The kinds of definition that can limit the feasible points, even in a term of zero."""
 
+LOGARITHM_REMEDY = "Its argument must be positive. Zeros in data may stand in p*log(p), y*log(y/x) and t^x."
+
 
 class Operators(Protocol):
     """A reader's arithmetic, which leaves its operands as they are. A value with variables is a list."""
@@ -133,7 +135,9 @@ def weighted_argument(argument: Formula, weights: list[Formula]) -> Formula:
     """The argument of a logarithm that is multiplied by the weights, such that 0*log(0) is 0 in data too."""
     if not _any(zero := argument.vanishes):
         return argument
-    return argument + zero * (sum(weight.vanishes for weight in weights) > 0)
+    is_left_alone = zero > sum(weight.vanishes for weight in weights)
+    argument.operators.refuse(is_left_alone, "the logarithm of zero has no finite value", LOGARITHM_REMEDY)
+    return argument + zero
 
 
 def huber(residual: Formula, threshold: Formula) -> Formula:

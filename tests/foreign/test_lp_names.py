@@ -177,3 +177,7 @@ def test_a_bound_shows_that_a_word_is_a_name(read):
 def test_a_name_that_may_be_arithmetic_is_refused(refusal, signature, word):
     error = refusal("lp", f"{signature}min\n x\nst\n c: x + {word} >= 1\nEnd")
     assert error.cause.startswith(f"'{word}' may be") and word in error.excerpt
+
+
+def test_a_label_that_begins_with_a_digit_is_no_coefficient(refusal):
+    assert "expected a number, not '2nd'" in refusal("lp", f"{GUROBI}min\n x + 2nd: y\nEnd").cause

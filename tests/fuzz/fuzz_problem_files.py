@@ -20,7 +20,7 @@ with atheris.instrument_imports(include=["admm4pop_cli"]):
     from admm4pop_cli.formats.load import problem_from_text
     from admm4pop_cli.formats.table import table_from_text
     from admm4pop_cli.formats.text import decode
-    from admm4pop_cli.model.errors import InputError
+    from admm4pop_cli.model.errors import InputError, InputWarning
     from admm4pop_cli.reformulate.flatten import flatten
 
 ROOT = Path(__file__).parents[2]
@@ -116,6 +116,7 @@ TARGETS = {
 
 if __name__ == "__main__":
     warnings.simplefilter("error")
+    warnings.simplefilter("ignore", InputWarning)
     # Low limits keep each run short, and put the refusals within the fuzzer's reach.
     limits.MAX_RANGE_LENGTH = limits.MAX_VARIABLES = limits.MAX_TERMS = 2000
     target, seeds = TARGETS[sys.argv[1]]

@@ -12,6 +12,7 @@ import numpy as np
 from ...core.arrays import Ints, reduce_segments, starts_of
 from ...core.operations import LARGEST_VALUE, OPERATORS, Operation
 from .. import limits
+from ..compositions import LOGARITHM_REMEDY
 from ..powers import split_power, split_powers
 from ..tracing import function_for, operator_value
 from . import terms
@@ -23,7 +24,6 @@ from .terms import Constant, Term, Value, Whole
 LOGARITHMS = ("log", "log2", "log10")
 _EXTREMES = {"max": Operation.MAX, "min": Operation.MIN}
 _NAMES = {kind: name for name, kind in OPERATORS.items()}
-_LOGARITHM_REMEDY = "Its argument must be positive. Zeros in data may stand in p*log(p), y*log(y/x) and t^x."
 _FOLDS = {"sum": "add", "prod": "multiply", "max": "maximum", "min": "minimum"}
 
 
@@ -99,7 +99,11 @@ class Arithmetic:
         split = split_powers(exponent) if isinstance(exponent, np.ndarray) else split_power(exponent)
         whole, of_rest, kind, parameter = split
         # Where the base has no value, its power 0 has none either. A term of zero times it says so.
-        keeps_domain = np.any((whole == 0) & (of_rest == 0)) and self._may_lack_values(base)
+        keeps_domain = (
+            self.definitions.may_lack_values
+            and np.any((whole == 0) & (of_rest == 0))
+            and self._uses_definitions(base)
+        )
         if isinstance(whole, int) and whole <= 1 and not of_rest and not keeps_domain:
             return base if whole == 1 else 1.0
         term = self.single(base, scope)
@@ -120,7 +124,7 @@ class Arithmetic:
         """Applies an operator of one argument."""
         is_logarithm = _NAMES[kind] in LOGARITHMS
         cause = f"{_NAMES[kind]}() has no finite value here"
-        remedy = _LOGARITHM_REMEDY if is_logarithm else "Check its argument."
+        remedy = LOGARITHM_REMEDY if is_logarithm else "Check its argument."
         if isinstance(argument, list):
             term = self.single(argument, scope)
             if is_logarithm:
@@ -170,8 +174,8 @@ class Arithmetic:
             self.require_nonzero(base.coefficient, scope, token)
         return _symbol(self.define([base], scope.lanes, kind, parameter))
 
-    def _may_lack_values(self, polynomial: list[Term]) -> bool:
-        return self.definitions.may_lack_values and any(
+    def _uses_definitions(self, polynomial: list[Term]) -> bool:
+        return any(
             term.ragged or any(np.any(symbol >= self._names.size) for symbol, _ in term.factors)
             for term in polynomial
         )

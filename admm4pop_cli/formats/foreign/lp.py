@@ -205,11 +205,20 @@ def _signs(section: Section) -> float:
 def _number(section: Section) -> float:
     if not is_number(section.peek()):
         raise section.expected("a number")
-    return check_finite(float(section.take()))
+    return check_finite(_take_float(section))
+
+
+def _take_float(section: Section) -> float:
+    try:
+        value = float(section.peek())
+    except ValueError:  # where spaces alone end a name, one may begin with a digit
+        raise section.expected("a number") from None
+    section.take()
+    return value
 
 
 def _signed_number(section: Section) -> float:
     sign = _signs(section)
     if not is_limit(section.peek()):
         raise section.expected("a number", "Variables go on the left of a constraint.")
-    return sign * float(section.take())
+    return sign * _take_float(section)
