@@ -5,12 +5,10 @@ import math
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from scipy.optimize import brentq
 from solving import problem, solved
 
 from admm4pop_cli import InputError, Settings, Solver, solve
-from admm4pop_cli.cli import main
 from admm4pop_cli.reformulate.prepare import prepare
 from admm4pop_cli.reformulate.rewriting import rewrite
 from admm4pop_cli.solver.local.solver import LocalSolver
@@ -27,10 +25,9 @@ def test_both_algorithms_in_both_modes(settings, mode):
     assert mode == "relaxed" or result.status == "solved"
 
 
-def test_the_qop_has_a_curve_for_each_function_and_no_variable_in_two_sets(tmp_path):
-    path = tmp_path / "problem.yaml"
-    path.write_text("variables: [x, y]\nminimize: x*y*sin(x) + exp(sin(x)) + (x + y)^0.33\n")
-    qop = json.loads(CliRunner().invoke(main, ["reformulate", str(path), "-o", "-"]).stdout)
+def test_the_qop_has_a_curve_for_each_function_and_no_variable_in_two_sets(write, invoke):
+    path = write("problem.yaml", "variables: [x, y]\nminimize: x*y*sin(x) + exp(sin(x)) + (x + y)^0.33\n")
+    qop = json.loads(invoke("reformulate", path, "-o", "-").stdout)
     assert [(curve["function"], curve["parameter"]) for curve in qop["curves"]] == [
         ("sin", 0),
         ("exp", 0),
@@ -55,6 +52,7 @@ def test_no_relaxation_is_written_as_if_it_were_the_problem():
         (1000, "exp(x) - 2*x", 2 - 2 * math.log(2)),
         (-800, "log(1 + exp(-x)) + log(1 + exp(x - 3))", 2 * math.log1p(math.exp(-1.5))),
         (0, "-exp(-(x - 50)^2)", -1),
+        (40, "-cos(x)*exp(-x^2)", -1),
         (100, "tanh(x)*(tanh(x) - 1)", -0.25),
     ],
 )
@@ -136,3 +134,9 @@ def test_an_unrelated_bound_does_not_change_a_packing(unrelated):
     }
     apart = "(x[i] - x[j])^2 + (y[i] - y[j])^2 >= d for i in 1..8, j in i+1..8"
     assert prepare(problem(variables, "max d - (z - 1)^2", apart)).flat.size == 18
+
+
+def test_the_deepest_trough_of_a_ripple():
+    rastrigin = solved({"x": {"size": 3, "lower": -4, "upper": 6}}, "min sum(x^2 + 10 - 10*cos(2*pi*x))")
+    assert rastrigin.objective == pytest.approx(0, abs=1e-9)
+    assert solved({"x": (0, 100)}, "min x*sin(x)").point == pytest.approx([31.5 * math.pi], abs=0.02)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.operations import OPERATORS
+from ...core.operations import OPERATORS, Operation
 from ...model.errors import InputError
 from ...model.problem import Problem
 from ...model.variable import Variable
@@ -14,6 +14,8 @@ from .monotonicity import ObjectiveVariables
 from .sharing import first_equal_symbols, share_definitions
 from .spins import binary_values, spin_symbols, spin_values, with_binaries
 from .zero_bases import settle_zero_bases
+
+_UNNAMED = {Operation.POWER: "a power that is no simple fraction", Operation.NEGATIVE: "atan2()"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +43,9 @@ class Rewriting:
     def with_names(self) -> Problem:
         """The polynomial problem as one that can stand alone, for a format that has only polynomials."""
         if len(lacking := self.functions.without_rows().kind):
+            names = {kind: f"{name}()" for name, kind in OPERATORS.items()} | _UNNAMED
             raise InputError(
-                f"this format needs a polynomial form, and {list(OPERATORS)[lacking[0]]}() has none",
+                f"this format needs a polynomial form, and {names[lacking[0]]} has none",
                 "Convert the problem to YAML or JSON, which keep functions.",
                 file=next(iter(self.problem.input_files), None),
             )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import core
-from ...core.arrays import Floats, Ints, reduce_segments, sum_by
+from ...core.arrays import Flags, Floats, Ints, reduce_segments, sum_by
 from ...core.operations import PERIOD, SATURATION, Operation
 from ...execution.monitor import Check, go_on
 from ..algebra.least_squares import least_squares
@@ -33,7 +33,7 @@ def variable_scales(flat: FlatProblem, lower: Floats, upper: Floats, check: Chec
     declared = np.isfinite(flat.upper - flat.lower) | np.isfinite(one_sided)
     hint, trust = np.where(np.isfinite(reach), reach, one_sided), np.where(declared, FIRST_TRUST, 0.0)
     curves = flat.nodes.curves
-    natural = _naturally_sized(curves)
+    natural = _naturally_sized(curves, np.isfinite(reach))
     hint[natural], trust[natural] = np.maximum(np.fmin(reach[natural], 0.0), least[natural]), FIRST_TRUST
     balanced = _Balance(flat, check).solve(hint, trust)
     size = np.where(np.isfinite(reach), np.minimum(reach, balanced + np.log(HEADROOM)), balanced)
@@ -48,9 +48,12 @@ def variable_scales(flat: FlatProblem, lower: Floats, upper: Floats, check: Chec
     return np.where(flat.integer, 1.0, np.exp(size))
 
 
-def _naturally_sized(curves: core.Curves) -> Ints:
-    """The symbols that are about 1 unless the rows say otherwise: a function's value, a rate or an angle."""
-    has_unit = (SATURATION[curves.kind] > 0) | (PERIOD[curves.kind] > 0)
+def _naturally_sized(curves: core.Curves, is_bounded: Flags) -> Ints:
+    """The symbols that are about 1 unless the rows say otherwise: a function's value, a rate or an angle.
+
+    Within bounds, any turn of an angle may be the best.
+    """
+    has_unit = (SATURATION[curves.kind] > 0) | ((PERIOD[curves.kind] > 0) & ~is_bounded[curves.argument])
     return np.concatenate([curves.symbol[curves.kind != Operation.POWER], curves.argument[has_unit]])
 
 

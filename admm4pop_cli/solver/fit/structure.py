@@ -27,9 +27,10 @@ class FitStructure(NamedTuple):
 def find_fit(problem: Problem) -> FitStructure | None:
     """Polynomial and linear models are left to the general search, whose presolve suits their raw data."""
     size = problem.size
-    if problem.operations is None or not 0 < size <= core.MOST_FIT_VARIABLES or problem.integer.any():
+    if problem.operations is None or not 0 < size <= core.MOST_FIT_VARIABLES or np.count_nonzero(problem.integer):
         return None
-    if (problem.constraint_lower >= problem.constraint_upper).any() or (problem.lower > problem.upper).any():
+    has_equalities = np.count_nonzero(problem.constraint_lower >= problem.constraint_upper)
+    if has_equalities or np.count_nonzero(problem.lower > problem.upper):
         return None
     losses = losses_of(problem)
     if losses.count < size:

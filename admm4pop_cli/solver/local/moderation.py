@@ -1,29 +1,44 @@
 """Moves a point from where a function has no value, overflows or is flat, to where its slope says something."""
 
+import math
+
 import numpy as np
 
 from ... import core
-from ...core.arrays import Flags, Floats, Ints
+from ...core.arrays import Flags, Floats, Ints, sum_by
 from ...core.operations import DOMAIN_HIGH, DOMAIN_LOW, LARGEST_VALUE, SATURATION, Operation, Operations
 from ...core.polynomials import Polynomials
 from ...core.records import amended
 from ...model.problem import Problem
 from ...reformulate.algebra.jacobian import jacobian
 from ...reformulate.algebra.least_squares import least_squares
-from ...reformulate.flat.problem import FlatProblem
+from ...reformulate.prepare import Prepared
 from ..measures import measure
+from .candidate import Attempt
 
 MOST_STEPS = 40  # each at least halves the distance to a well, such as that of exp(-x^2)
 MARGIN_FALL = 0.7  # with each step; the domains of several functions may have little in common
+VANISHED = 1e-3  # where an exponential is flat it is below this, and any other function is above
 FURTHER_OUT = 0.5  # of the way so far; much further, and an exponential would overflow
 
 
-def moderate_sizes(flat: FlatProblem) -> Floats:
-    """For each symbol, the size beyond which a function of it is flat, or about to overflow."""
-    curves, sizes = flat.nodes.curves, np.full(flat.size, np.inf)
-    limit = SATURATION[curves.kind]
-    np.minimum.at(sizes, curves.argument, np.where(limit > 0, limit / curves.inner, np.inf))
-    return sizes
+class Extremes:
+    """Tells quickly whether a point of the flat problem may need to be moved."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        flat, problem = prepared.flat, prepared.original.problem
+        assert problem.operations is not None
+        curves, self._moderate_sizes = flat.nodes.curves, np.full(flat.size, np.inf)
+        limit = SATURATION[curves.kind]
+        np.minimum.at(self._moderate_sizes, curves.argument, np.where(limit > 0, limit / curves.inner, np.inf))
+        may_saturate = SATURATION[problem.operations.kind] > 0
+        self._may_lose_a_variable = not _felt_past(problem, may_saturate, may_saturate).all()
+
+    def may_hold(self, end: Attempt) -> bool:
+        if not math.isfinite(end.objective + end.violation):
+            return True
+        may_matter = self._may_lose_a_variable or not end.feasible
+        return may_matter and np.count_nonzero(np.abs(end.point) > self._moderate_sizes) > 0
 
 
 def moderated(problem: Problem, point: Floats, is_stuck: bool = False) -> Floats | None:
@@ -46,7 +61,8 @@ def moderated(problem: Problem, point: Floats, is_stuck: bool = False) -> Floats
             is_faulty = is_function & (np.abs(arguments) > limit) & (limit > 0)
             may_move = is_free & is_used[: problem.size] & is_faulty.any()
             if step or not is_stuck:
-                may_move &= ~_felt_past(problem, is_faulty)
+                has_vanished = is_faulty & (np.abs(values[problem.size :]) < VANISHED)
+                may_move &= ~_felt_past(problem, is_faulty, has_vanished)
             if not may_move.any():
                 return point if step else None
         faulty = np.flatnonzero(is_faulty)
@@ -62,11 +78,16 @@ def moderated(problem: Problem, point: Floats, is_stuck: bool = False) -> Floats
     return None
 
 
-def _felt_past(problem: Problem, is_blocked: Flags) -> Flags:
-    """Flags the variables that reach the objective or a constraint by way of no blocked definition."""
-    definitions = problem.definitions
-    unblocked = amended(problem, definitions=definitions.keep_terms(~is_blocked[definitions.term_row]))
-    return unblocked.symbols_in(problem.objective, problem.constraints)[: problem.size]
+def _felt_past(problem: Problem, is_flat: Flags, has_vanished: Flags) -> Flags:
+    """Flags the variables that reach a row through no flat definition, and beside no factor that has vanished."""
+    is_zero = np.concatenate([np.zeros(problem.size, dtype=bool), has_vanished])
+
+    def rest(rows: Polynomials) -> Polynomials:
+        return rows.keep_terms(sum_by(rows.factor_term, is_zero[rows.symbol], len(rows.coefficient)) == 0)
+
+    definitions = rest(problem.definitions.keep_terms(~is_flat[problem.definitions.term_row]))
+    felt = amended(problem, definitions=definitions).symbols_in(rest(problem.objective), rest(problem.constraints))
+    return felt[: problem.size]
 
 
 def _least_for_each_variable(slopes: Polynomials, sizes: Floats) -> Ints:

@@ -20,7 +20,7 @@ from ..descent.run import Limits
 from .by_descent import DescentSolver
 from .candidate import Attempt, Candidate, Origin
 from .log import IterationLog
-from .moderation import levels_off, moderate_sizes, moderated
+from .moderation import Extremes, levels_off, moderated
 from .options import LIMITS, LocalOptions
 
 
@@ -41,7 +41,7 @@ class LocalSolver:
         self.descent = DescentSolver.if_suited(prepared)  # it then comes before the interior-point method
         if self.descent and self.descent.form.is_sum_of_squares:
             self._objective_unit = min(self._objective_unit, LIMITS.unit_of_squares)
-        self._moderate_sizes = None if self.flat.nodes.are_polynomial else moderate_sizes(self.flat)
+        self._extremes = None if self.flat.nodes.are_polynomial else Extremes(prepared)
         self._compiled: Once[_Compiled] = Once()
         self._compiled_with_node_rows: Once[_Compiled] = Once()
         self._with_own_numbers: _Compiled | None = None  # the latest, since every start asks for it
@@ -62,7 +62,7 @@ class LocalSolver:
     def on_part(self, flat: FlatProblem, row_scale: Floats) -> "LocalSolver":
         """Returns a solver for some of the rows and variables, whose points cannot be restored."""
         part = amended(self.prepared, flat=flat, row_scale=row_scale, all_terms=None)
-        return amended(LocalSolver(part, self.feasibility_tol), _moderate_sizes=None)
+        return amended(LocalSolver(part, self.feasibility_tol), _extremes=None)
 
     def finish(self, candidate: Candidate, observer: Observer) -> Attempt:
         bounds = candidate.bounds or self.with_integers_fixed(candidate.point)
@@ -74,7 +74,7 @@ class LocalSolver:
             attempt = descended
         else:
             attempt = self._solve(candidate, options, bounds, observer)
-            if self._moderate_sizes is not None:
+            if self._extremes is not None:
                 attempt = self._away_from_extremes(attempt, candidate, bounds, observer)
             if self._is_at_edge_of_domain(attempt) and self._may_be_on_cone(attempt):
                 # A root has no slope at zero, and its row would pass the top of a cone for a minimum.
@@ -140,9 +140,7 @@ class LocalSolver:
 
     def _moderate_point(self, end: Attempt) -> Floats | None:
         """Returns a point of the user's problem, unless the end is moderate itself."""
-        assert self._moderate_sizes is not None
-        is_saturated = np.count_nonzero(np.abs(end.point) > self._moderate_sizes)
-        if math.isfinite(end.objective + end.violation) and not is_saturated:
+        if self._extremes is None or not self._extremes.may_hold(end):
             return None
         point = self.prepared.restore_point(np.nan_to_num(end.point, posinf=0, neginf=0))
         return moderated(self.prepared.original.problem, point, is_stuck=not end.feasible)

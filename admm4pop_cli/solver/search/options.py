@@ -29,6 +29,9 @@ class StartOptions:
     least_redrawn_entries: float = 1.5
     least_redrawn_share_cap: float = 0.3
     most_redrawn_share: float = 0.5
+    # A wave ripples the objective, and the next trough may be close. So some go only this share of the way.
+    hop_share: float = 0.6
+    hop_lengths: tuple[float, float] = (0.02, 0.5)
 
 
 @dataclass(frozen=True)

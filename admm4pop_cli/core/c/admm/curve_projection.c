@@ -8,9 +8,9 @@
 #include "admm/curve_projection.h"
 
 enum { MOST_STEPS = 60, MOST_HALVINGS = 60, SAMPLES = 12 };
-static const double ACCURACY = 1e-11;      /* of the step, against the sizes at hand */
+static const double ACCURACY = 1e-11;      /* of the way along the curve, against the sizes at hand */
 static const double NEARLY_STRAIGHT = 0.1; /* the distance, as a share of the length over which it bends */
-static const double OFF_THE_EDGE = 1e-9;   /* slopes may be infinite at the end of the domain */
+static const double OFF_THE_EDGE = 1e-11;  /* slopes may be infinite at the end of the domain */
 
 typedef struct {
     Curve curve;
@@ -38,7 +38,7 @@ static Trial descend(const Search *s, Trial best) {
         double up = best.at.value - s->target.value, stretch = 1 + g.first * g.first;
         double slope = best.at.argument - s->target.argument + up * g.first, bend = stretch + up * g.second;
         double step = -slope / larger(bend, stretch / 4);
-        double least = ACCURACY * (fabs(best.at.argument) + (1 + fabs(best.at.value)) / sqrt(stretch));
+        double least = ACCURACY * (1 + fabs(best.at.argument) + fabs(best.at.value)) / sqrt(stretch);
         Trial next = best;
         for (int halving = 0; halving < MOST_HALVINGS && fabs(step) > least; halving++, step /= 2)
             if ((next = trial_at(s, best.at.argument + step)).squared_distance < best.squared_distance) break;
@@ -66,8 +66,9 @@ static Trial sample_window(const Search *s, Trial best) {
         sample[k] = trial_at(s, window.low + (window.high - window.low) * k / SAMPLES);
     for (int k = 0; k <= SAMPLES; k++) {
         double own = sample[k].squared_distance;
-        if ((k == 0 || own < sample[k - 1].squared_distance) &&
-            (k == SAMPLES || own <= sample[k + 1].squared_distance))
+        bool is_at_edge = k == 0 && window.low == s->domain.low; /* a logarithm is all but upright there */
+        if (is_at_edge || ((k == 0 || own < sample[k - 1].squared_distance) &&
+            (k == SAMPLES || own <= sample[k + 1].squared_distance)))
             best = nearer(best, descend(s, sample[k]));
     }
     return best;

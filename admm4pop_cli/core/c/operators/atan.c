@@ -1,7 +1,7 @@
 /* The inverse of the tangent. */
 #include "operators/shapes.h"
 
-#define SATURATION 1e4 /* its slope is then 1e-8 */
+#define SATURATION 150 /* its slope is then that of exp(-10) */
 
 static double value(double x, UNUSED double parameter) { return atan(x); }
 

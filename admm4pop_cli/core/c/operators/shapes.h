@@ -25,8 +25,8 @@ static inline Slopes same_slopes(UNUSED double argument, UNUSED double value, UN
 }
 #define VALUE_IS_ARGUMENT .value = same_value, .slopes = same_slopes, .trend = rises
 
-/* exp(-18) is about the square root of a rounding, and as small a slope as a solver can follow. */
-#define EXPONENTIAL_SATURATION 18.0
+/* Beside other terms, a slope of exp(-10) can already pass for none. */
+#define EXPONENTIAL_SATURATION 10.0
 
 /* The slopes of log(x) / unit. */
 static inline Slopes logarithm_slopes(double x, double unit) {
