@@ -33,7 +33,7 @@ TIGHTENING_WORK = 2.0
 TIGHTENING_ROUNDS = 8
 LINEAR_SHARE = 0.2  # of the work, for branching on linear bounds before the moment relaxation has its turn
 FEWEST_NODES = 40
-EXTRA_ORDERS = 1  # above the lowest; branching closes sooner what higher ones would
+EXTRA_ORDERS = 1  # above the lowest; higher ones gained no certificate
 CLOSED = 0.9  # of the tolerance; the rest is for rounding on the way back to the user's units
 PRUNED = 0.5  # of the tolerance; a node whose bound is that close to the incumbent is dropped
 
