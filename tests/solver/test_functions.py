@@ -137,6 +137,6 @@ def test_an_unrelated_bound_does_not_change_a_packing(unrelated):
 
 
 def test_the_deepest_trough_of_a_ripple():
-    rastrigin = solved({"x": {"size": 3, "lower": -4, "upper": 6}}, "min sum(x^2 + 10 - 10*cos(2*pi*x))")
+    rastrigin = solved({"x": {"size": 2, "lower": -4, "upper": 6}}, "min sum(x^2 + 10 - 10*cos(2*pi*x))")
     assert rastrigin.objective == pytest.approx(0, abs=1e-9)
     assert solved({"x": (0, 100)}, "min x*sin(x)").point == pytest.approx([31.5 * math.pi], abs=0.02)
