@@ -179,3 +179,7 @@ def test_a_missing_extra_is_refused_before_solving(monkeypatch):
     monkeypatch.setitem(sys.modules, "clarabel", None)
     with pytest.raises(InputError, match="`certify` extra"):
         certify(CAMEL)
+
+
+def test_a_start_from_the_relaxation_that_runs_off_is_no_minimum():
+    assert solve(problem({"x": (1, None)}, "min 1/x"), Settings(certify=True)).status == "feasible"

@@ -12,6 +12,7 @@ from ..local.candidate import Attempt, Candidate, Origin
 from ..local.kinks import examined
 from ..local.options import STAY_CLOSE, LocalOptions
 from ..local.outcome import outcome_of
+from ..local.runaway import has_run_away
 from ..local.solver import LocalSolver
 from ..outcome import Outcome
 from ..verdict.best_point import best_point
@@ -49,6 +50,8 @@ class BestPoint:
         local, observer = self._local, self._monitor.observer
         for options in (STAY_CLOSE, LocalOptions()) if self._settings.polishes else ():
             attempt = local.finish(Candidate(start, Origin("the relaxation's point"), options), observer)
+            if has_run_away(local.flat, attempt):  # its gradient may have merely faded
+                attempt = replace(attempt, end="diverged", drifts=True)
             if self._is_better(attempt):
                 attempt = examined(local, attempt, observer)
                 if self._is_better(attempt):
