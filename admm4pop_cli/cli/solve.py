@@ -11,12 +11,13 @@ from .exits import INTERRUPTED, STATUS_CODES, say
 if TYPE_CHECKING:
     from ..model.result import ProgressListener, Result
 
-_FORMATS = ("json", "csv")
+_FORMATS = ("json", "csv", "xlsx")
 
 
 @click.command()
 @click.argument("file", type=options.PATH)
 @options.output_options("the result", _FORMATS)
+@click.option("--tables", type=options.PATH, metavar="DIR", help="Write a CSV file for each index here.")
 @click.option("--history", type=options.PATH, help="Write the residual history here, as CSV.")
 @click.option(
     "--full-history/--thin-history",
@@ -36,6 +37,7 @@ def solve(
     file: str,
     output: str | None,
     format_name: str | None,
+    tables: str | None,
     history: str | None,
     full_history: bool | None,
     plot: str | None,
@@ -52,12 +54,12 @@ def solve(
     \b
     Examples:
       admm4pop solve problem.yaml
-      admm4pop solve problem.yaml --set K=100 -o result.csv
+      admm4pop solve problem.yaml --set K=100 -o result.xlsx
       admm4pop solve problem.yaml --certify | jq .gap
       admm4pop solve model.nl --time-limit 60 --plot run.png
     """
     from .. import api
-    from ..report.results import history_csv, result_csv, result_json
+    from ..report.results import ResultFiles, history_csv
 
     if history != STANDARD_OUTPUT:
         output = options.default_output(output, format_name)
@@ -67,7 +69,8 @@ def solve(
 
         picture = picture_format(plot)
     problem, settings = api.settle(api.load(file, parameters), options.settings_from(flags))
-    check_outputs([output, history, plot, None if log == STANDARD_ERROR else log], problem.input_files)
+    files = ResultFiles(problem, output, format_name, tables)
+    check_outputs([*files.paths, history, plot, None if log == STANDARD_ERROR else log], problem.input_files)
     options.warn_of_unused_order(settings.order, settings.certify, quiet)
 
     with (
@@ -76,15 +79,14 @@ def solve(
     ):
         result = api.solve_settled(problem, settings, progress, write_line)
 
-    if output is not None:
-        as_csv = format_name == "csv"
-        write_atomically(output, result_csv(result) if as_csv else result_json(result, bool(full_history)))
+    files.write(result, bool(full_history))
     if history is not None:
         write_atomically(history, history_csv(result, full_history is not False))
     if plot is not None:
         write_atomically(plot, render_plot(result, picture))
     if output is None or not quiet:
-        _tell(result, stdout_is_free=STANDARD_OUTPUT not in (output, history), is_saved=output is not None)
+        is_saved = output is not None or tables is not None
+        _tell(result, stdout_is_free=STANDARD_OUTPUT not in (output, history), is_saved=is_saved)
     return INTERRUPTED if result.termination == "interrupted" else STATUS_CODES[result.status]
 
 

@@ -54,7 +54,7 @@ def read_warm_start(given: WarmStartSource) -> Earlier:
             given.point,
             problem.variables,
             problem.constraint_names,
-            given.multipliers,
+            given.raw_multipliers,
             given.inner_multipliers,
             is_finite=given.status == "solved",
         )

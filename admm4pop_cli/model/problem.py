@@ -15,16 +15,27 @@ from ..core.operations import Operations
 from ..core.polynomials import Polynomials
 from ..core.records import amended
 from .brevity import clipped, counted, listed
+from .family import EntryNames, Family
 from .variable import Variable
 
 Sense = Literal["minimize", "maximize"]
 
 
 class NamedDefinition(NamedTuple):
-    """An entry of the file's `define` section."""
+    """An entry of the file's `define` section. It has a symbol for each entry, or else a constant."""
 
-    entry_names: Sequence[str]
-    symbols: Ints
+    family: Family
+    symbols: Ints = np.zeros(0, dtype=np.int64)
+    constants: Floats = np.zeros(0)
+
+    @property
+    def entry_names(self) -> Sequence[str]:
+        return EntryNames(self.family)
+
+    def values(self, symbol_values: Floats) -> Floats:
+        """Its entries, with NaN for one that has no value."""
+        values = symbol_values[self.symbols] if len(self.symbols) else self.constants
+        return np.where(np.isfinite(values), values + 0.0, np.nan)
 
 
 @dataclass(frozen=True)
@@ -33,7 +44,7 @@ class Expectation:
 
     status: tuple[str, ...] = ("solved",)
     objective: float | None = None
-    solution: Mapping[str, Any] = field(default_factory=dict)
+    solution: Mapping[str, Any] = field(default_factory=dict)  # of variables and definitions
     rtol: float = 1e-4
     atol: float = 1e-4
     certified: bool = False

@@ -6,12 +6,14 @@ import math
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Floats
 from .brevity import clipped, counted, listed
+from .family import Family
 from .problem import Problem
 from .settings import Settings
 
@@ -57,22 +59,34 @@ class Minimum:
     point: Floats
 
 
+class Prices(NamedTuple):
+    """How fast the optimum moves with each constraint and each entry's bound. NaN is not known."""
+
+    multipliers: Floats
+    reduced_costs: Floats
+    stationarity: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """Every figure is about the user's problem, in its units and its sense."""
+    """Every figure is about the user's problem, in its units and its sense.
+
+    What a control loop seldom reads is worked out when it is first read.
+    """
 
     problem: Problem
     settings: Settings
     status: Status
     termination: Termination
-    message: str
+    find_message: Callable[[Result], str]
+    find_convexity: Callable[[], bool]
     objective: float
     point: Floats
     max_violation: float
-    stationarity: float
     constraint_values: Floats
     constraint_violations: Floats
-    multipliers: Floats  # NaN where none is known
+    raw_multipliers: Floats  # as the solver left them, for a warm start; NaN where none is known
+    find_prices: Callable[[Result], Prices]
     minima: Sequence[Minimum]
     iterations: int
     history: Floats  # one row per iteration, with HISTORY_COLUMNS
@@ -100,13 +114,48 @@ class Result:
     def solution(self) -> dict[str, Any]:
         return self.problem.named(self.point)
 
+    @property
+    def definitions(self) -> dict[str, Any]:
+        return {family.name: family.nested(values) for family, values in self.defined_values}
+
+    @cached_property
+    def defined_values(self) -> list[tuple[Family, Floats]]:
+        named = self.problem.named_definitions.values()
+        symbol_values = self.problem.symbol_values(self.point) if named else self.point
+        return [(each.family, each.values(symbol_values)) for each in named]
+
+    @cached_property
+    def message(self) -> str:
+        return self.find_message(self)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        """Whether the problem is known to be convex, so that every local optimum is a global one."""
+        return self.find_convexity()
+
+    @cached_property
+    def prices(self) -> Prices:
+        return self.find_prices(self)
+
+    @property
+    def multipliers(self) -> Floats:
+        return self.prices.multipliers
+
+    @property
+    def reduced_costs(self) -> dict[str, Any]:
+        return self.problem.named(self.prices.reduced_costs)
+
+    @property
+    def stationarity(self) -> float:
+        return self.prices.stationarity
+
     def history_rows(self, full: bool = False) -> list[dict[str, float | None]]:
         """The history; a long one is thinned to evenly spaced rows, with both ends, unless `full`."""
         rows = self.history
         if not full and len(rows) > THINNED_HISTORY_LENGTH:
             rows = rows[np.linspace(0, len(rows) - 1, THINNED_HISTORY_LENGTH).round().astype(int)]
         return [
-            dict(zip(HISTORY_COLUMNS, (int(iteration), *map(_number, rest)), strict=True))
+            dict(zip(HISTORY_COLUMNS, (int(iteration), *map(finite_or_none, rest)), strict=True))
             for iteration, *rest in rows.tolist()
         ]
 
@@ -115,35 +164,33 @@ class Result:
         lazy = self.to_lazy_dict(full_history)
         return {key: list(value) if isinstance(value, Iterator) else value for key, value in lazy.items()}
 
-    def headline(self) -> dict[str, Any]:
-        """The first keys of the JSON result."""
+    def to_lazy_dict(self, full_history: bool = False) -> dict[str, Any]:
+        """Returns what `to_dict` does, with iterators for the long lists, so that no writer holds them."""
         return {
             "version": RESULT_VERSION,
             "name": self.problem.name,
             "status": self.status,
             "termination": self.termination,
             "message": self.message,
-            "objective": _number(self.objective),
-            "solution": self.problem.named(_finite(self.point)),
-            "max_violation": _number(self.max_violation),
-            "stationarity": _number(self.stationarity),
-            "bound": _number(self.bound),
-            "gap": _number(self.gap),
+            "objective": finite_or_none(self.objective),
+            "solution": self.problem.named(with_nulls(self.point)),
+            "max_violation": finite_or_none(self.max_violation),
+            "stationarity": finite_or_none(self.stationarity),
+            "bound": finite_or_none(self.bound),
+            "gap": finite_or_none(self.gap),
             "certified": self.certified,
             "conflict": None if self.conflict is None else list(self.conflict),
-        }
-
-    def to_lazy_dict(self, full_history: bool = False) -> dict[str, Any]:
-        """Returns what `to_dict` does, with iterators for the long lists, so that no writer holds them."""
-        return {
-            **self.headline(),
             **self.details,
+            "definitions": {
+                each.name: each.nested(with_nulls(values)) for each, values in self.defined_values
+            },
+            "reduced_costs": self.problem.named(with_nulls(self.prices.reduced_costs)),
             "constraints": self._constraint_rows(),
             "minima": (
                 {
-                    "objective": _number(minimum.objective),
+                    "objective": finite_or_none(minimum.objective),
                     "count": minimum.count,
-                    "solution": self.problem.named(_finite(minimum.point)),
+                    "solution": self.problem.named(with_nulls(minimum.point)),
                 }
                 for minimum in self.minima
             ),
@@ -158,16 +205,16 @@ class Result:
         names = iter(self.problem.constraint_names)
         columns = (self.constraint_values, self.constraint_violations, self.multipliers)
         for first in range(0, len(self.constraint_values), _ROWS_AT_ONCE):
-            block = (_finite(column[first : first + _ROWS_AT_ONCE]).tolist() for column in columns)
+            block = (with_nulls(column[first : first + _ROWS_AT_ONCE]).tolist() for column in columns)
             for value, violation, multiplier in zip(*block, strict=True):
                 yield {"name": next(names), "value": value, "violation": violation, "multiplier": multiplier}
 
 
-def _number(value: float | None) -> float | None:
+def finite_or_none(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
-def _finite(values: Floats) -> Any:
+def with_nulls(values: Floats) -> Any:
     finite = np.isfinite(values)
     if finite.all():
         return values

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ class Variable:
     shape: tuple[int, ...]
     offset: int
     labels: tuple[Labels, ...] = ()  # empty unless some dimension has keys
+    over: tuple[str, ...] = field(default=(), compare=False)  # each dimension's set or table, or ""
 
     @property
     def size(self) -> int:

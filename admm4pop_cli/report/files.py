@@ -50,6 +50,14 @@ def check_outputs(paths: Iterable[str | None], inputs: Iterable[StrPath] = ()) -
             raise InputError(f"two outputs would both go to {path!r}", "Give each its own path.")
 
 
+def make_folder(path: str) -> None:
+    """Make a folder for outputs, unless it exists."""
+    if path in ("", STANDARD_OUTPUT) or (os.path.exists(path) and not os.path.isdir(path)):
+        raise InputError(f"the output {path!r} is not a folder", "Give the name of a folder.")
+    with reporting_failure(path):
+        os.makedirs(path, exist_ok=True)
+
+
 def write_atomically(path: StrPath, content: Content) -> None:
     """Replace `path` with `content` in one step, or leave it as it was. "-" is standard output."""
     with reporting_failure(path):

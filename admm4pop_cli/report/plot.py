@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from .text import number, one_line
 
 _FORMATS = ("png", "svg")
 _MINIMA_SHOWN = 12
-_BLUE, _ORANGE, _GREEN, _GREY = "#0072b2", "#d55e00", "#009e73", "#777777"
+BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"
 _LARGEST = 1e100  # beyond this, the axes' own arithmetic overflows
 _SMALLEST = 1e-16  # a residual of zero is drawn here, since a logarithmic axis has no place for it
 _STYLE = {
@@ -39,25 +40,35 @@ def picture_format(path: str) -> str:
     return extension
 
 
-def render_plot(result: Result, picture: str) -> bytes:
+def render_picture(
+    draw: Callable[[Any], None], title: str, inches: tuple[float, float], picture: str
+) -> bytes:
+    """Return the file of a figure that `draw` fills."""
     from matplotlib import style
     from matplotlib.figure import Figure
 
     image = io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(13, 4.2), dpi=120)
+        figure = Figure(figsize=inches, dpi=120)
         figure.set_layout_engine("constrained", wspace=0.06, h_pad=0.1)
-        name = one_line(result.problem.name, longest=70)
-        value = "" if result.status == "infeasible" else f", objective {number(result.objective)}"
-        figure.suptitle(f"{name}: {result.status}{value}", weight="bold")
+        figure.suptitle(title, weight="bold")
+        draw(figure)
+        figure.savefig(image, format=picture, metadata={"Date": None})
+    return image.getvalue()
+
+
+def render_plot(result: Result, picture: str) -> bytes:
+    def draw(figure: Any) -> None:
         residuals, objective, minima = figure.subplots(1, 3)
         stages = _stages(result)
         _draw_residuals(residuals, stages, result.settings.tol)
         _draw_objective(objective, stages, result)
         _draw_minima(minima, result)
-        figure.savefig(image, format=picture, metadata={"Date": None})
-    return image.getvalue()
+
+    name = one_line(result.problem.name, longest=70)
+    value = "" if result.status == "infeasible" else f", objective {number(result.objective)}"
+    return render_picture(draw, f"{name}: {result.status}{value}", (13, 4.2), picture)
 
 
 class _Stage(NamedTuple):
@@ -87,19 +98,19 @@ def _stages(result: Result) -> list[_Stage]:
 def _mark_handover(axes: Any, stages: list[_Stage]) -> None:
     name, iteration, *_ = stages[-1]
     if name == "polish":
-        axes.axvspan(iteration[0], iteration[-1], color=_GREY, alpha=0.12, lw=0, label=name)
+        axes.axvspan(iteration[0], iteration[-1], color=GREY, alpha=0.12, lw=0, label=name)
 
 
 def _draw_residuals(axes: Any, stages: list[_Stage], tolerance: float) -> None:
     axes.set_title("Residuals of the winning start")
     if not stages:
-        return _leave_empty(axes, "no iterations were needed")
+        return leave_empty(axes, "no iterations were needed")
     for stage in stages:
-        for name, values, colour in (("primal", stage.primal, _BLUE), ("dual", stage.dual, _ORANGE)):
-            drawn = np.maximum(_drawable(values), _SMALLEST)
+        for name, values, colour in (("primal", stage.primal, BLUE), ("dual", stage.dual, ORANGE)):
+            drawn = np.maximum(drawable(values), _SMALLEST)
             _draw_line(axes, stage.iteration, drawn, colour, name if stage is stages[0] else None)
     _mark_handover(axes, stages)
-    axes.axhline(tolerance, color=_GREY, linestyle=":", label="tolerance")
+    axes.axhline(tolerance, color=GREY, linestyle=":", label="tolerance")
     axes.set_yscale("log")
     axes.yaxis.set_major_formatter("{x:g}")
     axes.tick_params(which="minor", left=False, labelleft=False)
@@ -109,13 +120,13 @@ def _draw_residuals(axes: Any, stages: list[_Stage], tolerance: float) -> None:
 def _draw_objective(axes: Any, stages: list[_Stage], result: Result) -> None:
     axes.set_title("Objective")
     if not stages:
-        return _leave_empty(axes, "no iterations were needed")
+        return leave_empty(axes, "no iterations were needed")
     for stage in stages:
         label = "iterate" if stage is stages[0] else None
-        _draw_line(axes, stage.iteration, _drawable(stage.objective), _BLUE, label)
+        _draw_line(axes, stage.iteration, drawable(stage.objective), BLUE, label)
     _mark_handover(axes, stages)
-    values = _drawable(np.concatenate([stage.objective for stage in stages]))
-    levels = [(result.objective, _GREEN, "--", "result"), (result.bound, _ORANGE, ":", "bound")]
+    values = drawable(np.concatenate([stage.objective for stage in stages]))
+    levels = [(result.objective, GREEN, "--", "result"), (result.bound, ORANGE, ":", "bound")]
     for level, colour, dashes, label in levels:
         if level is not None and abs(level) < _LARGEST:
             axes.axhline(level, color=colour, linestyle=dashes, label=label)
@@ -131,10 +142,11 @@ def _draw_objective(axes: Any, stages: list[_Stage], result: Result) -> None:
 def _draw_minima(axes: Any, result: Result) -> None:
     shown = result.minima[:_MINIMA_SHOWN]
     part = f" (best {len(shown)} of {len(result.minima)})" if len(shown) < len(result.minima) else ""
-    axes.set_title(f"Local {'maxima' if result.problem.sense == 'maximize' else 'minima'} found{part}")
+    kind = "maxima" if result.problem.sense == "maximize" else "minima"
+    axes.set_title(f"{kind.title() if result.is_convex else f'Local {kind}'} found{part}")
     if not shown:
-        return _leave_empty(axes, "none")
-    colours = [_GREEN] + [_GREY] * (len(shown) - 1)
+        return leave_empty(axes, "none")
+    colours = [GREEN] + [GREY] * (len(shown) - 1)
     bars = axes.barh(range(len(shown)), [minimum.count for minimum in shown], color=colours)
     axes.bar_label(bars, padding=3)
     axes.set_yticks(range(len(shown)), [number(minimum.objective, 7) for minimum in shown])
@@ -148,10 +160,10 @@ def _draw_line(axes: Any, iterations: Floats, values: Floats, colour: str, label
     axes.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
 
 
-def _drawable(values: Floats) -> Floats:
+def drawable(values: Floats) -> Floats:
     return np.where(np.abs(values) < _LARGEST, values, np.nan)
 
 
-def _leave_empty(axes: Any, note: str) -> None:
+def leave_empty(axes: Any, note: str) -> None:
     axes.set(xticks=[], yticks=[])
-    axes.text(0.5, 0.5, note, color=_GREY, ha="center", transform=axes.transAxes)
+    axes.text(0.5, 0.5, note, color=GREY, ha="center", transform=axes.transAxes)

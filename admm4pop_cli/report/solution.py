@@ -1,7 +1,7 @@
 """A solution for a terminal: as much of each array as fits its width."""
 
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterable, Sequence
+from itertools import islice, starmap
 
 import numpy as np
 from rich.cells import cell_len
@@ -9,44 +9,54 @@ from rich.console import Console
 
 from ..core.arrays import Floats
 from ..model.brevity import counted
-from ..model.problem import Problem
+from ..model.family import Family
+from ..model.result import Result
 from ..model.variable import Variable
 from .problem import declaration
 from .terminal import columns_table, plain
 from .text import number, one_line
 
-_VARIABLES_SHOWN = 12
+_NAMES_SHOWN = 12
 _VECTOR_LINES = 3
 _MATRIX_ROWS = 8
 _DIGITS = 5
 _LONGEST_KEY = 20
-# The polish ends this far from a bound of zero, as a share of 1 or of an array's largest entry.
-_NEGLIGIBLE_SHARE = 1e-6
 _GAP, _DOTS = "  ", "..."
 
 
-def print_solution(problem: Problem, point: Floats, console: Console) -> bool:
-    """Print the variables' values, and return whether anything was left out."""
-    shown = list(islice(problem.variables, _VARIABLES_SHOWN))
-    names = [declaration(variable) for variable in shown]
-    width = console.width - max(len("variable"), *(name.cell_len for name in names)) - len(_GAP)
-    table, is_cut = columns_table("variable", "value"), False
-    for variable, name in zip(shown, names, strict=True):
-        lines, is_whole = _lines(variable, _shown_entries(problem, point, variable.span), width)
+def print_solution(result: Result, console: Console) -> bool:
+    """Print the values of the variables and the definitions, and return whether anything was left out."""
+    variables, defined = result.problem.variables, result.defined_values
+    arrays = ((variable, result.point[variable.span]) for variable in variables)
+    is_cut = _print_arrays("variable", arrays, len(variables), console)
+    if defined := [(family, values) for family, values in defined if family.size]:
+        console.print()
+        is_cut |= _print_arrays("definition", starmap(_as_array, defined), len(defined), console)
+    return is_cut
+
+
+def _print_arrays(kind: str, arrays: Iterable[tuple[Variable, Floats]], count: int, console: Console) -> bool:
+    shown = list(islice(arrays, _NAMES_SHOWN))
+    names = [declaration(array) for array, _ in shown]
+    width = console.width - max(len(kind), *(name.cell_len for name in names)) - len(_GAP)
+    table, is_cut = columns_table(kind, "value"), False
+    for (array, entries), name in zip(shown, names, strict=True):
+        lines, is_whole = _lines(array, entries, width)
         is_cut |= not is_whole
         for position, line in enumerate(lines):
             table.add_row("" if position else name, line)
     console.print(table)
-    if (hidden := len(problem.variables) - len(shown)) > 0:
-        console.print(plain(f"and {counted(hidden, 'more variable')}", "dim"))
+    if (hidden := count - len(shown)) > 0:
+        console.print(plain(f"and {counted(hidden, f'more {kind}')}", "dim"))
     return is_cut or hidden > 0
 
 
-def _shown_entries(problem: Problem, point: Floats, span: slice) -> Floats:
-    entries = point[span]
-    has_zero_bound = (problem.lower[span] == 0) | (problem.upper[span] == 0)
-    is_negligible = np.abs(entries) < _NEGLIGIBLE_SHARE * min(np.abs(entries).max(), 1)
-    return np.where(has_zero_bound & is_negligible, 0.0, entries)
+def _as_array(family: Family, values: Floats) -> tuple[Variable, Floats]:
+    """A family with gaps is shown as a list of the entries that it has."""
+    if (found := family.as_array()) is not None:
+        return found[0], values[found[1]]
+    keys = [name[len(family.name) + 1 : -1] for name in family.entry_names()]
+    return Variable(family.name, (family.size,), 0, (keys,)), values
 
 
 def _lines(variable: Variable, entries: Floats, width: int) -> tuple[list[str], bool]:

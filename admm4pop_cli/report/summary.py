@@ -22,10 +22,12 @@ def print_summary(result: Result, console: Console, is_saved: bool = False) -> N
     console.print(Text.assemble(plain(result.problem.name, "bold", longest=60), ": ", status))
     console.print(plain(result.message), end="\n\n")
     print_facts(console, _facts(result))
-    is_cut = print_solution(result.problem, result.point, console)
+    is_cut = print_solution(result, console)
     if not is_saved:
-        what = "all values, and" if is_cut else "the result, with"
-        console.print(f"-o result.json saves {what} the constraints' values and multipliers.", style="dim")
+        what = "all values" if is_cut else "the result"
+        console.print(
+            f"-o result.json, -o result.xlsx or --tables DIR saves {what}, with prices.", style="dim"
+        )
 
 
 def optimality(result: Result) -> str:
@@ -33,7 +35,7 @@ def optimality(result: Result) -> str:
     certificate = result.details.get("certificate") or {}
     reason = certificate.get("reason")
     if result.bound is None:
-        verdict = "local only" if result.status == "solved" else "no bound"
+        verdict = "local only" if result.status == "solved" and not result.is_convex else "no bound"
         return f"{verdict}: {reason}" if reason else verdict
     bound = f"{'proved' if certificate.get('rigorous') else 'numerical'} bound {number(result.bound)}"
     if result.certified:

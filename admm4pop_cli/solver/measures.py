@@ -69,11 +69,6 @@ def _discrete_symbols(problem: Problem) -> Flags:
     return core.define(counting, (~problem.integer).astype(float)) == 0
 
 
-def stationarity(problem: Problem, measures: Measures, multipliers: Floats) -> float:
-    """The largest entry of the Lagrangian's gradient that no bound takes up."""
-    return core.stationarity(problem, measures.symbol_values, problem.sign, multipliers, problem.integer)[0]
-
-
 def lagrangian_gradient(problem: Problem, values: Floats, multipliers: Floats) -> Floats:
     """Returns the gradient by all symbols, at their `values`, with the objective as one to minimize."""
     return core.stationarity(problem, values, problem.sign, multipliers, problem.integer)[1]

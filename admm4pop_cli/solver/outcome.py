@@ -29,6 +29,13 @@ class Bound(NamedTuple):
     obstacle: str = ""  # what kept it from being better, which matters only if a gap is left
 
 
+class Scales(NamedTuple):
+    """The sizes that the solver measured its accuracy against."""
+
+    variables: Floats
+    objective: float = 1.0
+
+
 @dataclass(eq=False, kw_only=True)
 class Outcome:
     """Points, multipliers and the histories' objectives are in the user's variables, units and sense."""
@@ -41,6 +48,9 @@ class Outcome:
     multipliers: Floats | None = None  # one per constraint, NaN where none exists
     inner_multipliers: Floats | None = None  # one per row of the flattened problem
     stationarity: float | None = None  # where the verdict cannot measure it on the user's problem
+    gradient: Floats | None = None  # of the Lagrangian, in the same case, as one to minimize
+    scales: Scales | None = None
+    is_convex: bool | None = None  # of the presolved problem, where the search has looked
     claim: Claim = "nothing"
     reason: str = ""  # the proof of "infeasible", as a clause
     # With "infeasible": constraints and bounds that cannot hold together.

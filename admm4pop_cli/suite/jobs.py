@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 import time
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,11 @@ from typing import TYPE_CHECKING, Any
 from ..core.arrays import Floats
 from ..execution.monitor import Monitor
 from ..model.errors import describe_error
+from ..model.family import Family
 from ..model.problem import Problem
-from ..model.result import Result
+from ..model.result import Result, finite_or_none, with_nulls
 from ..model.settings import Settings
+from ..model.variable import Variable
 
 if TYPE_CHECKING:
     from ..solver.driver import Driver
@@ -27,7 +30,7 @@ BUNDLE_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Job:
-    """Holds a problem with its settled settings. Only the variables and entries in `wanted` come back."""
+    """Holds a problem with its settled settings. Only the names and entries in `wanted` come back."""
 
     problem: Problem
     settings: Settings
@@ -52,6 +55,7 @@ class Answer:
     iterations: int | None = None
     seconds: float | None = None
     solution: dict[str, Any] = field(default_factory=dict)
+    definitions: dict[str, Any] = field(default_factory=dict)
     point: Floats | None = None
 
     @staticmethod
@@ -98,24 +102,33 @@ def _on_one_core(settings: Settings) -> Settings:
 
 
 def _answer(job: Job, result: Result) -> Answer:
-    document, certificate = result.headline(), result.details.get("certificate", {})
-    copied = ("status", "message", "termination", "objective", "max_violation", "bound", "gap", "certified")
+    certificate = result.details.get("certificate", {})
+    variables = ((variable, result.point[variable.span]) for variable in job.problem.variables)
     return Answer(
-        **{key: document[key] for key in copied},
+        status=result.status,
+        message=result.message,
+        termination=result.termination,
+        objective=finite_or_none(result.objective),
+        max_violation=finite_or_none(result.max_violation),
+        bound=finite_or_none(result.bound),
+        gap=finite_or_none(result.gap),
+        certified=result.certified,
         iterations=result.iterations,
         seconds=result.timings.solve,
-        solution={name: value for name, value in document["solution"].items() if name in job.wanted}
-        | _wanted_entries(job, result.point),
+        solution=_wanted(job.wanted, variables),
+        definitions=_wanted(job.wanted, result.defined_values),
         is_rigorous=certificate.get("rigorous", False),
         bound_reason=certificate.get("reason", ""),
         point=result.point if job.wants_point else None,
     )
 
 
-def _wanted_entries(job: Job, point: Floats) -> dict[str, float]:
-    owners = {name.partition("[")[0] for name in job.wanted if name.endswith("]")}
-    arrays = (variable for variable in job.problem.variables if variable.name in owners)
-    pairs = (
-        pair for each in arrays for pair in zip(each.entry_names(), point[each.span].tolist(), strict=True)
-    )
-    return {name: value for name, value in pairs if name in job.wanted}
+def _wanted(names: Collection[str], arrays: Iterable[tuple[Variable | Family, Floats]]) -> dict[str, Any]:
+    owners, found = {name.partition("[")[0] for name in names if name.endswith("]")}, {}
+    for array, values in arrays:
+        if array.name in names:
+            found[array.name] = array.nested(with_nulls(values))
+        if array.name in owners:
+            pairs = zip(array.entry_names(), with_nulls(values).tolist(), strict=True)
+            found |= {name: value for name, value in pairs if name in names}
+    return found

@@ -6,7 +6,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-FEATURES = ("certify", "dask", "plot", "pyomo")
+FEATURES = ("certify", "dask", "plot", "pyomo", "xlsx")
 _FLOOR = re.compile(r"([\w.-]+)(?:\[.*\])?>=([\d.]+)")
 
 

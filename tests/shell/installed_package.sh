@@ -34,7 +34,7 @@ isolated admm4pop check --algorithm paper -o report.json bounded.yaml "$samples/
 printf 'variables: {x: {lowr: 1}}\n' >misspelt.yaml
 isolated admm4pop validate misspelt.yaml 2>&1 | grep "Did you mean 'lower'" >/dev/null
 
-install "$wheel[certify,dask,plot,pyomo]"
+install "$wheel[certify,dask,plot,pyomo,xlsx]"
 isolated admm4pop check -o report.json "$samples"
 isolated python "$checkout/tests/shell/use_extras.py"
 echo "$(basename "$wheel") works outside the checkout"

@@ -34,6 +34,17 @@ def certify_and_plot():
     assert Path("run.png").read_bytes().startswith(b"\x89PNG")
 
 
+def write_and_read_a_workbook():
+    """The second problem takes the first one's plan as its data."""
+    Path("plan.yaml").write_text("sets: {k: [a, b]}\nvariables: {x: {over: k, lower: 2}}\nminimize: sum(x)\n")
+    subprocess.run(["admm4pop", "solve", "plan.yaml", "--quiet", "-o", "plan.xlsx"], check=True)
+    Path("again.yaml").write_text(
+        "tables: {plan: {xlsx: plan.xlsx, sheet: k}}\nvariables: {y: {lower: sum(plan.x)}}\nminimize: y\n"
+        "expect: {objective: 4}\n"
+    )
+    admm4pop("check", "again.yaml", "--strict")
+
+
 def run_on_a_cluster():
     loopback = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(
@@ -71,5 +82,12 @@ def solve_from_pyomo():
 
 if __name__ == "__main__":
     Path("camel.yaml").write_text(CAMEL)
-    for use in (certify_and_plot, run_on_a_cluster, call_scs, call_highs, solve_from_pyomo):
+    for use in (
+        certify_and_plot,
+        write_and_read_a_workbook,
+        run_on_a_cluster,
+        call_scs,
+        call_highs,
+        solve_from_pyomo,
+    ):
         use()

@@ -10,7 +10,7 @@ from .. import limits
 from ..tracing import pinned
 from .arithmetic import Arithmetic
 from .arrays import Array, LaneDimension, Layout, Quantity, extent, reordering
-from .keys import TABLE_AS_NUMBERS, Axis, Cells
+from .keys import TABLE_AS_NUMBERS, Axis, Cells, Numbered
 from .namespace import Namespace
 from .rows import OPERANDS, Usage
 from .scope import Entry, Scope, check_limit, pick_entry
@@ -142,7 +142,9 @@ def _common_layout(arrays: list[tuple[Array, Node]]) -> Layout:
                 remedy = TABLE_AS_NUMBERS
             raise layout.outer.error(lane, cause, remedy, node.token)
         if len(pairs) == len(layout.dimensions):
-            layout = layout.with_dimensions(
-                tuple(b if isinstance(b, Axis) and not isinstance(a, Axis) else a for a, b in pairs)
-            )
+            layout = layout.with_dimensions(tuple(max(pair, key=_how_telling) for pair in pairs))
     return layout
+
+
+def _how_telling(dimension: object) -> tuple[bool, bool]:
+    return isinstance(dimension, Axis), isinstance(dimension, Numbered) and bool(dimension.over)

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import bisect
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from ...core.arrays import Ints
 from ...model.errors import InputError
+from ...model.family import Subscripts
 from .arrays import Layout
 from .keys import NO_KEY, Axis, Cells, NumberColumn, codes_of_numbers, numbered_axis
 from .loops import Label
@@ -70,57 +67,14 @@ def _dimension(name: str, label: Label, count: int) -> tuple[Dimension, Ints]:
     return len(distinct) if is_numbered else numbered_axis(name, distinct), coordinate
 
 
-class _Subscripts(NamedTuple):
-    """Holds a subscript for each entry: a number, or a place among `texts`."""
-
-    values: np.ndarray
-    texts: Sequence[str] | None
-
-    @staticmethod
-    def of(label: Label, count: int) -> _Subscripts:
-        if isinstance(label, Cells):
-            if not isinstance(label.column, NumberColumn):
-                return _Subscripts(np.broadcast_to(label.position, count), label.column.texts)
-            label = label.column.numbers[label.position]
-        numbers = np.broadcast_to(label, count)
-        return _Subscripts(numbers.astype(np.int64) if (numbers % 1 == 0).all() else numbers, None)
-
-    def spelled(self, span: slice) -> Iterator[str]:
-        return map(str if self.texts is None else self.texts.__getitem__, self.values[span].tolist())
+def subscripts_of(labels: list[Label], origins: list[str], count: int) -> list[Subscripts]:
+    return [_subscripts(label, over, count) for label, over in zip(labels, origins, strict=True)]
 
 
-class EntryNames(Sequence[str]):
-    """Makes names such as `dynamics[17]` and `supply[north]` on demand: a family may have a million."""
-
-    def __init__(self) -> None:
-        self._starts = [0]
-        self._groups: list[tuple[str, list[_Subscripts], str]] = []
-
-    def extend(self, name: str, labels: list[Label], count: int, suffix: str = "") -> None:
-        self._groups.append((name, [_Subscripts.of(label, count) for label in labels], suffix))
-        self._starts.append(self._starts[-1] + count)
-
-    def group_of(self, row: int) -> int:
-        return bisect.bisect_right(self._starts, row) - 1
-
-    def __len__(self) -> int:
-        return self._starts[-1]
-
-    def __getitem__(self, position: Any) -> Any:
-        row = range(len(self))[position]
-        if isinstance(row, range):
-            return [self[each] for each in row]
-        group = self.group_of(row)
-        place = row - self._starts[group]
-        return next(self._names(group, slice(place, place + 1)))
-
-    def __iter__(self) -> Iterator[str]:
-        for group in range(len(self._groups)):
-            yield from self._names(group, slice(None))
-
-    def _names(self, group: int, span: slice) -> Iterator[str]:
-        name, subscripts, suffix = self._groups[group]
-        if not subscripts:
-            return iter([name + suffix])
-        indices = zip(*(each.spelled(span) for each in subscripts), strict=True)
-        return (f"{name}[{','.join(index)}]{suffix}" for index in indices)
+def _subscripts(label: Label, over: str, count: int) -> Subscripts:
+    if isinstance(label, Cells):
+        if not isinstance(label.column, NumberColumn):
+            return Subscripts(np.broadcast_to(label.position, count), label.column.texts, over)
+        label = label.column.numbers[label.position]
+    numbers = np.broadcast_to(label, count)
+    return Subscripts(numbers.astype(np.int64) if (numbers % 1 == 0).all() else numbers, None, over)

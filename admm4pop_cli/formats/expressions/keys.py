@@ -149,8 +149,16 @@ def all_cells(column: Column, table: Rows | None = None) -> Cells:
     return Cells(column, np.arange(len(column)), table)
 
 
+class Numbered(int):
+    """The entries along this dimension are numbered from 1, and are those of the set or table `over`."""
+
+    over = ""
+
+
 class Axis:
     """The entries along this dimension are known by distinct keys. `name` says whose keys they are."""
+
+    over = ""  # the set or table that they come from, if any
 
     def __init__(self, name: str, members: Cells) -> None:
         self.name, self.members = name, members

@@ -39,7 +39,7 @@ class Stored:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(len(each) if isinstance(each, Axis) else each for each in self.dimensions)
+        return tuple(len(each) if isinstance(each, Axis) else int(each) for each in self.dimensions)
 
     @property
     def labels(self) -> tuple[Labels, ...]:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.errors import InputError
+from ...model.family import Family as Entries
+from ...model.family import Subscripts
 from ...model.problem import NamedDefinition
 from .. import limits
 from ..numerals import PLAIN_NUMBER
@@ -17,12 +19,13 @@ from .arrays import Array, Layout
 from .conditions import as_source
 from .context import Context, require_constant, without_variables
 from .evaluator import RULES
-from .families import EntryNames, entry_labels, tabulate
+from .families import entry_labels, subscripts_of, tabulate
 from .flat import FlatReader
 from .forecast import Forecast, forecast
 from .keys import Cells
 from .loops import Label, enter
 from .namespace import Namespace, Stored
+from .origins import origins, running_over
 from .parser import parse_expression, parse_family, parse_members
 from .scope import ROOT, Entry, Scope, pick_entry
 from .syntax import RELATIONS, Family
@@ -50,6 +53,7 @@ class _Evaluated(NamedTuple):
     entry: Entry
     scope: Scope
     labels: list[Label]
+    origins: list[str]
     layout: Layout | None  # of an array without a `for`
 
 
@@ -86,17 +90,20 @@ class ExpressionReader:
         """Count what `constant` or `definition` will use of the limits, or `members` if `is_set`."""
         return Forecast() if PLAIN_NUMBER.fullmatch(text) else forecast(self._context, text, is_set)
 
-    def definition(self, name: str, text: str) -> tuple[Stored, NamedDefinition | None]:
-        """Evaluate a named expression. One without variables is only a constant, and has no definition."""
+    def definition(self, name: str, text: str) -> tuple[Stored, NamedDefinition]:
+        """Evaluate a named expression. One without variables is only a constant, and has no symbols."""
         self._screen(text)
         evaluated = self._evaluated(parse_family(text, self.names.sections, is_constraint=False))
-        entry, scope, labels, _ = evaluated
+        entry, count = evaluated.entry, evaluated.scope.count
+        entries = Entries(name, subscripts_of(evaluated.labels, evaluated.origins, count), count)
         if not isinstance(entry, list):
-            return _stored(name, evaluated), None
-        symbols, names = self._arithmetic.define(entry, scope.lanes), EntryNames()
-        names.extend(name, labels, scope.count)
+            numbers = entry.column.amounts[entry.position] if isinstance(entry, Cells) else entry
+            return _stored(name, evaluated), NamedDefinition(
+                entries, constants=np.broadcast_to(numbers, count)
+            )
+        symbols = self._arithmetic.define(entry, evaluated.scope.lanes)
         stored = _stored(name, evaluated._replace(entry=[Term(1.0, ((symbols, 1),))]))
-        return stored, NamedDefinition(names, np.broadcast_to(symbols, scope.count))
+        return stored, NamedDefinition(entries, np.broadcast_to(symbols, count))
 
     def members(self, text: str) -> list[tuple[Constant | Cells, int]]:
         """Return the sources of a set, each with its length."""
@@ -118,7 +125,7 @@ class ExpressionReader:
             value = ROOT.numeric(self._context.scalar(node, ROOT, "the objective"), node.token)
         return self._arithmetic.as_terms(value, ROOT, 0)
 
-    def constraint(self, text: str) -> tuple[list[Row], Scope, list[Label]]:
+    def constraint(self, text: str) -> tuple[list[Row], Scope, list[Subscripts]]:
         """Return the rows of a constraint, the lanes that each stands for, and what those are called."""
         self._screen(text)
         pieces = _RELATION.split(text)
@@ -130,17 +137,18 @@ class ExpressionReader:
         lanes = enter(self._context, family.loop, ROOT)
         quantities = [self._context.evaluate(side, lanes.scope) for side in family.sides]
         sides, scope, layout = self._context.entrywise(quantities, family.sides, lanes.scope)
-        return self._rows(sides, family.relations, scope), scope, entry_labels(lanes.labels, layout)
+        labels, over = entry_labels(lanes.labels, layout), origins(family.loop, layout, self.names)
+        return self._rows(sides, family.relations, scope), scope, subscripts_of(labels, over, scope.count)
 
     def _evaluated(self, family: Family) -> _Evaluated:
         lanes = enter(self._context, family.loop, ROOT)
         quantity = self._context.evaluate(family.sides[0], lanes.scope)
         if not isinstance(quantity, Array):
-            return _Evaluated(quantity, lanes.scope, lanes.labels, None)
+            over = origins(family.loop, None, self.names)
+            return _Evaluated(quantity, lanes.scope, lanes.labels, over, None)
         layout = quantity.layout
-        return _Evaluated(
-            quantity.entry, layout.scope, entry_labels(lanes.labels, layout), None if family.loop else layout
-        )
+        labels, over = entry_labels(lanes.labels, layout), origins(family.loop, layout, self.names)
+        return _Evaluated(quantity.entry, layout.scope, labels, over, None if family.loop else layout)
 
     def _for_each_entry(self, text: str, family: Family) -> Stored | None:
         """Evaluate entry by entry, so that arrays of one size may stand even at the end of a range."""
@@ -193,7 +201,7 @@ class ExpressionReader:
 
 
 def _stored(name: str, evaluated: _Evaluated) -> Stored:
-    entry, scope, labels, layout = evaluated
+    entry, scope, labels, over, layout = evaluated
     if not labels:
         if not isinstance(entry, list | Cells):
             number = np.ravel(entry)[0]
@@ -205,6 +213,6 @@ def _stored(name: str, evaluated: _Evaluated) -> Stored:
         return Stored(entry, layout.fixed_dimensions)
     dimensions, places = tabulate(name, labels, scope.count)
     order = np.argsort(places)
-    stored = Stored(pick_entry(entry, order), dimensions)
+    stored = Stored(pick_entry(entry, order), tuple(map(running_over, dimensions, over)))
     stored.filled = None if stored.count == scope.count else places[order]
     return stored

@@ -4,8 +4,6 @@ import re
 
 import numpy as np
 
-from ... import core
-from ...core.arrays import Floats
 from ...model.result import Result
 from .spelling import number
 
@@ -57,7 +55,7 @@ def _echoed_options(nl_content: bytes) -> tuple[list[str], list[str]]:
 def _bound_suffixes(result: Result) -> list[str]:
     """List the bounds' duals under Ipopt's names: JuMP looks for no others, and reports 0 without them."""
     problem = result.problem
-    reduced = _reduced_costs(result)
+    reduced = result.prices.reduced_costs
     pressing_down = reduced < 0 if problem.sense == "maximize" else reduced > 0
     lines = []
     for name, bound, side in (("zL", problem.lower, pressing_down), ("zU", problem.upper, ~pressing_down)):
@@ -67,14 +65,3 @@ def _bound_suffixes(result: Result) -> list[str]:
             lines += [f"suffix {_REAL_VARIABLE_SUFFIX} {len(held)} {len(suffix) + 1} 0 0", suffix]
             lines += [f"{index} {number(reduced[index])}" for index in held]
     return lines
-
-
-def _reduced_costs(result: Result) -> Floats:
-    """Return the gradient of the Lagrangian, carried back through the definitions."""
-    problem = result.problem
-    values = problem.symbol_values(result.point)
-    gradient = np.zeros(len(values))
-    core.add_gradients(problem.objective, values, np.ones(1), gradient)
-    core.add_gradients(problem.constraints, values, -result.multipliers, gradient)
-    core.add_gradients(problem.tangent_definitions(values), values, gradient[problem.size :], gradient)
-    return gradient[: problem.size]

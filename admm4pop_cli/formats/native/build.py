@@ -119,10 +119,8 @@ def _read_definitions(section: dict[str, Any], expressions: ExpressionReader) ->
         ahead.refuse_excess(("define", name))
         with Inside("define", name):
             key = names.admit(str(name))
-            names.values[key], definition = expressions.definition(str(name), str(section[str(name)]))
-        if definition is not None:
-            named[str(name)] = definition
-    return named
+            names.values[key], named[name] = expressions.definition(str(name), str(section[str(name)]))
+    return {name: named[name] for name in section}
 
 
 def _read_objective(

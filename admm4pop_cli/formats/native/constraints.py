@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
+from ...model.family import EntryNames, Family
 from .. import limits
 from ..document.entries import Inside
-from ..expressions.families import EntryNames
 from ..expressions.reader import ExpressionReader
 from ..expressions.rows import RowBuilder
 from ..expressions.terms import Constant
@@ -40,11 +40,11 @@ class Constraints:
         return lower, upper
 
     def _add(self, key: str | int, text: str, expressions: ExpressionReader) -> None:
-        rows, scope, labels = expressions.constraint(text)
+        rows, scope, subscripts = expressions.constraint(text)
         name = f"c{key + 1}" if isinstance(key, int) else key
         for number, row in enumerate(rows, 1):
             first = self.rows.add(row.body, scope.lanes)
             limits.check_limit(self.rows.count, limits.MAX_CONSTRAINTS, "constraints")
-            self.names.extend(name, labels, scope.count, f".{number}" if len(rows) > 1 else "")
+            self.names.add(Family(name, subscripts, scope.count, f".{number}" if len(rows) > 1 else ""))
             self._keys.append(key)
             self._spans.append((slice(first, self.rows.count), row.lower, row.upper))

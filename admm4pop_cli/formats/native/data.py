@@ -9,6 +9,7 @@ from ...model.errors import InputError
 from .. import limits
 from ..document.entries import EntryError, Inside, Path
 from ..expressions.namespace import Stored
+from ..expressions.origins import running_over
 from ..expressions.reader import ExpressionReader
 from .lookahead import ALL_ENTRIES, Lookahead
 from .order import in_order_of_use
@@ -54,6 +55,8 @@ class DataReader:
             with self._inside_entry((section, name)):
                 key = names.admit(str(name))
                 stored = self._read(str(section), str(name))
+                if section != "parameters":
+                    stored.dimensions = (running_over(stored.dimensions[0], str(name)),)
                 size += stored.count
                 limits.check_limit(size, limits.MAX_OPERANDS, ALL_ENTRIES)
             for text in self._single_entries.get(str(name), ()):

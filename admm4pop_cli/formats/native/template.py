@@ -41,9 +41,10 @@ class _Template:
         self._tape: Tape = recorder.tape()
         coefficients = {name: getattr(traced, name).coefficient for name in _TABLES}
         arrays = {name: getattr(traced, name) for name in _ARRAYS}
-        self._tables, self._arrays = (
+        constants = {name: each.constants for name, each in traced.named_definitions.items()}
+        self._tables, self._arrays, self._constants = (
             {name: Output(numbers) for name, numbers in part.items() if is_traced(numbers)}
-            for part in (coefficients, arrays)
+            for part in (coefficients, arrays, constants)
         )
         self._problem = self._filled(self._tape.recorded, {})  # which lets the traced numbers go
 
@@ -60,6 +61,10 @@ class _Template:
             fields[name] = amended(getattr(self._problem, name), coefficient=output.filled(values))
         for name, output in self._arrays.items():
             fields[name] = output.filled(values)
+        if self._constants:
+            named = fields["named_definitions"] = dict(self._problem.named_definitions)
+            for name, output in self._constants.items():
+                named[name] = named[name]._replace(constants=output.filled(values))
         return amended(self._problem, **fields)
 
 

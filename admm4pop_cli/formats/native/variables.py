@@ -12,6 +12,7 @@ from ...model.variable import Variable
 from .. import limits
 from ..document.entries import Inside
 from ..expressions.namespace import Dimension, Stored
+from ..expressions.origins import origin
 from ..expressions.reader import ExpressionReader
 from ..expressions.scope import ROOT
 from ..expressions.tokens import normal_name
@@ -74,8 +75,9 @@ def read_variables(
 def _declare(name: str, dimensions: tuple[Dimension, ...], expressions: ExpressionReader) -> None:
     names, stored = expressions.names, Stored([], dimensions)
     key = names.admit(name)
-    variable = names.variables[key] = Variable(name, stored.shape, names.size, stored.labels)
-    if variable.labels:
+    over = tuple(origin(dimension, names) for dimension in dimensions)
+    variable = names.variables[key] = Variable(name, stored.shape, names.size, stored.labels, over)
+    if variable.labels or any(over):
         names.keyed_variables[key] = dimensions
     names.size += variable.size
     limits.check_limit(names.size, limits.MAX_VARIABLES, "variables")

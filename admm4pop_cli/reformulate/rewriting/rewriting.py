@@ -74,7 +74,8 @@ class Rewriting:
 
 
 def rewrite(problem: Problem) -> Rewriting:
-    if problem.operations is None and problem.spin is None and not problem.named_definitions:
+    has_named_symbols = any(len(named.symbols) for named in problem.named_definitions.values())
+    if problem.operations is None and problem.spin is None and not has_named_symbols:
         return Rewriting(problem, problem)
     return _rewritten(problem)
 

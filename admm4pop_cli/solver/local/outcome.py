@@ -12,7 +12,7 @@ from ...core.interior import Iterates
 from ...model.result import Termination
 from ...reformulate.flatten import Flattened
 from ...reformulate.prepare import Prepared
-from ..outcome import Claim, Outcome
+from ..outcome import Claim, Outcome, Scales
 from .candidate import Attempt
 from .precision import imprecise_variables, reproducible, suspects
 
@@ -32,6 +32,7 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
         claim=_claim(attempt),
         polish_history=Iterates(trace),
         objective_unit=prepared.objective_unit,
+        scales=Scales(prepared.flattened_sizes()[: prepared.original.problem.size], abs(scale)),
         is_well_conditioned=attempt.is_well_conditioned,
         count=max(attempt.count, 1),
         **further_fields,
@@ -52,18 +53,19 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
         if math.isnan(multipliers[1 + len(prepared.original.problem.constraints) :].sum()):
             # Where the base of a root is zero, the optimum can move infinitely fast.
             multipliers = multipliers * np.nan
-        outcome.stationarity = _stationarity(prepared.original, stages[0], multipliers)
+        outcome.stationarity, outcome.gradient = _stationarity(prepared.original, stages[0], multipliers)
     outcome.multipliers, outcome.inner_multipliers = prepared.users_multipliers(multipliers), multipliers
     return outcome
 
 
-def _stationarity(flat: Flattened, point: Floats, multipliers: Floats) -> float:
+def _stationarity(flat: Flattened, point: Floats, multipliers: Floats) -> tuple[float, Floats]:
     """Measures the polynomial form, since the problem as written has no gradient at a kink."""
     polynomial = flat.rewriting.polynomial
     values = polynomial.symbol_values(point[: polynomial.size])
     own = multipliers[1 : 1 + len(polynomial.constraints)]
     sign = polynomial.sign
-    return core.stationarity(polynomial, values, sign, sign * own, polynomial.integer)[0]
+    largest, gradient = core.stationarity(polynomial, values, sign, sign * own, polynomial.integer)
+    return largest, gradient[: flat.problem.size]
 
 
 def _claim(attempt: Attempt) -> Claim:

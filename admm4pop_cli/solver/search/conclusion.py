@@ -41,7 +41,8 @@ def run_search(
         if attempt.is_minimum and not has_run_away(local.flat, attempt):
             first.attempts[0] = attempt = examined(local, attempt, observer)
             if attempt.is_minimum:
-                return _outcome(local, settings, monitor, attempt, details={"starts": 1})
+                is_convex = engine.is_convex if engine else None
+                return _outcome(local, settings, monitor, attempt, is_convex=is_convex, details={"starts": 1})
     engine = engine or make_engine()
     search = Search(engine, monitor, workers)
     search.run(first)
@@ -56,6 +57,7 @@ def run_search(
         chosen,
         other_minima=[(prepared.restore_point(other.point), max(other.count, 1)) for other in listed],
         has_unlisted_minima=pool.has_dropped_minima or len(listed) < len(others),
+        is_convex=engine.is_convex,
         is_exhaustive=search.is_exhausted,
         details={"starts": search.stopping.starts},
     )

@@ -53,6 +53,7 @@ def best_point(
         multipliers=None,
         inner_multipliers=None,
         stationarity=None,
+        gradient=None,
         imprecise=(),
         is_exhaustive=False,
     )

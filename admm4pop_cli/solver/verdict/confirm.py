@@ -41,5 +41,10 @@ def confirm(
         return outcome
     confirmed = outcome_of(witness, prepared)
     return replace(
-        outcome, claim=confirmed.claim, multipliers=confirmed.multipliers, imprecise=confirmed.imprecise
+        outcome,
+        claim=confirmed.claim,
+        multipliers=confirmed.multipliers,
+        gradient=confirmed.gradient,
+        scales=confirmed.scales,
+        imprecise=confirmed.imprecise,
     )

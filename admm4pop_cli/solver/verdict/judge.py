@@ -1,11 +1,13 @@
 """From an outcome to the result. Every result is made here, so no algorithm can get round these rules:
 
 - The solution is the best feasible point that the run has seen (best_point.py), and its integers are whole.
+- It lies exactly on the bounds that hold it, wherever that costs nothing (cleaning.py).
 - Its status follows from measures of the user's own problem.
 - It is certified only if the gap is small in the user's own numbers (gap.py).
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,11 +18,14 @@ from ...model.problem import Problem
 from ...model.result import HISTORY_COLUMNS, Minimum, Result, Status
 from ...model.settings import Settings
 from ..clock import Clock
-from ..measures import Measures, stationarity
+from ..measures import Measures
 from ..outcome import Outcome
 from .best_point import best_point
+from .cleaning import cleaned
+from .curvature import is_convex_problem
 from .gap import allowed_gap
 from .messages import explain
+from .prices import find_prices
 
 _POLISH_COLUMNS = {
     "primal_residual": "infeasibility",
@@ -33,6 +38,7 @@ _POLISH_PLACES = np.array([INTERIOR_COLUMNS[name] for name in _POLISH_COLUMNS.va
 
 def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) -> Result:
     outcome, measures, others = best_point(outcome, problem, settings)
+    measures = cleaned(outcome, measures, problem, settings)
     status, multipliers = _status(outcome, measures, problem, settings), outcome.multipliers
     if multipliers is None:
         multipliers = np.full(
@@ -52,17 +58,16 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
         settings=settings,
         status=status,
         termination=outcome.termination,
-        message=explain(status, certified, outcome, measures, problem, settings),
+        find_message=partial(explain, outcome, measures, problem),
+        find_convexity=partial(is_convex_problem, outcome, problem, settings.feasibility_tol),
+        find_prices=partial(find_prices, outcome),
         objective=math.nan if status == "infeasible" else measures.objective,
         conflict=outcome.conflict if status == "infeasible" else None,
         point=measures.point,
         max_violation=measures.max_violation,
-        stationarity=stationarity(problem, measures, multipliers)
-        if outcome.stationarity is None
-        else outcome.stationarity,
         constraint_values=measures.values,
         constraint_violations=measures.violations,
-        multipliers=multipliers,
+        raw_multipliers=multipliers,
         inner_multipliers=outcome.inner_multipliers,
         minima=minima,
         minima_truncated=outcome.has_unlisted_minima,

@@ -5,33 +5,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.problem import Problem
-from ...model.result import Status, Termination
+from ...model.result import Result
 from ...model.settings import Settings
 from ...reformulate.crossings import find_crossing
 from ..measures import Measures
 from ..outcome import Outcome
+from .curvature import is_convex_in_form, is_linear
 
 NAMED_ROWS = 3
 MOST_NAMES = 8
 _TROUBLE = ("is too far from zero", "are nearly dependent, or too far from zero")
 
 
-def explain(
-    status: Status,
-    certified: bool,
-    outcome: Outcome,
-    measures: Measures,
-    problem: Problem,
-    settings: Settings,
-) -> str:
+@np.errstate(all="ignore")
+def explain(outcome: Outcome, measures: Measures, problem: Problem, result: Result) -> str:
+    """`problem` is the one that was measured."""
+    status, settings = result.status, result.settings
     if status == "solved":
-        if certified and outcome.bound is not None and problem.sense is not None:
+        if result.certified and outcome.bound is not None and problem.sense is not None:
             if outcome.bound.method == "enumeration":
                 return "Found a global optimum, by trying every choice of the integers."
             return "Found a global optimum" + (
                 "." if outcome.bound.is_rigorous else ", by a numerical bound."
             )
-        found = success(problem, outcome.termination)
+        found = _success(problem, result)
         return f"{found} Branching found no better choice." if outcome.is_exhaustive else found
     if status == "infeasible":
         return _refutation(outcome, problem, settings.feasibility_tol)
@@ -53,7 +50,8 @@ def explain(
     if status == "feasible" and outcome.termination == "diverged":
         return "The point is feasible, but the objective keeps improving as variables grow; give them bounds."
     if status == "feasible":
-        return f"The point is feasible, but not shown to be a local optimum; {remedy}."
+        optimum = "an optimum" if result.is_convex else "a local optimum"
+        return f"The point is feasible, but not shown to be {optimum}; {remedy}."
     if outcome.claim == "asymptotic":
         return (
             "The constraints were only approached by running off to huge values; give the variables bounds."
@@ -91,14 +89,20 @@ def _refutation(outcome: Outcome, problem: Problem, tolerance: float) -> str:
     return f"No feasible point exists: {_listed(conflict)} cannot hold together{where}; {remedy}."
 
 
-def success(problem: Problem, termination: Termination = "converged") -> str:
-    found = "Found a feasible point" if problem.sense is None else "Found a local optimum"
-    if problem.sense is not None and problem.integer.any():
+def _success(problem: Problem, result: Result) -> str:
+    if problem.sense is None:
+        found = "Found a feasible point"
+    elif problem.integer.any():
         found = "Found a feasible choice of the integers"
         if not problem.integer.all():
-            found += ", with the continuous variables at a local optimum"
+            optimum = "their optimum for it" if is_convex_in_form(problem) else "a local optimum"
+            found += f", with the continuous variables at {optimum}"
+    elif result.is_convex:
+        found = f"Found an optimum of this {'linear' if is_linear(problem) else 'convex'} problem"
+    else:
+        found = "Found a local optimum"
     cut = {"time_limit": " before the time limit", "interrupted": " before the interrupt"}
-    return f"{found}{cut.get(termination, '')}."
+    return f"{found}{cut.get(result.termination, '')}."
 
 
 def _remedy(outcome: Outcome, settings: Settings) -> str:

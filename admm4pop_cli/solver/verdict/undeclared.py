@@ -7,23 +7,23 @@ import numpy as np
 from ...model.problem import Problem
 from ...model.result import Result
 from ...reformulate.two_values import TwoValued
-from ..measures import lagrangian_gradient, measure, stationarity
+from ..measures import lagrangian_gradient
 
 
 def undeclared(result: Result, found: TwoValued, problem: Problem) -> Result:
     """The rows that make them two-valued take up their gradients, and stand for their type in a conflict."""
-    multipliers = result.multipliers.copy()
-    measures = measure(problem, result.point, result.settings.feasibility_tol)
+    multipliers = result.raw_multipliers.copy()
     if result.status == "solved":
         multipliers[found.rows] = 0
-        gradient = lagrangian_gradient(problem, measures.symbol_values, multipliers)[found.variables]
+        gradient = lagrangian_gradient(problem, problem.symbol_values(result.point), multipliers)[
+            found.variables
+        ]
         multipliers[found.rows] = problem.sign * gradient / found.slopes(result.point) + 0.0
     return replace(
         result,
         problem=problem,
-        multipliers=multipliers,
+        raw_multipliers=multipliers,
         inner_multipliers=None,
-        stationarity=stationarity(problem, measures, multipliers),
         conflict=result.conflict and _conflict(list(result.conflict), found, problem),
     )
 

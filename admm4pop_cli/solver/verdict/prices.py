@@ -1,0 +1,142 @@
+"""The multipliers and reduced costs that a result reports: 0 where nothing binds, and else the smallest.
+
+Within this file, rates are those of an objective that is to be minimized.
+"""
+
+import numpy as np
+
+from ... import core
+from ...core.arrays import Flags, Floats, starts_of, sum_by
+from ...execution.highs import LpSolver
+from ...model.problem import Problem
+from ...model.result import Prices, Result
+from ..measures import lagrangian_gradient
+from ..outcome import Outcome, Scales
+from .active_set import NEAR, Limits, System, Tangents, nearer_limits
+
+_REACH = 10 * NEAR  # a limit that was not met exactly may still have a price, up to this far away
+_MET = 1e-9  # a row this near its limit, as a share of its size, may take a price from another
+_ROUNDING = 1e-13  # of the objective's size; a smaller price is what is left where terms cancel
+_MOST_FACTORS = 250_000  # in the constraints; more would make writing a result noticeably slower
+_LP_SECONDS = 5.0
+
+
+@np.errstate(all="ignore")
+def find_prices(outcome: Outcome, result: Result) -> Prices:
+    problem, multipliers = result.problem, result.raw_multipliers
+    values = problem.symbol_values(result.point)
+    scales = outcome.scales or Scales(np.ones(problem.size))
+    pricing = _Pricing(result, values, scales)
+    gradient = pricing.gradient(multipliers)
+    # At a kink, or at the tip of a norm, only the solver's polynomial form has a gradient.
+    is_smooth = not _has_kinks(problem) and bool(np.isfinite(gradient).all())
+    if not is_smooth and outcome.gradient is not None:
+        gradient = outcome.gradient
+    bounds = nearer_limits(result.point, *problem.bounds, pricing.sizes, gradient / scales.objective)
+    is_held = bounds.holding(1.0, _REACH) & ~problem.integer
+    if result.status == "solved":
+        multipliers = pricing.multipliers(bounds, is_held, is_smooth)
+    stationarity, own = core.stationarity(problem, values, problem.sign, multipliers, problem.integer)
+    if is_smooth:
+        gradient = own[: problem.size]
+    is_spurious = (bounds.side * gradient < 0) | pricing.is_rounding(gradient, pricing.sizes)
+    rates = np.where(_is_unknown(result, multipliers), np.nan, np.where(is_spurious, 0.0, gradient))
+    return Prices(
+        multipliers,
+        np.where(is_held, problem.sign * rates + 0.0, 0.0),
+        stationarity if outcome.stationarity is None else outcome.stationarity,
+    )
+
+
+def _has_kinks(problem: Problem) -> bool:
+    if problem.operations is None or problem.operations.is_smooth.all():
+        return False
+    is_used = problem.symbols_in(problem.objective, problem.constraints)[problem.size :]
+    return bool((is_used & ~problem.operations.is_smooth).any())
+
+
+def _is_unknown(result: Result, multipliers: Floats) -> Flags | bool:
+    """A bound has no price away from an optimum, nor beside a row that has none."""
+    problem, unknown = result.problem, np.flatnonzero(np.isnan(multipliers))
+    if result.status != "solved" or not len(unknown):
+        return result.status != "solved"
+    return problem.symbols_in(problem.constraints.take(unknown))[: problem.size]
+
+
+class _Pricing:
+    def __init__(self, result: Result, values: Floats, scales: Scales) -> None:
+        self._result, self._problem, self._values, self._unit = (
+            result,
+            result.problem,
+            values,
+            scales.objective,
+        )
+        self.sizes = np.maximum(scales.variables, np.abs(result.point))
+
+    def gradient(self, multipliers: Floats) -> Floats:
+        return lagrangian_gradient(self._problem, self._values, multipliers)[: self._problem.size]
+
+    def is_rounding(self, rates: Floats, sizes: Floats) -> Flags:
+        return np.abs(rates) * sizes <= _ROUNDING * self._unit
+
+    def multipliers(self, bounds: Limits, is_held: Flags, is_smooth: bool) -> Floats:
+        problem, raw = self._problem, self._result.raw_multipliers
+        limits = problem.constraint_lower, problem.constraint_upper
+        refines = is_smooth and len(problem.constraints.symbol) <= _MOST_FACTORS and not np.isnan(raw).any()
+        if not raw.any() or (not refines and np.array_equal(*limits)):
+            return raw
+        tangents = Tangents(problem, self._values, self.sizes)
+        rates = problem.sign * raw
+        rows = nearer_limits(self._result.constraint_values, *limits, tangents.row_sizes, rates / self._unit)
+        is_active = rows.holding(1.0, _REACH) | (rows.distance <= np.where(np.isnan(raw), NEAR, _MET))
+        rates = np.where(is_active, rates, 0.0)
+        is_free = ~(is_held | problem.integer)
+        if refines and (system := tangents.system(is_active, is_free)).factor is not None:
+            per_unit = tangents.row_sizes[is_active] / self._unit
+            for _ in range(2):  # the second round takes out the regularization's error
+                residual = (self._scaled_gradient(rates))[is_free]
+                rates[is_active] += system.best_weights(residual)[: len(per_unit)] / per_unit
+            rates[rows.side * rates < 0] = 0
+            if system.has_dependent_rows():
+                is_bound = is_free | (is_held & (bounds.side != 0))
+                least = _least_rates(
+                    tangents.system(is_active, is_bound),
+                    rates[is_active] * per_unit,
+                    rows.side[is_active],
+                    self._scaled_gradient(rates)[is_bound],
+                    (bounds.side * is_held)[is_bound],
+                )
+                rates[is_active] = least / per_unit
+        rates[(rows.side * rates < 0) | self.is_rounding(rates, tangents.row_sizes)] = 0
+        return problem.sign * rates + 0.0
+
+    def _scaled_gradient(self, rates: Floats) -> Floats:
+        return self.gradient(self._problem.sign * rates) * self.sizes / self._unit
+
+
+def _least_rates(system: System, rates: Floats, sides: Floats, gradient: Floats, held: Floats) -> Floats:
+    """Find the rates of least sum that balance the free variables as these do, and lift none off its bound.
+
+    `sides` are the rows', and `held` has each variable's side, or 0 if it is free. The definitions' rows
+    follow the constraints', and take any weight at no cost.
+    """
+    (rows, columns), count = system.shape, len(rates)
+    balance = sum_by(system.column, system.entry * np.pad(rates, (0, rows - count))[system.row], columns)
+    held, gradient = np.pad([held, gradient], ((0, 0), (0, columns - len(held))))
+    limit = balance + held * np.maximum(held * gradient, 0)
+    # Each rate is a rise less a fall. HiGHS wants each entry once, in the order of its rows.
+    places, entry_of = np.unique(system.column * rows + system.row, return_inverse=True)
+    entry, (column, row) = sum_by(entry_of, system.entry, len(places)), np.divmod(places, rows)
+    sides = np.pad(sides, (0, rows - count))
+    program = core.LinearProgram(
+        (np.arange(rows) < count).repeat(2).astype(float),
+        (np.zeros(2 * rows), np.where(np.column_stack([sides >= 0, sides <= 0]), np.inf, 0.0).ravel()),
+        2 * starts_of(np.bincount(column, minlength=columns)),
+        np.column_stack([2 * row, 2 * row + 1]).ravel(),
+        np.column_stack([entry, -entry]).ravel(),
+        (np.where(held > 0, -np.inf, limit), np.where(held < 0, np.inf, limit)),
+    )
+    if not len(places):
+        return np.zeros(count)
+    solution = LpSolver(primal_feasibility_tolerance=1e-10).solve(program, _LP_SECONDS)
+    return (solution.values[::2] - solution.values[1::2])[:count] if solution.status == "optimal" else rates
