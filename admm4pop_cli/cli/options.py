@@ -109,15 +109,16 @@ def _type_of(name: str, rule: Rule) -> click.ParamType:
     return PATH if name == "warm_start" else click.STRING
 
 
+def split_assignment(assignment: str, form: str) -> tuple[str, str]:
+    parts = _ASSIGNMENT.fullmatch(assignment)
+    name, value = (parts[1].strip(), parts[2].strip()) if parts else ("", "")
+    if not name or not value:
+        raise click.BadParameter(f"{assignment!r} is not {form}.")
+    return name, value
+
+
 def _split_assignments(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    parameters = {}
-    for assignment in given:
-        parts = _ASSIGNMENT.fullmatch(assignment)
-        name, value = (parts[1].strip(), parts[2].strip()) if parts else ("", "")
-        if not name or not value:
-            raise click.BadParameter(f"{assignment!r} is not NAME=VALUE, such as K=100.")
-        parameters[name] = value
-    return parameters
+    return dict(split_assignment(assignment, "NAME=VALUE, such as K=100") for assignment in given)
 
 
 set_option = click.option(

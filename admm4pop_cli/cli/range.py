@@ -8,6 +8,7 @@ from . import options
 from .exits import BAD_INPUT, STATUS_CODES, say
 
 _FORMATS = ("json", "csv")
+_MOST_NOTES = 10
 
 
 @click.command("range")
@@ -32,7 +33,7 @@ def range(
 
     A NAME is a variable, one entry or a definition. The objective is ignored. The values are attained at
     feasible points, and --certify adds proved bounds beyond them. The exit code is the highest that `solve`
-    would give for one end.
+    would give for one end. --time-limit and --timeout hold for each end, and not for the whole command.
 
     \b
     Examples:
@@ -64,9 +65,12 @@ def range(
             print_ranges(found, settings.certify)
 
     ends = [end for each in found for end in (each.least, each.greatest)]
-    for status, message in dict.fromkeys((end.status, end.message) for end in ends if end.message):
-        if status == "error" or not quiet:
+    told = list(dict.fromkeys((end.status, end.message) for end in ends if end.message))
+    for place, (status, message) in enumerate(told):
+        if status == "error" or (not quiet and place < _MOST_NOTES):
             say(f"{'note' if status == 'solved' else status}: {message}")
+    if len(told) > _MOST_NOTES and not quiet:
+        say("The JSON or CSV output has a message for each end.")
     if any(end.status == "error" for end in ends):
         return BAD_INPUT
     return max(STATUS_CODES[end.status] for end in ends)

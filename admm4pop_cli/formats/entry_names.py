@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from itertools import islice
 
 from ..model.errors import InputError
+from ..model.problem import NamedDefinition
 from ..model.variable import Variable
 from .expressions.keys import KeyCodes
-from .wording import MOST_COMPARED, nearest, quote
+from .wording import MOST_COMPARED, nearest, quote, suggest
 
 _ENTRY = re.compile(r"([^\[]+)\[(.*)\]\s*", re.DOTALL)
 _NUMBER = re.compile(r"\s*[0-9]{1,9}\s*")
@@ -52,6 +53,14 @@ class VariableEntries:
                 return None
             place = place * extent + int(piece) - 1
         return place
+
+
+def find_defined_entry(definition: NamedDefinition, subscript: str) -> int:
+    names = definition.entry_names
+    if (place := EntryFinder(names).find(subscript)) is None:
+        name = f"{definition.family.name}[{subscript}]"
+        raise InputError(f"there is no entry {quote(name)}", suggest(name, names, "entries"))
+    return place
 
 
 def find_entry(variable: Variable, subscript: str, entries: VariableEntries | None = None) -> int:

@@ -1,4 +1,4 @@
-"""CSV files as spreadsheets and instruments save them."""
+"""CSV files and sheets, as spreadsheets and instruments save them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import os
 import re
 from array import array
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,10 +21,12 @@ from . import table_layout as layout
 from .numerals import DecimalMark, is_numeral, read_numeral, telling_marks
 from .table_doubts import Body, check_skipped_rows, check_summaries
 from .table_layout import Row, fold_heading
+from .table_sheet import DELIMITER, Sheet, names_workbook, read_sheet
 from .text import CODE_PAGE_REMEDY, check_entry_count, decode, looks_garbled, read_bytes, source_label
 from .wording import quote, suggest
 
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
+_ONE_MARK = "Save the file with commas between the columns, decimal points and no thousands separators."
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Table:
     delimiter: str
     lines: Sequence[int]  # the line of each row
     cells: list[str]  # row after row
+    is_sheet: bool = False
     _marks: dict[int, DecimalMark | None] = field(default_factory=dict)
 
     @property
@@ -62,16 +65,19 @@ class Table:
     def number(self, row: int, column: int) -> float:
         """Read a cell as a finite number, or raise an error that names its row and column."""
         cell, mark = self.cells[row * len(self.header) + column], self._decimal_mark(column)
+        if self.is_sheet and "," in cell:  # a number typed as text, of which the true numbers say nothing
+            mark = next(telling_marks([cell]), None)
         value = read_numeral(cell, mark or ".")
         if mark is None and value is not None and value != read_numeral(cell, ","):
             fault = f"holds {quote(cell)}, where the mark may set off decimals or thousands"
-            remedy = (
-                "Save the file with commas between the columns, decimal points and no thousands separators."
-            )
+            remedy = "Store it as a number, and not as text." if self.is_sheet else _ONE_MARK
         elif value is not None and math.isfinite(value):
             return value
         elif not cell:
             fault, remedy = "is empty", "Fill in the number, or delete the row."
+        elif self.is_sheet and cell.startswith("="):
+            fault = f"holds the formula {quote(cell)}, whose value was not saved"
+            remedy = "Open the workbook in a spreadsheet program, recalculate it and save it."
         elif value is None and is_numeral(cell):
             fault = f"holds {quote(cell)}, but other cells have {mark!r} as the decimal mark"
             remedy = "Use one decimal mark throughout."
@@ -107,7 +113,7 @@ class Table:
 
     def _find_mark(self, column: list[str]) -> DecimalMark | None:
         joined = "".join(column)
-        if "," not in joined and (self.delimiter != ";" or "." not in joined):
+        if self.is_sheet or ("," not in joined and (self.delimiter != ";" or "." not in joined)):
             return "."
         if mark := next(telling_marks(column), None):
             return mark
@@ -121,11 +127,15 @@ class Table:
 
 
 def read_table(path: str | os.PathLike[str], names: Collection[str] = ()) -> Table:
-    """Read a CSV file, whatever its encoding and delimiter, skipping titles, comments and empty rows.
+    """Read a workbook's one sheet, or a CSV file of any encoding and delimiter, without its titles.
 
     `names` are headings that the caller expects; they help to tell the header from a title.
     """
     file = source_label(path)
+    if names_workbook(file):
+        sheet = read_sheet(file, read_bytes(path), None)
+        table = _table(sheet.text, sheet.label, DELIMITER, lambda sample: layout.find_header(sample, names))
+        return replace(table, is_sheet=True)
     return table_from_text(decode(read_bytes(path), file), file, names, is_array=False)
 
 
@@ -138,9 +148,21 @@ def read_table_with_text(
     header.
     """
     text = decode(content, file)
-    # Any other word could be a cell too, and would make its row pass for the header.
-    certain = [heading for heading in (key, *columns) if heading and not is_numeral(heading)]
-    delimiter = layout.find_delimiter_among_text(text, file, [*certain, *used])
+    delimiter = layout.find_delimiter_among_text(text, file, [*_certain_headings(key, columns), *used])
+    return _table_with_text(text, file, delimiter, key, columns)
+
+
+def table_of_sheet(sheet: Sheet, key: str, columns: Sequence[str]) -> Table:
+    return replace(_table_with_text(sheet.text, sheet.label, DELIMITER, key, columns), is_sheet=True)
+
+
+def _certain_headings(key: str, columns: Sequence[str]) -> list[str]:
+    """Any other word could be a cell too, and would make its row pass for the header."""
+    return [heading for heading in (key, *columns) if heading and not is_numeral(heading)]
+
+
+def _table_with_text(text: str, file: str, delimiter: str, key: str, columns: Sequence[str]) -> Table:
+    certain = _certain_headings(key, columns)
     first = next(layout.split_rows(text, delimiter, file), Row(0, []))
     if all(map(is_numeral, first.cells)) and not columns:
         return _table(text, file, delimiter, layout.find_numbers, key)

@@ -63,7 +63,8 @@ def read_bytes(source: str | os.PathLike[str]) -> bytes:
 def decode(data: bytes, file: str) -> str:
     """Return text with "\\n" line ends and no byte-order mark. What is not Unicode is Windows-1252."""
     if data.startswith(_WORKBOOK_MAGICS):
-        raise InputError("this is a workbook or an archive, not text", "Save a sheet as CSV.", file=file)
+        remedy = "Save a sheet as CSV, or make it a table: {xlsx: FILE.xlsx, sheet: NAME}"
+        raise InputError("this is a workbook or an archive, not text", remedy, file=file)
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

@@ -8,6 +8,11 @@ MOST_COMPARED = 5_000
 _MOST_LISTED = 20
 _EXCERPT_REACH = 45
 
+TRADE_OFF_REMEDY = (
+    "To trade objectives off, keep one, hold the other to a parameter as in risk <= limit, and run: "
+    "admm4pop sweep FILE --vary limit=LOW:HIGH:COUNT --plot curve.png"
+)
+
 
 def quote(value: object) -> str:
     """Return a short form of the user's value, with control characters escaped."""

@@ -22,6 +22,8 @@ def _record(found: Range) -> dict[str, Any]:
         "certified": least.certified and greatest.certified,
         "least_status": least.status,
         "greatest_status": greatest.status,
+        "least_message": least.message,
+        "greatest_message": greatest.message,
     }
 
 
@@ -45,7 +47,7 @@ def print_ranges(ranges: Sequence[Range], certifies: bool) -> None:
         if certifies:
             values = [least.bound, *values, greatest.bound]
         cells = (number(value, _DIGITS) for value in values)
-        table.add_row(plain(found.name, longest=40), *cells, _remark(found))
+        table.add_row(plain(found.name, longest=40), *cells, _remark(found, certifies))
     console = make_console()
     console.print(table)
     if not certifies:
@@ -54,11 +56,17 @@ def print_ranges(ranges: Sequence[Range], certifies: bool) -> None:
         )
 
 
-def _remark(found: Range) -> str:
+def _remark(found: Range, certifies: bool) -> str:
     least, greatest = found.least, found.greatest
     if least.certified and greatest.certified:
         return "certified"
-    if least.status == greatest.status != "solved":
-        return least.status
-    ends = (("below", least), ("above", greatest))
-    return ", ".join(f"{end.status} {side}" for side, end in ends if end.status != "solved")
+    below, above = (_doubt(end, certifies) for end in (least, greatest))
+    if below == above:
+        return below
+    return ", ".join(f"{doubt} {side}" for side, doubt in (("below", below), ("above", above)) if doubt)
+
+
+def _doubt(end: End, certifies: bool) -> str:
+    if end.status != "solved":
+        return end.status
+    return "not certified" if certifies and not end.certified else ""

@@ -3,7 +3,7 @@
 import csv
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, get_args
@@ -16,6 +16,8 @@ from .encode import csv_lines, to_json
 from .files import STANDARD_OUTPUT, is_regular, reporting_failure, write_atomically, write_to
 
 Record = dict[str, Any]
+RowListener = Callable[[int, str, Any, dict[str, Any]], None]
+"""Gets a row's number, its status, its objective and the values that are shown."""
 
 _FIGURES = ("status", "termination", "objective", "max_violation", "iterations", "seconds")
 _CERTIFICATE = ("bound", "gap", "certified")
@@ -35,6 +37,7 @@ class JsonLines:
             "parameters": self.sweep.cases.shown_parameters(row),
             **{name: getattr(answer, name) for name in self.figures},
             "solution": answer.solution,
+            **({"definitions": answer.definitions} if self.sweep.definition_names else {}),
             "message": answer.message,
             "key": self.sweep.key(row),
         }
@@ -47,6 +50,10 @@ class JsonLines:
         """Give an earlier record the number, the labels and the key that its row has now."""
         answer = {name: value for name, value in earlier.items() if name not in ("row", "labels")}
         return {"row": row, **self.labels(row), **answer, "key": self.sweep.key(row)}
+
+    def value(self, record: Record, name: str) -> Any:
+        """Return what a record holds for a variable, an entry or a definition."""
+        return {**record.get("solution", {}), **record.get("definitions", {})}.get(name)
 
     def opening(self) -> str:
         return ""
@@ -89,13 +96,25 @@ class Csv(JsonLines):
             f"label.{name}" if name in _OWN_COLUMNS or name in variables else name
             for name in sweep.cases.label_names
         ]
-        self._header = ["row", *self._labels, *parameters, *self.figures, *variables, "message", "key"]
+        self._columns = dict(zip(sweep.variable_names, variables, strict=True)) | {
+            name: f"definition.{name}" if name in _OWN_COLUMNS or name in self._labels else name
+            for name in sweep.definition_names
+        }
+        values = [self._columns[each.name] for each in sweep.shown] or self._columns.values()
+        self._header = ["row", *self._labels, *parameters, *self.figures, *values, "message", "key"]
 
     def record(self, row: int, answer: Answer) -> Record:
         record = super().record(row, answer)
-        for kind, values in (("parameter", record["parameters"]), ("solution", record["solution"])):
-            record |= {_column(kind, name): value for name, value in values.items()}
+        record |= {_column("parameter", name): value for name, value in record["parameters"].items()}
+        record |= {column: answer.values.get(name) for name, column in self._columns.items()}
         return {column: record.get(column) for column in self._header}
+
+    def value(self, record: Record, name: str) -> Any:
+        cell = record[self._columns[name]]
+        try:
+            return json.loads(cell) if isinstance(cell, str) else cell
+        except ValueError:
+            return None
 
     def labels(self, row: int) -> Record:
         return dict(zip(self._labels, self.sweep.cases.labels(row).values(), strict=True))
@@ -119,8 +138,16 @@ class Csv(JsonLines):
             csv.field_size_limit(usual_limit)
         if not rows:
             return
-        pairs = zip(self._header, written, strict=True)
-        kept = {name: heading for name, heading in pairs if name not in self._labels or heading in rows[0]}
+        headings = dict(zip(self._header, written, strict=True))
+        defined = {self._columns[name] for name in self.sweep.definition_names}
+        if not self.sweep.shown and not any(headings[name] in rows[0] for name in defined):
+            # An earlier release wrote no definitions, and its output goes on as it began.
+            self._header = [name for name in self._header if name not in defined]
+        kept = {
+            name: headings[name]
+            for name in self._header
+            if name not in self._labels or headings[name] in rows[0]
+        }
         if rows[0] != list(kept.values()):
             yield None
         for cells in rows[1:]:
@@ -133,8 +160,11 @@ LAYOUTS = {"csv": Csv, "json": JsonArray, "jsonl": JsonLines}
 class SweepOutput:
     """A file gets each row as it ends, and is sorted on leaving. A stream gets them in the table's order."""
 
-    def __init__(self, sweep: Sweep, path: str, format_name: str, restart: bool) -> None:
-        self._path = path
+    def __init__(
+        self, sweep: Sweep, path: str, format_name: str, restart: bool, on_row: RowListener | None
+    ) -> None:
+        """`on_row` hears of each row, and first of those that an earlier run has finished."""
+        self._path, self._on_row = path, on_row
         self._layout = LAYOUTS[format_name](sweep)
         self._is_file = is_regular(path)
         resumes = self._is_file and not restart and Path(path).exists()
@@ -142,7 +172,9 @@ class SweepOutput:
         self._lines_written = len(self._records)
         self._stack = ExitStack()
         self._stream: Any = None
-        self.statuses: dict[int, str] = {row: record["status"] for row, record in self._records.items()}
+        self.statuses: dict[int, str] = {}
+        for row in self._records:
+            self._note(row)
 
     def __enter__(self) -> "SweepOutput":
         return self
@@ -150,7 +182,7 @@ class SweepOutput:
     def add(self, row: int, answer: Answer) -> None:
         self._open()
         self._records[row] = self._layout.record(row, answer)
-        self.statuses[row] = answer.status
+        self._note(row)
         if self._is_file:
             self._write(self._records[row])
             return
@@ -168,6 +200,13 @@ class SweepOutput:
                 for row in sorted(self._records):
                     self._write(self._records[row])
                 write_to(self._stream, self._layout.closing())
+
+    def _note(self, row: int) -> None:
+        record, layout = self._records[row], self._layout
+        self.statuses[row] = record["status"]
+        if self._on_row is not None:
+            values = {each.name: layout.value(record, each.name) for each in layout.sweep.shown}
+            self._on_row(row, record["status"], record.get("objective"), values)
 
     def _open(self) -> None:
         """Open the output at the first row, so that a sweep that cannot start changes nothing."""

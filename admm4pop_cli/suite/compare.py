@@ -89,14 +89,15 @@ def _objective(
 
 def _variable(name: str, answer: Answer, expected: Any, tolerances: Expectation) -> Iterator[Finding]:
     try:
-        found = np.array(answer.solution[name], dtype=np.float64)
+        found = np.array(answer.values[name], dtype=np.float64)
         wanted = np.broadcast_to(np.array(expected, dtype=np.float64), found.shape)
     except (LookupError, ValueError, TypeError):
-        yield Finding("broken", f"expect.solution: {name} is not a variable of that size")
+        yield Finding("broken", f"expect.solution: {name} is not a variable or a definition of that size")
         return
     close = np.abs(found - wanted) <= np.maximum(tolerances.atol, tolerances.rtol * np.abs(wanted))
     if len(wrong := np.argwhere(~close)):
         index = tuple(wrong[0])
         entry = f"{name}[{','.join(str(i + 1) for i in index)}]" if index else name
         more = f" (and {len(wrong) - 1} more)" if len(wrong) > 1 else ""
-        yield Finding("failed", f"{entry} = {found[index]:.10g}, expected {wanted[index]:.10g}{more}")
+        value = "has no value" if np.isnan(found[index]) else f"= {found[index]:.10g}"
+        yield Finding("failed", f"{entry} {value}, expected {wanted[index]:.10g}{more}")

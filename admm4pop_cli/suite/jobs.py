@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import pickle
 import time
-from collections.abc import Collection, Iterable
+from collections import ChainMap
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -57,6 +58,10 @@ class Answer:
     solution: dict[str, Any] = field(default_factory=dict)
     definitions: dict[str, Any] = field(default_factory=dict)
     point: Floats | None = None
+
+    @property
+    def values(self) -> Mapping[str, Any]:
+        return ChainMap(self.solution, self.definitions)
 
     @staticmethod
     def error(message: str) -> Answer:

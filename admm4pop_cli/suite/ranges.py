@@ -1,27 +1,26 @@
 """The least and the greatest feasible value of entries and definitions: two solves for each."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
 
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..formats.entry_names import EntryFinder, VariableEntries, find_entry, split_entry_name
-from ..formats.expressions.tokens import normal_name
-from ..formats.wording import quote, suggest
-from ..model.errors import InputError
+from ..model.brevity import listed
 from ..model.problem import Problem, Sense
 from ..model.settings import Settings
 from ..reformulate.algebra.rows import linear_rows
+from ..solver.stopped import STOP_REASONS
 from .jobs import FEASIBLE, Answer, Job
+from .names import Names
 from .runner import Runner
 
 SENSES: tuple[Sense, Sense] = ("minimize", "maximize")
 _SIGNS = {"minimize": 1.0, "maximize": -1.0}
+_INTERRUPTED = Answer(status="interrupted", message="This solve had not ended.")
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class End:
     bound: float | None
     status: str
     certified: bool
-    message: str  # empty if all is well
+    message: str  # why it is not solved or not certified, and what would help; empty if all is well
 
 
 @dataclass(frozen=True)
@@ -47,8 +46,7 @@ class Ranges:
 
     def __init__(self, problem: Problem, settings: Settings, names: Sequence[str]) -> None:
         self._problem, self._settings = replace(problem, expect=None), settings
-        entries = VariableEntries()
-        chosen = dict(pair for name in names for pair in _entries_named(problem, name, entries))
+        chosen = dict(pair for name in Names(problem).find_all(names) for pair in name.symbols())
         self.names, self._symbols = list(chosen), np.array(list(chosen.values()), dtype=np.int64)
         self._answers: dict[tuple[int, Sense], Answer] = {}
         self._attained = {sense: np.full(len(chosen), math.nan) for sense in SENSES}
@@ -102,7 +100,7 @@ class Ranges:
                 self._attained[sense] = extreme(self._attained[sense], values)
 
     def _end(self, entry: int, sense: Sense) -> End:
-        answer = self._answers.get((entry, sense)) or Answer.error("stopped before this solve ended")
+        answer = self._answers.get((entry, sense), _INTERRUPTED)
         value, bound = float(self._attained[sense][entry]), answer.bound if answer.is_rigorous else None
         message = self._message(answer, self.names[entry], "lower" if sense == "minimize" else "upper")
         if answer.status == "unbounded" or not math.isfinite(value):
@@ -116,33 +114,26 @@ class Ranges:
     def _message(self, answer: Answer, name: str, side: str) -> str:
         if answer.status == "unbounded":
             return f"{name} has no {side} limit."
-        if answer.status != "solved":
-            return answer.message
-        is_unproved = self._settings.certify and not answer.is_rigorous
-        return f"no {side} bound on {name} is proved: {answer.bound_reason}." if is_unproved else ""
+        own = "" if answer.status == "solved" else answer.message
+        is_proved = answer.certified and answer.is_rigorous
+        if is_proved or not self._settings.certify or answer.status not in FEASIBLE:
+            return own
+        lacks = "a gap is left to the" if answer.is_rigorous else "there is no proved"
+        why = f"{lacks} {side} bound on {name}: {answer.bound_reason}"
+        return f"{own} {why[0].upper()}{why[1:]}. {self._help(answer)}".lstrip()
 
+    def _help(self, answer: Answer) -> str:
+        """Say what is likely to certify an end."""
+        remedies = ["tighten the variables' bounds"]
+        if free := self._variables_without_bounds:
+            remedies = [f"give {listed(free)} both a `lower` and an `upper` bound"]
+        if answer.termination == "time_limit" or STOP_REASONS["time_limit"] in answer.bound_reason:
+            remedies.append("raise --time-limit, which holds for each end")
+        if self._settings.order is not None:
+            remedies.append("leave out --order")
+        return f"To certify it, {', or '.join(remedies)}."
 
-def _entries_named(problem: Problem, name: str, entries: VariableEntries) -> Iterator[tuple[str, int]]:
-    """Yield each entry's name as results spell it, and its symbol."""
-    variables = {normal_name(variable.name): variable for variable in problem.variables}
-    definitions = {normal_name(key): definition for key, definition in problem.named_definitions.items()}
-    # Other formats have scalars with names such as x[1].
-    declared, subscript = (name, None) if normal_name(name) in variables else split_entry_name(name)
-    file, key = next(iter(problem.input_files), None), normal_name(declared)
-    if variable := variables.get(key):
-        if subscript is None:
-            yield from zip(variable.entry_names(), count(variable.offset))
-        else:
-            entry = find_entry(variable, subscript, entries)
-            yield variable.entry_name(entry), variable.offset + entry
-    elif definition := definitions.get(key):
-        if subscript is None:
-            yield from zip(definition.entry_names, definition.symbols.tolist(), strict=True)
-        elif (place := EntryFinder(definition.entry_names).find(subscript)) is not None:
-            yield definition.entry_names[place], int(definition.symbols[place])
-        else:
-            remedy = suggest(name, definition.entry_names, "entries")
-            raise InputError(f"there is no entry {quote(name)}", remedy, file=file)
-    else:
-        cause = f"{quote(declared)} is not a variable, or a definition that holds one"
-        raise InputError(cause, suggest(declared, [*variables, *definitions], "names"), file=file)
+    @cached_property
+    def _variables_without_bounds(self) -> list[str]:
+        is_open = np.isinf(self._problem.upper - self._problem.lower)
+        return [variable.name for variable in self._problem.variables if is_open[variable.span].any()]

@@ -1,7 +1,7 @@
-"""One problem, solved for each row of a table of parameters."""
+"""One problem, solved for each row of a table or a grid of parameters."""
 
 import hashlib
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from ..formats.warm_start import read_warm_start, with_warm_start
 from ..model.errors import InputError
 from ..model.problem import Problem
 from ..model.settings import Settings
-from .cases import Cases
+from .cases import Cases, Listed
 from .jobs import Answer, Job
+from .names import Names
 from .runner import Runner
 
 _ROWS_TRIED = 50
@@ -24,18 +25,37 @@ _ROWS_TRIED = 50
 class Sweep:
     """Rows count from 1. A row's key stands for all that decides its answer, so it can be reused."""
 
-    def __init__(self, file: str, table: str, parameters: Mapping[str, Any], settings: Settings) -> None:
+    def __init__(
+        self,
+        file: str,
+        table: str | None,
+        varied: Mapping[str, str],
+        shown: Sequence[str],
+        parameters: Mapping[str, Any],
+        settings: Settings,
+    ) -> None:
+        """`varied` has LOW:HIGH:COUNT for some parameters. Without any names `shown`, all are."""
         self._file, self._fixed = file, parameters
-        self._source = load_source(file)
-        self.cases = Cases(table, self._source.parameter_names, self._source.variable_names, parameters)
+        self._source = source = load_source(file)
+        listed = (
+            None
+            if table is None
+            else Listed(table, source.parameter_names, source.variable_names, parameters)
+        )
+        self.cases = Cases(listed, varied, source.parameter_names, parameters)
         self._reference = self._first_problem()
         self._parametric = ParametricProblem(self._reference)
         started, self._settings = api.settle(self._reference, settings)
         warm_start = self._settings.warm_start
         self._earlier = None if warm_start is None else read_warm_start(warm_start)
         self._files = list(dict.fromkeys([str(Path(file).absolute()), *started.input_files]))
-        self.variable_names = [variable.name for variable in self._reference.variables]
-        self.inputs = [*self._files, table]
+        self.name, names = self._reference.name, Names(self._reference)
+        self.shown = names.find_all(shown)
+        columns = self.shown or names.all()
+        self.variable_names = [each.name for each in columns if not each.is_definition]
+        self.definition_names = [each.name for each in columns if each.is_definition]
+        self.has_objective = self._reference.sense is not None
+        self.inputs = [*self._files, *filter(None, [table])]
         self.certifies = self._settings.certify
         self.fingerprint = self._digest_with(self._source.meaning())
 
@@ -55,8 +75,9 @@ class Sweep:
         decisive = self._settings.to_dict() | {"jobs": None, "scheduler": None, "warm_start": None}
         named = {name: value for name, value in decisive.items() if value != getattr(Settings, name)}
         contents = [Path(path).read_bytes() for path in self._files[1:]]
+        shown = [each.name for each in self.shown]
         return _digest(
-            [problem_file, *contents, named, sorted(self._fixed.items()), self.cases.parameter_names]
+            [problem_file, *contents, named, sorted(self._fixed.items()), self.cases.parameter_names, *shown]
         )
 
     def _first_problem(self) -> Problem:
@@ -80,7 +101,7 @@ class Sweep:
         problem = self._parametric.with_parameters(self._with_fixed_entries(self.cases.parameters(row)))
         if self._earlier is not None:
             problem = with_warm_start(problem, self._earlier)
-        return Job(problem, self._settings, frozenset(variable.name for variable in problem.variables))
+        return Job(problem, self._settings, frozenset(self.variable_names + self.definition_names))
 
 
 def _digest(parts: Iterable[object]) -> str:

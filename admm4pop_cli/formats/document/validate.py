@@ -9,7 +9,7 @@ import jsonschema_rs
 from ...model.settings import RULES
 from .. import limits
 from ..schemas import schema_text
-from ..wording import quote, suggest
+from ..wording import TRADE_OFF_REMEDY, quote, suggest
 from .entries import EntryError, Path
 from .locate import follow
 
@@ -88,7 +88,12 @@ def _explain(error: jsonschema_rs.ValidationError, document: dict[str, Any]) -> 
             return _unknown_key(unknown[0], schema, path)
         return EntryError(f"the key {schema['required'][0]!r} is missing", "Add it.", path)
     if keyword == "not":
-        return EntryError("there are both 'minimize' and 'maximize'", "Keep one.", ("maximize",), in_key=True)
+        cause = "there are both 'minimize' and 'maximize'"
+        return EntryError(cause, f"Keep one. {TRADE_OFF_REMEDY}", ("maximize",), in_key=True)
+    if path in (("minimize",), ("maximize",)) and isinstance(value, list | dict) and len(value) > 1:
+        return EntryError(
+            f"there are {len(value)} objectives", f"Give one expression. {TRADE_OFF_REMEDY}", path
+        )
     if keyword in ("minItems", "minProperties"):
         return EntryError("this is empty", "Give at least one entry.", path)
     return EntryError(f"this cannot be {quote(value)}", _remedy(keyword, schema, path, value), path)
@@ -127,7 +132,7 @@ def _remedy(keyword: str | int, schema: dict[str, Any], path: Path, value: Any) 
     if path[0] == "variables" and len(path) <= 2:
         return "Write 'variables' as a list of names, or as a map with entries like x: {lower: 0, upper: 1}."
     if path[0] == "tables" and len(path) == 2:
-        return "Write {csv: FILE.csv}, or {rows: [...]} with a map or a list for each row."
+        return "Write {csv: FILE.csv}, {xlsx: FILE.xlsx}, or {rows: [...]} with a map or a list for each row."
     if path[0] == "define":
         return "Write 'name: expression' on a line of its own, with a 'for' after it for a family."
     kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]

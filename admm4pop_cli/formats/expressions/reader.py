@@ -13,7 +13,7 @@ from ...model.problem import NamedDefinition
 from .. import limits
 from ..numerals import PLAIN_NUMBER
 from ..tracing import is_traced
-from ..wording import quote
+from ..wording import TRADE_OFF_REMEDY, quote
 from . import terms
 from .arrays import Array, Layout
 from .conditions import as_source
@@ -28,7 +28,7 @@ from .namespace import Namespace, Stored
 from .origins import origins, running_over
 from .parser import parse_expression, parse_family, parse_members
 from .scope import ROOT, Entry, Scope, pick_entry
-from .syntax import RELATIONS, Family
+from .syntax import RELATIONS, Family, Listing
 from .terms import Constant, Term, Value
 from .tokens import ExpressionError, number_value, tokenize
 
@@ -122,6 +122,8 @@ class ExpressionReader:
         value = self._flat.read(text)
         if value is None:
             node = parse_expression(text, self.names.sections)
+            if isinstance(node, Listing) and len(node.items) > 1:
+                raise ExpressionError(f"there are {len(node.items)} objectives", TRADE_OFF_REMEDY, node.token)
             value = ROOT.numeric(self._context.scalar(node, ROOT, "the objective"), node.token)
         return self._arithmetic.as_terms(value, ROOT, 0)
 

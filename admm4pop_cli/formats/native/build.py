@@ -54,7 +54,9 @@ def build_problem(
     sense, objective = _read_objective(document, expressions)
     with Inside("constraints"):
         constraints = Constraints(document.get("constraints") or [], expressions)
-    expect = None if traced else _read_expectation(document, names, values, bool(overrides))
+    expect = (
+        None if traced else _read_expectation(document, names, named_definitions, values, bool(overrides))
+    )
 
     # A ratio with a coefficient of zero still needs its divisor not to be zero.
     operations = expressions.definitions.operations()
@@ -148,13 +150,17 @@ def _read_solver(section: dict[str, Any], folder: str) -> dict[str, Any]:
 
 
 def _read_expectation(
-    document: dict[str, Any], names: Namespace, values: ValueReader, overridden: bool
+    document: dict[str, Any],
+    names: Namespace,
+    definitions: dict[str, NamedDefinition],
+    values: ValueReader,
+    overridden: bool,
 ) -> Expectation | None:
     if document.get("expect") is None:
         return None
     try:
         with Inside("expect"):
-            return read_expectation(document["expect"], names, values)
+            return read_expectation(document["expect"], names, definitions, values)
     except EntryError:
         if overridden:  # It describes the file's own parameters, and may not fit other sizes.
             return None

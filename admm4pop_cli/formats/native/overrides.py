@@ -21,8 +21,10 @@ from ..entry_names import find_entry, split_entry_name
 from ..expressions.keys import Cells
 from ..expressions.namespace import Stored
 from ..numerals import PLAIN_NUMBER
+from ..table_sheet import names_workbook
 from ..tracing import is_traced, number_type, pinned
 from ..wording import quote, suggest
+from .files import within
 from .shapes import dense_numbers, without_gaps
 from .tables import TableRows
 from .values import ValueReader
@@ -62,7 +64,7 @@ def read_overrides(given: Mapping[str, Any], sections: Mapping[str, str]) -> dic
             )
         section, plain = sections[name] if subscript is None else "parameters", plain_value(text, value)
         if section == "tables" and isinstance(plain, str | list):
-            plain = {"csv" if isinstance(plain, str) else "rows": plain}
+            plain = {"rows" if isinstance(plain, list) else "xlsx" if names_workbook(plain) else "csv": plain}
         try:
             check_nesting(plain)
             document = normalize({"variables": ["x"], section: {text: plain}})
@@ -97,10 +99,11 @@ def _pin(value: Any) -> None:
 
 
 def replaced(own: Any, given: Any, section: str) -> Any:
-    """Return what replaces an entry. Its path starts where the user stands; a table keeps key and columns."""
-    if isinstance(given, dict) and "csv" in given:
-        given = {**given, "csv": os.path.join(os.getcwd(), given["csv"])}
-    return {"key": own.get("key"), "columns": own.get("columns"), **given} if section == "tables" else given
+    """Return what replaces an entry. Its path starts where the user stands; a table keeps how it is read."""
+    if section != "tables":
+        return within(os.getcwd(), given) if isinstance(given, dict) and "csv" in given else given
+    kept = ("key", "columns", "sheet") if "xlsx" in given else ("key", "columns")
+    return {key: own[key] for key in kept if key in own} | within(os.getcwd(), given)
 
 
 def with_entry(stored: Stored, target: Target, value: Any, values: ValueReader) -> Stored:

@@ -12,7 +12,7 @@ from ..document.entries import EntryError
 from ..document.locate import place_error
 from .build import build_problem, checked_document
 from .data import DATA_SECTIONS
-from .files import DataFile, DataFiles
+from .files import DataFile, DataFiles, file_key, within
 from .overrides import Target
 
 _REMARKS = ("name", "description", "expect")
@@ -60,7 +60,7 @@ class Source:
     ) -> Problem:
         """Build again, with `given` over the earlier `overrides`. A file that it names is read anew."""
         earlier = {
-            text: self._with_full_path(value)
+            text: within(self.override_folder, value)
             for text, value in overrides.items()
             if Target.of(text).name not in given
         }
@@ -75,11 +75,7 @@ class Source:
         except EntryError as error:
             raise place_error(error, self.data, self.text, self.file) from None
 
-    def _with_full_path(self, value: Any) -> Any:
-        is_file = isinstance(value, dict) and "csv" in value
-        return value | {"csv": os.path.join(self.override_folder, value["csv"])} if is_file else value
-
 
 def _file_named_by(value: Any) -> str | None:
-    path = value.get("csv") if isinstance(value, Mapping) else value
+    path = value[key] if (key := file_key(value)) else value
     return os.fspath(path) if isinstance(path, str | os.PathLike) else None

@@ -17,24 +17,34 @@ from ..expressions.keys import Axis, Cells, Column, KeyCodes, NumberColumn, Rows
 from ..expressions.namespace import Stored
 from ..expressions.tokens import ExpressionError
 from ..numerals import PLAIN_NUMBER, is_numeral
-from ..table import Table, read_table_with_text
+from ..table import Table, read_table_with_text, table_of_sheet
+from ..table_sheet import read_sheet
 from ..tracing import is_traced, number_type, pinned, value_of
 from ..wording import quote, suggest
+from .files import FILE_KEYS
 from .values import ValueReader
 
 
 def read_rows(name: str, entry: dict[str, Any], values: ValueReader, headings: Collection[str]) -> Stored:
     """Read the rows, each known by its key or number. `headings` are those that the problem seems to use."""
-    if ("csv" in entry) == ("rows" in entry):
-        raise InputError("a table takes either 'csv' or 'rows'", "Give a file, or list the rows.")
+    if sum(source in entry for source in (*FILE_KEYS, "rows")) != 1:
+        raise InputError("a table takes one of 'csv', 'xlsx' and 'rows'", "Give a file, or list the rows.")
+    if "sheet" in entry and "xlsx" not in entry:
+        raise EntryError("only a workbook has sheets", "Name it with 'xlsx'.", ("sheet",), in_key=True)
     has_key, key = entry.get("key") is not None, cell_text(entry.get("key"))
     columns = [cell_text(heading) for heading in entry.get("columns") or ()]
     if "rows" in entry:
         table = _written_table(name, entry["rows"], columns)
+    elif "xlsx" in entry:
+        sheet = cell_text(entry["sheet"]) if "sheet" in entry else None
+        table = table_of_sheet(
+            read_sheet(*values.files.read(entry["xlsx"], "xlsx"), sheet, name), key, columns
+        )
     else:
         table = read_table_with_text(*values.files.read(entry["csv"]), key, columns, headings)
+    if is_file := "rows" not in entry:
         _require_header(table, has_key or bool(columns))
-    rows = TableRows(name, table, values.codes, is_file="csv" in entry)
+    rows = TableRows(name, table, values.codes, is_file)
     if not has_key:
         return Stored(
             all_cells(NumberColumn(np.arange(1.0, len(table.lines) + 1)), rows), (len(table.lines),)

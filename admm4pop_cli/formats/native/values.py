@@ -14,6 +14,7 @@ from ..expressions.namespace import Dimension, Stored, stored_numbers
 from ..expressions.reader import ExpressionReader
 from ..numerals import PLAIN_NUMBER
 from ..table import Table, table_from_text
+from ..table_sheet import names_workbook
 from ..text import decode
 from ..tracing import is_traced
 from ..wording import quote
@@ -71,6 +72,9 @@ class ValueReader:
         if not items:
             raise InputError("the map is empty", "Give at least one entry.")
         for key, item in items.items():
+            if key.lower() == "xlsx" and isinstance(item, str) and names_workbook(item):
+                remedy = "Declare the sheet under 'tables', and take a column of it, as in: plants.cost"
+                raise EntryError("only a table can come from a workbook", remedy, (key,), in_key=True)
             if (
                 isinstance(item, str)
                 and item.lower().endswith(_TABLE_ENDINGS)

@@ -1,6 +1,7 @@
 """Puts a point exactly on the bounds and rows that hold it, wherever it stays as feasible and as good."""
 
 from collections.abc import Iterator
+from itertools import starmap
 
 import numpy as np
 
@@ -10,37 +11,43 @@ from ...model.problem import Problem
 from ...model.settings import Settings
 from ..measures import Measures, lagrangian_gradient, measure
 from ..outcome import Outcome
-from .active_set import NEAR, Limits, Tangents, nearer_limits
+from .active_set import NEAR, System, Tangents, nearer_limits
 from .best_point import VIOLATION_PRICE
 
 # The guesses at what holds the point, boldest first: how many times its price a limit's distance may be.
 _RATIOS = (np.inf, 1.0, 1e-3)
-# What a row's violation may grow to, as a share of its largest term. The tolerance itself would be too lax,
-# since it takes no row for smaller than 1, and so would let x >= 1e-7 pass at 0.
-_VIOLATION_SHARE = 1e-8
+# What a row's violation may grow by, as a share of its largest term. The verdict's own measure would be too
+# lax, since it takes no row for smaller than 1, and so would let x >= 1e-7 pass at 0.
+_STRICT_GROWTH = 1e-13
+_SHARE_OF_TOLERANCE = 0.3  # in its place, where the other variables cannot be corrected
+_NEAR_IN_A_STEP = 1e-6  # from farther away, a move to the bound alone would break a row
+_MOST_BOUGHT = (
+    1e-7  # of the objective, by violations; with raw data a small share of a term can be worth much
+)
 _ROUNDING = 1e-14  # of the objective, or of a variable's size
 _NEWTON_STEPS = 4  # each gains about ten digits, and the last finds nothing left to change
 
 
 def cleaned(outcome: Outcome, measures: Measures, problem: Problem, settings: Settings) -> Measures:
-    """A lone start is what a control loop runs, so it is spared the rows unless a bound upsets them."""
+    """A lone start is run for its speed, so it first tries the bounds alone. A warm one tries no more."""
     is_answer = measures.feasible and outcome.claim in ("minimum", "nothing")
     if not (is_answer and settings.polishes) or outcome.scales is None:
         return measures
-    point = measures.point
+    is_lone, point = settings.starts == 1, measures.point
+    is_step = is_lone and problem.warm_start is not None
     below, above = point - problem.lower, problem.upper - point
     room = np.minimum(below, above)
-    is_near = (room <= NEAR * outcome.scales.variables) & (room != 0)
-    has_time = outcome.termination not in ("time_limit", "interrupted")
-    minds_rows = has_time and settings.starts != 1 and _has_inequalities(problem)
-    if not (minds_rows or np.count_nonzero(is_near)):
+    is_near = (room <= (_NEAR_IN_A_STEP if is_step else NEAR) * outcome.scales.variables) & (room != 0)
+    if not np.count_nonzero(is_near) and (is_lone or not _has_inequalities(problem)):
         return measures
     cleaning = _Cleaning(outcome, measures, problem, settings.feasibility_tol)
-    if settings.starts == 1:
+    if is_lone:
         target = np.where(below <= above, problem.lower, problem.upper)
-        if (found := cleaning.tried(np.where(is_near > problem.integer, target, point))) is not None:
-            return found
-    return next(filter(None, map(cleaning.tried, cleaning.candidates(has_time))), measures)
+        found = cleaning.tried(np.where(is_near & ~problem.integer, target, point), is_strict=False)
+        if found or is_step:
+            return found or measures
+    has_time = outcome.termination not in ("time_limit", "interrupted")
+    return next(filter(None, starmap(cleaning.tried, cleaning.candidates(has_time))), measures)
 
 
 def _has_inequalities(problem: Problem) -> bool:
@@ -51,20 +58,25 @@ class _Cleaning:
     def __init__(self, outcome: Outcome, measures: Measures, problem: Problem, tolerance: float) -> None:
         self._outcome, self._measures, self._problem, self._tolerance = outcome, measures, problem, tolerance
 
-    def tried(self, point: Floats) -> Measures | None:
+    def tried(self, point: Floats, is_strict: bool) -> Measures | None:
         """Measure the point, and return None unless it is as feasible and as good."""
         problem, own, multipliers = self._problem, self._measures, self._outcome.multipliers
         other = measure(problem, point + 0.0, self._tolerance)
-        allowed = _VIOLATION_SHARE * core.evaluate(problem.constraints, own.symbol_values)[1]
+        share = _STRICT_GROWTH if is_strict else _SHARE_OF_TOLERANCE * self._tolerance
+        allowed = share * core.evaluate(problem.constraints, own.symbol_values)[1]
         if not other.feasible or np.count_nonzero(other.violations > own.violations + allowed):
             return None
         loss = problem.sign * (other.objective - own.objective) - _ROUNDING * abs(own.objective)
-        if loss > 0 and multipliers is not None:  # the first point may have gained by its violations
-            loss -= VIOLATION_PRICE * float(np.nansum(np.abs(multipliers) * own.violations))
+        if multipliers is not None:  # violations shift the objective, at these prices
+            prices = np.fmax(np.abs(multipliers), 0)
+            before, after = float(prices @ own.violations), float(prices @ other.violations)
+            if after > before + _MOST_BOUGHT * max(abs(own.objective), self._outcome.objective_unit):
+                return None
+            loss -= VIOLATION_PRICE * (before + after)
         return other if loss <= 0 else None
 
-    def candidates(self, corrects: bool) -> Iterator[Floats]:
-        """Yield points on the bounds of each guess: first on its rows too, if it `corrects`."""
+    def candidates(self, corrects: bool) -> Iterator[tuple[Floats, bool]]:
+        """Yield points on the bounds of each guess, and whether to hold them to the strict test."""
         problem, own, scales = self._problem, self._measures, self._outcome.scales
         assert scales is not None
         sizes, known = np.maximum(scales.variables, np.abs(own.point)), self._outcome.multipliers
@@ -86,24 +98,32 @@ class _Cleaning:
             moves = not np.array_equal(point, own.point)
             if not (moves or (is_active & (rows.side != 0) & (rows.distance != 0)).any()):
                 return
-            if last != (last := (is_held.sum(), is_active.sum())):
-                if tangents:
-                    yield from self._on_rows(point, ~(is_held | problem.integer), rows, is_active, tangents)
-                yield from [point] * moves
+            if last == (last := (is_held.sum(), is_active.sum())):
+                continue
+            is_free = ~(is_held | problem.integer)
+            system = tangents.system(is_active, is_free) if tangents else None
+            if tangents and system and system.factor:
+                yield self._on_rows(point, is_free, rows.value, is_active, tangents, system), True
+            if moves:
+                yield point, bool(system and system.factor)
 
     def _on_rows(
-        self, point: Floats, is_free: Flags, rows: Limits, is_active: Flags, tangents: Tangents
-    ) -> Iterator[Floats]:
-        """Yield the nearest point on the active rows, by Newton's method in the free variables."""
-        problem, system = self._problem, tangents.system(is_active, is_free)
-        if system.factor is None:
-            return
-        point, sizes = point.copy(), tangents.sizes[: problem.size][is_free]
+        self,
+        point: Floats,
+        is_free: Flags,
+        limits: Floats,
+        is_active: Flags,
+        tangents: Tangents,
+        system: System,
+    ) -> Floats:
+        """Find the nearest point on the active rows, by Newton's method in the free variables."""
+        problem, point = self._problem, point.copy()
+        sizes = tangents.sizes[: problem.size][is_free]
         for _ in range(_NEWTON_STEPS):
-            changes = ((rows.value - problem.evaluate(point)[1]) / tangents.row_sizes)[is_active]
+            changes = ((limits - problem.evaluate(point)[1]) / tangents.row_sizes)[is_active]
             moved = point[is_free] + sizes * system.shortest_step(changes)[: len(sizes)]
             moved[np.abs(moved) < _ROUNDING * sizes] = 0
             if np.array_equal(moved, point[is_free]):
                 break
             point[is_free] = moved
-        yield np.clip(point, *problem.bounds)
+        return np.clip(point, *problem.bounds)
