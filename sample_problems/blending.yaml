@@ -3,7 +3,7 @@ description: >
   Blend three poultry feeds at the least cost, in tonnes. Each needs its nutrients, an ingredient may make up
   only a share of it, and stocks and emissions are limited. The figures are invented.
 parameters:
-  cap: 1300
+  cap: 1100
 tables:
   ingredients: {csv: blending-ingredients.csv, key: name}
   contents: {csv: blending-contents.csv, key: name}
@@ -26,3 +26,6 @@ constraints:
   stock: bought <= ingredients.available
   quality: level[f, n] >= feeds[f, n] for f in feeds, n in nutrients
   climate: emissions <= cap
+# A linear program, so the simplex method gives the exact answer.
+expect:
+  objective: 403773.6777

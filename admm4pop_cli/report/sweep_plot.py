@@ -55,7 +55,13 @@ class SweepPlot:
 
     def write(self) -> None:
         shown = [(name, series or {name: self._objective * np.nan}) for name, series in self._shown.items()]
-        groups = [("objective", {"objective": self._objective})] * self._has_objective + shown
+        is_named = any(
+            np.allclose(series.get(name, np.inf), self._objective, 1e-12, 0, equal_nan=True)
+            for name, series in shown
+        )
+        groups = [("objective", {"objective": self._objective})] * (
+            self._has_objective and not is_named
+        ) + shown
         panels: list[tuple[Any, ...]]  # each has a method that draws it, and its arguments
         if len(self._parameters) == 2:
             panels = [(self._draw_map, *pair) for _, series in groups for pair in series.items()]
@@ -96,10 +102,12 @@ class SweepPlot:
         axes.set(xlabel=_label(x_name), ylabel=_label(y_name))
         drawn = np.flatnonzero(np.isfinite(x + y + along))
         for end in {drawn[along[drawn].argmin()], drawn[along[drawn].argmax()]} if len(drawn) else ():
-            is_left = x[end] <= (x[drawn].min() + x[drawn].max()) / 2
-            text, offset = f"{_label(parameter)} = {along[end]:g}", (8 if is_left else -8, 6)
-            side = "left" if is_left else "right"
+            # The text stands above or below the whole curve, towards the middle.
+            is_left, is_low = (each[end] <= (each[drawn].min() + each[drawn].max()) / 2 for each in (x, y))
+            text, side = f"{_label(parameter)} = {along[end]:g}", "left" if is_left else "right"
+            offset = 0, -14 if is_low else 7
             axes.annotate(text, (x[end], y[end]), offset, textcoords="offset points", ha=side, color=GREY)
+        axes.margins(y=0.1)
 
     def _draw_curve(self, axes: Any, x: Floats, y: Floats, colour: str | None, label: str | None) -> None:
         (along,) = self._parameters.values()

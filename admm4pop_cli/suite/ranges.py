@@ -103,7 +103,7 @@ class Ranges:
         answer = self._answers.get((entry, sense), _INTERRUPTED)
         value, bound = float(self._attained[sense][entry]), answer.bound if answer.is_rigorous else None
         message = self._message(answer, self.names[entry], "lower" if sense == "minimize" else "upper")
-        if answer.status == "unbounded" or not math.isfinite(value):
+        if answer.status in ("unbounded", "interrupted") or not math.isfinite(value):
             return End(None, bound, answer.status, False, message)
         if bound is None:
             return End(value, None, answer.status, False, message)

@@ -143,14 +143,16 @@ def test_bad_input_leaves_no_answer(run_cli, write, tmp_path, text, arguments, c
 
 
 def test_the_layout_that_jump_reads_and_the_codes(read):
-    result = replace(solve(read("nl", NL)), point=np.array([1.0, 0.5, 2]), multipliers=np.array([0.0, -3]))
+    result = replace(
+        solve(read("nl", NL)), point=np.array([1.0, 0.5, 2]), raw_multipliers=np.array([0.0, -3])
+    )
 
     def written(status, termination="converged", header=b"g3 0 1 0", **changes):
         changed = replace(result, status=status, termination=termination, **changes)
         return sol_text(changed, "message", header).replace("\n", "|")
 
     assert written("feasible") == "message||Options|3|0|1|0|2|2|3|3|0|-3|1|0.5|2|objno 0 400|"
-    assert "|2|0|3|3|1|0.5|2|objno" in written("feasible", multipliers=np.full(2, np.nan))
+    assert "|2|0|3|3|1|0.5|2|objno" in written("feasible", raw_multipliers=np.full(2, np.nan))
     assert "Options|5|1|3|0|2|2|3|3|1e-8|" in written("feasible", header=b"b3 1 3 0 1e-8")
     for status, code in {"infeasible": 200, "unbounded": 300, "unsolved": 500, "inaccurate": 480}.items():
         assert written(status).endswith(f"objno 0 {code}|")

@@ -158,6 +158,5 @@ def test_random_expressions_evaluate_as_in_numpy(seed):
     problem = read(constraints=[f"{text} <= x for k in 1..2"], define={"d": f"{text} for k in 2..2"})
     rows = problem.evaluate(POINT)[1].reshape(2, -1)
     assert rows[1] == pytest.approx(np.ravel(value) - x, rel=1e-9, abs=1e-9)
-    if "d" in problem.named_definitions:
-        defined = problem.symbol_values(POINT)[problem.named_definitions["d"].symbols]
-        assert defined == pytest.approx(np.ravel(value), rel=1e-9, abs=1e-9)
+    defined = problem.named_definitions["d"].values(problem.symbol_values(POINT))
+    assert defined == pytest.approx(np.ravel(value), rel=1e-9, abs=1e-9)

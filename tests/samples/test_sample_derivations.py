@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from blending import best_blend
 from scipy.optimize import brentq, least_squares, linprog, minimize
 
 from benchmarks.exact import experiment_1_minimum, experiment_2_minimum
@@ -214,7 +215,12 @@ def minimax_fit(degree, **_):
     return fit.fun, {"c": fit.x[:-1]}
 
 
+def blending(cap, **_):
+    return best_blend(cap).cost, {}
+
+
 DERIVATIONS = {
+    "blending": blending,
     "paper-experiment-1": paper_experiment_1,
     "paper-experiment-2": paper_experiment_2,
     "set-membership": set_membership,
@@ -267,7 +273,7 @@ def test_expect_block_matches_an_independent_derivation(path):
 def test_the_modelling_guide_quotes_the_samples():
     guide = (SAMPLES.parent / "docs" / "modelling.md").read_text(encoding="utf-8")
     excerpts = re.findall(r"sample_problems/([-\w]+\.yaml)\)\n\n```yaml\n(.*?)```", guide, re.DOTALL)
-    assert len(excerpts) == guide.count("```yaml") == 9
+    assert len(excerpts) == guide.count("```yaml") == 10
     for name, excerpt in excerpts:
         assert set(excerpt.splitlines()) <= set((SAMPLES / name).read_text().splitlines())
 

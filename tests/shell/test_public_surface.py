@@ -23,10 +23,10 @@ SOLVER_FLAGS = (
     "--no-polish --polish --certify --no-certify --order --scheduler -o --output --format -q --quiet"
 )
 FLAGS = {
-    "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot --log",
+    "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot --log --tables",
     "check": f"{SOLVER_FLAGS} --baseline --save-baseline --junit --require-certified --strict"
     " --max-slowdown --timeout --junit-class",
-    "sweep": f"{SOLVER_FLAGS} --warm-start --set --table --restart --timeout",
+    "sweep": f"{SOLVER_FLAGS} --warm-start --set --table --restart --timeout --vary --show --plot",
     "range": f"{SOLVER_FLAGS} --warm-start --set --timeout",
     "validate": "--set -q --quiet",
     "reformulate": "--set -o --output",

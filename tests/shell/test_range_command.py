@@ -1,10 +1,13 @@
 import csv
 import json
+from contextlib import closing
 
 import numpy as np
 import pytest
 import yaml
 from scipy.optimize import linprog, minimize_scalar
+
+from admm4pop_cli.suite.runner import Runner
 
 ELLIPSE = """
 sets:
@@ -86,3 +89,29 @@ def test_an_infeasible_problem_has_no_values(invoke, write):
 def test_an_unknown_name_is_refused(invoke, write, name, words):
     done = invoke("range", write("p.yaml", ELLIPSE), name)
     assert done.exit_code == 2 and words in done.stderr
+
+
+def test_an_end_that_is_not_certified_says_why_and_what_would_help(invoke, write):
+    path = write("p.yaml", "variables: [x, y]\nconstraints: [x^4 + y^4 - x*y <= 1]")
+    done = invoke("range", path, "x", "--certify", "--jobs", 1)
+    entry = ranges_of(done)["x"]
+    assert not entry["certified"] and entry["least_message"] in done.stderr
+    assert "some variables have no bounds" in entry["least_message"]
+    assert "give x, y both a `lower` and an `upper` bound" in entry["greatest_message"]
+    path.write_text(path.read_text().replace("[x, y]", "{x: &b {lower: -9, upper: 9}, y: *b}"))
+    entry = ranges_of(invoke("range", path, "x", "--certify", "--jobs", 1))["x"]
+    assert entry["certified"] and entry["least_message"] == ""
+
+
+def test_ctrl_c_keeps_the_finished_ends_and_marks_the_others(invoke, write, monkeypatch):
+    def first_alone(*arguments):
+        with closing(run(*arguments)) as answers:
+            yield next(answers)
+        raise KeyboardInterrupt
+
+    run = Runner.run
+    monkeypatch.setattr(Runner, "run", first_alone)
+    done = invoke("range", write("p.yaml", ELLIPSE), "x[east]", "--jobs", 1)
+    entry = ranges_of(done)["x[east]"]
+    assert (entry["least"], entry["least_status"]) == (pytest.approx(-2), "solved")
+    assert (entry["greatest"], entry["greatest_status"], done.exit_code) == (None, "interrupted", 130)

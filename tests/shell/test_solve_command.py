@@ -72,7 +72,7 @@ def test_history_is_full_or_thinned(invoke, tmp_path, flags, in_result, in_file)
         (["-o", "data.csv"], "overwrite the input"),
         (["--history", "p.yaml"], "overwrite the input"),
         (["-o", "r.json", "--warm-start", "r.json"], "overwrite the input"),
-        (["-o", "r.xlsx"], "no output format is called .xlsx"),
+        (["-o", "r.ods"], "no output format is called .ods"),
         (["--plot", "run.gif"], "PNG or an SVG"),
         (["--rho", "nan"], "a positive number or safe"),
         (["--starts", "1.5"], "a whole number"),

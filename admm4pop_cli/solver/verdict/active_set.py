@@ -3,6 +3,7 @@
 The interior-point method ends near its bounds and never on them, with a small price on those that are far.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,7 +17,8 @@ from ...reformulate.algebra.rows import factor_slopes, linear_rows
 # Of a variable's or a row's size. A bound without a price is left at about the root of the barrier parameter.
 NEAR = 1e-4
 # Keeps dependent rows from a zero pivot. Each round of refinement shrinks its error by as much.
-_REGULARIZATION = 1e-10
+REGULARIZATION = 1e-10
+_PROJECTIONS, _LEAST_PART = 3, 1e-9  # so many leave less than this of rows that are only ill-conditioned
 _MOST_FLOPS = 1e9  # about a second
 
 
@@ -59,7 +61,7 @@ class Tangents:
         row_sizes = _or_one(sum_by(self._row, np.abs(slopes), count + len(definitions)))
         self._entry, self.row_sizes = slopes / row_sizes[self._row], row_sizes[:count]
 
-    def system(self, rows: Flags, variables: Flags) -> "System":
+    def system(self, rows: Flags, variables: Flags, regularization: float = REGULARIZATION) -> "System":
         """Take these constraints, in these variables. Each definition that they use is a row and a column."""
         problem, used = self._problem, np.zeros(len(self._problem.definitions), dtype=bool)
         if len(used):
@@ -74,30 +76,33 @@ class Tangents:
             np.concatenate([self._entry[kept], -np.ones(len(defined))]),
             (int(is_row.sum()), int(is_column.sum())),
             bool(self._has_slope[kept].all()),
+            regularization,
         )
 
 
+@dataclass(frozen=True)
 class System:
     """A sparse matrix A, and its least-squares problems. A vector that is too short goes on with zeros."""
 
-    def __init__(
-        self, row: Ints, column: Ints, entry: Floats, shape: tuple[int, int], is_whole: bool
-    ) -> None:
-        self.row, self.column, self.entry, self.shape = row, column, entry, shape
-        self._is_whole = is_whole  # no slope is missing
+    row: Ints
+    column: Ints
+    entry: Floats
+    shape: tuple[int, int]
+    is_whole: bool  # no slope is missing
+    regularization: float
 
     @cached_property
     def factor(self) -> core.Ldl | None:
         """The factor of [I A'; A 0], or None if there is none or it costs too much."""
         rows, columns = self.shape
-        if not (rows and self._is_whole):
+        if not (rows and self.is_whole):
             return None
         diagonal = np.arange(rows + columns)
         row, column = np.concatenate([columns + self.row, diagonal]), np.concatenate([self.column, diagonal])
         analysis = core.LdlAnalysis.of(len(diagonal), row, column)
         if analysis is None or analysis.flops > _MOST_FLOPS:
             return None
-        entries = np.concatenate([self.entry, np.where(diagonal < columns, 1.0, -_REGULARIZATION)])
+        entries = np.concatenate([self.entry, np.where(diagonal < columns, 1.0, -self.regularization)])
         factor = analysis.factor(entries, most_negative=rows + columns)
         return factor if isinstance(factor, core.Ldl) else None
 
@@ -109,11 +114,15 @@ class System:
         """The least y that brings A'y nearest to the gradient."""
         return self._solve(gradient, 0)[self.shape[1] :]
 
-    def has_dependent_rows(self) -> bool:
-        """The part of an arbitrary vector that no x can reach comes back over the regularization."""
-        arbitrary = np.cos(np.arange(1.0, self.shape[0] + 1) ** 2)
-        unreached = _REGULARIZATION * self._solve(arbitrary, self.shape[1])[self.shape[1] :]
-        return bool(np.abs(unreached).max() > NEAR)
+    def dependent_rows(self) -> Flags:
+        """Flag the rows that take part in some combination that vanishes.
+
+        The part of an arbitrary vector that no x can reach comes back divided by the regularization.
+        """
+        unreached = np.cos(np.arange(1.0, self.shape[0] + 1) ** 2)
+        for _ in range(_PROJECTIONS):
+            unreached = self.regularization * self._solve(unreached, self.shape[1])[self.shape[1] :]
+        return np.abs(unreached) > _LEAST_PART
 
     def _solve(self, part: Floats, first: int) -> Floats:
         assert self.factor is not None

@@ -11,20 +11,24 @@ from ...model.problem import Problem
 from ...model.settings import Settings
 from ..measures import Measures, lagrangian_gradient, measure
 from ..outcome import Outcome
-from .active_set import NEAR, System, Tangents, nearer_limits
+from .active_set import NEAR, REGULARIZATION, System, Tangents, nearer_limits
 from .best_point import VIOLATION_PRICE
 
-# The guesses at what holds the point, boldest first: how many times its price a limit's distance may be.
-_RATIOS = (np.inf, 1.0, 1e-3)
+# The guesses at what holds the point, boldest first: how many times its price a limit's distance may be, and
+# whether the rows are then met strictly. Nearly dependent rows cannot be, but can stay about where they were.
+_GUESSES = ((np.inf, True), (1.0, True), (1e-3, True), (1e-3, False), (1e-5, True), (1e-5, False))
 # What a row's violation may grow by, as a share of its largest term. The verdict's own measure would be too
 # lax, since it takes no row for smaller than 1, and so would let x >= 1e-7 pass at 0.
 _STRICT_GROWTH = 1e-13
 _SHARE_OF_TOLERANCE = 0.3  # in its place, where the other variables cannot be corrected
+_NO_VIOLATION = 1e-12  # likewise, for a row whose terms are all but zero
 _NEAR_IN_A_STEP = 1e-6  # from farther away, a move to the bound alone would break a row
 _MOST_BOUGHT = (
     1e-7  # of the objective, by violations; with raw data a small share of a term can be worth much
 )
 _ROUNDING = 1e-14  # of the objective, or of a variable's size
+_DAMPING = 1e-6  # in place of the regularization, so that no step is over 500 times what it corrects
+_MOST_GRADIENT_SHIFT = 1e-2  # of the objective's size; a move of NEAR shifts a sound gradient by far less
 _NEWTON_STEPS = 4  # each gains about ten digits, and the last finds nothing left to change
 
 
@@ -47,7 +51,8 @@ def cleaned(outcome: Outcome, measures: Measures, problem: Problem, settings: Se
         if found or is_step:
             return found or measures
     has_time = outcome.termination not in ("time_limit", "interrupted")
-    return next(filter(None, starmap(cleaning.tried, cleaning.candidates(has_time))), measures)
+    passing = filter(None, starmap(cleaning.tried, cleaning.candidates(has_time)))
+    return next(filter(cleaning.keeps_multipliers, passing), measures)
 
 
 def _has_inequalities(problem: Problem) -> bool:
@@ -64,6 +69,7 @@ class _Cleaning:
         other = measure(problem, point + 0.0, self._tolerance)
         share = _STRICT_GROWTH if is_strict else _SHARE_OF_TOLERANCE * self._tolerance
         allowed = share * core.evaluate(problem.constraints, own.symbol_values)[1]
+        allowed += _NO_VIOLATION * (not is_strict)
         if not other.feasible or np.count_nonzero(other.violations > own.violations + allowed):
             return None
         loss = problem.sign * (other.objective - own.objective) - _ROUNDING * abs(own.objective)
@@ -74,6 +80,18 @@ class _Cleaning:
                 return None
             loss -= VIOLATION_PRICE * (before + after)
         return other if loss <= 0 else None
+
+    def keeps_multipliers(self, other: Measures) -> bool:
+        """A row such as x*y == 0 has no gradient where both are 0, and its multiplier then shows nothing."""
+        outcome, problem = self._outcome, self._problem
+        if outcome.multipliers is None or outcome.scales is None or outcome.gradient is not None:
+            return True
+        before, after = (
+            lagrangian_gradient(problem, each.symbol_values, outcome.multipliers)[: problem.size]
+            for each in (self._measures, other)
+        )
+        shift = np.abs(after - before) * outcome.scales.variables
+        return not (shift > _MOST_GRADIENT_SHIFT * outcome.scales.objective).any()
 
     def candidates(self, corrects: bool) -> Iterator[tuple[Floats, bool]]:
         """Yield points on the bounds of each guess, and whether to hold them to the strict test."""
@@ -91,39 +109,40 @@ class _Cleaning:
             tangents.row_sizes if tangents else np.ones(len(own.values)),
             problem.sign * multipliers / scales.objective,
         )
-        last = None
-        for ratio in _RATIOS:
+        tried = set()
+        for ratio, is_strict in _GUESSES:
             is_held, is_active = bounds.holding(ratio) & ~problem.integer, rows.holding(ratio)
-            point = np.where(is_held, bounds.value, own.point)
-            moves = not np.array_equal(point, own.point)
-            if not (moves or (is_active & (rows.side != 0) & (rows.distance != 0)).any()):
-                return
-            if last == (last := (is_held.sum(), is_active.sum())):
+            point, is_free = np.where(is_held, bounds.value, own.point), ~(is_held | problem.integer)
+            targets = np.where(is_strict | (rows.side == 0), rows.value, own.values)
+            moves, guess = not np.array_equal(point, own.point), (is_held.sum(), is_active.sum(), is_strict)
+            if guess in tried or not (
+                moves or (is_active & (rows.side != 0) & (targets != own.values)).any()
+            ):
                 continue
-            is_free = ~(is_held | problem.integer)
-            system = tangents.system(is_active, is_free) if tangents else None
-            if tangents and system and system.factor:
-                yield self._on_rows(point, is_free, rows.value, is_active, tangents, system), True
+            tried.add(guess)
+            if tangents is not None:
+                system = tangents.system(is_active, is_free, REGULARIZATION if is_strict else _DAMPING)
+                if system.factor is not None:
+                    yield self._corrected(point, is_free, is_active, targets, tangents, system), is_strict
             if moves:
-                yield point, bool(system and system.factor)
+                yield point, is_strict
 
-    def _on_rows(
+    def _corrected(
         self,
-        point: Floats,
+        start: Floats,
         is_free: Flags,
-        limits: Floats,
         is_active: Flags,
+        targets: Floats,
         tangents: Tangents,
         system: System,
     ) -> Floats:
-        """Find the nearest point on the active rows, by Newton's method in the free variables."""
-        problem, point = self._problem, point.copy()
-        sizes = tangents.sizes[: problem.size][is_free]
+        """Bring the active rows to their targets, by Newton's method in the free variables."""
+        point, sizes = start.copy(), tangents.sizes[: len(start)][is_free]
         for _ in range(_NEWTON_STEPS):
-            changes = ((limits - problem.evaluate(point)[1]) / tangents.row_sizes)[is_active]
+            changes = ((targets - self._problem.evaluate(point)[1]) / tangents.row_sizes)[is_active]
             moved = point[is_free] + sizes * system.shortest_step(changes)[: len(sizes)]
             moved[np.abs(moved) < _ROUNDING * sizes] = 0
             if np.array_equal(moved, point[is_free]):
                 break
             point[is_free] = moved
-        return np.clip(point, *problem.bounds)
+        return np.clip(point, *self._problem.bounds)

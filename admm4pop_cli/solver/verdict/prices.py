@@ -18,7 +18,9 @@ _REACH = 10 * NEAR  # a limit that was not met exactly may still have a price, u
 _MET = 1e-9  # a row this near its limit, as a share of its size, may take a price from another
 _ROUNDING = 1e-13  # of the objective's size; a smaller price is what is left where terms cancel
 _MOST_FACTORS = 250_000  # in the constraints; more would make writing a result noticeably slower
-_LP_SECONDS = 5.0
+_MOST_DEPENDENT_ROWS = 5000  # and as many pivots, which is about a second
+_EXACT = 1e-9  # an error in the gradient that counts as none, as a share of the objective's size
+_WORSE = 2.0  # a least-squares fit may raise the largest error a little
 
 
 @np.errstate(all="ignore")
@@ -90,44 +92,66 @@ class _Pricing:
         rows = nearer_limits(self._result.constraint_values, *limits, tangents.row_sizes, rates / self._unit)
         is_active = rows.holding(1.0, _REACH) | (rows.distance <= np.where(np.isnan(raw), NEAR, _MET))
         rates = np.where(is_active, rates, 0.0)
-        is_free = ~(is_held | problem.integer)
-        if refines and (system := tangents.system(is_active, is_free)).factor is not None:
-            per_unit = tangents.row_sizes[is_active] / self._unit
-            for _ in range(2):  # the second round takes out the regularization's error
-                residual = (self._scaled_gradient(rates))[is_free]
-                rates[is_active] += system.best_weights(residual)[: len(per_unit)] / per_unit
-            rates[rows.side * rates < 0] = 0
-            if system.has_dependent_rows():
-                is_bound = is_free | (is_held & (bounds.side != 0))
-                least = _least_rates(
-                    tangents.system(is_active, is_bound),
-                    rates[is_active] * per_unit,
-                    rows.side[is_active],
-                    self._scaled_gradient(rates)[is_bound],
-                    (bounds.side * is_held)[is_bound],
-                )
-                rates[is_active] = least / per_unit
+        if refines:
+            rates = self._refined(rates, tangents, rows.side, is_active, bounds.side, is_held)
         rates[(rows.side * rates < 0) | self.is_rounding(rates, tangents.row_sizes)] = 0
         return problem.sign * rates + 0.0
 
-    def _scaled_gradient(self, rates: Floats) -> Floats:
-        return self.gradient(self._problem.sign * rates) * self.sizes / self._unit
+    def _refined(
+        self,
+        rates: Floats,
+        tangents: Tangents,
+        sides: Floats,
+        is_active: Flags,
+        bound_sides: Floats,
+        is_held: Flags,
+    ) -> Floats:
+        """Fit the rates to the point, and make them small. A change stands only if it fits no worse."""
+        problem, is_free = self._problem, ~(is_held | self._problem.integer)
+        if (system := tangents.system(is_active, is_free)).factor is None:
+            return rates
+        per_unit, held = tangents.row_sizes[is_active] / self._unit, bound_sides * is_held
+
+        def gradient(rates: Floats) -> Floats:
+            return self.gradient(problem.sign * rates) * self.sizes / self._unit
+
+        def error(rates: Floats) -> float:
+            own = gradient(rates)
+            return float(np.where(is_free, np.abs(own), -held * own).max(initial=_EXACT))
+
+        def better(rates: Floats, scaled: Floats) -> Floats:
+            other = np.zeros(len(rates))
+            other[is_active] = np.where(sides[is_active] * scaled < 0, 0.0, scaled / per_unit)
+            return other if error(other) <= _WORSE * error(rates) else rates
+
+        for _ in range(2):  # the second round takes out the regularization's error
+            change = system.best_weights(gradient(rates)[is_free])[: len(per_unit)]
+            rates = better(rates, rates[is_active] * per_unit + change)
+        is_dependent = system.dependent_rows()
+        if not 0 < np.count_nonzero(is_dependent) <= _MOST_DEPENDENT_ROWS:
+            return rates
+        is_limited, scaled = is_free | (held != 0), rates[is_active] * per_unit
+        own = gradient(rates)[is_limited], held[is_limited]
+        wider = tangents.system(is_active, is_limited)
+        return better(rates, _least_rates(wider, is_dependent, scaled, sides[is_active], *own))
 
 
-def _least_rates(system: System, rates: Floats, sides: Floats, gradient: Floats, held: Floats) -> Floats:
+def _least_rates(
+    system: System, may_change: Flags, rates: Floats, sides: Floats, gradient: Floats, held: Floats
+) -> Floats:
     """Find the rates of least sum that balance the free variables as these do, and lift none off its bound.
 
     `sides` are the rows', and `held` has each variable's side, or 0 if it is free. The definitions' rows
     follow the constraints', and take any weight at no cost.
     """
-    (rows, columns), count = system.shape, len(rates)
-    balance = sum_by(system.column, system.entry * np.pad(rates, (0, rows - count))[system.row], columns)
+    (rows, columns), count, kept = system.shape, len(rates), may_change[system.row]
+    # HiGHS wants each entry once, in the order of the program's rows.
+    places, entry_of = np.unique((system.column * rows + system.row)[kept], return_inverse=True)
+    entry, (column, row) = sum_by(entry_of, system.entry[kept], len(places)), np.divmod(places, rows)
+    weights, sides = np.pad([rates, sides], ((0, 0), (0, rows - count)))
     held, gradient = np.pad([held, gradient], ((0, 0), (0, columns - len(held))))
-    limit = balance + held * np.maximum(held * gradient, 0)
-    # Each rate is a rise less a fall. HiGHS wants each entry once, in the order of its rows.
-    places, entry_of = np.unique(system.column * rows + system.row, return_inverse=True)
-    entry, (column, row) = sum_by(entry_of, system.entry, len(places)), np.divmod(places, rows)
-    sides = np.pad(sides, (0, rows - count))
+    limit = sum_by(column, entry * weights[row], columns) + held * np.maximum(held * gradient, 0)
+    # Each weight is a rise less a fall.
     program = core.LinearProgram(
         (np.arange(rows) < count).repeat(2).astype(float),
         (np.zeros(2 * rows), np.where(np.column_stack([sides >= 0, sides <= 0]), np.inf, 0.0).ravel()),
@@ -136,7 +160,7 @@ def _least_rates(system: System, rates: Floats, sides: Floats, gradient: Floats,
         np.column_stack([entry, -entry]).ravel(),
         (np.where(held > 0, -np.inf, limit), np.where(held < 0, np.inf, limit)),
     )
-    if not len(places):
-        return np.zeros(count)
-    solution = LpSolver(primal_feasibility_tolerance=1e-10).solve(program, _LP_SECONDS)
-    return (solution.values[::2] - solution.values[1::2])[:count] if solution.status == "optimal" else rates
+    solution = LpSolver(primal_feasibility_tolerance=_EXACT).solve(program, most_pivots=_MOST_DEPENDENT_ROWS)
+    if solution.status != "optimal":
+        return rates
+    return np.where(may_change, solution.values[::2] - solution.values[1::2], weights)[:count]

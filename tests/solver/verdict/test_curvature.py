@@ -1,0 +1,74 @@
+"""What an optimum is called."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from solving import problem, solved
+
+from admm4pop_cli import Settings, solve
+from admm4pop_cli.solver.verdict.curvature import is_convex_in_form
+
+BOX = {"x": (0.5, 3), "y": (-2, 2)}
+
+
+@pytest.mark.parametrize(
+    ("words", "parts"),
+    [
+        ("this linear problem", ("max x + 2(y - x)", "x + y <= 1")),
+        ("this linear problem", ("min x + y", "x == 1", "y == 2x")),
+        ("this convex problem", ("min x^2 - x*y + y^2",)),
+        ("this convex problem", ("min norm(x - 4, y) + 1/x", "abs(y - 1) <= x")),
+        ("this convex problem", ("max sqrt(x) - x^1.5 + min(y, 1)",)),
+        ("a local optimum", ("min x*y",)),
+        ("a local optimum", ("min y^3",)),
+        ("a local optimum", ("min x", "norm(x, y) >= 1")),
+        ("a local optimum", ("min y", "x^2 + y^2 == 1")),
+        ("a local optimum", ("max abs(y)",)),
+    ],
+)
+def test_the_message(words, parts):
+    result = solved(BOX, *parts)
+    warm = solve(result.problem, Settings(starts=1, warm_start=result))
+    assert words in result.message and words in warm.message and not result.certified
+
+
+def test_integers_in_a_linear_problem():
+    variables = {"n": {"type": "integer", "lower": 0, "upper": 5}, "x": (0, 9)}
+    message = solved(variables, "max n + x", "2n + 3x <= 7.5").message
+    assert "local" not in message and "global" not in message
+
+
+FORMS = [
+    "({})^2",
+    "({})^3",
+    "abs({})",
+    "sqrt({})",
+    "1/({})",
+    "({})^1.5",
+    "-({})",
+    "({}) - 1",
+    "({})^-0.5",
+    "({})^-2",
+]
+PAIRS = ["{} + {}", "{} - ({})", "max({}, {})", "min({}, {})", "norm({}, {})", "({})*({})"]
+EXPRESSIONS = st.recursive(
+    st.sampled_from(["x", "y", "(x - y)", "(2 - x)"]),
+    lambda inner: (
+        st.builds(str.format, st.sampled_from(FORMS), inner)
+        | st.builds(str.format, st.sampled_from(PAIRS), inner, inner)
+    ),
+    max_leaves=4,
+)
+
+
+@settings(max_examples=400)
+@given(EXPRESSIONS, st.sampled_from(["min", "max"]))
+def test_what_is_called_convex_lies_below_its_chords(text, sense):
+    model = problem(BOX, f"{sense} {text}")
+    if not is_convex_in_form(model):
+        return
+    for ends in np.random.default_rng(0).uniform(model.lower, model.upper, (60, 2, 2)):
+        first, last, middle = (model.sign * model.evaluate(x)[0] for x in (*ends, ends.mean(axis=0)))
+        if np.isfinite(first + last):
+            assert middle <= (first + last) / 2 + 1e-9 * (1 + abs(first) + abs(last))
