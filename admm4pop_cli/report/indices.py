@@ -1,7 +1,7 @@
 """The indices of a problem: which families run over the same one, and in what order its keys stand."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -32,31 +32,36 @@ class Placed(NamedTuple):
 def place_keys(families: Sequence[Family], declared: int) -> list[list[Placed]]:
     """Place each subscript of each family. The first `declared` families are variables."""
     indices: dict[object, Index] = {}
-    ranges: list[range] = []  # that variables are declared over
+    homes: dict[Index, Collection[Key]] = {}  # of variables, which others over a part of their keys may join
     found: list[list[tuple[Index, list[Key], Ints]]] = []
     for number, family in enumerate(families):
         found.append([])
         for subscripts in family.subscripts:
             spelled, places = subscripts.distinct()
             keys = [int(key) if isinstance(key, str) and _WHOLE.fullmatch(key) else key for key in spelled]
-            if subscripts.over:
-                index = indices.setdefault(subscripts.over, Index(subscripts.over, subscripts.over))
-            elif all(isinstance(key, int) for key in keys):
-                span = range(min(keys), max(keys) + 1)
-                ranges += [span] * (number < declared)
-                # A constraint `for k in 2..n` belongs beside the variables over 1..n.
-                around = [each for each in ranges if span[0] in each and span[-1] in each]
-                span = min(around, key=len, default=span)
-                index = indices.setdefault(span, Index(f"{span[0]}..{span[-1]}", "index"))
-            else:
-                # A constraint's name may be any text.
-                index = indices.setdefault(frozenset(keys), Index(re.sub(r"\W", "_", family.name), "key"))
+            is_numbered = all(isinstance(key, int) for key in keys)
+            own = range(min(keys), max(keys) + 1) if is_numbered else frozenset(keys)
+            index = indices.setdefault(subscripts.over or own, _new_index(family, subscripts.over, own))
+            if number < declared:
+                # That some numbers are among a table's does not make them its rows.
+                homes |= {} if is_numbered and subscripts.over else {index: own}
+            elif not subscripts.over:
+                around = [home for home, its in homes.items() if all(key in its for key in keys)]
+                index = min(around, key=lambda home: len(homes[home]), default=index)
             found[-1].append((index, keys, places))
     ranks = _ranks([(index, keys) for each in found for index, keys, _ in each])
     return [
         [Placed(index, np.array([ranks[index][key] for key in keys])[places]) for index, keys, places in each]
         for each in found
     ]
+
+
+def _new_index(family: Family, over: str, keys: Collection[Key]) -> Index:
+    if over:
+        return Index(over, over)
+    if isinstance(keys, range):
+        return Index(f"{keys[0]}..{keys[-1]}", "index")
+    return Index(re.sub(r"\W", "_", family.name), "key")  # a constraint's name may be any text
 
 
 def _ranks(uses: list[tuple[Index, list[Key]]]) -> dict[Index, dict[Key, int]]:

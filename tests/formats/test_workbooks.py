@@ -140,7 +140,8 @@ def test_a_workbook_is_an_input_and_may_list_a_sweep(book, invoke, write):
     book("cases.xlsx", Cases=[["case", "a"], ["low", 1.5]])
     path = write(
         "p.yaml",
-        "parameters: {a: 1}\ntables: {t: {xlsx: book.xlsx}}\nvariables: {x: {lower: a*sum(t.cost)}}\nminimize: x",
+        "parameters: {a: 1}\ntables: {t: {xlsx: book.xlsx}}\n"
+        "variables: {x: {lower: a*sum(t.cost)}}\nminimize: x",
     )
     assert "overwrite the input" in invoke("solve", path, "-o", "book.xlsx").stderr
     done = invoke("sweep", path, "--table", "cases.xlsx", "--format", "jsonl", "--jobs", 1)

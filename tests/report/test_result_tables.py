@@ -102,13 +102,17 @@ def test_ranges_headings_and_clashing_names():
         "tables": {"t": {"key": "k", "rows": [{"k": "r", "b": 1, "a": 2}]}},
         "variables": {"y": {"size": 4}, "d": {"over": ["parts", "parts"]}, "z": {"over": [["u", "v"]]}},
         "define": {"row": 't["r", :]*y[1]'},
-        "constraints": {"y": "y[k] <= y[k-1] <= y[1] for k in 2..4", "d": "d >= 0"},
+        "constraints": {
+            "y": "y[k] <= y[k-1] <= y[1] for k in 2..4",
+            "d": "d >= 0",
+            "one": 'd[i, i] <= 1 for i in ["b"]',
+        },
     }
     assert headers(document) == {
         "1..4": ["index", "y", "y.reduced_cost", "y.1", "y.1.multiplier", "y.2", "y.2.multiplier"],
         "parts-parts": ["parts", "parts_2", "d", "d.reduced_cost", "constraint.d", "constraint.d.multiplier"],
         "z": ["key", "z", "z.reduced_cost"],
-        "parts": ["parts", "row"],
+        "parts": ["parts", "row", "one", "one.multiplier"],
     }
 
 
@@ -139,9 +143,10 @@ def test_users_text_stays_text(invoke, write, tmp_path):
         "name": "=cmd|' /C calc'!A0",
         "sets": dict.fromkeys(names, keys),
         "variables": {f"x{place}": {"over": name} for place, name in enumerate(names)},
-        "constraints": {"=evil()": "x0 >= 0", "../up": 'x0[k] <= 1 for k in ["007", "7.5"]'},
+        "constraints": {"=evil()": "x0 >= 0", "../up": 'x0["007"] <= 1 for i in ["a", "b"]'},
     }
-    invoke("solve", write("p.json", json.dumps(document)), "-o", "r.xlsx", "--tables", "t")
+    done = invoke("solve", write("p.json", json.dumps(document)), "-o", "r.xlsx", "--tables", "t")
+    assert done.exit_code == 0, done.stderr
     sheets, files = sheets_of(tmp_path / "r.xlsx"), tables_in(tmp_path / "t")
     assert len(sheets) == len({name.lower() for name in files}) == 10 and max(map(len, sheets)) == 31
     assert {"Status_2", "aux_2", "k", "K_2", "___up"} < files.keys()

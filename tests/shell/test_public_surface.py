@@ -23,7 +23,8 @@ SOLVER_FLAGS = (
     "--no-polish --polish --certify --no-certify --order --scheduler -o --output --format -q --quiet"
 )
 FLAGS = {
-    "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot --log --tables",
+    "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot --log"
+    " --tables",
     "check": f"{SOLVER_FLAGS} --baseline --save-baseline --junit --require-certified --strict"
     " --max-slowdown --timeout --junit-class",
     "sweep": f"{SOLVER_FLAGS} --warm-start --set --table --restart --timeout --vary --show --plot",

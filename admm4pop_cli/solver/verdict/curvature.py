@@ -17,6 +17,7 @@ from ...reformulate.prepare import prepare
 from ...reformulate.presolve import Infeasible
 from ..outcome import Outcome
 
+_NONE = -1
 _DEEPEST = 20  # definitions within definitions; each level takes a pass over them all
 
 
@@ -52,7 +53,8 @@ def is_linear(problem: Problem) -> bool:
 @np.errstate(all="ignore")
 def is_convex_in_form(problem: Problem) -> bool:
     """Apply the rules to the problem as written, with its integers taken as continuous."""
-    if any((lengths_of(rows.term_start) > 1).any() for rows in (problem.objective, problem.constraints)):
+    tables, most_factors = (problem.objective, problem.constraints), 2 if problem.operations else 1
+    if any(lengths_of(rows.term_start).max(initial=0) > most_factors for rows in tables):
         return False
     rules = _Rules(problem)
     objective, rows = (rules.sums(table) for table in (problem.objective, problem.constraints))
@@ -74,9 +76,14 @@ class _Rules:
         self._degree = problem.operations.degree if problem.operations else np.zeros_like(sums)
         is_variable = np.arange(size + len(definitions)) < size
         self._shape = _Shape(is_variable, is_variable)
-        # For a root of something linear: the power from which it is convex. And for a sum of squares of
-        # linear terms: that its square root is a norm.
-        self._convex_from = np.full(len(is_variable), np.inf)
+        # A root of a multiple of one symbol is a real power of that `base`.
+        symbol, power, _, is_single = _lone_factors(definitions)
+        is_plain = _all_terms(definitions, is_single & (power == 1) & (definitions.coefficient > 0))
+        is_power = is_plain & (self._kind == Operation.ROOT) & (np.abs(self._degree) > 1)
+        base = np.where(is_power, np.append(symbol, 0)[definitions.row_start[:-1]], _NONE)
+        self._base = np.concatenate([np.full(size, _NONE), base])
+        self._exponent = np.concatenate([np.zeros(size), 1 / self._degree])
+        # The root of a sum of squares of linear terms is a norm.
         self._is_squares = np.zeros(len(is_variable), dtype=bool)
         for _ in range(_DEEPEST if len(definitions) else 0):
             before = np.array([*self._shape, self._is_squares])
@@ -93,12 +100,26 @@ class _Rules:
         is_even, is_first = power % 2 == 0, power == 1
         rises, falls = convex & (self._least[symbol] >= 0), concave & (self._most[symbol] <= 0)
         up = np.where(is_first, convex, rises | (is_even & (falls | (convex & concave))))
-        up |= power >= self._convex_from[symbol]
         down = np.where(is_first, concave, falls & ~is_even)
+        real = self._real_powers(rows)
+        up, down = (is_single & up) | real.is_convex, (is_single & down) | real.is_concave
         is_negative = rows.coefficient < 0
         return _Shape(
-            is_constant | (is_single & np.where(is_negative, down, up)),
-            is_constant | (is_single & np.where(is_negative, up, down)),
+            is_constant | np.where(is_negative, down, up), is_constant | np.where(is_negative, up, down)
+        )
+
+    def _real_powers(self, rows: Polynomials) -> _Shape:
+        """The reader writes x^0.6 as a power of a root of x, and x^1.5 as x times its root."""
+        first, whole, _, is_single = _lone_factors(rows)
+        last = rows.term_start[1:] - 1
+        root, power = np.append(rows.symbol, 0)[last], np.append(rows.power, 1)[last]
+        base = self._base[root]
+        is_real = (base != _NONE) & (is_single | ((lengths_of(rows.term_start) == 2) & (first == base)))
+        exponent = power * self._exponent[root] + np.where(is_single, 0, whole)
+        convex, concave = self._shape.is_convex[base], self._shape.is_concave[base]
+        return _Shape(
+            is_real & concave & ((exponent < 0) | (convex & (exponent >= 1))),
+            is_real & concave & (exponent > 0) & (exponent <= 1),
         )
 
     def _defined(self) -> _Shape:
@@ -110,7 +131,6 @@ class _Rules:
         is_squares = _all_terms(rows, (rows.coefficient >= 0) & (is_constant | (is_single & is_square)))
         is_sum, is_root = kind == Operation.SUM, kind == Operation.ROOT
         self._is_squares[size:] = is_sum & is_squares
-        self._convex_from[size:] = np.where(is_root & (degree > 0) & convex & concave, degree, np.inf)
         least = core.term_ranges(rows, (self._least, self._most))[0]
         is_positive = _all_terms(rows, least >= 0) | (degree < -1)  # a root has no value elsewhere
         return _Shape(

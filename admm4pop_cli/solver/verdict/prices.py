@@ -133,13 +133,19 @@ class _Pricing:
         is_limited, scaled = is_free | (held != 0), rates[is_active] * per_unit
         own = gradient(rates)[is_limited], held[is_limited]
         wider = tangents.system(is_active, is_limited)
-        return better(rates, _least_rates(wider, is_dependent, scaled, sides[is_active], *own))
+        return better(rates, _least_rates(wider, is_dependent, scaled, 1 / per_unit, sides[is_active], *own))
 
 
 def _least_rates(
-    system: System, may_change: Flags, rates: Floats, sides: Floats, gradient: Floats, held: Floats
+    system: System,
+    may_change: Flags,
+    rates: Floats,
+    costs: Floats,
+    sides: Floats,
+    gradient: Floats,
+    held: Floats,
 ) -> Floats:
-    """Find the rates of least sum that balance the free variables as these do, and lift none off its bound.
+    """Find the rates of least cost that balance the free variables as these do, and lift none off its bound.
 
     `sides` are the rows', and `held` has each variable's side, or 0 if it is free. The definitions' rows
     follow the constraints', and take any weight at no cost.
@@ -153,7 +159,7 @@ def _least_rates(
     limit = sum_by(column, entry * weights[row], columns) + held * np.maximum(held * gradient, 0)
     # Each weight is a rise less a fall.
     program = core.LinearProgram(
-        (np.arange(rows) < count).repeat(2).astype(float),
+        np.pad(costs / np.sqrt(costs.min() * costs.max()), (0, rows - count)).repeat(2),
         (np.zeros(2 * rows), np.where(np.column_stack([sides >= 0, sides <= 0]), np.inf, 0.0).ravel()),
         2 * starts_of(np.bincount(column, minlength=columns)),
         np.column_stack([2 * row, 2 * row + 1]).ravel(),

@@ -19,9 +19,10 @@ BOX = {"x": (0.5, 3), "y": (-2, 2)}
         ("this linear problem", ("min x + y", "x == 1", "y == 2x")),
         ("this convex problem", ("min x^2 - x*y + y^2",)),
         ("this convex problem", ("min norm(x - 4, y) + 1/x", "abs(y - 1) <= x")),
-        ("this convex problem", ("max sqrt(x) - x^1.5 + min(y, 1)",)),
+        ("this convex problem", ("max sqrt(x) + (4 - x)^0.6 - x^1.5 + min(y, 1)",)),
         ("a local optimum", ("min x*y",)),
         ("a local optimum", ("min y^3",)),
+        ("a local optimum", ("min x^0.6",)),
         ("a local optimum", ("min x", "norm(x, y) >= 1")),
         ("a local optimum", ("min y", "x^2 + y^2 == 1")),
         ("a local optimum", ("max abs(y)",)),
@@ -50,6 +51,8 @@ FORMS = [
     "({}) - 1",
     "({})^-0.5",
     "({})^-2",
+    "({})^0.6",
+    "({})^-1.5",
 ]
 PAIRS = ["{} + {}", "{} - ({})", "max({}, {})", "min({}, {})", "norm({}, {})", "({})*({})"]
 EXPRESSIONS = st.recursive(
