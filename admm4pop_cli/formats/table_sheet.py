@@ -4,7 +4,6 @@ import csv
 import datetime
 import io
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any, NamedTuple
@@ -61,6 +60,8 @@ def read_sheet(file: str, content: bytes, name: str | None, likely_name: str = "
 
 def _check_archive(content: bytes, file: str) -> bool:
     """Refuse a workbook that unpacks to too much, and tell whether a spreadsheet has calculated it."""
+    import zipfile  # slow to load, and few problems need it
+
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(part.file_size for part in archive.infolist())
         limits.check_limit(size, limits.MAX_FILE_BYTES, "bytes once unpacked", file=file)

@@ -175,9 +175,11 @@ class Problem:
         """Flags the symbols that these rows hold, directly or through definitions."""
         is_used = np.zeros(self.size + len(self.definitions), dtype=bool)
         symbols = np.concatenate([rows.symbol for rows in tables])
-        while len(symbols := np.unique(symbols[~is_used[symbols]])):
+        while len(symbols := symbols[~is_used[symbols]]):
             is_used[symbols] = True
-            symbols = self.definitions.take(symbols[symbols >= self.size] - self.size).symbol
+            # NumPy's `unique` loads its masked arrays, which takes longer than a small solve.
+            defined = np.sort(symbols[symbols >= self.size]) - self.size
+            symbols = self.definitions.take(defined[np.diff(defined, prepend=-1) > 0]).symbol
         return is_used
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:

@@ -146,6 +146,7 @@ def test_a_wrong_heading_is_named_and_not_the_label(sweep, write, table):
         {"minimize": ["x", "y"]},
         {"maximize": {"profit": "x", "safety": "y"}},
         {"minimize": "[x, y]"},
+        {"minimize": "max(x, 1), y"},
         {"minimize": "x", "maximize": "y"},
     ],
 )

@@ -28,7 +28,7 @@ from .namespace import Namespace, Stored
 from .origins import origins, running_over
 from .parser import parse_expression, parse_family, parse_members
 from .scope import ROOT, Entry, Scope, pick_entry
-from .syntax import RELATIONS, Family, Listing
+from .syntax import RELATIONS, Family, Listing, Node
 from .terms import Constant, Term, Value
 from .tokens import ExpressionError, number_value, tokenize
 
@@ -121,9 +121,7 @@ class ExpressionReader:
         self._screen(text)
         value = self._flat.read(text)
         if value is None:
-            node = parse_expression(text, self.names.sections)
-            if isinstance(node, Listing) and len(node.items) > 1:
-                raise ExpressionError(f"there are {len(node.items)} objectives", TRADE_OFF_REMEDY, node.token)
+            node = self._one_objective(text)
             value = ROOT.numeric(self._context.scalar(node, ROOT, "the objective"), node.token)
         return self._arithmetic.as_terms(value, ROOT, 0)
 
@@ -141,6 +139,20 @@ class ExpressionReader:
         sides, scope, layout = self._context.entrywise(quantities, family.sides, lanes.scope)
         labels, over = entry_labels(lanes.labels, layout), origins(family.loop, layout, self.names)
         return self._rows(sides, family.relations, scope), scope, subscripts_of(labels, over, scope.count)
+
+    def _one_objective(self, text: str) -> Node:
+        several = "there are several objectives", TRADE_OFF_REMEDY
+        try:
+            node = parse_expression(text, self.names.sections)
+        except ExpressionError as error:
+            before, at = (tokens := tokenize(text))[: error.token], tokens[error.token :]
+            is_outside = sum(map(before.count, "([")) == sum(map(before.count, ")]"))
+            if at[:1] == [","] and is_outside and number_value(at[1]) is None:  # `0,5` is a decimal comma
+                raise ExpressionError(*several, error.token) from None
+            raise
+        if isinstance(node, Listing) and len(node.items) > 1:
+            raise ExpressionError(*several, node.token)
+        return node
 
     def _evaluated(self, family: Family) -> _Evaluated:
         lanes = enter(self._context, family.loop, ROOT)
