@@ -65,7 +65,7 @@ class Table:
     def number(self, row: int, column: int) -> float:
         """Read a cell as a finite number, or raise an error that names its row and column."""
         cell, mark = self.cells[row * len(self.header) + column], self._decimal_mark(column)
-        if self.is_sheet and "," in cell:  # a number typed as text, of which the true numbers say nothing
+        if self.is_sheet and mark is None:
             mark = next(telling_marks([cell]), None)
         value = read_numeral(cell, mark or ".")
         if mark is None and value is not None and value != read_numeral(cell, ","):
@@ -113,7 +113,9 @@ class Table:
 
     def _find_mark(self, column: list[str]) -> DecimalMark | None:
         joined = "".join(column)
-        if self.is_sheet or ("," not in joined and (self.delimiter != ";" or "." not in joined)):
+        if self.is_sheet:  # True numbers stand beside any that were typed as text, so each speaks for itself.
+            return None if "," in joined or "," in self._table_marks else "."
+        if "," not in joined and (self.delimiter != ";" or "." not in joined):
             return "."
         if mark := next(telling_marks(column), None):
             return mark

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ..model.errors import InputError, is_out_of_memory
 from ..model.extras import import_extra
 from . import limits
+from .numerals import read_numeral
 from .table_layout import fold_heading
 from .wording import list_some, quote, suggest
 
@@ -115,7 +116,8 @@ def _text(value: Any) -> str:
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        text = repr(value).removesuffix(".0")
+        return text + "0" * (read_numeral(text, ",") not in (None, value))  # 1.234 could be over a thousand
     return "" if value is None else str(value).upper()
 
 

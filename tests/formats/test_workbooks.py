@@ -91,6 +91,12 @@ def test_a_faulty_row_is_named_with_its_sheet(book, row, words):
     assert caught.value.file.endswith("book.xlsx[Plants]") and caught.value.line == 4
 
 
+def test_text_with_a_point_is_refused_beside_decimal_commas(book):
+    book(Plants=[["name", "cost", "share"], ["north", 1.234, "0,5"], ["south", "1.350", "0,25"]])
+    with pytest.raises(InputError, match="row 3, column 'cost' holds '1.350', where the mark may"):
+        costs()
+
+
 def test_a_formula_gives_its_saved_value_unless_that_is_a_placeholder(book):
     book(Plants=[*PLANTS, ["west", "=B3-2"]])
     rewrite("book.xlsx", b"<v />", b"<v>0</v>")
