@@ -8,7 +8,7 @@ from . import options
 from .exits import BAD_INPUT, STATUS_CODES, say
 
 _FORMATS = ("json", "csv")
-_MOST_NOTES = 10
+_MOST_NOTES = 10  # an array may have a note for each of thousands of ends
 
 
 @click.command("range")

@@ -91,9 +91,8 @@ def _explain(error: jsonschema_rs.ValidationError, document: dict[str, Any]) -> 
         cause = "there are both 'minimize' and 'maximize'"
         return EntryError(cause, f"Keep one. {TRADE_OFF_REMEDY}", ("maximize",), in_key=True)
     if path in (("minimize",), ("maximize",)) and isinstance(value, list | dict) and len(value) > 1:
-        return EntryError(
-            f"there are {len(value)} objectives", f"Give one expression. {TRADE_OFF_REMEDY}", path
-        )
+        remedy = f"Give one expression. {TRADE_OFF_REMEDY}"
+        return EntryError(f"there are {len(value)} objectives", remedy, path)
     if keyword in ("minItems", "minProperties"):
         return EntryError("this is empty", "Give at least one entry.", path)
     return EntryError(f"this cannot be {quote(value)}", _remedy(keyword, schema, path, value), path)

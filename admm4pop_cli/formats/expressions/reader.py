@@ -98,9 +98,8 @@ class ExpressionReader:
         entries = Entries(name, subscripts_of(evaluated.labels, evaluated.origins, count), count)
         if not isinstance(entry, list):
             numbers = entry.column.amounts[entry.position] if isinstance(entry, Cells) else entry
-            return _stored(name, evaluated), NamedDefinition(
-                entries, constants=np.broadcast_to(numbers, count)
-            )
+            definition = NamedDefinition(entries, constants=np.broadcast_to(numbers, count))
+            return _stored(name, evaluated), definition
         symbols = self._arithmetic.define(entry, evaluated.scope.lanes)
         stored = _stored(name, evaluated._replace(entry=[Term(1.0, ((symbols, 1),))]))
         return stored, NamedDefinition(entries, np.broadcast_to(symbols, count))

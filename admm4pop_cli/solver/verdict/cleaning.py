@@ -23,9 +23,7 @@ _STRICT_GROWTH = 1e-13
 _SHARE_OF_TOLERANCE = 0.3  # in its place, where the other variables cannot be corrected
 _NO_VIOLATION = 1e-12  # likewise, for a row whose terms are all but zero
 _NEAR_IN_A_STEP = 1e-6  # from farther away, a move to the bound alone would break a row
-_MOST_BOUGHT = (
-    1e-7  # of the objective, by violations; with raw data a small share of a term can be worth much
-)
+_MOST_BOUGHT = 1e-7  # of the objective, by violations; in raw data a small share of a term is worth much
 _ROUNDING = 1e-14  # of the objective, or of a variable's size
 _DAMPING = 1e-6  # in place of the regularization, so that no step is over 500 times what it corrects
 _MOST_GRADIENT_SHIFT = 1e-2  # of the objective's size; a move of NEAR shifts a sound gradient by far less

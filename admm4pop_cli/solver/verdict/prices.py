@@ -67,12 +67,8 @@ def _is_unknown(result: Result, multipliers: Floats) -> Flags | bool:
 
 class _Pricing:
     def __init__(self, result: Result, values: Floats, scales: Scales) -> None:
-        self._result, self._problem, self._values, self._unit = (
-            result,
-            result.problem,
-            values,
-            scales.objective,
-        )
+        self._result, self._problem = result, result.problem
+        self._values, self._unit = values, scales.objective
         self.sizes = np.maximum(scales.variables, np.abs(result.point))
 
     def gradient(self, multipliers: Floats) -> Floats:
