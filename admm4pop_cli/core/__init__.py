@@ -5,6 +5,7 @@ The long loops release the GIL. Every array crosses by name, and is checked at t
 
 from .admm import ADMM_COLUMNS, LANES, AdmmRows, AdmmRun, AdmmSystem, project
 from .blocks import MOST_BLOCK_ROWS, MOST_BLOCK_VARIABLES, RowBlocks
+from .curves import Curves
 from .evaluation import (
     Propagated,
     add_gradients,
@@ -19,6 +20,7 @@ from .evaluation import (
     tangent_rows,
     term_ranges,
 )
+from .fit import MOST_FIT_VARIABLES, Fit, Linearization
 from .hessian import Groups, Hessian, HessianLayout
 from .interior import INTERIOR_COLUMNS, End, interior_point
 from .linear import Breakdown, Ldl, LdlAnalysis, factor_ldl, order_groups
@@ -33,12 +35,15 @@ __all__ = [
     "LANES",
     "MOST_BLOCK_ROWS",
     "MOST_BLOCK_VARIABLES",
+    "MOST_FIT_VARIABLES",
     "AdmmRows",
     "AdmmRun",
     "AdmmSystem",
     "Breakdown",
+    "Curves",
     "Derivatives",
     "End",
+    "Fit",
     "Groups",
     "Hessian",
     "HessianLayout",
@@ -47,6 +52,7 @@ __all__ = [
     "LdlAnalysis",
     "LinearProgram",
     "LinearTree",
+    "Linearization",
     "Oracle",
     "Poll",
     "Propagated",

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from .arrays import Bounds, Flags, Floats, Ints
+from .curves import NO_CURVES, Curves
 from .native import native
 from .operations import Operations
 from .polynomials import Polynomials
@@ -18,18 +19,18 @@ def define(definitions: Polynomials, point: Floats, operations: Operations | Non
     if not len(definitions):
         return np.ascontiguousarray(point, dtype=np.float64)
     values = np.concatenate([point, np.zeros(len(definitions))])
-    native.define(values=values, definitions=definitions, **_operators(operations))
+    native.define(values=values, definitions=definitions, **operator_arguments(operations))
     return values
 
 
-def _operators(operations: Operations | None) -> dict[str, Ints | None]:
-    return {"kind": operations.kind, "degree": operations.degree} if operations else {"kind": None}
+def operator_arguments(operations: Operations | None) -> dict[str, Any]:
+    return {"kind": operations.kind, "parameter": operations.parameter} if operations else {"kind": None}
 
 
 def tangent_rows(definitions: Polynomials, values: Floats, operations: Operations) -> Polynomials:
     """Plain sums with the definitions' gradients at these symbols' values. At a kink, one side's."""
     slopes = np.empty(len(definitions.coefficient))
-    native.definition_slopes(values=values, definitions=definitions, slopes=slopes, **_operators(operations))
+    native.definition_slopes(values=values, definitions=definitions, slopes=slopes, **operator_arguments(operations))
     with np.errstate(all="ignore"):
         return replace(definitions, coefficient=definitions.coefficient * slopes)
 
@@ -44,7 +45,7 @@ def definition_ranges(
     room, trend = np.zeros(len(definitions)), np.zeros(len(definitions), dtype=np.int64)
     lower, upper = np.concatenate([bounds[0], room]), np.concatenate([bounds[1], room])
     native.definition_ranges(
-        lower=lower, upper=upper, slack=slack, definitions=definitions, trend=trend, **_operators(operations)
+        lower=lower, upper=upper, slack=slack, definitions=definitions, trend=trend, **operator_arguments(operations)
     )
     return (lower, upper), trend
 
@@ -145,7 +146,7 @@ def stationarity(
 def _arguments(model: Model) -> dict[str, Any]:
     (definitions, objective, constraints), (lower, upper) = model.tables, model.bounds
     tables = {"definitions": definitions, "objective": objective, "constraints": constraints}
-    return {**tables, "lower": lower, "upper": upper, **_operators(model.operations)}
+    return {**tables, "lower": lower, "upper": upper, **operator_arguments(model.operations)}
 
 
 def term_ranges(rows: Polynomials, bounds: Bounds) -> Bounds:
@@ -158,7 +159,7 @@ def term_ranges(rows: Polynomials, bounds: Bounds) -> Bounds:
 class Propagated(NamedTuple):
     lower: Floats
     upper: Floats
-    conflict: int | None  # a row that cannot hold
+    conflict: int | None  # a row that cannot hold; the curves count as one after the others
     reason: Ints  # 2 x variables: the row that last moved the lower and the upper bound
     time: Ints  # likewise: when, counting from 1; 0 where no row did
 
@@ -171,6 +172,7 @@ def propagate(
     tolerance: float = 0.0,
     visits: int = PROPAGATION_VISITS,
     data_error: float | None = None,
+    curves: Curves = NO_CURVES,
 ) -> Propagated:
     """Bounds that hold wherever the canonical `rows` do, within a relative `tolerance`.
 
@@ -191,6 +193,7 @@ def propagate(
         most_visits=visits,
         reason=reason,
         time=time,
+        **curves.arguments,
     )
     return Propagated(lower, upper, conflict, reason, time)
 

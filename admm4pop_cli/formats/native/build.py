@@ -58,6 +58,7 @@ def build_problem(
         None if traced else _read_expectation(document, names, named_definitions, values, bool(overrides))
     )
 
+    names.values.clear()  # The data is in the terms by now, and their tables need the room.
     # A ratio with a coefficient of zero still needs its divisor not to be zero.
     operations = expressions.definitions.operations()
     first_kept_symbol = None if operations is None else names.size

@@ -13,13 +13,14 @@ from ...core.records import amended
 from ...execution.monitor import Observer
 from ...execution.once import Once
 from ...reformulate.flat.graph import Graph
-from ...reformulate.flat.nodes import NO_NODES
+from ...reformulate.flat.nodes import NO_ROW
 from ...reformulate.flat.problem import FlatProblem
 from ...reformulate.prepare import Prepared
 from ..descent.run import Limits
 from .by_descent import DescentSolver
 from .candidate import Attempt, Candidate, Origin
 from .log import IterationLog
+from .moderation import Extremes, levels_off, moderated
 from .options import LIMITS, LocalOptions
 
 
@@ -40,8 +41,10 @@ class LocalSolver:
         self.descent = DescentSolver.if_suited(prepared)  # it then comes before the interior-point method
         if self.descent and self.descent.form.is_sum_of_squares:
             self._objective_unit = min(self._objective_unit, LIMITS.unit_of_squares)
+        self._extremes = None if self.flat.nodes.are_polynomial else Extremes(prepared)
         self._compiled: Once[_Compiled] = Once()
         self._compiled_with_node_rows: Once[_Compiled] = Once()
+        self._with_own_numbers: _Compiled | None = None  # the latest, since every start asks for it
 
     def refilled(self, prepared: Prepared) -> "LocalSolver":
         """Returns a solver for a problem with the same terms and scaling. The two share one analysis."""
@@ -50,30 +53,36 @@ class LocalSolver:
             prepared=prepared,
             flat=prepared.flat,
             descent=self.descent and self.descent.refilled(prepared),
+            _with_own_numbers=None,
         )
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_with_own_numbers": None}
 
     def on_part(self, flat: FlatProblem, row_scale: Floats) -> "LocalSolver":
         """Returns a solver for some of the rows and variables, whose points cannot be restored."""
         part = amended(self.prepared, flat=flat, row_scale=row_scale, all_terms=None)
-        return LocalSolver(part, self.feasibility_tol)
+        return amended(LocalSolver(part, self.feasibility_tol), _extremes=None)
 
     def finish(self, candidate: Candidate, observer: Observer) -> Attempt:
         bounds = candidate.bounds or self.with_integers_fixed(candidate.point)
-        if candidate.options is None:
+        if (options := candidate.options) is None:
             return self.judge(np.clip(candidate.point, *bounds), candidate.origin)
         if (self.has_integers or not self.flat.size) and (bounds[0] == bounds[1]).all():
             attempt = self._with_nothing_to_move(bounds[0], candidate.origin)
-        elif descended := self._descend(candidate, candidate.options, bounds, observer):
+        elif descended := self._descend(candidate, options, bounds, observer):
             attempt = descended
         else:
-            attempt = self._solve(candidate, candidate.options, bounds, observer)
+            attempt = self._solve(candidate, options, bounds, observer)
+            if self._extremes is not None:
+                attempt = self._away_from_extremes(attempt, candidate, bounds, observer)
             if self._is_at_edge_of_domain(attempt) and self._may_be_on_cone(attempt):
                 # A root has no slope at zero, and its row would pass the top of a cone for a minimum.
                 nudge = LIMITS.nudge * np.random.default_rng(0).standard_normal(self.flat.size)
                 nudged = candidate._replace(point=np.clip(candidate.point + nudge, *bounds), multipliers=None)
-                attempt = self._solve(nudged, candidate.options, bounds, observer)
+                attempt = self._solve(nudged, options, bounds, observer)
             if self._is_at_edge_of_domain(attempt):
-                options = replace(candidate.options, has_node_rows=True)
+                options = replace(options, has_node_rows=True)
                 if np.isfinite(attempt.point).all():
                     candidate = candidate._replace(point=attempt.point, multipliers=None)
                 lifted = self._solve(candidate, options, bounds, observer)
@@ -86,21 +95,55 @@ class LocalSolver:
 
     def compiled(self, poll: core.Poll, has_node_rows: bool = False) -> _Compiled | None:
         """Returns the graph and its oracle with this problem's numbers, or None after a stop."""
+        if self._with_own_numbers is not None and not has_node_rows:
+            return self._with_own_numbers
         flat, rows = self.flat, self.prepared.all_terms or self.flat.rows
-        has_node_rows &= len(flat.nodes.symbol) > 0 and flat.nodes.are_polynomial
+        has_node_rows &= len(flat.nodes.symbol) > 0
 
         def analysed() -> _Compiled | None:
-            nodes = NO_NODES if has_node_rows else flat.nodes
+            nodes = flat.nodes.where(flat.nodes.row == NO_ROW) if has_node_rows else flat.nodes
             graph, table = Graph.for_factoring(amended(flat, rows=rows, nodes=nodes))
             oracle = core.Oracle.analyse(table, graph.operations, len(graph.variables), poll)
             return oracle and _Compiled(graph, oracle)
 
         found = (self._compiled_with_node_rows if has_node_rows else self._compiled).get(analysed)
-        if found is None or found.oracle.coefficient is rows.coefficient:
-            return found
-        return _Compiled(
-            found.graph, found.oracle.with_numbers(*found.graph.numbers(rows.coefficient, flat.row_lower))
-        )
+        if found is not None and found.oracle.coefficient is not rows.coefficient:
+            numbers = found.graph.numbers(rows.coefficient, flat.row_lower)
+            found = _Compiled(found.graph, found.oracle.with_numbers(*numbers))
+        if not has_node_rows:
+            self._with_own_numbers = found
+        return found
+
+    def computes_all_nodes(self, poll: core.Poll) -> bool:
+        """Whether it reads only the user's variables of a start."""
+        if self.descent or self.has_integers or self.prepared.has_kinks or not (found := self.compiled(poll)):
+            return False
+        return len(found.graph.nodes.symbol) == len(self.flat.nodes.symbol) > 0
+
+    def _away_from_extremes(
+        self, first: Attempt, candidate: Candidate, bounds: Bounds, observer: Observer
+    ) -> Attempt:
+        """Runs again if the first run began without a value, or ended where a function is flat or huge."""
+        if first.end in ("stopped", "cut_off") or (moderate := self._moderate_point(first)) is None:
+            return first
+        start = np.clip(np.nan_to_num(self.prepared.reduce_point(moderate)), *bounds)
+        second = self._solve(candidate._replace(point=start, multipliers=None), LocalOptions(), bounds, observer)
+        is_lower = second.feasible and second.objective < self.cutoff(first.objective)
+        is_as_good = second.is_minimum and self.cutoff(second.objective) <= first.objective
+        chosen = second if not first.feasible or is_lower or (is_as_good and not first.is_minimum) else first
+        chosen = replace(chosen, work=first.work + second.work)
+        if chosen.is_minimum and (moderate := self._moderate_point(chosen)) is not None:
+            problem, point = self.prepared.original.problem, self.prepared.restore_point(chosen.point)
+            if levels_off(problem, point, moderate, self.feasibility_tol):
+                return replace(chosen, end="diverged", drifts=True)
+        return chosen
+
+    def _moderate_point(self, end: Attempt) -> Floats | None:
+        """Returns a point of the user's problem, unless the end is moderate itself."""
+        if self._extremes is None or not self._extremes.may_hold(end):
+            return None
+        point = self.prepared.restore_point(np.nan_to_num(end.point, posinf=0, neginf=0))
+        return moderated(self.prepared.original.problem, point, is_stuck=not end.feasible)
 
     def _is_at_edge_of_domain(self, attempt: Attempt) -> bool:
         """Whether it began where a function has no value, or got stuck where a root's base is zero.
@@ -111,9 +154,11 @@ class LocalSolver:
         if attempt.end not in ("stalled", "diverged", "locally_infeasible") or nodes.is_sum.all():
             return False
         has_value = math.isfinite(attempt.objective + attempt.violation)
-        bases = attempt.point[nodes.argument[(nodes.kind == Operation.ROOT) & (nodes.degree > 0)]]
+        is_root = (nodes.kind == Operation.ROOT) | (nodes.kind == Operation.POWER)
+        bases = attempt.point[nodes.argument[is_root & (nodes.parameter > 0)]]
         is_stuck = attempt.end != "diverged" and bool((bases < LIMITS.zero_base).any())
-        return nodes.are_polynomial and (is_stuck or (not has_value and len(attempt.trace) == 1))
+        has_roots = bool((nodes.kind == Operation.ROOT).any())
+        return is_stuck or (has_roots and not has_value and len(attempt.trace) == 1)
 
     def _may_be_on_cone(self, attempt: Attempt) -> bool:
         """Whether it could not move from a start at which everything has a value."""
@@ -126,7 +171,7 @@ class LocalSolver:
 
     def judge(self, point: Floats, origin: Origin) -> Attempt:
         """The point as it stands."""
-        flat = self.flat
+        flat, point = self.flat, self.flat.nodes.curves.followed(point)
         rows = core.measure_rows(flat.rows, point, flat.row_limits, flat.integer, self.prepared.row_scale)
         return Attempt(point, origin, rows.sums[0], rows.worst_relative / self.feasibility_tol)
 

@@ -29,6 +29,9 @@ class StartOptions:
     least_redrawn_entries: float = 1.5
     least_redrawn_share_cap: float = 0.3
     most_redrawn_share: float = 0.5
+    # A wave ripples the objective, and the next trough may be close. So some go only this share of the way.
+    hop_share: float = 0.6
+    hop_lengths: tuple[float, float] = (0.02, 0.5)
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ class StrategyOptions:
     # From here on, a run of the interior-point method costs thousands of ADMM's steps.
     costly_flops_per_size: float = 400.0
     barrier_work_per_flop: float = 20.0  # of one such run
+    lead_with_functions: float = 3e7  # of raw starts; a problem that is not done by then may need ADMM
 
     # With integers, the first gains are easy ones, and should not decide the shares for long.
     gain_memory_with_integers: float = 0.7

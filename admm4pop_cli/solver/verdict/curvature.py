@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Flags, Ints, lengths_of, sum_by
-from ...core.operations import Operation
+from ...core.operations import OPERATORS, Operation
 from ...core.polynomials import Polynomials
 from ...model.problem import Problem
 from ...reformulate.flat.convexity import is_convex
@@ -17,6 +17,11 @@ from ...reformulate.prepare import prepare
 from ...reformulate.presolve import Infeasible
 from ..outcome import Outcome
 
+# By kind. An operator that is in none of these, nor a root or a power, is taken for neither.
+_RISES_CONVEX, _RISES_CONCAVE, _IS_CONVEX = (
+    np.array([name in names.split() for name in OPERATORS])
+    for names in ("sum max exp expm1", "sum min log log2 log10 log1p", "abs huber cosh")
+)
 _NONE = -1
 _DEEPEST = 20  # definitions within definitions; each level takes a pass over them all
 
@@ -73,7 +78,7 @@ class _Rules:
         (self._least, self._most), _ = core.definition_ranges(definitions, problem.bounds, problem.operations)
         sums = np.full(len(definitions), Operation.SUM)
         self._kind = problem.operations.kind if problem.operations else sums
-        self._degree = problem.operations.degree if problem.operations else np.zeros_like(sums)
+        self._degree = problem.operations.parameter if problem.operations else np.zeros_like(sums)
         is_variable = np.arange(size + len(definitions)) < size
         self._shape = _Shape(is_variable, is_variable)
         # A root of a multiple of one symbol is a real power of that `base`.
@@ -129,16 +134,17 @@ class _Rules:
         is_linear = (self._shape.is_convex & self._shape.is_concave)[symbol]
         is_square = ((power == 2) & is_linear) | ((power == 1) & self._is_squares[symbol])
         is_squares = _all_terms(rows, (rows.coefficient >= 0) & (is_constant | (is_single & is_square)))
-        is_sum, is_root = kind == Operation.SUM, kind == Operation.ROOT
+        is_sum, is_root, is_power = kind == Operation.SUM, kind == Operation.ROOT, kind == Operation.POWER
         self._is_squares[size:] = is_sum & is_squares
         least = core.term_ranges(rows, (self._least, self._most))[0]
         is_positive = _all_terms(rows, least >= 0) | (degree < -1)  # a root has no value elsewhere
         return _Shape(
-            ((is_sum | (kind == Operation.MAX)) & convex)
-            | ((kind == Operation.ABS) & convex & concave)
+            (_RISES_CONVEX[kind] & convex)
+            | ((_IS_CONVEX[kind] | (is_power & (degree >= 1))) & convex & concave)
+            | (is_power & (degree < 0) & concave)
             | (is_root & (degree == 2) & is_squares)
             | (is_root & (degree < 0) & concave & is_positive),
-            (is_sum | (kind == Operation.MIN) | (is_root & (degree > 0))) & concave,
+            (_RISES_CONCAVE[kind] | ((is_root | (is_power & (degree <= 1))) & (degree > 0))) & concave,
         )
 
 

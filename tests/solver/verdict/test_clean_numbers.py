@@ -78,6 +78,7 @@ BOUNDS = {
     "maximizing": ("upper", "max x*y", "x + y <= 10"),
     "a ratio": ("upper", "min 1/x + y", "y >= 1/(x + 1)"),
     "a kink elsewhere": ("upper", "min max(abs(y - x), abs(y - 5), abs(y - 4))"),
+    "a kink and a function": ("upper", "min abs(y - 1) + exp(y - x) + 3*exp(-x)"),
     "a norm": ("lower", "min norm(x, y - 1)", "y <= 0"),
     "fixed": ("lower upper", "min (x - 5)^2 + (y - x)^2 + y^2"),
 }

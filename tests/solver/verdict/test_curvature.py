@@ -20,6 +20,7 @@ BOX = {"x": (0.5, 3), "y": (-2, 2)}
         ("this convex problem", ("min x^2 - x*y + y^2",)),
         ("this convex problem", ("min norm(x - 4, y) + 1/x", "abs(y - 1) <= x")),
         ("this convex problem", ("max sqrt(x) + (4 - x)^0.6 - x^1.5 + min(y, 1)",)),
+        ("this convex problem", ("min exp(x - y) - log(x) + huber(y, 1) - x^0.33",)),
         ("a local optimum", ("min x*y",)),
         ("a local optimum", ("min y^3",)),
         ("a local optimum", ("min x^0.6",)),
@@ -52,6 +53,9 @@ FORMS = [
     "({})^-0.5",
     "({})^-2",
     "({})^0.6",
+    *(f"({{}})^{power}" for power in (0.33, 1.37, -0.33)),
+    *(f"{name}({{}})" for name in ("exp", "log", "log1p", "cosh", "sin")),
+    "huber({}, 0.5)",
     "({})^-1.5",
 ]
 PAIRS = ["{} + {}", "{} - ({})", "max({}, {})", "min({}, {})", "norm({}, {})", "({})*({})"]

@@ -3,6 +3,7 @@
 
 #include "admm/run.h"
 #include "blocks/blocks.h"
+#include "fit/term_tree.h"
 #include "interior/solve.h"
 #include "model/evaluate.h"
 #include "tape/replay.h"
@@ -38,10 +39,13 @@ static long smooth_operators(void) {
 }
 
 static int add_constants(PyObject *module) {
-    bool failed = PyModule_AddIntConstant(module, "LANES", LANES) ||
+    PyObject *largest_value = PyFloat_FromDouble(LARGEST_VALUE);
+    bool failed = PyModule_AddObjectRef(module, "LARGEST_VALUE", largest_value) ||
+                  PyModule_AddIntConstant(module, "LANES", LANES) ||
                   PyModule_AddIntConstant(module, "TANGENTS_PER_SQUARE", TANGENTS_PER_SQUARE) ||
                   PyModule_AddIntMacro(module, MOST_BLOCK_VARIABLES) ||
                   PyModule_AddIntMacro(module, MOST_BLOCK_ROWS) ||
+                  PyModule_AddIntMacro(module, MOST_FIT_VARIABLES) ||
                   PyModule_AddIntMacro(module, FOR_PRODUCTS) || PyModule_AddIntMacro(module, FOR_JACOBIAN) ||
                   PyModule_AddIntMacro(module, FOR_NEWTON_MATRIX) ||
                   PyModule_AddStringConstant(module, "OPERATORS", EACH_OPERATOR(AS_WORD)) ||
@@ -51,6 +55,7 @@ static int add_constants(PyObject *module) {
                   PyModule_AddStringConstant(module, "TAPE_OPERATIONS", TAPE_OPERATIONS(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "ADMM_RECORD", ADMM_RECORD(AS_WORD)) ||
                   PyModule_AddStringConstant(module, "INTERIOR_RECORD", INTERIOR_RECORD(AS_WORD));
+    Py_XDECREF(largest_value);
     return failed ? -1 : 0;
 }
 
