@@ -54,7 +54,9 @@ def build_problem(
     sense, objective = _read_objective(document, expressions)
     with Inside("constraints"):
         constraints = Constraints(document.get("constraints") or [], expressions)
-    expect = None if traced else _read_expectation(document, names, values, bool(overrides))
+    expect = (
+        None if traced else _read_expectation(document, names, named_definitions, values, bool(overrides))
+    )
 
     names.values.clear()  # The data is in the terms by now, and their tables need the room.
     # A ratio with a coefficient of zero still needs its divisor not to be zero.
@@ -120,10 +122,8 @@ def _read_definitions(section: dict[str, Any], expressions: ExpressionReader) ->
         ahead.refuse_excess(("define", name))
         with Inside("define", name):
             key = names.admit(str(name))
-            names.values[key], definition = expressions.definition(str(name), str(section[str(name)]))
-        if definition is not None:
-            named[str(name)] = definition
-    return named
+            names.values[key], named[name] = expressions.definition(str(name), str(section[str(name)]))
+    return {name: named[name] for name in section}
 
 
 def _read_objective(
@@ -151,13 +151,17 @@ def _read_solver(section: dict[str, Any], folder: str) -> dict[str, Any]:
 
 
 def _read_expectation(
-    document: dict[str, Any], names: Namespace, values: ValueReader, overridden: bool
+    document: dict[str, Any],
+    names: Namespace,
+    definitions: dict[str, NamedDefinition],
+    values: ValueReader,
+    overridden: bool,
 ) -> Expectation | None:
     if document.get("expect") is None:
         return None
     try:
         with Inside("expect"):
-            return read_expectation(document["expect"], names, values)
+            return read_expectation(document["expect"], names, definitions, values)
     except EntryError:
         if overridden:  # It describes the file's own parameters, and may not fit other sizes.
             return None
