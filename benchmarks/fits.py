@@ -93,7 +93,8 @@ def large_fit(samples: int, runs: int) -> None:
             "Solver call": duration(seconds[label]),
             "Our speed": figure(seconds[label] / seconds["admm4pop"]),
             "Objective": f"{own[0][1]:.7g}",
-            "Whole process": f"{duration(process.seconds)}, {process.peak_bytes / 1e6:.0f} MB" * (label == "admm4pop"),
+            "Whole process": f"{duration(process.seconds)}, {process.peak_bytes / 1e6:.0f} MB"
+            * (label == "admm4pop"),
         }
         for label, own in runs_of.items()
     )

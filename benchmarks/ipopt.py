@@ -80,7 +80,9 @@ def _with_definitions(problem: Problem, x: casadi.SX) -> casadi.SX:
     while waiting.any():
         ready = np.setdiff1d(np.flatnonzero(waiting[size:]), factor_row[waiting[definitions.symbol]])
         symbols[(size + ready).tolist()] = _expressions(definitions.take(ready), symbols)
-        for row in ready[problem.operations.kind[ready] != Operation.SUM].tolist() if problem.operations else ():
+        for row in (
+            ready[problem.operations.kind[ready] != Operation.SUM].tolist() if problem.operations else ()
+        ):
             name, parameter = _NAMES[problem.operations.kind[row]], problem.operations.parameter[row]
             symbols[size + row] = _applied(name, parameter, symbols[size + row])
         waiting[size + ready] = False

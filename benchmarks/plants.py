@@ -107,7 +107,9 @@ PLANTS = {
     ),
     # The motor is too weak to lift it at once.
     "pendulum, swinging up": Plant(
-        _document("1 + cos(x[k+1]) + 0.05*v[k+1]^2 + 0.02*u[k]^2", ("v[k]", "0.7*u[k] - sin(x[k]) - 0.1*v[k]"), 0.2),
+        _document(
+            "1 + cos(x[k+1]) + 0.05*v[k+1]^2 + 0.02*u[k]^2", ("v[k]", "0.7*u[k] - sin(x[k]) - 0.1*v[k]"), 0.2
+        ),
         ("x_now", "v_now"),
         "u",
         step=0.2,

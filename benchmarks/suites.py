@@ -125,7 +125,9 @@ def _cases(folder: Path, only: str, peers: Sequence[str] = ()) -> Iterator[Case]
             operations = problem.operations
             is_foreign = operations is not None and (operations.has_kinks or "scip" in peers)
             if peers and (is_foreign or problem.spin is not None):
-                click.echo(f"Skipped {path.name}: Ipopt is given only smooth models, and SCIP polynomials.", err=True)
+                click.echo(
+                    f"Skipped {path.name}: Ipopt is given only smooth models, and SCIP polynomials.", err=True
+                )
             elif problem.expect and problem.expect.objective is not None:
                 yield Case(path.stem, problem, problem.expect.objective)
             else:

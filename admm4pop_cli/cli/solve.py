@@ -104,5 +104,9 @@ def _tell(result: "Result", stdout_is_free: bool, is_saved: bool) -> None:
         from ..report.terminal import make_console
 
         print_summary(result, make_console(), is_saved)
-    elif result.status != "solved" or result.termination == "interrupted":
+    elif result.status != "solved" or result.termination == "interrupted" or _lacks_statistics(result):
         say(f"{result.status}: {result.message}")
+
+
+def _lacks_statistics(result: "Result") -> bool:
+    return result.settings.statistics and result.statistics is None

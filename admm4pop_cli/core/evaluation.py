@@ -30,7 +30,9 @@ def operator_arguments(operations: Operations | None) -> dict[str, Any]:
 def tangent_rows(definitions: Polynomials, values: Floats, operations: Operations) -> Polynomials:
     """Plain sums with the definitions' gradients at these symbols' values. At a kink, one side's."""
     slopes = np.empty(len(definitions.coefficient))
-    native.definition_slopes(values=values, definitions=definitions, slopes=slopes, **operator_arguments(operations))
+    native.definition_slopes(
+        values=values, definitions=definitions, slopes=slopes, **operator_arguments(operations)
+    )
     with np.errstate(all="ignore"):
         return replace(definitions, coefficient=definitions.coefficient * slopes)
 
@@ -45,7 +47,12 @@ def definition_ranges(
     room, trend = np.zeros(len(definitions)), np.zeros(len(definitions), dtype=np.int64)
     lower, upper = np.concatenate([bounds[0], room]), np.concatenate([bounds[1], room])
     native.definition_ranges(
-        lower=lower, upper=upper, slack=slack, definitions=definitions, trend=trend, **operator_arguments(operations)
+        lower=lower,
+        upper=upper,
+        slack=slack,
+        definitions=definitions,
+        trend=trend,
+        **operator_arguments(operations),
     )
     return (lower, upper), trend
 

@@ -27,7 +27,7 @@ class Linearization(NamedTuple):
     squares: float  # the objective, if it is a sum of squares; otherwise their reweighted sum
     residuals: int
     work: float
-    trace: Floats = _NO_TRACE  # for each iterate, the objective and the gradient's largest entry
+    trace: Floats = _NO_TRACE  # for each iterate, the objective and the residuals' cosine with the Jacobian
 
 
 class Fit(NamedTuple):

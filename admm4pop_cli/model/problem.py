@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import core
 from ..core.arrays import Bounds, Flags, Floats, Ints
-from ..core.operations import Operations
+from ..core.operations import LARGEST_VALUE, Operations
 from ..core.polynomials import Polynomials
 from ..core.records import amended
 from .brevity import clipped, counted, listed
@@ -35,7 +35,7 @@ class NamedDefinition(NamedTuple):
     def values(self, symbol_values: Floats) -> Floats:
         """Its entries, with NaN for one that has no value."""
         values = symbol_values[self.symbols] if len(self.symbols) else self.constants
-        return np.where(np.isfinite(values), values + 0.0, np.nan)
+        return np.where(np.abs(values) < LARGEST_VALUE, values + 0.0, np.nan)
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,7 @@ class Result:
     polish_history: Mapping[str, Floats] | None = None  # the interior-point iterates, for the plot
     inner_multipliers: Floats | None = None  # also of the rows that the solver adds, for a warm start
     minima_truncated: bool = False  # the search found more than `minima` lists
+    standard_errors: Floats | None = None  # with statistics, one for each entry; NaN where there is none
     conflict: Sequence[str] | None = None
     bound: float | None = None
     gap: float | None = None
@@ -113,6 +114,10 @@ class Result:
     @property
     def solution(self) -> dict[str, Any]:
         return self.problem.named(self.point)
+
+    @property
+    def statistics(self) -> dict[str, Any] | None:
+        return self.details.get("statistics")
 
     @property
     def definitions(self) -> dict[str, Any]:

@@ -1,7 +1,6 @@
-"""An objective as a sum of losses, one for each observation, and the part of a model that some of them need."""
+"""An objective as a sum of losses, one for each observation, and the part of a model that some need."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +11,8 @@ from ..model.problem import Problem
 from .algebra.rows import sort_factors
 
 
-class Losses(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Losses:
     """Minimizing the sum of `terms`, which are one row, optimizes the problem's objective."""
 
     size: int
@@ -67,7 +67,9 @@ def losses_of(problem: Problem) -> Losses:
         term, definition = term[is_defined], terms.symbol[lone[is_defined]] - size
         is_open = operations.kind[definition] == Operation.SUM
         if len(factors) == 1 and terms.coefficient[0] > 0:
-            is_open |= (operations.kind[definition] == Operation.ROOT) & (operations.parameter[definition] > 0)
+            is_open |= (operations.kind[definition] == Operation.ROOT) & (
+                operations.parameter[definition] > 0
+            )
         if not is_open.any():
             terms = sort_factors(terms) if factors.max(initial=0) > 1 else terms
             return Losses(size, definitions, operations, terms)

@@ -1,4 +1,4 @@
-"""A picture of a run: the residuals, the objective and the local solutions."""
+"""A picture of a run: the residuals, the objective and the local solutions, below the curve of a fit."""
 
 import io
 import warnings
@@ -12,10 +12,12 @@ from ..core.arrays import Floats
 from ..model.errors import InputError
 from ..model.extras import import_extra
 from ..model.result import HISTORY_COLUMNS, Result
+from .fitted_curve import FittedCurve, find_curve
 from .text import number, one_line
 
 _FORMATS = ("png", "svg")
 _MINIMA_SHOWN = 12
+_MOST_PLAIN_SAMPLES = 1000  # more are drawn small and faint, and as pixels even in an SVG file
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"
 _LARGEST = 1e100  # beyond this, the axes' own arithmetic overflows
 _SMALLEST = 1e-16  # a residual of zero is drawn here, since a logarithmic axis has no place for it
@@ -59,7 +61,13 @@ def render_picture(
 
 
 def render_plot(result: Result, picture: str) -> bytes:
+    is_answer = result.status in ("solved", "feasible")
+    curve = find_curve(result.problem, result.point) if is_answer else None
+
     def draw(figure: Any) -> None:
+        if curve is not None:
+            of_fit, figure = figure.subfigures(2, 1, height_ratios=(1.6, 1))
+            _draw_fit(of_fit, curve)
         residuals, objective, minima = figure.subplots(1, 3)
         stages = _stages(result)
         _draw_residuals(residuals, stages, result.settings.tol)
@@ -68,7 +76,33 @@ def render_plot(result: Result, picture: str) -> bytes:
 
     name = one_line(result.problem.name, longest=70)
     value = "" if result.status == "infeasible" else f", objective {number(result.objective)}"
-    return render_picture(draw, f"{name}: {result.status}{value}", (13, 4.2), picture)
+    return render_picture(
+        draw, f"{name}: {result.status}{value}", (13, 4.2 if curve is None else 9.5), picture
+    )
+
+
+def _draw_fit(figure: Any, curve: FittedCurve) -> None:
+    above, below = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1))
+    is_crowded = len(curve.x) > _MOST_PLAIN_SAMPLES
+    dots = {
+        "color": BLUE,
+        "ms": 2 if is_crowded else 5,
+        "alpha": 0.3 if is_crowded else 1,
+        "rasterized": is_crowded,
+    }
+    above.plot(curve.x, drawable(curve.y), "o", mew=0, label="data", **dots)
+    above.set_ylim(
+        np.array(above.get_ylim()) + np.ptp(curve.y) * np.array([-0.05, 0.05])
+    )  # whatever a pole does
+    above.plot(curve.curve_x, drawable(curve.curve_y), color=ORANGE, label="fit")
+    above.set(title="Fit", ylabel=one_line(curve.y_name, longest=40))
+    above.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+    below.axhline(0, color=GREY, linestyle=":")
+    below.plot(curve.x, drawable(curve.residuals), "o", mew=0, **dots)
+    below.set(xlabel=one_line(curve.x_name, longest=40), ylabel="data - fit")
+    if curve.is_logarithmic:
+        below.set_xscale("log")
+        below.xaxis.set_major_formatter("{x:g}")
 
 
 class _Stage(NamedTuple):

@@ -14,9 +14,10 @@ from ..model.result import Result
 from ..model.variable import Variable
 from .problem import declaration
 from .terminal import columns_table, plain
-from .text import number, one_line
+from .text import number, one_line, with_error
 
 _NAMES_SHOWN = 12
+_ESTIMATES_SHOWN = 24
 _VECTOR_LINES = 3
 _MATRIX_ROWS = 8
 _DIGITS = 5
@@ -28,11 +29,25 @@ def print_solution(result: Result, console: Console) -> bool:
     """Print the values of the variables and the definitions, and return whether anything was left out."""
     variables, defined = result.problem.variables, result.defined_values
     arrays = ((variable, result.point[variable.span]) for variable in variables)
-    is_cut = _print_arrays("variable", arrays, len(variables), console)
+    if result.standard_errors is None:
+        is_cut = _print_arrays("variable", arrays, len(variables), console)
+    else:
+        is_cut = _print_estimates(result, result.standard_errors, console)
     if defined := [(family, values) for family, values in defined if family.size]:
         console.print()
         is_cut |= _print_arrays("definition", starmap(_as_array, defined), len(defined), console)
     return is_cut
+
+
+def _print_estimates(result: Result, errors: Floats, console: Console) -> bool:
+    table, shown = columns_table("variable", "value"), min(len(errors), _ESTIMATES_SHOWN)
+    for entry in range(shown):
+        name = plain(result.problem.entry_name(entry), longest=2 * _LONGEST_KEY)
+        table.add_row(name, with_error(result.point[entry], errors[entry]))
+    console.print(table)
+    if hidden := len(errors) - shown:
+        console.print(plain(f"and {counted(hidden, 'more entry', 'more entries')}", "dim"))
+    return hidden > 0
 
 
 def _print_arrays(kind: str, arrays: Iterable[tuple[Variable, Floats]], count: int, console: Console) -> bool:

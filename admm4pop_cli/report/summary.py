@@ -62,6 +62,12 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "objective", f"{number(result.objective, 10)} ({result.problem.sense})"
     if (result.settings.certify or result.certified) and result.status not in ("infeasible", "unbounded"):
         yield "optimality", optimality(result)
+    if (statistics := result.statistics) is not None:
+        deviation, freedom = statistics["residual_deviation"], statistics["degrees_of_freedom"]
+        counts = (
+            f"{counted(statistics['observations'], 'observation')}, {counted(freedom, 'degree')} of freedom"
+        )
+        yield "residual deviation", f"{'none' if deviation is None else number(deviation, 4)} ({counts})"
     yield "max violation", number(result.max_violation, 2)
     if result.status in ("solved", "feasible", "inaccurate"):
         yield "stationarity", number(result.stationarity, 2)

@@ -17,6 +17,7 @@ from ..reformulate.refill.refiller import Refiller, can_refill
 from .algorithms import Run, run_algorithm
 from .clock import Clock
 from .fit.conclusion import run_fit
+from .fit.statistics import with_statistics
 from .fit.structure import FitStructure, find_fit
 from .local.options import LIMITS
 from .local.solver import LocalSolver
@@ -78,6 +79,7 @@ class Driver:
             run = Run(self._settings, monitor, Clock(problem.parse_seconds), workers, self._proposer)
             fit = self._fit_of(problem)
             result, driver = self._solve(problem, run) if fit is None else self._solve_fit(fit, problem, run)
+            result = with_statistics(result) if self._settings.statistics else result
         if log := monitor.observer.log:
             log(f"result: {result.status}, objective {result.objective:.9g}, {result.termination}")
         return result, driver
@@ -87,7 +89,7 @@ class Driver:
         return find_fit(problem) if is_free_to_choose else None
 
     def _solve_fit(self, fit: FitStructure, problem: Problem, run: Run) -> tuple[Result, Driver]:
-        """A fit needs no set-up. Where it cannot have the last word, its point is the general search's start."""
+        """A fit needs no set-up. Where it cannot have the last word, the general search starts from it."""
         outcome = run_fit(fit, problem, run.settings, run.monitor)
         if outcome is None:
             return self._solve(problem, run)

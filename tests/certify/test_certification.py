@@ -182,4 +182,5 @@ def test_a_missing_extra_is_refused_before_solving(monkeypatch):
 
 
 def test_a_start_from_the_relaxation_that_runs_off_is_no_minimum():
-    assert solve(problem({"x": (1, None)}, "min 1/x"), Settings(certify=True)).status == "feasible"
+    text = "variables: {x: {lower: 1}}\nminimize: 1/x"
+    assert run_solver(problem_from_text(text), Settings(certify=True)).status == "feasible"

@@ -38,6 +38,28 @@ def set_membership(K, noise, u, w):
     return pole, {"gain": fit(pole).x[K]}
 
 
+def peak_fit(spectrum):
+    x, y = np.array([[float(row[name]) for name in ("wavelength", "counts")] for row in spectrum]).T
+    fit = least_squares(
+        lambda p: p[0] / (1 + ((x - p[1]) / p[2]) ** 2) + p[3] - y,
+        [1300, 852.43, 0.18, 50],
+        method="lm",
+        ftol=1e-14,
+    )
+    return 2 * fit.cost, {"centre": fit.x[1]}
+
+
+def robot_arm(length, pose, target):
+    def miss(joint):
+        return [length @ np.cos(np.cumsum(joint)), length @ np.sin(np.cumsum(joint))] - target
+
+    options = {"bounds": [(-2.5, 2.5)] * 3, "constraints": {"type": "eq", "fun": miss}, "tol": 1e-14}
+    starts = np.random.default_rng(0).uniform(-2, 2, (30, 3))
+    runs = [minimize(lambda joint: np.sum((joint - pose) ** 2), start, **options) for start in starts]
+    best = min((run for run in runs if run.success), key=lambda run: run.fun)
+    return best.fun, {"joint": best.x}
+
+
 def predictive_control(N, step, position_now, velocity_now):
     def cost(forces):
         position, velocity, total = position_now, velocity_now, 0
@@ -221,6 +243,8 @@ def blending(cap, **_):
 
 DERIVATIONS = {
     "blending": blending,
+    "peak-fit": peak_fit,
+    "robot-arm": robot_arm,
     "paper-experiment-1": paper_experiment_1,
     "paper-experiment-2": paper_experiment_2,
     "set-membership": set_membership,

@@ -33,7 +33,10 @@ def test_the_qop_has_a_curve_for_each_function_and_no_variable_in_two_sets(write
         ("exp", 0),
         ("power", 0.33),
     ]
-    members = [*np.ravel(qop["triples"]), *(curve[end] for curve in qop["curves"] for end in ("argument", "value"))]
+    members = [
+        *np.ravel(qop["triples"]),
+        *(curve[end] for curve in qop["curves"] for end in ("argument", "value")),
+    ]
     assert len(members) == len(set(members))
 
 
@@ -78,7 +81,8 @@ def test_a_diode():
 
 
 @pytest.mark.parametrize(
-    ("row", "entropy"), [("p[1] == 0", math.log(2)), ("p[1] + 2*p[2] + 3*p[3] == 3", 0), ("p[1] <= 1", math.log(3))]
+    ("row", "entropy"),
+    [("p[1] == 0", math.log(2)), ("p[1] + 2*p[2] + 3*p[3] == 3", 0), ("p[1] <= 1", math.log(3))],
 )
 def test_entropy_works_down_to_zero(row, entropy):
     result = solved({"p": {"size": 3, "lower": 0}}, "max -sum(p*log(p))", "sum(p) == 1", row)
@@ -93,7 +97,9 @@ def test_the_logarithm_of_zero_is_no_value():
 
 
 def test_economies_of_scale_end_in_a_corner():
-    result = solved({"x": {"size": 3, "lower": 0}}, "min 3*x[1]^0.67 + 2*x[2]^0.73 + 4*x[3]^0.13", "sum(x) == 10")
+    result = solved(
+        {"x": {"size": 3, "lower": 0}}, "min 3*x[1]^0.67 + 2*x[2]^0.73 + 4*x[3]^0.13", "sum(x) == 10"
+    )
     assert result.objective == pytest.approx(4 * 10**0.13)
 
 

@@ -21,14 +21,20 @@ class Sample(NamedTuple):
     @staticmethod
     def of(model, truth, x, noise=0.03, seed=0):
         clean = Sample(model, truth, x, x).curve(truth)
-        return Sample(model, truth, x, clean + noise * clean.std() * np.random.default_rng(seed).normal(size=len(x)))
+        return Sample(
+            model, truth, x, clean + noise * clean.std() * np.random.default_rng(seed).normal(size=len(x))
+        )
 
     @property
     def names(self):
         return "abcdefgh"[: len(self.truth)]
 
     def curve(self, values):
-        return eval(self.model.replace("^", "**"), _FUNCTIONS | {"x": self.x}, dict(zip(self.names, values, strict=True)))
+        return eval(
+            self.model.replace("^", "**"),
+            _FUNCTIONS | {"x": self.x},
+            dict(zip(self.names, values, strict=True)),
+        )
 
     def problem(self, loss="sum(r^2)", fields=None, data=None, **keys):
         document = {
@@ -43,7 +49,11 @@ class Sample(NamedTuple):
         """The variables are scaled by the truth, so `jac` is too."""
         truth, tight = np.array(self.truth, dtype=float), dict.fromkeys(("xtol", "ftol", "gtol"), 1e-15)
         found = least_squares(
-            lambda p: weights * (self.curve(p * truth) - self.y), np.ones(len(truth)), "3-point", **tight, **options
+            lambda p: weights * (self.curve(p * truth) - self.y),
+            np.ones(len(truth)),
+            "3-point",
+            **tight,
+            **options,
         )
         found.x, found.jac = found.x * truth, found.jac / truth
         return found

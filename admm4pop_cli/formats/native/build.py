@@ -1,7 +1,7 @@
 """Builds a whole problem from a parsed document."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -26,10 +26,18 @@ from .overrides import read_overrides, with_traced
 from .values import ValueReader
 from .variables import read_variables
 
+DataEdit = Callable[[Namespace], None]
+"""It may look at the data, and change it, before any expression uses it."""
+
 
 @np.errstate(all="ignore")  # Every result is checked, and the error points at its cause.
 def build_problem(
-    data: Any, name: str, files: DataFiles, given: Mapping[str, Any], traced: Mapping[str, Any]
+    data: Any,
+    name: str,
+    files: DataFiles,
+    given: Mapping[str, Any],
+    traced: Mapping[str, Any],
+    edit: DataEdit | None = None,
 ) -> Problem:
     """Evaluate a document. `name` is the default name, and `given` sets parameters.
 
@@ -47,6 +55,8 @@ def build_problem(
     with Inside("parameters"):
         overrides |= read_overrides(given, settable)
     DataReader(document, with_traced(overrides, traced, settable), expressions, values).read()
+    if edit is not None:
+        edit(names)
     with Inside("variables"):
         domain = read_variables(document["variables"], expressions, values)
     values.forget_tables()

@@ -10,7 +10,7 @@ from typing import Any
 from ...model.problem import Problem
 from ..document.entries import EntryError
 from ..document.locate import place_error
-from .build import build_problem, checked_document
+from .build import DataEdit, build_problem, checked_document
 from .data import DATA_SECTIONS
 from .files import DataFile, DataFiles, file_key, within
 from .overrides import Target
@@ -42,11 +42,13 @@ class Source:
         """Return bytes that ignore the file's comments, its layout and what it says about itself."""
         return json.dumps({key: part for key, part in self._document.items() if key not in _REMARKS}).encode()
 
-    def build(self, given: Mapping[str, Any], traced: Mapping[str, Any] | None = None) -> Problem:
+    def build(
+        self, given: Mapping[str, Any], traced: Mapping[str, Any] | None = None, edit: DataEdit | None = None
+    ) -> Problem:
         """Build the problem. `traced` has some of `given` as traced numbers, which the problem then holds."""
         files = DataFiles(self.folder, self.data_files)
         try:
-            problem = build_problem(self.data, self.name, files, given, traced or {})
+            problem = build_problem(self.data, self.name, files, given, traced or {}, edit)
         except EntryError as error:
             raise place_error(error, self.data, self.text, self.file) from None
         if not problem.parameter_names:
@@ -56,7 +58,11 @@ class Source:
         return replace(problem, source=replace(self, data_files=files.known, override_folder=folder))
 
     def rebuild(
-        self, overrides: Mapping[str, Any], given: Mapping[str, Any], traced: Mapping[str, Any] | None = None
+        self,
+        overrides: Mapping[str, Any],
+        given: Mapping[str, Any],
+        traced: Mapping[str, Any] | None = None,
+        edit: DataEdit | None = None,
     ) -> Problem:
         """Build again, with `given` over the earlier `overrides`. A file that it names is read anew."""
         earlier = {
@@ -66,7 +72,7 @@ class Source:
         }
         named = {os.path.abspath(path) for value in given.values() if (path := _file_named_by(value))}
         kept = {name: file for name, file in self.data_files.items() if os.path.normpath(name) not in named}
-        return replace(self, data_files=kept).build(earlier | dict(given), traced)
+        return replace(self, data_files=kept).build(earlier | dict(given), traced, edit)
 
     @cached_property
     def _document(self) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from .rows import canonical, factor_slopes, linear_rows, substitute
 def jacobian(
     rows: Polynomials, definitions: Polynomials, operations: Operations | None, values: Floats, is_free: Flags
 ) -> Polynomials:
-    """Linearizes the rows in the free variables, by the chain rule. A slope that is not finite counts as 0."""
+    """Linearizes the rows in the free variables, by the chain rule. An infinite slope counts as 0."""
 
     def slopes_of(table: Polynomials) -> Polynomials:
         slopes = np.nan_to_num(factor_slopes(table, values), posinf=0, neginf=0)

@@ -64,7 +64,7 @@ def may_be_least_squares(flat: FlatProblem) -> bool:
     if variables < LEAST_VARIABLES or flat.integer.any():
         return False
     rows = flat.rows
-    is_curved = rows.term_degree[rows.row_start[1] :].max(initial=0) > 1 or not flat.nodes.are_polynomial
+    is_curved = not (flat.has_linear_constraints and flat.nodes.are_polynomial)
     inequalities = np.count_nonzero((flat.row_lower < flat.row_upper) & (lengths_of(rows.row_start) > 1))
     return bool(is_curved and inequalities - 1 <= MOST_LOOSE_SHARE * variables)
 

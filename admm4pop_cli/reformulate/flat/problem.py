@@ -88,7 +88,7 @@ class FlatProblem:
 
     def lagrangian_gradient(self, point: Floats, multipliers: Floats) -> Floats:
         """The part of the objective's gradient that the multipliers leave unexplained. NaN counts as 0."""
-        weights, gradient = -np.nan_to_num(multipliers), np.zeros(self.size)
+        weights, gradient = np.where(np.isnan(multipliers), 0, -multipliers), np.zeros(self.size)
         weights[0] = 1
         core.add_gradients(self.rows, point, weights, gradient)
         self.nodes.curves.pull_back(point, gradient)

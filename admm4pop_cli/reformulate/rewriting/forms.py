@@ -196,7 +196,7 @@ class Forms:
     def hidden_values(self, point: Floats) -> Floats:
         values = self.problem.symbol_values(point)
         own = values[self.problem.size + self.definition]
-        if not self.has_sides and own @ own < np.inf:
+        if not self.has_sides and np.isfinite(own).all():
             return own
         selectors = self._rank_of_operands(values)[0] == 0
         legs, length = core.evaluate(self._legs.rows, values)[0], own[self._legs.owner]

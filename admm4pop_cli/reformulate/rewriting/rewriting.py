@@ -40,12 +40,19 @@ class Rewriting:
         )
         return found._replace(argument=moved[found.argument], definition=found.definition + spin.sum())
 
+    @property
+    def is_differentiable(self) -> bool:
+        """Whether the problem as written has no kink, and no root whose base may be zero."""
+        return self.forms is None or not (
+            self.forms.has_kinks or self.forms.has_sides or len(self.forms.positive_roots)
+        )
+
     def with_names(self) -> Problem:
         """The polynomial problem as one that can stand alone, for a format that has only polynomials."""
         if len(lacking := self.functions.without_rows().kind):
-            names = {kind: f"{name}()" for name, kind in OPERATORS.items()} | _UNNAMED
+            spelling = {kind: f"{name}()" for name, kind in OPERATORS.items()} | _UNNAMED
             raise InputError(
-                f"this format needs a polynomial form, and {names[lacking[0]]} has none",
+                f"this format needs a polynomial form, and {spelling[lacking[0]]} has none",
                 "Convert the problem to YAML or JSON, which keep functions.",
                 file=next(iter(self.problem.input_files), None),
             )

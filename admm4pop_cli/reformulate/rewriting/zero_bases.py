@@ -4,7 +4,6 @@ A base of -1e-10 has no root, and one of 1e-10 has a tenth root of 0.1. So the u
 no more than that tolerance, until each such base is what its hidden variable says.
 """
 
-
 import numpy as np
 
 from ... import core

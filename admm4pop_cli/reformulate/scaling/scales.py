@@ -38,8 +38,8 @@ def variable_scales(flat: FlatProblem, lower: Floats, upper: Floats, check: Chec
     balanced = _Balance(flat, check).solve(hint, trust)
     size = np.where(np.isfinite(reach), np.minimum(reach, balanced + np.log(HEADROOM)), balanced)
     size = _with_sides_matched(flat, np.maximum(size, least), least, reach, check)
-    # No row ties a function's value to its argument, so the balance cannot know it. An exponential may have any
-    # size, though, and a function that levels off has bounds.
+    # No row ties a function's value to its argument, so the balance cannot know it. An exponential may have
+    # any size, though, and a function that levels off has bounds.
     by_function = np.where(curves.kind == Operation.POWER, curves.parameter * size[curves.argument], 0.0)
     is_known = (SATURATION[curves.kind] == 0) & (reach[curves.symbol] > -np.inf)
     known = curves.symbol[is_known]

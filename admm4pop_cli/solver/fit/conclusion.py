@@ -52,6 +52,7 @@ def run_fit(fit: FitStructure, problem: Problem, settings: Settings, monitor: Mo
         has_unlisted_minima=len(ends) > SEARCH.most_minima,
         objective_unit=min(best.at.squares, 1.0),
         is_well_conditioned=True,
+        is_convex=False,  # as far as it knows
         details={"starts": search.starts},
     )
 
@@ -88,7 +89,7 @@ def _is_trusted(fit: FitStructure, at: core.Linearization) -> bool:
 def _history(at: core.Linearization, problem: Problem, objective: float) -> Iterates:
     """The losses lack the objective's constant, so they are shifted to end at its value."""
     trace = np.zeros((len(at.trace), len(core.INTERIOR_COLUMNS)))
-    losses, slopes = at.trace.T
+    losses, cosines = at.trace.T
     trace[:, core.INTERIOR_COLUMNS["objective"]] = objective + problem.sign * (losses - losses[-1])
-    trace[:, core.INTERIOR_COLUMNS["dual_infeasibility"]] = slopes
+    trace[:, core.INTERIOR_COLUMNS["dual_infeasibility"]] = cosines
     return Iterates(trace)

@@ -55,10 +55,13 @@ def confirmed(fit: FitStructure, at: core.Linearization, observer: Observer) -> 
         point = np.clip(at.point - basis @ np.linalg.solve(curvature, projection), whole.lower, whole.upper)
         there = _at(whole, point, observer)
         # The objective is by now too flat to judge a step, so it only must not rise.
-        is_as_low = there.objective <= at.objective + MINIMUM.most_cosine**2 * size**2 + floor * (size + floor)
+        is_as_low = there.objective <= at.objective + MINIMUM.most_cosine**2 * size**2 + floor * (
+            size + floor
+        )
         if not (is_as_low and np.linalg.norm(_gradient(there) @ basis) < before):
             break
         at, projection = there, _gradient(there) @ basis
+        trace = np.vstack([trace, [at.objective, np.linalg.norm(projection) / size]])
     is_stationary = np.linalg.norm(projection) <= MINIMUM.most_cosine * size + floor
     return at._replace(trace=trace) if is_stationary else None
 

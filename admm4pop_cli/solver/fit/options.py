@@ -49,7 +49,9 @@ class SearchOptions:
 
 @dataclass(frozen=True)
 class MinimumOptions:
-    most_condition: float = 1e10  # of the Jacobian with unit columns; beyond it, some direction is undetermined
+    most_condition: float = (
+        1e10  # of the Jacobian with unit columns; beyond it, some direction is undetermined
+    )
     # Differences of the gradient are taken over this share of the residuals, but well above their rounding.
     difference_share: float = 1e-6
     roundings_per_difference: float = 1e4

@@ -32,7 +32,10 @@ def add_end(ends: list[End], new: End) -> None:
     """Keeps the list in order, with one entry for each point."""
     point = new.at.point
     for end in ends:
-        if are_level(end.at, new.at) and (np.abs(end.at.point - point) <= SEARCH.same_point * np.abs(point)).all():
+        if (
+            are_level(end.at, new.at)
+            and (np.abs(end.at.point - point) <= SEARCH.same_point * np.abs(point)).all()
+        ):
             end.count += new.count
             return
     insort(ends, new, key=lambda end: end.at.objective)
@@ -78,7 +81,9 @@ class FitSearch:
     def _has_minimum(self) -> bool:
         """Whether the best end is one. Otherwise it may be on its way to infinity, past a better basin."""
         if self._examined is None and self.ends:
-            self._examined = self._fit.has_kinks or bool(confirmed(self._fit, self.ends[0].at, self._observer))
+            self._examined = self._fit.has_kinks or bool(
+                confirmed(self._fit, self.ends[0].at, self._observer)
+            )
         return bool(self._examined)
 
     def _from_first_start(self) -> core.Linearization:
@@ -91,7 +96,9 @@ class FitSearch:
             tries[:0] = [(fit, start, is_missing & self._is_curved) for fit in (sample, plain)]
         ends = []
         for fit, point, is_open in tries:
-            ends.append(self._descend(fit, point, is_open, SEARCH.first_draws_factor, DESCENT.most_given_iterations))
+            ends.append(
+                self._descend(fit, point, is_open, SEARCH.first_draws_factor, DESCENT.most_given_iterations)
+            )
             if len(ends) < len(tries) and confirmed(self._fit, ends[-1], self._observer):
                 break
         return min(ends, key=lambda end: end.objective)

@@ -10,6 +10,7 @@ import numpy as np
 from ... import core
 from ...core.arrays import Flags, Floats, sum_by
 from ...core.polynomials import Polynomials
+from ...core.records import amended
 from ...model.brevity import listed
 from ...model.problem import Problem
 from ...model.result import Result, finite_or_none, with_nulls
@@ -24,12 +25,20 @@ LEAST_SINGULAR_VALUE = 1e-13
 NEGLIGIBLE_SHARE = 1e-6  # of a variable in a direction of unit length
 
 
-class Statistics(NamedTuple):
+class _Statistics(NamedTuple):
     figures: dict[str, Any] | None  # ready for JSON
     remarks: list[str]  # whole sentences, on what is missing
+    errors: Floats | None = None
 
 
-def find_statistics(result: Result) -> Statistics:
+def with_statistics(result: Result) -> Result:
+    """The message says what is missing from them, and why."""
+    figures, remarks, errors = _statistics_of(result)
+    details, message = {**result.details, "statistics": figures}, " ".join([result.message, *remarks])
+    return amended(result, details=details, message=message, standard_errors=errors)
+
+
+def _statistics_of(result: Result) -> _Statistics:
     problem, losses = result.problem, losses_of(result.problem)
     if not (losses.count and losses.are_squares):
         return _none("the objective is no sum of squares, such as sum((model - data)^2)")
@@ -60,15 +69,18 @@ def find_statistics(result: Result) -> Statistics:
         *_without_error(problem, is_undetermined & ~is_held, "the data cannot determine"),
         *["There are no standard errors, since the fit leaves no degree of freedom."] * (freedom <= 0),
     ]
-    return Statistics(figures, remarks)
+    return _Statistics(figures, remarks, deviation * lengths)
 
 
-def _none(reason: str) -> Statistics:
-    return Statistics(None, [f"There are no statistics, since {reason}."])
+def _none(reason: str) -> _Statistics:
+    return _Statistics(None, [f"There are no statistics, since {reason}."])
 
 
 def _without_error(problem: Problem, entries: Flags, reason: str) -> list[str]:
-    names, them = map(problem.entry_name, np.flatnonzero(entries)), "it" if entries.sum() == 1 else "them"
+    names, them = (
+        map(problem.entry_name, np.flatnonzero(entries).tolist()),
+        "it" if entries.sum() == 1 else "them",
+    )
     return [f"There is no standard error for {listed(names)}, since {reason} {them}."] * bool(entries.any())
 
 
@@ -85,7 +97,7 @@ def _triangular_factor(losses: Losses, point: Floats, is_free: Flags) -> tuple[F
         values, residuals = core.define(part.definitions, point, part.operations), part.residuals()
         squares += float(np.sum(core.evaluate(residuals, values)[0] ** 2))
         slopes = jacobian(residuals, part.definitions, part.operations, values, is_free)
-        factor = np.linalg.qr(np.vstack([factor, _dense(slopes, size)]), mode="r")
+        factor = np.asarray(np.linalg.qr(np.vstack([factor, _dense(slopes, size)]), mode="r"))
     return factor, squares
 
 

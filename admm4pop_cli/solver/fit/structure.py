@@ -27,7 +27,11 @@ class FitStructure(NamedTuple):
 def find_fit(problem: Problem) -> FitStructure | None:
     """Polynomial and linear models are left to the general search, whose presolve suits their raw data."""
     size = problem.size
-    if problem.operations is None or not 0 < size <= core.MOST_FIT_VARIABLES or np.count_nonzero(problem.integer):
+    if (
+        problem.operations is None
+        or not 0 < size <= core.MOST_FIT_VARIABLES
+        or np.count_nonzero(problem.integer)
+    ):
         return None
     has_equalities = np.count_nonzero(problem.constraint_lower >= problem.constraint_upper)
     if has_equalities or np.count_nonzero(problem.lower > problem.upper):
@@ -35,12 +39,21 @@ def find_fit(problem: Problem) -> FitStructure | None:
     losses = losses_of(problem)
     if losses.count < size:
         return None
-    whole = core.Fit(*losses[1:], *problem.bounds, np.zeros(size, dtype=bool), losses.are_squares)
+    whole = core.Fit(
+        losses.definitions,
+        losses.operations,
+        losses.terms,
+        *problem.bounds,
+        np.zeros(size, dtype=bool),
+        losses.are_squares,
+    )
     sample = whole
     found = FitStructure(losses, whole, sample, losses.operations.has_kinks)
     if losses.count > FIT.sample_terms:
         # At random, since evenly spaced samples would take one frequency for another.
-        sample = found.on_terms(np.sort(np.random.default_rng(0).choice(losses.count, FIT.sample_terms, False)))
+        sample = found.on_terms(
+            np.sort(np.random.default_rng(0).choice(losses.count, FIT.sample_terms, False))
+        )
     if (conflicts := sample.conflicts()) is None:
         return None
     is_linear = _without_conflicts(conflicts)

@@ -21,7 +21,9 @@ def oddness(point: Floats, start: Floats) -> tuple[float, float]:
     return float(np.nansum((point - start) ** 2)), float(point @ point)
 
 
-def expected_twin(fit: core.Fit, at: core.Linearization, start: Floats, observer: Observer) -> core.Linearization:
+def expected_twin(
+    fit: core.Fit, at: core.Linearization, start: Floats, observer: Observer
+) -> core.Linearization:
     """Returns a point that is as good, with its signs and its order like the start's where they can be."""
     for _ in range(SEARCH.most_twin_moves):
         images = (_projected(fit, point, observer) for point in _images(fit, at.point, start))

@@ -1,4 +1,4 @@
-"""Moves a point from where a function has no value, overflows or is flat, to where its slope says something."""
+"""Moves a point from where a function has no value, overflows or is flat, to where it has a slope."""
 
 import math
 
@@ -30,7 +30,9 @@ class Extremes:
         assert problem.operations is not None
         curves, self._moderate_sizes = flat.nodes.curves, np.full(flat.size, np.inf)
         limit = SATURATION[curves.kind]
-        np.minimum.at(self._moderate_sizes, curves.argument, np.where(limit > 0, limit / curves.inner, np.inf))
+        np.minimum.at(
+            self._moderate_sizes, curves.argument, np.where(limit > 0, limit / curves.inner, np.inf)
+        )
         may_saturate = SATURATION[problem.operations.kind] > 0
         self._may_lose_a_variable = not _felt_past(problem, may_saturate, may_saturate).all()
 
@@ -38,7 +40,7 @@ class Extremes:
         if not math.isfinite(end.objective + end.violation):
             return True
         may_matter = self._may_lose_a_variable or not end.feasible
-        return may_matter and np.count_nonzero(np.abs(end.point) > self._moderate_sizes) > 0
+        return may_matter and bool(np.count_nonzero(np.abs(end.point) > self._moderate_sizes))
 
 
 def moderated(problem: Problem, point: Floats, is_stuck: bool = False) -> Floats | None:
@@ -79,14 +81,16 @@ def moderated(problem: Problem, point: Floats, is_stuck: bool = False) -> Floats
 
 
 def _felt_past(problem: Problem, is_flat: Flags, has_vanished: Flags) -> Flags:
-    """Flags the variables that reach a row through no flat definition, and beside no factor that has vanished."""
+    """Flags the variables that reach a row through no flat definition, and beside no vanished factor."""
     is_zero = np.concatenate([np.zeros(problem.size, dtype=bool), has_vanished])
 
     def rest(rows: Polynomials) -> Polynomials:
         return rows.keep_terms(sum_by(rows.factor_term, is_zero[rows.symbol], len(rows.coefficient)) == 0)
 
     definitions = rest(problem.definitions.keep_terms(~is_flat[problem.definitions.term_row]))
-    felt = amended(problem, definitions=definitions).symbols_in(rest(problem.objective), rest(problem.constraints))
+    felt = amended(problem, definitions=definitions).symbols_in(
+        rest(problem.objective), rest(problem.constraints)
+    )
     return felt[: problem.size]
 
 
@@ -103,7 +107,7 @@ def _targets(operations: Operations, arguments: Floats, margin: float) -> Floats
 
 
 def levels_off(problem: Problem, point: Floats, moderate: Floats, tolerance: float) -> bool:
-    """Whether the objective has fallen on the way from the moderate point, and goes on doing so without end."""
+    """Whether the objective has fallen on the way from the moderate point, and goes on falling."""
     further = point + FURTHER_OUT * (point - moderate)
     if np.isfinite(np.where(further > point, problem.upper, problem.lower)[further != point]).any():
         return False

@@ -53,7 +53,8 @@ def outcome_of(attempt: Attempt, prepared: Prepared, **further_fields: Any) -> O
         if math.isnan(multipliers[1 + len(prepared.original.problem.constraints) :].sum()):
             # Where the base of a root is zero, the optimum can move infinitely fast.
             multipliers = multipliers * np.nan
-        outcome.stationarity, outcome.gradient = _stationarity(prepared.original, stages[0], multipliers)
+        if not prepared.original.rewriting.is_differentiable:
+            outcome.stationarity, outcome.gradient = _stationarity(prepared.original, stages[0], multipliers)
     outcome.multipliers, outcome.inner_multipliers = prepared.users_multipliers(multipliers), multipliers
     return outcome
 
@@ -62,7 +63,7 @@ def _stationarity(flat: Flattened, point: Floats, multipliers: Floats) -> tuple[
     """Measures the flat problem, since the problem as written has no gradient at a kink."""
     gradient = flat.lagrangian_gradient(point, multipliers)
     room = np.where(gradient > 0, point - flat.lower, flat.upper - point)
-    largest = np.max(np.abs(gradient) * np.minimum(room, 1), where=~flat.integer & (room > 0), initial=0)
+    largest = np.maximum.reduce(np.abs(gradient) * np.minimum(room, 1), where=~flat.integer, initial=0)
     return float(largest), gradient[: flat.problem.size]
 
 

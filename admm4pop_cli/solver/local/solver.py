@@ -127,7 +127,9 @@ class LocalSolver:
         if first.end in ("stopped", "cut_off") or (moderate := self._moderate_point(first)) is None:
             return first
         start = np.clip(np.nan_to_num(self.prepared.reduce_point(moderate)), *bounds)
-        second = self._solve(candidate._replace(point=start, multipliers=None), LocalOptions(), bounds, observer)
+        second = self._solve(
+            candidate._replace(point=start, multipliers=None), LocalOptions(), bounds, observer
+        )
         is_lower = second.feasible and second.objective < self.cutoff(first.objective)
         is_as_good = second.is_minimum and self.cutoff(second.objective) <= first.objective
         chosen = second if not first.feasible or is_lower or (is_as_good and not first.is_minimum) else first

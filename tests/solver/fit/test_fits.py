@@ -9,7 +9,11 @@ from admm4pop_cli import Settings, Solver, solve
 from admm4pop_cli.solver.fit.structure import find_fit
 
 CURVES = {
-    "a peak far from zero": ("a*c^2/((x - b)^2 + c^2) + d", (1300, 852.4, 0.06, 50), np.linspace(852, 853, 25)),
+    "a peak far from zero": (
+        "a*c^2/((x - b)^2 + c^2) + d",
+        (1300, 852.4, 0.06, 50),
+        np.linspace(852, 853, 25),
+    ),
     "a slow decay": ("a*exp(-b*x) + c", (160, 1e-3, 2), np.linspace(800, 5800, 11)),
     "growth over calendar years": ("a/(1 + exp(-b*(x - c)))", (800, 0.2, 2003), np.arange(1980.0, 2023, 3)),
     "a step in Unix time": ("a*tanh((x - b)/c)", (2, 1.7e9 + 400, 60), 1.7e9 + np.linspace(0, 1000, 40)),
@@ -35,13 +39,19 @@ def test_no_start_is_needed(name, seed):
 def test_the_parameters_have_all_their_digits():
     exact = Sample.of("a*exp(-b*x) + c*exp(-d*x)", (0.1, 1, 1.5, 3), np.linspace(0, 1.15, 24), noise=0)
     starts = {name: {"start": value} for name, value in zip("abcd", (1, 0.3, 5, 5), strict=True)}
-    assert solve(exact.problem(fields=starts), Settings(starts=1)).point == pytest.approx(exact.truth, rel=1e-9)
+    assert solve(exact.problem(fields=starts), Settings(starts=1)).point == pytest.approx(
+        exact.truth, rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("rates", [(1, 2), (2, 1)])
 def test_components_keep_the_order_of_the_start(rates):
-    sample = Sample.of("a + b*exp(-c*x) + d*exp(-e*x)", (0.4, 2, 0.013, -1.5, 0.022), np.arange(0.0, 330, 10), 1e-3)
-    starts = {name: {"start": value} for name, value in zip("abcde", (1, 0, rates[0], 0, rates[1]), strict=True)}
+    sample = Sample.of(
+        "a + b*exp(-c*x) + d*exp(-e*x)", (0.4, 2, 0.013, -1.5, 0.022), np.arange(0.0, 330, 10), 1e-3
+    )
+    starts = {
+        name: {"start": value} for name, value in zip("abcde", (1, 0, rates[0], 0, rates[1]), strict=True)
+    }
     found = solve(sample.problem(fields=starts), Settings(starts=1)).solution
     assert (found["c"] < found["e"]) == (rates[0] < rates[1]) and min(found["c"], found["e"]) < 0.015
 
@@ -50,7 +60,9 @@ def test_widths_are_positive_and_phases_small():
     peak, wave = Sample.of(*CURVES["a peak far from zero"]), Sample.of(*CURVES["a fast wave"])
     for seed in range(3):
         assert solve(peak.problem(), Settings(seed=seed)).solution["c"] == pytest.approx(0.06, rel=0.1)
-        assert np.abs(solve(wave.problem(), Settings(seed=seed)).point[1:3]).max() == pytest.approx(7.3, rel=0.01)
+        assert np.abs(solve(wave.problem(), Settings(seed=seed)).point[1:3]).max() == pytest.approx(
+            7.3, rel=0.01
+        )
 
 
 @pytest.mark.parametrize("count", [40, 400])
@@ -64,7 +76,9 @@ def test_robust_losses(loss, name, count):
     assert result.status == "solved" and result.objective == pytest.approx(2 * peer.cost, rel=1e-7)
 
 
-@pytest.mark.parametrize("loss", ["sum(r^2)/30", "norm(r)", "sqrt(sum(r^2)/30)", "dot(r, r) + 5", "0.5*sum(r*r)"])
+@pytest.mark.parametrize(
+    "loss", ["sum(r^2)/30", "norm(r)", "sqrt(sum(r^2)/30)", "dot(r, r) + 5", "0.5*sum(r*r)"]
+)
 def test_spellings_of_a_sum_of_squares(loss):
     assert find_fit(DECAY.problem(loss)).whole.is_linear.tolist() == [True, False, True]
     assert solve(DECAY.problem(loss)).point == pytest.approx(DECAY.by_scipy().x, rel=1e-6)
@@ -96,7 +110,9 @@ def test_a_saddle_is_no_minimum():
 
 
 def test_wells_are_not_left_to_the_fit():
-    wells = " - ".join(f"1/((x - {at})^2 + {width})" for at, width in ((1, 0.5), (2, 0.6), (3, 0.4), (40, 0.1)))
+    wells = " - ".join(
+        f"1/((x - {at})^2 + {width})" for at, width in ((1, 0.5), (2, 0.6), (3, 0.4), (40, 0.1))
+    )
     assert solve(problem({"x": (0, 50)}, f"min -{wells}")).point == pytest.approx([40], abs=1e-3)
 
 
@@ -110,7 +126,9 @@ def test_more_starts_never_do_worse_and_runs_repeat():
 
 def test_new_data_for_a_solver():
     solver, other = Solver(DECAY.problem(), Settings(starts=1)), Sample.of(*DECAY[:3], seed=1)
-    assert solver.solve({"y": other.y}, start=solver.solve()).point == pytest.approx(other.by_scipy().x, rel=1e-6)
+    assert solver.solve({"y": other.y}, start=solver.solve()).point == pytest.approx(
+        other.by_scipy().x, rel=1e-6
+    )
 
 
 def test_the_time_limit_leaves_the_best_point():

@@ -40,14 +40,19 @@ def test_a_line_through_raw_data():
     x = 2000 + np.arange(12.0)
     y = 3 * x + np.random.default_rng(0).normal(size=12)
     found, _ = statistics_of(
-        problem({"b": {"size": 2}}, "min sum((b[1] + b[2]*x - y)^2)", parameters={"x": x.tolist(), "y": y.tolist()})
+        problem(
+            {"b": {"size": 2}},
+            "min sum((b[1] + b[2]*x - y)^2)",
+            parameters={"x": x.tolist(), "y": y.tolist()},
+        )
     )
     peer = linregress(x, y)
     assert found["standard_errors"]["b"] == pytest.approx([peer.intercept_stderr, peer.stderr], rel=1e-6)
 
 
 @pytest.mark.parametrize(
-    "keys", [{"fields": {"c": {"lower": 1.2}}}, {"constraints": ["2*c >= 2.4"]}, {"constraints": ["c == 1.2"]}]
+    "keys",
+    [{"fields": {"c": {"lower": 1.2}}}, {"constraints": ["2*c >= 2.4"]}, {"constraints": ["c == 1.2"]}],
 )
 def test_a_parameter_that_is_held_has_no_error(keys):
     found, message = statistics_of(DECAY.problem(**keys))

@@ -68,7 +68,7 @@ static Trial sample_window(const Search *s, Trial best) {
         double own = sample[k].squared_distance;
         bool is_at_edge = k == 0 && window.low == s->domain.low; /* a logarithm is all but upright there */
         if (is_at_edge || ((k == 0 || own < sample[k - 1].squared_distance) &&
-            (k == SAMPLES || own <= sample[k + 1].squared_distance)))
+                           (k == SAMPLES || own <= sample[k + 1].squared_distance)))
             best = nearer(best, descend(s, sample[k]));
     }
     return best;

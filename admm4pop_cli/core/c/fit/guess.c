@@ -11,9 +11,9 @@
 #include "fit/guess.h"
 
 enum { SWEEPS = 2, MOST_TRIES = 12, COMPARED_SAMPLES = 4 };
-static const double FURTHER_UP = 0.2;   /* the share of draws that pass over a sum or a function */
-static const double CANCELLING = 0.5;   /* the share of draws in a sum that cancel it */
-static const double WITHIN_BOUNDS = 0.3; /* the share that only heed the bounds, where there are two */
+static const double FURTHER_UP = 0.2;       /* the share of draws that pass over a sum or a function */
+static const double CANCELLING = 0.5;       /* the share of draws in a sum that cancel it */
+static const double WITHIN_BOUNDS = 0.3;    /* the share that only heed the bounds, where there are two */
 static const double LEAST_ELASTICITY = 0.2; /* with less, the variable would have to go absurdly far */
 static const Interval AGAINST_OTHER_TERMS = {0.02, 20}, OF_ARGUMENT = {0.1, 30};
 
@@ -47,7 +47,8 @@ static const Operator *sizing_function(const Fit *fit, const TermTree *tree, con
     return has_any_size || rules->has_kink || node->has_residual_argument ? NULL : rules;
 }
 
-/* Finds a use at a random sample. The same `choice` in [0, 1) and `skipped` give the same use at any other. */
+/* Finds a use at a random sample. The same `choice` in [0, 1) and `skipped` give the same use at any other.
+ */
 static bool find_use(const Drawing *d, int variable, double choice, int skipped, Use *use) {
     const Fit *fit = d->work->fit;
     const TermTree *tree = &d->work->tree;
@@ -90,7 +91,8 @@ static double wanted_factor(const Drawing *d, Use use, double size) {
     double period = use.function->period, most = period * d->work->fit->terms.terms / 2;
     if (!is_frequency) return period * random_unit(d->random) / size;
     /* Every turn makes a basin of its own, but slow waves are the likelier. */
-    return (chance(d, 0.5) ? log_uniform(d, (Interval){1, most}) : most * pow(random_unit(d->random), 2)) / size;
+    return (chance(d, 0.5) ? log_uniform(d, (Interval){1, most}) : most * pow(random_unit(d->random), 2)) /
+           size;
 }
 
 static double drawn_by_use(const Drawing *d, int variable) {
@@ -113,7 +115,9 @@ static double drawn(const Drawing *d, int variable) {
         if (value && isfinite(value) && value >= lower && value <= upper) return value;
     }
     if (is_boxed) return lower + (upper - lower) * random_unit(d->random);
-    double nearest = clamp(0, lower, upper), way = nearest == lower ? 1 : nearest == upper ? -1 : random_sign(d);
+    double nearest = clamp(0, lower, upper), way = nearest == lower   ? 1
+                                                   : nearest == upper ? -1
+                                                                      : random_sign(d);
     return clamp(nearest + way * log_uniform(d, OF_ARGUMENT), lower, upper);
 }
 

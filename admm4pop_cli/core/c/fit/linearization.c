@@ -4,8 +4,8 @@ static const double WORK_PER_NODE = 12, WORK_PER_ENTRY = 0.25; /* of a term's tr
 enum { TERMS_BETWEEN_POLLS = 4096 };
 
 /* Begins a residual's row, and returns the factor of its gradient there. */
-INLINE double begin_row(Triangle *triangle, int *row, double residual, double loss_slope, double weight_at_zero,
-                        Linearization *at) {
+INLINE double begin_row(Triangle *triangle, int *row, double residual, double loss_slope,
+                        double weight_at_zero, Linearization *at) {
     double weight = residual ? fabs(loss_slope / residual) : fabs(weight_at_zero), root = sqrt(weight);
     *row = new_row(triangle);
     triangle->rows[triangle->columns - 1][*row] = root ? loss_slope / root : 0;
@@ -21,12 +21,15 @@ static void add_rows(FitWork *work, int t, Linearization *at, bool ignores_loss)
     double by_argument[MOST_TREE_NODES], at_zero = ignores_loss ? 2 : 2 * work->fit->terms.coefficient[t];
     for (int k = 0, row = 0, size = fit_size(work->fit); k < tree->count; k++) {
         const TreeNode *node = tree->node + k;
-        double slope = node->parent == NO_NODE ? node->partial : product_of_ends(by_argument[node->parent], node->partial);
+        double slope = node->parent == NO_NODE ? node->partial
+                                               : product_of_ends(by_argument[node->parent], node->partial);
         if (node->is_residual)
-            slope = begin_row(triangle, &row, node->value, ignores_loss ? 2 * node->value : slope, at_zero, at);
+            slope =
+                begin_row(triangle, &row, node->value, ignores_loss ? 2 * node->value : slope, at_zero, at);
         slope = product_of_ends(slope, node->slope);
         if (node->has_residual_argument)
-            slope = begin_row(triangle, &row, node->argument, ignores_loss ? 2 * node->argument : slope, at_zero, at);
+            slope = begin_row(triangle, &row, node->argument, ignores_loss ? 2 * node->argument : slope,
+                              at_zero, at);
         by_argument[k] = slope;
         if (node->symbol < size) triangle->rows[node->symbol][row] += slope;
     }

@@ -6,7 +6,7 @@ static const double MOST_DAMPING = 1e12;
 static const double DAMPING_FALL = 0.1;      /* at most, after a step that did as well as it promised */
 static const double SCALE_MEMORY = 0.5;      /* a variable whose column fades must not run off at once */
 static const double WORTH_PROJECTING = 0.01; /* of the step's own gain; it costs another pass over the data */
-enum { PATIENCE = 8, HOPEFUL_STEPS = 200 };  /* a slow run ends if so many steps at its pace miss the cutoff */
+enum { PATIENCE = 8, HOPEFUL_STEPS = 200 }; /* a slow run ends if so many steps at its pace miss the cutoff */
 
 INLINE const double *row_of(const Fit *fit, const Linearization *at, int i) {
     return at->factor + i * (fit_size(fit) + 1);
@@ -29,8 +29,10 @@ static double gain_at(const Fit *fit, const Linearization *at, const double *x) 
     return gain;
 }
 
-/* Sets the variables that are free, and returns whether a bound has stopped one. It is then no longer free. */
-static bool solve_for_free(FitWork *work, const Linearization *at, const double *damping, bool *is_free, double *x) {
+/* Sets the variables that are free, and returns whether a bound has stopped one. It is then no longer free.
+ */
+static bool solve_for_free(FitWork *work, const Linearization *at, const double *damping, bool *is_free,
+                           double *x) {
     const Fit *fit = work->fit;
     Triangle *triangle = &work->triangle;
     int size = fit_size(fit), column[MOST_FIT_VARIABLES], count = 0;
@@ -41,7 +43,8 @@ static bool solve_for_free(FitWork *work, const Linearization *at, const double 
         const double *own = row_of(fit, at, i);
         int row = new_row(triangle);
         triangle->rows[count][row] = own[size];
-        for (int j = i; j < size; j++) triangle->rows[count][row] += is_free[j] ? 0 : own[j] * (x[j] - at->x[j]);
+        for (int j = i; j < size; j++)
+            triangle->rows[count][row] += is_free[j] ? 0 : own[j] * (x[j] - at->x[j]);
         for (int c = 0; c < count; c++) triangle->rows[c][row] = own[column[c]];
     }
     for (int c = 0; c < count; c++) {
@@ -105,18 +108,16 @@ static double noise_of(const Fit *fit, const Linearization *at) {
 
 static bool is_over(FitWork *work, const Linearization *at, Descent *descent, double *scratch) {
     const Fit *fit = work->fit;
-    double *record = descent->trace + 2 * descent->iterations, steepest = 0;
-    for (int j = 0; j < fit_size(fit); j++)
-        steepest = worse(steepest, is_held(fit, at, j) ? 0 : fabs(column_product(fit, at, j, fit_size(fit))));
-    record[0] = at->objective, record[1] = steepest;
+    /* A step that runs into a bound can promise less than a shorter one, or even a loss. */
+    double promise = fabs(take_step(work, at, UNDAMPED, NULL, scratch));
+    double *record = descent->trace + 2 * descent->iterations;
+    record[0] = at->objective, record[1] = promise ? sqrt(promise / at->squares) : 0;
     if (descent->iterations == descent->most_iterations) return true;
-    if (report_and_poll(work->poll, descent->iterations, 0, steepest)) return true;
+    if (report_and_poll(work->poll, descent->iterations, 0, record[1])) return true;
     if (descent->iterations >= PATIENCE) {
         double pace = (record[-2 * PATIENCE] - at->objective) / PATIENCE;
         if (at->objective - HOPEFUL_STEPS * pace > descent->cutoff) return true;
     }
-    /* A step that runs into a bound can promise less than a shorter one, or even a loss. */
-    double promise = fabs(take_step(work, at, UNDAMPED, NULL, scratch));
     return promise <= descent->least_gain * at->squares + noise_of(fit, at);
 }
 

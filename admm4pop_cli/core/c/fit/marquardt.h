@@ -11,7 +11,7 @@ typedef struct {
     double first_damping;
     double least_gain; /* it ends when a full step promises less than this share of the squares */
     double cutoff;     /* it also ends when it has slowed down far above this objective */
-    double *trace;     /* for each iterate: the objective, and the gradient's largest entry */
+    double *trace;     /* for each iterate: the objective, and the root of the share that a step promises */
     int iterations;
 } Descent;
 

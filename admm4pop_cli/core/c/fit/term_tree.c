@@ -8,7 +8,8 @@ typedef struct {
 
 static void unfold_definition(const Unfolding *u, int place, bool is_in_loss);
 
-INLINE double unfold_factors(const Unfolding *u, const Polynomials *p, int64_t t, int parent, bool is_in_loss) {
+INLINE double unfold_factors(const Unfolding *u, const Polynomials *p, int64_t t, int parent,
+                             bool is_in_loss) {
     TermTree *tree = u->tree;
     TreeNode *factor[MOST_TERM_FACTORS];
     double powered[MOST_TERM_FACTORS], product = p->coefficient[t];
@@ -17,7 +18,8 @@ INLINE double unfold_factors(const Unfolding *u, const Polynomials *p, int64_t t
         if (count == MOST_TERM_FACTORS || tree->count == MOST_TREE_NODES) return tree->is_faulty = true, NAN;
         int place = tree->count++;
         TreeNode *node = factor[count] = tree->node + place;
-        node->parent = parent, node->symbol = (int)p->symbol[f], node->term = t, node->power = (int)p->power[f];
+        node->parent = parent, node->symbol = (int)p->symbol[f], node->term = t,
+        node->power = (int)p->power[f];
         node->is_residual = is_in_loss && node->power % 2 == 0, node->has_residual_argument = false;
         if (node->symbol >= size) {
             unfold_definition(u, place, is_in_loss && !node->is_residual);
@@ -67,7 +69,8 @@ static void unfold_definition(const Unfolding *u, int place, bool is_in_loss) {
     double parameter = definition_parameter(definitions, d);
     node->value = rules->value(sum, parameter);
     /* An infinite slope is then often multiplied by zero, as that of sqrt(k*t) is at t = 0. */
-    node->slope = rules->slopes ? clamp(rules->slopes(sum, node->value, parameter).first, -DBL_MAX, DBL_MAX) : NAN;
+    node->slope =
+        rules->slopes ? clamp(rules->slopes(sum, node->value, parameter).first, -DBL_MAX, DBL_MAX) : NAN;
 }
 
 double unfold_term(const Fit *fit, int t, const double *x, TermTree *tree) {
@@ -85,7 +88,8 @@ void note_conflicts(const Fit *fit, const TermTree *tree, uint64_t *conflicts) {
     int64_t latest_term[MOST_TREE_NODES];
     bool is_inside[MOST_TREE_NODES]; /* strictly below a residual */
     for (int k = 0; k < tree->count; k++) {
-        const TreeNode *node = tree->node + k, *parent = tree->node + node->parent * (node->parent != NO_NODE);
+        const TreeNode *node = tree->node + k,
+                       *parent = tree->node + node->parent * (node->parent != NO_NODE);
         held[k] = is_variable(fit, node) ? (uint64_t)1 << node->symbol : 0, latest_term[k] = -1;
         is_inside[k] = node->parent != NO_NODE &&
                        (is_inside[node->parent] || parent->is_residual || parent->has_residual_argument);

@@ -8,5 +8,6 @@ static Slopes slopes(double x, double y, UNUSED double parameter) { return (Slop
 const Operator OPERATOR_cosh = {.value = value,
                                 .slopes = slopes,
                                 .trend = falls_then_rises,
-                                .curvature = convex, .is_even = true,
+                                .curvature = convex,
+                                .is_even = true,
                                 .saturation = EXPONENTIAL_SATURATION};
