@@ -23,7 +23,7 @@ class StartSampler:
         lower, upper = self._window(1.0)
         self._middle, self._span = (lower + upper) / 2, upper - lower
         self.is_given = prepared.has_start
-        self._has_waves = bool(np.count_nonzero(PERIOD[prepared.flat.nodes.kind]))
+        self.has_waves = bool(np.count_nonzero(PERIOD[prepared.flat.nodes.kind]))
 
     def refilled(self, prepared: Prepared) -> "StartSampler":
         if prepared.implied_lower is not self._lower:
@@ -74,7 +74,7 @@ class StartSampler:
     def nearby(self, random: Generator, centre: Floats, count: int) -> Floats:
         """The centre with some entries drawn afresh, or with some objects moved."""
         points = self._redrawn(random, centre, count)
-        if self._has_waves:
+        if self.has_waves:
             hops = np.flatnonzero(random.random(count) < STARTS.hop_share)
             lengths = log_uniform(random, len(hops), *STARTS.hop_lengths)[:, None]
             points[hops] = centre + lengths * (points[hops] - centre)

@@ -94,7 +94,8 @@ class StoppingRule:
             on_bounds = np.minimum(best.point - self._flat.lower, self._flat.upper - best.point)
             is_in_corner = np.mean(on_bounds <= options.bound_margin) >= options.corner_share
             return max(patience, options.corner_patience if is_in_corner else options.least_costly_patience)
-        for_variety = options.patience_per_further_level * further_levels**options.level_exponent
+        exponent = 1 if self._sampler.has_waves else options.level_exponent  # a wave has ever more troughs
+        for_variety = options.patience_per_further_level * further_levels**exponent
         for_variety += options.patience_per_failure * min(pool.failures, options.most_counted_failures)
         if (objects := self._sampler.objects) is None:
             for_variety = min(for_variety, options.most_patience_for_variety)

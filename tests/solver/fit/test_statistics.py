@@ -17,6 +17,10 @@ def statistics_of(model):
     return result.statistics, result.message
 
 
+def about(values):
+    return [pytest.approx(value, rel=1e-4) for value in values]
+
+
 def textbook(peer):
     variance = 2 * peer.cost / (len(peer.fun) - len(peer.x))
     covariance = variance * np.linalg.inv(peer.jac.T @ peer.jac)
@@ -57,14 +61,14 @@ def test_a_line_through_raw_data():
 def test_a_parameter_that_is_held_has_no_error(keys):
     found, message = statistics_of(DECAY.problem(**keys))
     _, errors, _ = textbook(Sample("a*exp(-b*x) + 1.2", DECAY.truth[:2], DECAY.x, DECAY.y).by_scipy())
-    assert list(found["standard_errors"].values()) == pytest.approx([*errors, None], rel=1e-4)
+    assert list(found["standard_errors"].values()) == [*about(errors), None]
     assert found["correlation"][2] == [None] * 3 and "no standard error for c, since a bound" in message
 
 
 def test_parameters_that_the_data_cannot_tell_apart():
     found, message = statistics_of(Sample("a*d*exp(-b*x) + c", (3, 0.7, 1, 1), DECAY.x, DECAY.y).problem())
     _, errors, _ = textbook(DECAY.by_scipy())
-    assert list(found["standard_errors"].values()) == pytest.approx([None, *errors[1:], None], rel=1e-4)
+    assert list(found["standard_errors"].values()) == [None, *about(errors[1:]), None]
     assert found["degrees_of_freedom"] == 27 and "for a, d, since the data cannot determine them" in message
 
 
