@@ -10,7 +10,7 @@ from ..model.variable import Variable
 from .expressions.keys import KeyCodes
 from .wording import MOST_COMPARED, nearest, quote, suggest
 
-_ENTRY = re.compile(r"([^\[]+)\[(.*)\]\s*", re.DOTALL)
+_ENTRY = re.compile(r"((?:[^\[]+\[[^\]]*\]\.)*[^\[]+)\[(.*)\]\s*", re.DOTALL)  # as in hour[1].output[2]
 _NUMBER = re.compile(r"\s*[0-9]{1,9}\s*")
 
 

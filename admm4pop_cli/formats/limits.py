@@ -16,6 +16,8 @@ MAX_RANGE_LENGTH = 10_000_000  # index combinations of one sum, product or famil
 MAX_ARRAY_SIZE = 10_000_000  # entries of one parameter
 MAX_VARIABLES = 10_000_000
 MAX_CONSTRAINTS = 10_000_000
+MAX_PARTS = 100_000
+MAX_PART_NESTING = 10  # files, each a part of the one before
 MAX_TERMS = 20_000_000
 MAX_OPERANDS = 100_000_000  # numbers and names, once all sums and families are written out
 

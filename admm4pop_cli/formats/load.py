@@ -19,6 +19,7 @@ from .document.mapping import read_problem_mapping
 from .document.yaml_reader import read_yaml
 from .foreign import read_foreign, without_gzip_suffix
 from .foreign.recognition import refuse_other_format
+from .native.part_files import PartFiles
 from .native.source import Source
 from .text import STANDARD_INPUT, check_code_page, check_entry_count, decode, read_bytes, source_label
 from .wording import quote
@@ -70,11 +71,8 @@ def load_problem(source: str | os.PathLike[str], parameters: Mapping[str, Any] |
 
 def load_source(path: str) -> Source:
     """Parse a YAML or JSON file without evaluating it, since its own parameters may be placeholders."""
-    stem, kind = _split_name(path)
-    if kind not in _FOREIGN_KINDS:
-        text = _read_text(path, path)
-        if not _is_poema(data := _parse(text, kind, path)):
-            return Source(data, stem, os.path.dirname(path), text, path)
+    if _split_name(path)[1] not in _FOREIGN_KINDS and isinstance(source := open_part(path), Source):
+        return source
     raise InputError(
         "this format has no parameters", "Only YAML and JSON problem files have them.", file=path
     )
@@ -98,7 +96,21 @@ def problem_from_mapping(mapping: Mapping[str, Any], parameters: Mapping[str, An
         data = read_problem_mapping(mapping)
     except EntryError as error:
         raise place_error(error, dict(mapping), None, None) from None
-    return Source(data, "problem", "").build(parameters or {})
+    return Source(data, "problem", "", _part_files("")).build(parameters or {})
+
+
+def _part_files(file: str) -> PartFiles:
+    return PartFiles(open_part, (os.path.realpath(file),))
+
+
+def open_part(path: str) -> Source | Problem:
+    """Parse a file of our own format, or read one of any other."""
+    stem, kind = _split_name(path)
+    if kind not in _FOREIGN_KINDS:
+        text = _read_text(path, path)
+        if not _is_poema(data := _parse(text, kind, path)):
+            return Source(data, stem, os.path.dirname(path), _part_files(path), text, path)
+    return load_problem(path)
 
 
 def _split_name(path: str | os.PathLike[str]) -> tuple[str, str]:
@@ -121,7 +133,7 @@ def _read_document(
     if _is_poema(data):
         del data  # The POEMA reader parses the text itself; do not hold two trees.
         return _read_foreign("poema", text.encode(), file, parameters)
-    return Source(data, name, folder, text, file).build(parameters or {})
+    return Source(data, name, folder, _part_files(file), text, file).build(parameters or {})
 
 
 def _parse(text: str, kind: str, file: str) -> Any:

@@ -11,6 +11,7 @@ from ..core.arrays import Floats
 from ..core.records import amended
 from ..model.brevity import described, listed
 from ..model.errors import InputError
+from ..model.parts import with_full_names
 from ..model.problem import Problem, WarmStart
 from ..model.result import RESULT_VERSION, Result
 from ..model.settings import WarmStartSource
@@ -109,7 +110,7 @@ def _multipliers(problem: Problem, earlier: Earlier) -> tuple[Floats | None, Flo
 
 
 def _start(problem: Problem, own: Floats, earlier: Earlier) -> Floats:
-    solution, path = earlier.solution, earlier.path
+    solution, path = with_full_names(earlier.solution, problem.homes), earlier.path
     remedy = _REMEDY if path is None else _STORED_REMEDY
     shared = [variable for variable in problem.variables if variable.name in solution]
     if earlier.is_typed and len(shared) < len(solution):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Ints
+from .parts import Home
 from .variable import Variable
 
 
@@ -47,6 +48,21 @@ class Family(NamedTuple):
         subscripts = [Subscripts(place + (keys is None), keys, over) for place, keys, over in parts]
         return Family(variable.name, subscripts, variable.size)
 
+    @staticmethod
+    def across(members: Sequence[tuple[Home, Family]]) -> Family:
+        """Join what one name stands for in all members of a family of parts, whose keys then come first."""
+        (home, first), sizes = members[0], [family.size for _, family in members]
+        subscripts = []
+        for level, step in enumerate(home.steps):
+            if step.key is not None:
+                keys = [each.steps[level].key for each, _ in members]
+                is_numbered = all(isinstance(key, int) for key in keys)
+                values, texts = (keys, None) if is_numbered else (range(len(keys)), list(map(str, keys)))
+                subscripts.append(Subscripts(np.repeat(np.array(values), sizes), texts, step.over))
+        subscripts += map(_joined, zip(*(family.subscripts for _, family in members), strict=True))
+        name = ".".join([*(step.declared for step in home.steps), home.own_name])
+        return Family(name, subscripts, sum(sizes), first.suffix)
+
     def entry_names(self, span: slice = slice(None)) -> Iterator[str]:
         if not self.subscripts:
             return iter([self.name + self.suffix])
@@ -77,6 +93,22 @@ class Family(NamedTuple):
                 part = part.setdefault(key, {})
             part[last] = value
         return whole
+
+
+def _joined(pieces: Sequence[Subscripts]) -> Subscripts:
+    if all(piece.texts is None for piece in pieces):
+        return pieces[0]._replace(values=np.concatenate([piece.values for piece in pieces]))
+    texts: list[str] = []
+    values = []
+    for keys, places in (piece.distinct() for piece in pieces):
+        values.append(places + len(texts))
+        texts += map(str, keys)
+    return Subscripts(np.concatenate(values), texts, pieces[0].over)
+
+
+def families_of(names: Sequence[str]) -> Sequence[Family]:
+    """Other formats have plain names, each of which is a family of one."""
+    return names.families if isinstance(names, EntryNames) else [Family(name, (), 1) for name in names]
 
 
 class EntryNames(Sequence[str]):

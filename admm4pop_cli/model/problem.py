@@ -16,6 +16,7 @@ from ..core.polynomials import Polynomials
 from ..core.records import amended
 from .brevity import clipped, counted, listed
 from .family import EntryNames, Family
+from .parts import Home, Part, nested_by_part
 from .variable import Variable
 
 Sense = Literal["minimize", "maximize"]
@@ -96,6 +97,8 @@ class Problem:
     parse_seconds: float = 0.0
     source: object = None  # what the reader needs to set parameters, if there are any
     warm_start: WarmStart | None = None  # its point is in `start`
+    parts: Sequence[Part] = ()
+    homes: Mapping[str, Home] = field(default_factory=dict)  # of the names that belong to parts
 
     def __repr__(self) -> str:
         goal = self.sense or "find a feasible point"
@@ -152,7 +155,11 @@ class Problem:
     def named(self, point: Floats) -> dict[str, Any]:
         """Each declared name with its number, or its nested lists and maps."""
         values = point.tolist()
-        return {v.name: v.nested(point[v.span]) if v.shape else values[v.offset] for v in self.variables}
+        named = {v.name: v.nested(point[v.span]) if v.shape else values[v.offset] for v in self.variables}
+        return self.by_part(named)
+
+    def by_part(self, named: dict[str, Any]) -> dict[str, Any]:
+        return nested_by_part(named.items(), self.homes) if self.homes else named
 
     def symbol_values(self, point: Floats) -> Floats:
         """`point`, followed by the definitions' values there."""

@@ -121,7 +121,7 @@ class Result:
 
     @property
     def definitions(self) -> dict[str, Any]:
-        return {family.name: family.nested(values) for family, values in self.defined_values}
+        return self.problem.by_part({each.name: each.nested(values) for each, values in self.defined_values})
 
     @cached_property
     def defined_values(self) -> list[tuple[Family, Floats]]:
@@ -186,9 +186,9 @@ class Result:
             "certified": self.certified,
             "conflict": None if self.conflict is None else list(self.conflict),
             **self.details,
-            "definitions": {
-                each.name: each.nested(with_nulls(values)) for each, values in self.defined_values
-            },
+            "definitions": self.problem.by_part(
+                {each.name: each.nested(with_nulls(values)) for each, values in self.defined_values}
+            ),
             "reduced_costs": self.problem.named(with_nulls(self.prices.reduced_costs)),
             "constraints": self._constraint_rows(),
             "minima": (

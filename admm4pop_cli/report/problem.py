@@ -13,7 +13,7 @@ from ..core.arrays import Floats
 from ..core.operations import Operation
 from ..core.polynomials import Polynomials, Term
 from ..formats.foreign.spelling import brackets, inner_terms, operation_of
-from ..model.brevity import counted
+from ..model.brevity import counted, listed
 from ..model.problem import Problem
 from ..model.variable import Variable
 from .terminal import columns_table, plain, print_facts
@@ -97,6 +97,8 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
     for label, values in (("set", problem.overrides), ("solver", problem.solver)):
         if values:
             yield label, ", ".join(f"{name} = {value}" for name, value in values.items())
+    if problem.parts:
+        yield "parts", listed(part.name for part in problem.parts)
     if problem.named_definitions:
         yield "define", ", ".join(problem.named_definitions)
     if problem.sense is None:

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..model.family import EntryNames, Family
+from ..model.family import Family, families_of
 from ..model.problem import Problem
 from ..model.result import Result
 from .encode import to_json
@@ -37,7 +37,7 @@ class Table(NamedTuple):
 class _Member(NamedTuple):
     kind: Kind
     family: Family
-    first: int  # its first entry or row, or the definition's number
+    spans: Sequence[slice]  # of entries, rows or named definitions; one for each part that has a piece
 
     @property
     def name(self) -> str:
@@ -45,12 +45,12 @@ class _Member(NamedTuple):
 
     def columns(self, result: Result) -> list[Floats]:
         """Return its values and, unless it is a definition, their prices."""
-        span = slice(self.first, self.first + self.family.size)
-        if self.kind == "variable":
-            return [result.point[span], result.prices.reduced_costs[span]]
+        if self.kind == "definition":
+            return [np.concatenate([result.defined_values[span.start][1] for span in self.spans])]
+        columns = [result.point, result.prices.reduced_costs]
         if self.kind == "constraint":
-            return [result.constraint_values[span], result.multipliers[span]]
-        return [result.defined_values[self.first][1]]
+            columns = [result.constraint_values, result.multipliers]
+        return [np.concatenate([column[span] for span in self.spans]) for column in columns]
 
 
 def tables_of(problem: Problem) -> list[Table]:
@@ -91,14 +91,29 @@ def _distinct(
 
 
 def _members(problem: Problem) -> Iterator[_Member]:
+    """What one name stands for in all members of a family of parts is one column."""
+    groups: dict[object, list[tuple[Kind, Family, slice]]] = {}
+    for number, (kind, family, span) in enumerate(_pieces(problem)):
+        key: object = number
+        if home := problem.homes.get(family.name):
+            declared = tuple(step.declared for step in home.steps)
+            key = kind, declared, home.own_name, family.suffix, len(family.subscripts)
+        groups.setdefault(key, []).append((kind, family, span))
+    for pieces in groups.values():
+        kind, family, _ = pieces[0]
+        if family.name in problem.homes:
+            family = Family.across([(problem.homes[each.name], each) for _, each, _ in pieces])
+        yield _Member(kind, family, [span for *_, span in pieces])
+
+
+def _pieces(problem: Problem) -> Iterator[tuple[Kind, Family, slice]]:
     for variable in problem.variables:
-        yield _Member("variable", Family.of(variable), variable.offset)
+        yield "variable", Family.of(variable), variable.span
     for number, definition in enumerate(problem.named_definitions.values()):
-        yield _Member("definition", definition.family, number)
-    names, first = problem.constraint_names, 0
-    for family in names.families if isinstance(names, EntryNames) else (Family(n, (), 1) for n in names):
-        yield _Member("constraint", family, first)
-        first += family.size
+        yield "definition", definition.family, slice(number, number + 1)
+    first = 0
+    for family in families_of(problem.constraint_names):
+        yield "constraint", family, slice(first, first := first + family.size)
 
 
 def _status_rows(result: Result) -> Iterator[Sequence[Any]]:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.arrays import Floats
 from ..execution.monitor import Monitor
+from ..formats.entry_names import split_entry_name
 from ..model.errors import describe_error
 from ..model.family import Family
 from ..model.problem import Problem
@@ -129,7 +130,7 @@ def _answer(job: Job, result: Result) -> Answer:
 
 
 def _wanted(names: Collection[str], arrays: Iterable[tuple[Variable | Family, Floats]]) -> dict[str, Any]:
-    owners, found = {name.partition("[")[0] for name in names if name.endswith("]")}, {}
+    owners, found = {split_entry_name(name)[0] for name in names if name.endswith("]")}, {}
     for array, values in arrays:
         if array.name in names:
             found[array.name] = array.nested(with_nulls(values))

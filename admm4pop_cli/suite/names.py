@@ -41,6 +41,7 @@ class Named(NamedTuple):
 class Names:
     def __init__(self, problem: Problem) -> None:
         self._file, self._entries = next(iter(problem.input_files), None), VariableEntries()
+        self._homes = problem.homes
         self._declared = {
             **{normal_name(variable.name): Named(variable.name, variable) for variable in problem.variables},
             **{normal_name(name): Named(name, each) for name, each in problem.named_definitions.items()},
@@ -51,7 +52,13 @@ class Names:
 
     def find_all(self, names: Iterable[str]) -> list[Named]:
         """Find each name, and keep one of those that mean the same."""
-        return list({each.name: each for each in map(self._find, names)}.values())
+        found = (each for name in names for each in self._within(name) or [self._find(name)])
+        return list({each.name: each for each in found}.values())
+
+    def _within(self, name: str) -> list[Named]:
+        """A part, or a family of them, stands for all its names."""
+        starts = (f"{name}.", f"{name}[")
+        return [each for each in self.all() if each.name in self._homes and each.name.startswith(starts)]
 
     def _find(self, name: str) -> Named:
         # Other formats have scalars with names such as x[1].

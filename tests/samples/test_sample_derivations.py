@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 from blending import best_blend
-from scipy.optimize import brentq, least_squares, linprog, minimize
+from scipy.optimize import brentq, least_squares, linprog, minimize, minimize_scalar
 
 from benchmarks.exact import experiment_1_minimum, experiment_2_minimum
 
@@ -36,6 +36,15 @@ def set_membership(K, noise, u, w):
     first = next(pole for pole in np.arange(-1, 1, 0.01) if fit(pole).fun <= noise)
     pole = brentq(lambda pole: fit(pole).fun - noise, first - 0.01, first)
     return pole, {"gain": fit(pole).x[K]}
+
+
+def two_sites(north, south):
+    def cost(export, price, demand):
+        make = demand + export + 0.002 * export**2
+        return price * make + 0.1 * make**2
+
+    best = minimize_scalar(lambda trade: cost(trade, **north) + cost(-trade, **south), (0, 40), tol=1e-12)
+    return best.fun, {"north.export": best.x}
 
 
 def peak_fit(spectrum):
@@ -242,6 +251,7 @@ def blending(cap, **_):
 
 
 DERIVATIONS = {
+    "two-sites": two_sites,
     "blending": blending,
     "peak-fit": peak_fit,
     "robot-arm": robot_arm,
@@ -281,7 +291,8 @@ def derive(sample):
         for name, value in sample.get("parameters", {}).items()
     }
     tables = {name: rows_of(table) for name, table in sample.get("tables", {}).items()}
-    return DERIVATIONS[sample["name"]](**parameters, **tables)
+    parts = {name: part["set"] for name, part in sample.get("parts", {}).items()}
+    return DERIVATIONS[sample["name"]](**parameters, **tables, **parts)
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.yaml")), ids=lambda path: path.stem)

@@ -25,6 +25,7 @@ def normalize(data: Any) -> Any:
     sections = {
         "parameters": _sources,
         "tables": _tables,
+        "parts": _tables,
         "variables": _variables,
         "solver": _solver,
         "expect": _expect,

@@ -87,7 +87,7 @@ def _explain(error: jsonschema_rs.ValidationError, document: dict[str, Any]) -> 
     *steps, keyword = error.schema_path
     schema = follow(_schema(), tuple(steps))[1]
     if keyword in ("additionalProperties", "required"):
-        if unknown := [key for key in value if key not in schema["properties"]]:
+        if unknown := [key for key in value if key not in schema.get("properties", value)]:
             return _unknown_key(unknown[0], schema, path)
         return EntryError(f"the key {schema['required'][0]!r} is missing", "Add it.", path)
     if keyword == "not":
@@ -135,6 +135,8 @@ def _remedy(keyword: str | int, schema: dict[str, Any], path: Path, value: Any) 
         return "Write 'variables' as a list of names, or as a map with entries like x: {lower: 0, upper: 1}."
     if path[0] == "tables" and len(path) == 2:
         return "Write {csv: FILE.csv}, {xlsx: FILE.xlsx}, or {rows: [...]} with a map or a list for each row."
+    if path[0] == "parts" and len(path) <= 2:
+        return "Write each part on a line of its own, as in north: {file: north.yaml}."
     if path[0] == "define":
         return "Write 'name: expression' on a line of its own, with a 'for' after it for a family."
     kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from .scope import Entry, Scope, pick_entry
 from .syntax import CONNECTIVES, FUNCTIONS, Name
 from .terms import Term, Whole
 from .tokens import ExpressionError, is_name, normal_name
+
+if TYPE_CHECKING:
+    from .members import Members
 
 _EXPONENT_LIKE = re.compile(r"[eE][0-9]+")
 
@@ -75,12 +79,13 @@ class Namespace:
     values: dict[str, Stored] = field(default_factory=dict)  # of parameters, sets, tables and definitions
     variables: dict[str, Variable] = field(default_factory=dict)
     keyed_variables: dict[str, tuple[Dimension, ...]] = field(default_factory=dict)
+    parts: dict[str, Members | None] = field(default_factory=dict)  # None until they are read
     size: int = 0  # entries of all variables
     exponent_like: set[str] = field(default_factory=set)  # names such as e1, which make `2e1` ambiguous
     codes: KeyCodes = field(default_factory=KeyCodes)
 
     def __contains__(self, name: str) -> bool:
-        return name in self.variables or name in self.values
+        return name in self.variables or name in self.values or name in self.parts
 
     def find(self, name: str) -> Stored | None:
         if variable := self.variables.get(name):
@@ -92,7 +97,9 @@ class Namespace:
 
     def has_variables(self, words: frozenset[str]) -> bool:
         return any(
-            word in self.variables or (word in self.values and self.values[word].has_variables)
+            word in self.variables
+            or word in self.parts
+            or (word in self.values and self.values[word].has_variables)
             for word in words
         )
 
@@ -118,6 +125,9 @@ class Namespace:
             return ExpressionError(
                 "NaN is not a number that can be used", "Give a finite number.", node.token
             )
+        if self.sections.get(name) == "parts":
+            remedy = f"Under 'define', in the objective and in constraints, write {name}.NAME for its names."
+            return ExpressionError(f"{quote(name)} is a part", remedy, node.token)
         if section := self.sections.get(name):
             what = "a variable" if section == "variables" else "a definition"
             remedy = (

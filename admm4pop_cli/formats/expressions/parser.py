@@ -10,7 +10,7 @@ expression = sum ["if" condition "else" expression]
 sum        = product {("+" | "-") product}
 product    = factor {("*" | "/" | "@" | "%" | "//") factor | factor}
 factor     = {"+" | "-"} atom [("^" | "**") factor | superscript]
-atom       = number | text | name [indices] ["." heading [indices]] | "(" expression ")"
+atom       = number | text | name [indices] {"." heading [indices]} | "(" expression ")"
            | "[" expression {"," expression} "]" | function "(" expression ({"," expression} | loop) ")"
 indices    = "[" index {"," index} "]"
 index      = ":" | expression [".." sum]
@@ -308,15 +308,15 @@ class _Parser(Cursor):
         token = self.tokens[position]
         if self.tokens[self.position] == "(" and self.tokens[self.position + 2 : self.position + 3] == [")"]:
             raise hints.not_a_function(token, self.tokens[self.position + 1], position)
-        name = Name(position, token, self.indices())
-        if not self.accept("."):
-            return name
-        position, token = self.position, self.tokens[self.position]
-        heading = token if is_name(token) or token in KEYWORDS else text_value(token)
-        if heading is None:
-            raise hints.unexpected(self.tokens, position, hints.HEADING)
-        self.position += 1
-        return Field(position, name, heading, self.indices())
+        node: Name | Field = Name(position, token, self.indices())
+        while self.accept("."):
+            position, token = self.position, self.tokens[self.position]
+            heading = token if is_name(token) or token in KEYWORDS else text_value(token)
+            if heading is None:
+                raise hints.unexpected(self.tokens, position, hints.HEADING)
+            self.position += 1
+            node = Field(position, node, heading, self.indices())
+        return node
 
     def indices(self) -> tuple[Node | Colon, ...]:
         if not self.accept("["):

@@ -46,10 +46,10 @@ class Name:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Field:
-    """Stands for `rows.heading`, or `table.heading[indices]`."""
+    """Stands for `rows.heading`, `table.heading[indices]`, or a name within a part, as in `a[i].b.x[j]`."""
 
     token: int
-    rows: Name
+    rows: Name | Field
     heading: str
     indices: tuple[Node | Colon, ...]
 

@@ -17,6 +17,7 @@ from ...model.errors import InputError
 from ...model.problem import Expectation, Problem
 from ...model.variable import Variable
 from .. import limits
+from ..entry_names import split_entry_name
 from ..expressions.tokens import is_name, normal_name
 from .names import distinct
 from .spelling import (
@@ -88,7 +89,7 @@ def _document(problem: Problem) -> tuple[dict[str, Any], list[str]]:
             for index, (name, pair) in enumerate(zip(problem.constraint_names, limits_of_rows, strict=True))
         },
         "solver": dict(problem.solver),
-        "expect": problem.expect and _expectation(problem.expect),
+        "expect": problem.expect and _expectation(problem.expect, dict(zip(old_names, names, strict=True))),
     }
     kept = {key: value for key, value in document.items() if value}
     return kept, notes + renaming_notes("variable", old_names, names)
@@ -201,7 +202,15 @@ def _plain(value: float) -> float | None:
     return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 
-def _expectation(expect: Expectation) -> dict[str, Any]:
+def _expectation(expect: Expectation, new_names: dict[str, str]) -> dict[str, Any]:
+    """What it says of definitions goes with their names, which are not written."""
+    entries = ((*split_entry_name(name), value) for name, value in expect.solution.items())
+    solution = {
+        new_names[name] + ("" if subscript is None else f"[{subscript}]"): value
+        for name, subscript, value in entries
+        if name in new_names
+    }
+    expect = replace(expect, solution=solution)
     defaults = asdict(Expectation())
     changed = {key: value for key, value in asdict(expect).items() if value != defaults[key]}
     return {**changed, "status": list(expect.status)} if "status" in changed or not changed else changed

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.parts import with_full_names
 from ...model.problem import Expectation, NamedDefinition, Problem, Sense
 from ...model.settings import RULES
 from ..checks import PartError, check_problem
@@ -16,6 +17,7 @@ from ..expressions.namespace import Namespace
 from ..expressions.reader import ExpressionReader
 from ..expressions.rows import RowBuilder
 from ..expressions.tokens import normal_name
+from .assembly import Assembly
 from .constraints import Constraints
 from .data import DATA_SECTIONS, DataReader
 from .expectation import read_expectation
@@ -23,6 +25,7 @@ from .files import DataFiles
 from .lookahead import Lookahead
 from .order import in_order_of_use
 from .overrides import read_overrides, with_traced
+from .parts import PartReader, read_requests
 from .values import ValueReader
 from .variables import read_variables
 
@@ -35,6 +38,7 @@ def build_problem(
     data: Any,
     name: str,
     files: DataFiles,
+    parts: PartReader,
     given: Mapping[str, Any],
     traced: Mapping[str, Any],
     edit: DataEdit | None = None,
@@ -54,29 +58,39 @@ def build_problem(
         overrides = read_overrides(solver.get("set") or {}, settable)
     with Inside("parameters"):
         overrides |= read_overrides(given, settable)
-    DataReader(document, with_traced(overrides, traced, settable), expressions, values).read()
+    data_reader = DataReader(document, with_traced(overrides, traced, settable), expressions, values)
+    data_reader.read()
     if edit is not None:
         edit(names)
     with Inside("variables"):
-        domain = read_variables(document["variables"], expressions, values)
+        domain = read_variables(document.get("variables") or [], expressions, values)
     values.forget_tables()
+    variables, assembly = tuple(names.variables.values()), None
+    if "parts" in document:
+        with Inside("parts"):
+            requests, families = read_requests(
+                document["parts"], data_reader.tables(), expressions, files.folder
+            )
+        assembly = Assembly(requests, parts.read(requests), families, names)
     named_definitions = _read_definitions(document.get("define") or {}, expressions)
     sense, objective = _read_objective(document, expressions)
     with Inside("constraints"):
         constraints = Constraints(document.get("constraints") or [], expressions)
-    expect = (
-        None if traced else _read_expectation(document, names, named_definitions, values, bool(overrides))
-    )
+    expect = None
+    if not traced:
+        expect = _read_expectation(document, names, named_definitions, assembly, values, bool(overrides))
 
     names.values.clear()  # The data is in the terms by now, and their tables need the room.
     # A ratio with a coefficient of zero still needs its divisor not to be zero.
     operations = expressions.definitions.operations()
     first_kept_symbol = None if operations is None else names.size
+    if assembly is not None and (assembly.has_operations or operations is not None):
+        first_kept_symbol = assembly.size
     constraint_lower, constraint_upper = constraints.limits()
     problem = Problem(
         name=document.get("name") or name,
         description=(document.get("description") or "").strip(),
-        variables=tuple(names.variables.values()),
+        variables=variables,
         lower=domain.lower,
         upper=domain.upper,
         start=domain.start,
@@ -97,6 +111,8 @@ def build_problem(
         overrides=overrides,
         input_files=tuple(os.path.abspath(file.path) for file in files.known.values()),
     )
+    if assembly is not None:
+        problem = assembly.joined(problem)
     if traced:
         return problem
     try:
@@ -116,7 +132,7 @@ def checked_document(data: Any) -> dict[str, Any]:
 
 
 def _sections_of_names(document: dict[str, Any]) -> dict[str, str]:
-    sections = (*DATA_SECTIONS, "variables", "define")
+    sections = (*DATA_SECTIONS, "variables", "parts", "define")
     return {
         normal_name(name): section for section in reversed(sections) for name in document.get(section) or ()
     }
@@ -164,14 +180,19 @@ def _read_expectation(
     document: dict[str, Any],
     names: Namespace,
     definitions: dict[str, NamedDefinition],
+    assembly: Assembly | None,
     values: ValueReader,
     overridden: bool,
 ) -> Expectation | None:
-    if document.get("expect") is None:
+    if (section := document.get("expect")) is None:
         return None
+    if assembly is not None and (named := section.keys() & {"solution", "definitions"}):
+        assembly.declare_full_names(names)
+        section = section | {key: with_full_names(section[key], assembly.homes) for key in named}
+        definitions = definitions | assembly.named
     try:
         with Inside("expect"):
-            return read_expectation(document["expect"], names, definitions, values)
+            return read_expectation(section, names, definitions, values)
     except EntryError:
         if overridden:  # It describes the file's own parameters, and may not fit other sizes.
             return None

@@ -83,10 +83,12 @@ class DataReader:
 
     def _headings(self) -> set[str]:
         """Collect what follows any dot, to tell a table's delimiter from the commas and spaces in names."""
-        used = [
-            self._document.get(key) for key in ("variables", "define", "minimize", "maximize", "constraints")
-        ]
-        return set(_HEADING.findall(str(used)))
+        sections = ("parts", "variables", "define", "minimize", "maximize", "constraints")
+        return set(_HEADING.findall(str([self._document.get(key) for key in sections])))
+
+    def tables(self) -> dict[str, Any]:
+        """Return the entry of each table, after any replacement."""
+        return {str(name): entry for (section, name), entry in self._entries.items() if section == "tables"}
 
     def _inside_entry(self, path: Path) -> AbstractContextManager[None]:
         return self._inside(str(path[0]), str(path[1]), self._entries[path])

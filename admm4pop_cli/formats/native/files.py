@@ -37,11 +37,11 @@ class DataFiles:
 
     def read(self, name: str, key: str = "csv") -> DataFile:
         if name not in self.known:
-            path = self._find(name, key)
+            path = self.find(name, key)
             self.known[name] = DataFile(path, read_bytes(path))
         return self.known[name]
 
-    def _find(self, name: str, key: str) -> str:
+    def find(self, name: str, key: str) -> str:
         """Find the file, also if its path was typed on Windows, which ignores case and uses backslashes."""
         path = os.path.join(self.folder or os.curdir, name)
         if not os.path.exists(path):

@@ -14,6 +14,7 @@ from .build import DataEdit, build_problem, checked_document
 from .data import DATA_SECTIONS
 from .files import DataFile, DataFiles, file_key, within
 from .overrides import Target
+from .parts import PartReader
 
 _REMARKS = ("name", "description", "expect")
 
@@ -25,6 +26,7 @@ class Source:
     data: Any
     name: str
     folder: str
+    parts: PartReader
     text: str | None = None
     file: str | None = None
     data_files: dict[str, DataFile] = field(default_factory=dict)
@@ -36,7 +38,15 @@ class Source:
 
     @property
     def variable_names(self) -> list[str]:
-        return list(self._document["variables"])
+        return list(self._document.get("variables") or ())
+
+    @property
+    def part_files(self) -> list[str]:
+        return [os.path.join(self.folder, part["file"]) for part in self._document.get("parts", {}).values()]
+
+    @property
+    def has_expectation(self) -> bool:
+        return self._document.get("expect") is not None
 
     def meaning(self) -> bytes:
         """Return bytes that ignore the file's comments, its layout and what it says about itself."""
@@ -48,7 +58,7 @@ class Source:
         """Build the problem. `traced` has some of `given` as traced numbers, which the problem then holds."""
         files = DataFiles(self.folder, self.data_files)
         try:
-            problem = build_problem(self.data, self.name, files, given, traced or {}, edit)
+            problem = build_problem(self.data, self.name, files, self.parts, given, traced or {}, edit)
         except EntryError as error:
             raise place_error(error, self.data, self.text, self.file) from None
         if not problem.parameter_names:

@@ -21,7 +21,7 @@ from ..wording import quote
 from .files import DataFiles
 from .shapes import dense_numbers, require_alike, stacked
 
-_TABLE_ENDINGS = (".csv", ".tsv", ".csv.gz")
+TABLE_ENDINGS = (".csv", ".tsv", ".csv.gz")
 
 
 class ValueReader:
@@ -79,7 +79,7 @@ class ValueReader:
                 raise EntryError("only a table can come from a workbook", remedy, (key,), in_key=True)
             if (
                 isinstance(item, str)
-                and item.lower().endswith(_TABLE_ENDINGS)
+                and item.lower().endswith(TABLE_ENDINGS)
                 and item.partition(".")[0] not in self._expressions.names
             ):
                 raise EntryError(f"unknown key {quote(key)}", "Did you mean 'csv'?", (key,), in_key=True)

@@ -99,17 +99,17 @@ def _read_dimensions(
     for position, source in enumerate(over if isinstance(over, list) else [over]):
         with Inside("over", *[position] * isinstance(over, list)):
             limits.check_limit(position + 1, limits.MAX_DIMENSIONS, "dimensions")
-            dimensions.append(_read_dimension(name, source, expressions))
+            dimensions.append(read_dimension(name, source, expressions))
     return tuple(dimensions)
 
 
-def _read_dimension(name: str, source: Any, expressions: ExpressionReader) -> Dimension:
+def read_dimension(name: str, source: Any, expressions: ExpressionReader) -> Dimension:
     names, key = expressions.names, normal_name(str(source).strip())
     if key.isdecimal() or (key in names.values and not names.values[key].dimensions):
         raise InputError("this is one number", f"Write 1..{key} for that many entries.")
     members = names.values[key] if names.is_collection(key) else read_set(name, source, expressions)
     if not members.count:
-        raise InputError("this has no members", "A variable needs at least one entry.")
+        raise InputError("this has no members", "Give it at least one.")
     return members.dimensions[0]
 
 
