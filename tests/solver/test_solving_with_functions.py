@@ -146,3 +146,9 @@ def test_the_deepest_trough_of_a_ripple():
     rastrigin = solved({"x": {"size": 2, "lower": -4, "upper": 6}}, "min sum(x^2 + 10 - 10*cos(2*pi*x))")
     assert rastrigin.objective == pytest.approx(0, abs=1e-9)
     assert solved({"x": (0, 100)}, "min x*sin(x)").point == pytest.approx([31.5 * math.pi], abs=0.02)
+
+
+@pytest.mark.parametrize(("top", "row"), [(60, "exp(x) >= 2 + y"), (600, "x^12 >= 2 + y")])
+def test_a_steep_row_that_is_far_from_its_limit_holds_nothing_back(top, row):
+    assert solved({"x": (0, top), "y": (0, 1)}, "max x + y", row, starts=1).objective == pytest.approx(top + 1)
+    assert solve(problem({"x": (0, None), "y": (0, 1)}, "max x + y", row)).status in ("feasible", "unbounded")

@@ -68,6 +68,7 @@ static void unfold_definition(const Unfolding *u, int place, bool is_in_loss) {
     if (rules == &OPERATOR_sum) return;
     double parameter = definition_parameter(definitions, d);
     node->value = rules->value(sum, parameter);
+    if (node->value == LOG_OF_ZERO) node->value = NAN; /* whatever takes it back, its slope is lost */
     /* An infinite slope is then often multiplied by zero, as that of sqrt(k*t) is at t = 0. */
     node->slope =
         rules->slopes ? clamp(rules->slopes(sum, node->value, parameter).first, -DBL_MAX, DBL_MAX) : NAN;

@@ -118,6 +118,8 @@ static void move_multipliers(Interior *ip, double length) {
         double least_gap = rounding(o->gap_ulps, bound->limit);
         if (gap_of(bound, ip->trial.v) < least_gap)
             bound->limit = ip->trial.v[bound->at] - bound->sign * least_gap;
+        if (bound->at >= ip->n)
+            bound->damping = smaller(bound->damping, o->most_slack_damping / gap_of(bound, ip->trial.v));
         double central = ip->mu / gap_of(bound, ip->trial.v);
         bound->z = clamp(bound->z + dual_length * bound->dz, central / o->dual_safeguard,
                          central * o->dual_safeguard);

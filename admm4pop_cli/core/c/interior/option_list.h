@@ -53,6 +53,8 @@ OPTION(bound_damping, 0.05)
 /* Likewise for a row with one limit, which would push a free variable without a cost. This is per unit of the
    row's first gap, so that a row which is far from its limit by nature is not drawn towards it. */
 OPTION(slack_damping, 1e-3)
+/* That cost, times the gap, is kept below this many mu. A steep row would otherwise hold back the objective. */
+OPTION(most_slack_damping, 1e3)
 /* The cutoff is applied once the objective cannot reach it even if every bound gives up this many mu. */
 OPTION(cutoff_mu_per_bound, 1.5)
 /* A run crawls in vain if, after so many iterations, this multiple of the objective's range over the last
