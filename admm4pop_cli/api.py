@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .execution.monitor import LogWriter, Monitor
-from .formats.load import load_problem, problem_from_mapping
+from .formats.load import ReaderChoice, load_problem, problem_from_mapping
 from .formats.warm_start import read_warm_start, with_warm_start
 from .model.brevity import described
 from .model.errors import InputError
@@ -19,6 +19,7 @@ from .model.settings import Settings, WarmStartSource, require_warm_start
 
 if TYPE_CHECKING:
     from .execution.cluster import DaskWorkers
+    from .formats.native.parts import PartReader
 
 ProblemSource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -28,14 +29,37 @@ def load(source: ProblemSource, parameters: Mapping[str, Any] | None = None) -> 
 
     `parameters` replace those of the source. Bad input raises InputError.
     """
+    return _load(source, parameters, None)
+
+
+def _load(
+    source: ProblemSource, parameters: Mapping[str, Any] | None, choose: ReaderChoice | None
+) -> Problem:
     if parameters is not None:
         _check_parameters(parameters)
     if isinstance(source, Mapping):
-        return problem_from_mapping(source, parameters)
+        return problem_from_mapping(source, parameters, choose)
     if not isinstance(source, str | os.PathLike):
         remedy = "Give the path of a problem file, or a dictionary with its keys."
         raise InputError(f"a problem cannot be read from {described(source)}", remedy)
-    return load_problem(source, parameters)
+    return load_problem(source, parameters, choose)
+
+
+@contextmanager
+def opened(
+    source: Problem | ProblemSource, parameters: Mapping[str, Any] | None, settings: Settings
+) -> Iterator[tuple[Problem, Settings]]:
+    """Load and settle for one solve. If that is decentralized, workers read the parts, and keep them meanwhile."""
+    with ExitStack() as stack:
+
+        def choose(solver: Mapping[str, Any], around: tuple[str, ...]) -> PartReader | None:
+            if not settings.over({"decentralized": bool(solver.get("decentralized"))}).decentralized:
+                return None
+            from .solver.decentralized.crew import Crew
+
+            return stack.enter_context(closing(Crew(settings.over({"jobs": solver.get("jobs")}), around)))
+
+        yield settle(source if isinstance(source, Problem) else _load(source, parameters, choose), settings)
 
 
 def solve(
@@ -50,7 +74,8 @@ def solve(
     A failure to solve is told by `Result.status`; only bad input raises, with InputError.
     """
     _check_listener(progress)
-    return solve_settled(*settle(*_checked(problem, settings)), progress)
+    with opened(problem, None, _checked(settings)) as settled:
+        return solve_settled(*settled, progress)
 
 
 class Solver:
@@ -60,7 +85,8 @@ class Solver:
         from .formats.native.template import ParametricProblem
         from .solver.driver import Driver
 
-        self._problem, settings = _checked(problem, settings)
+        settings = _checked(settings)
+        self._problem = problem if isinstance(problem, Problem) else load(problem)
         self._settings = settle(self._problem, settings)[1]
         earlier = self._settings.warm_start
         self._earlier = None if earlier is None else read_warm_start(earlier)
@@ -87,7 +113,7 @@ class Solver:
             require_warm_start("start", start)
         if (earlier := self._earlier if start is None else read_warm_start(start)) is not None:
             problem = with_warm_start(problem, earlier)
-        if settings.scheduler is None:
+        if settings.scheduler is None or settings.decentralized:
             result, self._driver = self._driver.solve(problem, monitor, None)
             return result
         with closing(_cluster(settings.scheduler)) as workers:
@@ -98,10 +124,10 @@ class Solver:
         return f"Solver of {self._problem!r}"
 
 
-def _checked(problem: Problem | ProblemSource, settings: Settings | None) -> tuple[Problem, Settings]:
+def _checked(settings: Settings | None) -> Settings:
     if settings is not None and not isinstance(settings, Settings):
         raise InputError(f"settings cannot be {described(settings)}", "Give Settings(...), with keywords.")
-    return problem if isinstance(problem, Problem) else load(problem), settings or Settings()
+    return settings or Settings()
 
 
 def _check_parameters(parameters: object) -> None:
@@ -128,6 +154,8 @@ def settle(problem: Problem, settings: Settings) -> tuple[Problem, Settings]:
             "Remove `scheduler` from its `solver` block and give --scheduler ADDRESS.",
             file=next(iter(problem.input_files), None),
         )
+    if settled.blocks and not settled.decentralized:
+        raise InputError("--blocks has no effect by itself", "Give --decentralized too.")
     if settled.warm_start is None:
         return problem, settled
     earlier = read_warm_start(settled.warm_start)
@@ -143,7 +171,7 @@ def solve_settled(
 ) -> Result:
     from .solver.driver import run_solver
 
-    if settings.scheduler is None:
+    if settings.scheduler is None or settings.decentralized:
         return run_solver(problem, settings, Monitor(settings.time_limit, progress, log))
     with closing(_cluster(settings.scheduler)) as workers:
         return run_solver(problem, settings, Monitor(settings.time_limit, progress, log), workers)

@@ -68,16 +68,18 @@ def solve(
         from ..report.plot import picture_format, render_plot
 
         picture = picture_format(plot)
-    problem, settings = api.settle(api.load(file, parameters), options.settings_from(flags))
-    files = ResultFiles(problem, output, format_name, tables)
-    check_outputs([*files.paths, history, plot, None if log == STANDARD_ERROR else log], problem.input_files)
-    options.warn_of_unused_order(settings.order, settings.certify, quiet)
+    with api.opened(file, parameters, options.settings_from(flags)) as (problem, settings):
+        files = ResultFiles(problem, output, format_name, tables)
+        check_outputs(
+            [*files.paths, history, plot, None if log == STANDARD_ERROR else log], problem.input_files
+        )
+        options.warn_of_unused_order(settings.order, settings.certify, quiet)
 
-    with (
-        open_log(log) as write_line,
-        _progress_display(problem.name, quiet or log == STANDARD_ERROR) as progress,
-    ):
-        result = api.solve_settled(problem, settings, progress, write_line)
+        with (
+            open_log(log) as write_line,
+            _progress_display(problem.name, quiet or log == STANDARD_ERROR) as progress,
+        ):
+            result = api.solve_settled(problem, settings, progress, write_line)
 
     files.write(result, bool(full_history))
     if history is not None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Flags, Floats
+from .arrays import Flags, Floats, Ints
 from .native import Poll, native
 from .operations import Operations
 from .polynomials import Polynomials
@@ -46,6 +46,7 @@ class Oracle(NamedTuple):
     flops: float  # of one factorization of the Newton system, if it is analysed so far
     partials: int
     pairs: int
+    entries: int  # of the Newton matrix
 
     @staticmethod
     def analyse(
@@ -101,13 +102,24 @@ class Oracle(NamedTuple):
         )
         return of_symbols
 
+    def pattern(self) -> tuple[Ints, Ints]:
+        """The rows and columns of the Newton matrix's lower triangle. The rows' places follow the variables'."""
+        first, second = np.empty((2, self.entries), dtype=np.int64)
+        native.oracle_pattern(model=self.handle, row=first, column=second)
+        return np.maximum(first, second), np.minimum(first, second)
+
+    def newton_matrix(self, point: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """Returns the objective's gradient, and the entries of the weighted rows' Hessian and the Jacobian."""
+        gradient, matrix = np.zeros(len(point)), np.zeros(self.entries)
+        native.oracle_matrix(**self.arguments, point=point, weights=weights, gradient=gradient, matrix=matrix)
+        return gradient, matrix
+
     def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """Returns, for checking, the rows' values, their dense Jacobian, and their weighted sum's Hessian."""
         size, places = len(point), len(point) + len(weights)
-        values, gradient, matrix = np.zeros(len(weights)), np.zeros(size), np.zeros((places, places))
-        native.oracle_dense(
-            **self.arguments, point=point, weights=weights, values=values, gradient=gradient, matrix=matrix
-        )
+        values, matrix = self.values(point).sums[: self.rows], np.zeros((places, places))
+        (row, column), (gradient, entries) = self.pattern(), self.newton_matrix(point, weights)
+        matrix[row, column] = matrix[column, row] = entries
         return values, np.vstack([gradient, matrix[size + 1 :, :size]]), matrix[:size, :size]
 
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..model.errors import InputError
+from .children import CallFailed
 from .connection import SAME_VERSIONS, ClusterError, connect, vet_machines
 from .workers import CallCancelled, cancellable
 
@@ -95,6 +96,65 @@ class DaskWorkers:
             yield
         except (OSError, RuntimeError, AttributeError) as error:  # by how far the client has shut down
             raise self.lost() from error
+
+
+class DaskHosts(DaskWorkers):
+    """What a worker keeps is the value of a task, so that Dask drops it when this client ends, or is killed."""
+
+    def __init__(self, address: str) -> None:
+        self._hosts: dict[str, _DaskHost] = {}
+        super().__init__(address)
+
+    def named(self, name: str | None) -> list[_DaskHost]:
+        deadline = time.monotonic() + WAIT_FOR_WORKERS_SECONDS
+        while not (found := [at for at, own in self.names().items() if name is None or own == str(name)]):
+            if time.monotonic() > deadline:
+                what, flag = (
+                    ("no workers", "") if name is None else (f"no worker {name!r}", f" --name {name}")
+                )
+                cause = f"the scheduler at {self._address} has had {what} for {WAIT_FOR_WORKERS_SECONDS} s"
+                raise ClusterError(cause, f"Start one with `dask worker {self._address}{flag}`.")
+            time.sleep(0.1)
+        for address in set(found) - self._hosts.keys():
+            self._count_threads()  # which vets a new worker
+            self._hosts[address] = _DaskHost(self, self._client, address)
+        return [self._hosts[address] for address in found]
+
+    def names(self) -> dict[str, str]:
+        """Return each worker's name, by its address."""
+        with self._asking_scheduler():
+            workers = self._client.sync(self._client.scheduler.identity, n_workers=-1)["workers"]
+        return {address: str(worker["name"]) for address, worker in sorted(workers.items())}
+
+
+class _DaskHost:
+    def __init__(self, hosts: DaskHosts, client: Any, address: str) -> None:
+        self._hosts, self._client, self._address = hosts, client, address
+        self._kept = client.submit(dict, workers=[address], pure=False)
+
+    def call(
+        self, function: Callable[[Any, bytes], bytes], message: bytes, check: Callable[[], object]
+    ) -> bytes:
+        from distributed import KilledWorker
+
+        if self._client.status != "running":
+            raise self._hosts.lost()
+        pickled = pickle.dumps((function, message))
+        future = self._client.submit(_call, self._kept, pickled, workers=[self._address], pure=False)
+        try:
+            while True:
+                with suppress(TimeoutError):
+                    return future.result(_POLL_SECONDS / 4)
+                check()
+                # Dask would wait for ever for this worker to come back.
+                if self._address not in self._hosts.names():
+                    raise CallFailed("the worker has gone")
+        except KilledWorker:
+            raise CallFailed("the worker died") from None
+        except (CancelledError, ConnectionError) as error:
+            raise self._hosts.lost() from error
+        finally:
+            future.release()
 
 
 class DaskPending:

@@ -12,7 +12,7 @@ from typing import Any, ParamSpec
 from ..model.errors import InputError
 from ..model.problem import Problem
 from .checks import check_problem
-from .document.entries import EntryError
+from .document.entries import EntryError, fold_key
 from .document.json_reader import JsonSyntaxError, read_json
 from .document.locate import place_error
 from .document.mapping import read_problem_mapping
@@ -20,11 +20,15 @@ from .document.yaml_reader import read_yaml
 from .foreign import read_foreign, without_gzip_suffix
 from .foreign.recognition import refuse_other_format
 from .native.part_files import PartFiles
+from .native.parts import PartReader, PartRequest
 from .native.source import Source
 from .text import STANDARD_INPUT, check_code_page, check_entry_count, decode, read_bytes, source_label
 from .wording import quote
 
 _Arguments = ParamSpec("_Arguments")
+
+ReaderChoice = Callable[[Mapping[str, Any], tuple[str, ...]], PartReader | None]
+"""It may name another reader of the parts, given a file's `solver` block and the files around the parts."""
 
 _FOREIGN_KINDS = ("nl", "gms", "pip", "lp", "mps", "qps", "qplib")
 _KINDS = ("yaml", "yml", "json", *_FOREIGN_KINDS)
@@ -52,7 +56,11 @@ def is_problem_file(path: str | os.PathLike[str]) -> bool:
 
 
 @_reader
-def load_problem(source: str | os.PathLike[str], parameters: Mapping[str, Any] | None = None) -> Problem:
+def load_problem(
+    source: str | os.PathLike[str],
+    parameters: Mapping[str, Any] | None = None,
+    choose: ReaderChoice | None = None,
+) -> Problem:
     """Read a file, or standard input for "-".
 
     `parameters` replace the file's own: numbers, lists, or text as it would stand in the file.
@@ -63,7 +71,9 @@ def load_problem(source: str | os.PathLike[str], parameters: Mapping[str, Any] |
     if kind in _FOREIGN_KINDS:
         problem = _read_foreign(kind, read_bytes(path), file, parameters)
     else:
-        problem = _read_document(_read_text(path, file), kind, file, stem, os.path.dirname(path), parameters)
+        problem = _read_document(
+            _read_text(path, file), kind, file, stem, os.path.dirname(path), parameters, choose
+        )
     own = [] if path == STANDARD_INPUT else [path]
     files = tuple(dict.fromkeys(map(os.path.abspath, [*own, *problem.input_files])))
     return replace(problem, input_files=files)
@@ -90,17 +100,28 @@ def problem_from_text(
 
 
 @_reader
-def problem_from_mapping(mapping: Mapping[str, Any], parameters: Mapping[str, Any] | None = None) -> Problem:
+def problem_from_mapping(
+    mapping: Mapping[str, Any],
+    parameters: Mapping[str, Any] | None = None,
+    choose: ReaderChoice | None = None,
+) -> Problem:
     """Read a mapping with the keys of a problem file. CSV paths start from the working folder."""
     try:
         data = read_problem_mapping(mapping)
     except EntryError as error:
         raise place_error(error, dict(mapping), None, None) from None
-    return Source(data, "problem", "", _part_files("")).build(parameters or {})
+    return _build(Source(data, "problem", "", _part_files("")), parameters, choose)
 
 
 def _part_files(file: str) -> PartFiles:
     return PartFiles(open_part, (os.path.realpath(file),))
+
+
+def read_part(request: PartRequest, around: tuple[str, ...]) -> Problem:
+    """Read a part for another machine. If the path leads nowhere here, it starts from the working folder."""
+    if request.worker is not None and not os.path.exists(os.path.join(request.folder, request.file)):
+        request = request._replace(folder="")
+    return PartFiles(open_part, around).read([request])[0]
 
 
 def open_part(path: str) -> Source | Problem:
@@ -127,13 +148,27 @@ def _read_text(path: str, file: str) -> str:
 
 
 def _read_document(
-    text: str, kind: str, file: str, name: str, folder: str, parameters: Mapping[str, Any] | None
+    text: str,
+    kind: str,
+    file: str,
+    name: str,
+    folder: str,
+    parameters: Mapping[str, Any] | None,
+    choose: ReaderChoice | None = None,
 ) -> Problem:
     data = _parse(text, kind, file)
     if _is_poema(data):
         del data  # The POEMA reader parses the text itself; do not hold two trees.
         return _read_foreign("poema", text.encode(), file, parameters)
-    return Source(data, name, folder, _part_files(file), text, file).build(parameters or {})
+    return _build(Source(data, name, folder, _part_files(file), text, file), parameters, choose)
+
+
+def _build(source: Source, parameters: Mapping[str, Any] | None, choose: ReaderChoice | None) -> Problem:
+    """With another reader of its parts, the problem has that as its `source`."""
+    if choose and isinstance(source.data, dict) and "parts" in map(fold_key, source.data):
+        if reader := choose(source.solver, (os.path.realpath(source.file or ""),)):
+            return replace(replace(source, parts=reader).build(parameters or {}), source=reader)
+    return source.build(parameters or {})
 
 
 def _parse(text: str, kind: str, file: str) -> Any:

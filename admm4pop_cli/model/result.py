@@ -120,6 +120,10 @@ class Result:
         return self.details.get("statistics")
 
     @property
+    def decentralized(self) -> dict[str, int] | None:
+        return self.details.get("decentralized")
+
+    @property
     def definitions(self) -> dict[str, Any]:
         return self.problem.by_part({each.name: each.nested(values) for each, values in self.defined_values})
 

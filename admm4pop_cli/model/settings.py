@@ -97,6 +97,10 @@ class Settings:
     certify: bool = _setting(False, bool, "Bound the global optimum with the moment relaxation.")
     order: int | None = _setting(None, int, "Order of the moment relaxation; by default raised as needed.")
     statistics: bool = _setting(False, bool, "Give standard errors and correlations, for a sum of squares.")
+    decentralized: bool = _setting(False, bool, "Solve each part on a worker that keeps it.")
+    blocks: int | None = _setting(
+        None, int, "With --decentralized, cut a problem into so many parts.", minimum=2
+    )
     scheduler: str | None = _setting(None, str, "Address of a Dask scheduler to run on.")
 
     def __new__(cls, **named: Any) -> Settings:

@@ -79,6 +79,8 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         verb = "meets" if condition["met"] else "does not meet"
         threshold = f" (above {number(condition['required'], 4)})" if condition["required"] else ""
         yield "rho", f"{number(condition['rho'], 4)} {verb} the paper's convergence condition{threshold}"
+    if figures := result.decentralized:
+        yield "decentralized", ", ".join(f"{count:,} {name}" for name, count in figures.items())
     yield "run", f"{_effort(result)}; {duration(result.timings.total)}"
 
 

@@ -63,7 +63,7 @@ class Driver:
     @np.errstate(all="ignore")
     def set_up(self, for_updates: bool) -> None:
         """Makes its parts now, so that no solve has to."""
-        if self._fit_of(self._reference) is not None:
+        if self._settings.decentralized or self._fit_of(self._reference) is not None:
             return
         local = self._prepared().local
         if local is not None and local.flat.size and self._settings.algorithm != "paper":
@@ -77,6 +77,10 @@ class Driver:
         # Diverging starts overflow as a matter of course; the verdict deals with what is not finite.
         with monitor.catching_interrupts(), np.errstate(all="ignore"):
             run = Run(self._settings, monitor, Clock(problem.parse_seconds), workers, self._proposer)
+            if self._settings.decentralized:
+                from .decentralized.run import solve_decentralized
+
+                return solve_decentralized(problem, run, run_solver), self
             fit = self._fit_of(problem)
             result, driver = self._solve(problem, run) if fit is None else self._solve_fit(fit, problem, run)
             result = with_statistics(result) if self._settings.statistics else result

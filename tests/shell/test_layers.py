@@ -26,7 +26,7 @@ REFORMULATE_LAYERS = (
 )
 SOLVER_LAYERS = (
     "clock measures outcome fit descent local preparation stopped verdict paper admm discrete "
-    "search certification algorithms driver"
+    "search certification algorithms decentralized driver"
 )
 
 

@@ -45,6 +45,10 @@ class Source:
         return [os.path.join(self.folder, part["file"]) for part in self._document.get("parts", {}).values()]
 
     @property
+    def solver(self) -> dict[str, Any]:
+        return self._document.get("solver") or {}
+
+    @property
     def has_expectation(self) -> bool:
         return self._document.get("expect") is not None
 

@@ -29,14 +29,18 @@ class _Compiled(NamedTuple):
     oracle: core.Oracle
 
 
+def row_tolerance(feasibility_tol: float) -> float:
+    wanted = LIMITS.share_of_feasibility_tol * feasibility_tol
+    return max(min(wanted, LIMITS.loosest_tolerance), LIMITS.tightest_tolerance)
+
+
 class LocalSolver:
     """Threads may share it, and it can be sent to a worker."""
 
     def __init__(self, prepared: Prepared, feasibility_tol: float) -> None:
         self.prepared, self.flat, self.feasibility_tol = prepared, prepared.flat, feasibility_tol
         self.has_integers = bool(self.flat.integer.any())
-        wanted = LIMITS.share_of_feasibility_tol * feasibility_tol
-        self.tolerance = max(min(wanted, LIMITS.loosest_tolerance), LIMITS.tightest_tolerance)
+        self.tolerance = row_tolerance(feasibility_tol)
         self._objective_unit = min(float(prepared.row_scale[0]), 1.0)
         self.descent = DescentSolver.if_suited(prepared)  # it then comes before the interior-point method
         if self.descent and self.descent.form.is_sum_of_squares:

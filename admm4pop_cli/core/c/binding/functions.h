@@ -12,7 +12,8 @@
     X(factor_order) X(factor_analysis) X(factor) X(factor_solve) X(factor_parts) \
     X(operator_facts) X(follow_curves) X(pull_back) X(supporting_lines) X(meets_demands) \
     X(project) X(project_on_curves) X(admm_factor) X(admm_run) \
-    X(oracle) X(oracle_values) X(oracle_derivatives) X(oracle_spread) X(oracle_dense) X(interior_point) \
+    X(oracle) X(oracle_values) X(oracle_derivatives) X(oracle_spread) X(interior_point) \
+    X(oracle_pattern) X(oracle_matrix) \
     X(grouped_hessian) X(hessian_blocks) X(hessian_times) X(blocks) X(project_on_blocks) X(block_tangents) \
     X(tabu_search) X(anneal_quadratic) X(anneal_by_chains) X(tree) X(tree_search) \
     X(fit_conflicts) X(fit_linearize) X(fit_descend) \

@@ -30,10 +30,11 @@ FUNCTION(oracle) {
     WITHOUT_GIL(ok = !model->arena.failed && oracle_prepare(model, &poll));
     double flops = model->pattern.flops;
     int partials = ok ? model->partials.start[rows.rows] + 1 : 0, pairs = model->pairs;
+    int entries = ok && stage == FOR_NEWTON_MATRIX ? model->pattern.a_start[model->pattern.size] : 0;
     PyObject *handle = new_handle(model, "model", ok, &poll);
     if (!handle || handle == Py_None) return handle;
-    return Py_BuildValue("{sNsdsisi}", "handle", handle, "flops", flops, "partials", partials, "pairs",
-                         pairs);
+    return Py_BuildValue("{sNsdsisisi}", "handle", handle, "flops", flops, "partials", partials, "pairs",
+                         pairs, "entries", entries);
 }
 
 const Oracle *get_oracle(Arguments *a, Stage stage) {
@@ -92,45 +93,47 @@ FUNCTION(oracle_spread) {
     Py_RETURN_NONE;
 }
 
-static void spread_matrix(const Pattern *pattern, const double *matrix, int *node_at, double *dense) {
-    size_t size = (size_t)pattern->size;
-    for (int node = 0; node < pattern->size; node++) node_at[pattern->position[node]] = node;
-    for (int j = 0; j < pattern->size; j++)
-        for (int p = pattern->a_start[j]; p < pattern->a_start[j + 1]; p++) {
-            int row = node_at[pattern->a_row[p]], column = node_at[j];
-            dense[row * size + column] = dense[column * size + row] = matrix[p];
-        }
-}
-
-FUNCTION(oracle_dense) {
+FUNCTION(oracle_pattern) {
     const Oracle *model = get_oracle(a, FOR_NEWTON_MATRIX);
     if (!model) return NULL;
     const Pattern *pattern = &model->pattern;
+    int64_t *row = get_int_output(a, "row", pattern->a_start[pattern->size]),
+            *column = get_int_output(a, "column", pattern->a_start[pattern->size]);
+    int *node_at = a->failed ? NULL : malloc((size_t)pattern->size * sizeof *node_at);
+    if (!node_at) return NULL;
+    for (int node = 0; node < pattern->size; node++) node_at[pattern->position[node]] = node;
+    for (int j = 0; j < pattern->size; j++)
+        for (int p = pattern->a_start[j]; p < pattern->a_start[j + 1]; p++) {
+            row[p] = node_at[pattern->a_row[p]];
+            column[p] = node_at[j];
+        }
+    free(node_at);
+    Py_RETURN_NONE;
+}
+
+FUNCTION(oracle_matrix) {
+    const Oracle *model = get_oracle(a, FOR_NEWTON_MATRIX);
+    if (!model) return NULL;
     const double *coefficient = get_floats(a, "coefficient", model->source.terms);
     const double *point = get_floats(a, "point", model->variables),
                  *weights = get_floats(a, "weights", model->rows);
-    double *values = get_output(a, "values", model->rows),
-           *gradient = get_output(a, "gradient", model->variables);
-    double *dense = get_output(a, "matrix", (Py_ssize_t)pattern->size * pattern->size);
+    double *gradient = get_output(a, "gradient", model->variables);
+    double *matrix = get_output(a, "matrix", model->pattern.a_start[model->pattern.size]);
     const double *node_factor = get_floats(a, "node_factor", model->nodes);
     Arena arena = {0};
     int symbols = model->source.symbols, rows = model->source.rows;
     Evaluation e = new_evaluation(model, coefficient, node_factor, &arena);
     double *x = NEW(&arena, double, symbols + 1), *sums = NEW(&arena, double, rows);
-    double *largest = NEW(&arena, double, rows),
-           *matrix = NEW(&arena, double, pattern->a_start[pattern->size]);
-    int *node_at = NEW(&arena, int, pattern->size);
+    double *largest = NEW(&arena, double, rows);
     bool ok = !a->failed && !arena.failed;
     if (ok) {
         copy_doubles(x, point, model->variables);
         x[symbols] = 1;
         oracle_values(&e, x, sums, largest);
-        copy_doubles(values, sums, model->rows);
         oracle_jacobian(&e, x, sums, largest);
         for (int k = 0; k < model->jacobian.start[1]; k++)
             gradient[model->jacobian.column[k]] = e.jacobian[k];
         oracle_newton_matrix(&e, x, weights, matrix);
-        spread_matrix(pattern, matrix, node_at, dense);
     }
     arena_free(&arena);
     return ok ? Py_NewRef(Py_None) : NULL;
