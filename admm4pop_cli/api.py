@@ -49,7 +49,7 @@ def _load(
 def opened(
     source: Problem | ProblemSource, parameters: Mapping[str, Any] | None, settings: Settings
 ) -> Iterator[tuple[Problem, Settings]]:
-    """Load and settle for one solve. If that is decentralized, workers read the parts, and keep them meanwhile."""
+    """Load and settle for one solve. If that is decentralized, workers read the parts and keep them."""
     with ExitStack() as stack:
 
         def choose(solver: Mapping[str, Any], around: tuple[str, ...]) -> PartReader | None:

@@ -103,13 +103,13 @@ class Oracle(NamedTuple):
         return of_symbols
 
     def pattern(self) -> tuple[Ints, Ints]:
-        """The rows and columns of the Newton matrix's lower triangle. The rows' places follow the variables'."""
+        """The places of the Newton matrix's lower triangle, where the rows follow the variables."""
         first, second = np.empty((2, self.entries), dtype=np.int64)
         native.oracle_pattern(model=self.handle, row=first, column=second)
         return np.maximum(first, second), np.minimum(first, second)
 
     def newton_matrix(self, point: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """Returns the objective's gradient, and the entries of the weighted rows' Hessian and the Jacobian."""
+        """The objective's gradient, and the entries of the weighted rows' Hessian and of the Jacobian."""
         gradient, matrix = np.zeros(len(point)), np.zeros(self.entries)
         native.oracle_matrix(**self.arguments, point=point, weights=weights, gradient=gradient, matrix=matrix)
         return gradient, matrix

@@ -99,7 +99,7 @@ class DaskWorkers:
 
 
 class DaskHosts(DaskWorkers):
-    """What a worker keeps is the value of a task, so that Dask drops it when this client ends, or is killed."""
+    """What a worker keeps is the value of a task, so that Dask drops it however this client ends."""
 
     def __init__(self, address: str) -> None:
         self._hosts: dict[str, _DaskHost] = {}

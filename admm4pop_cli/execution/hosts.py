@@ -17,7 +17,7 @@ _KEPT: dict[Any, Any] = {}  # in a child
 
 class Host(Protocol):
     def call(self, function: Function, message: bytes, check: Callable[[], object]) -> bytes:
-        """Raise CallFailed if the worker has died. `check` is called often, and ends the call if it raises."""
+        """Raise CallFailed if the worker has died. `check` is called often, and may raise."""
 
 
 class Hosts(Protocol):

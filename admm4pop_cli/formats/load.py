@@ -165,9 +165,9 @@ def _read_document(
 
 def _build(source: Source, parameters: Mapping[str, Any] | None, choose: ReaderChoice | None) -> Problem:
     """With another reader of its parts, the problem has that as its `source`."""
-    if choose and isinstance(source.data, dict) and "parts" in map(fold_key, source.data):
-        if reader := choose(source.solver, (os.path.realpath(source.file or ""),)):
-            return replace(replace(source, parts=reader).build(parameters or {}), source=reader)
+    has_parts = isinstance(source.data, dict) and "parts" in map(fold_key, source.data)
+    if choose and has_parts and (reader := choose(source.solver, (os.path.realpath(source.file or ""),))):
+        return replace(replace(source, parts=reader).build(parameters or {}), source=reader)
     return source.build(parameters or {})
 
 

@@ -59,6 +59,8 @@ class Model(NamedTuple):
 
 
 class Barrier:
+    _residual: Floats  # of the Newton system, which refinement works off
+
     def __init__(self, model: Model, tolerance: float, links: tuple[Ints, Ints] | None = None) -> None:
         """The hub has `links`: the places on its border of each entry of the pieces' matrices."""
         self._model, self._n = model, len(model.bounds[0])
@@ -156,6 +158,7 @@ class Barrier:
         self._diagonal = np.concatenate([own, -self._give - NEWTON.regularization]) * self._is_inner
         idle = np.where(np.arange(len(self._v)) < n, 1.0, -1.0) * ~self._is_inner
         values = [self._matrix[self._is_kept], self._diagonal + idle]
+        values[1][n:] -= NEWTON.stabilization
         if self._links and complements is not None:
             values.append(complements * model.unit[self._links[0]] * model.unit[self._links[1]])
         assert self._analysis is not None

@@ -77,9 +77,10 @@ class Crew:
     def ask_all(self, method: str, *arguments: Any) -> list[Any]:
         return self.ask(method, dict.fromkeys(range(len(self.names)), arguments))
 
-    def collect(self, method: str, *arguments: Any) -> list[Any]:
-        """Asks all for the last time, even after a stop. A part that is gone gives None."""
-        self._give_up_at = math.inf
+    def collect(self, insists: bool, method: str, *arguments: Any) -> list[Any]:
+        """Asks all for the last time, even after a stop. Unless it `insists`, a lost part gives None."""
+        if insists:
+            return self.ask_all(method, *arguments)
         values, _ = self._exchange([(number, method, arguments) for number in self._host_of], is_last=True)
         return [values.get(number) for number in range(len(self.names))]
 
@@ -116,7 +117,12 @@ class Crew:
             self.monitor.observer.write(f"a worker was lost; setting up {names} again")
             self.restarts += 1
             self._place(sorted(lost))
-            values, lost = self._exchange([call for number in sorted(lost) for call in self._set_up[number]])
+            try:
+                values, lost = self._exchange([call for k in sorted(lost) for call in self._set_up[k]])
+            except InputError as error:
+                if self._set_up[0][-1][1] == "read":
+                    raise
+                raise PartLost(f"{names} cannot be set up again: {error.cause}", error.remedy) from None
             restarted |= values
         return restarted
 

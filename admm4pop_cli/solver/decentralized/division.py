@@ -54,7 +54,7 @@ def by_parts(whole: Problem) -> Division:
 def extract(
     whole: Problem, rows: Ints, objective: Polynomials, wanted: Ints, is_given: Flags | None = None
 ) -> Extract:
-    """Takes these rows, the `wanted` symbols, and all that they use. A given definition becomes a variable."""
+    """Takes these rows, the `wanted` symbols, and all that they use. What is given becomes a variable."""
     size, constraints = whole.size, whole.constraints.take(rows)
     if is_given is None:
         is_given = np.arange(size + len(whole.definitions)) < size
@@ -65,7 +65,7 @@ def extract(
         fresh = whole.definitions.take(fresh[~is_given[fresh]] - size).symbol
     symbols, entries = np.flatnonzero(is_used), np.flatnonzero(is_used & is_given)
     defined, place = symbols[len(entries) :] - size, np.cumsum(is_used) - 1
-    own, added = entries[entries < size], (0, np.count_nonzero(entries >= size))
+    own, added = entries[entries < size], (0, int(np.count_nonzero(entries >= size)))
     definitions, objective, constraints = (
         replace(table, symbol=place[table.symbol])
         for table in (whole.definitions.take(defined), objective, constraints)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -49,13 +49,13 @@ class Newton:
             drifts = drifts + 1 if is_final and reach.relative_length > NEWTON.drift_step else 0
             if drifts >= NEWTON.drift_steps or max(each.size for each in errors) > NEWTON.runaway:
                 return "diverged"
-            if not is_final or (drifts and not shift):
+            if not is_final or (drifts and shift <= NEWTON.harmless_shift):
                 length, dual_length, is_accepted = self._line_search(merit, reach)
                 failures = 0 if is_accepted else failures + 1
             elif length := self._way_down(merit):
                 self._mu, self._filter, dual_length = NEWTON.first_mu**2 * self._size(merit), [], 0.0
             else:
-                return "minimum" if shift <= NEWTON.first_shift else "stalled"
+                return "minimum" if shift <= NEWTON.harmless_shift else "stalled"
             step = length, dual_length, self._mu
             pieces = self._crew.ask_all("piece.advance", *step)
             self._hub.take_step(*step)
@@ -115,7 +115,9 @@ class Newton:
                 [each.condensed for each in pieces],
                 np.array([r[1:] for r in (*pieces, own)]),
             )
-            whole = Reach(own.condensed, *figures[:, :3].max(0), *figures[:, 3:5].min(0), figures[:, 5].sum())
+            whole = Reach._make(
+                [own.condensed, *figures[:, :3].max(0), *figures[:, 3:5].min(0), figures[:, 5].sum()]
+            )
             if whole.correction <= NEWTON.refined * whole.length:
                 break
         return whole
@@ -127,7 +129,10 @@ class Newton:
         """Returns the lengths of the primal and the dual step, and whether the filter accepts them."""
         share = max(NEWTON.least_boundary_share, 1 - self._mu)
         length, dual_length = min(share * reach.primal, 1), min(share * reach.dual, 1)
-        value: Callable[[Merit], float] = lambda merit: merit.objective + self._mu * merit.barrier
+
+        def value(merit: Merit) -> float:
+            return merit.objective + self._mu * merit.barrier
+
         margin, noise = NEWTON.filter_margin * now.violation, self._tolerance**1.5 * self._size(now)
         corner = now.violation - margin, value(now) - margin + noise
         for _ in range(NEWTON.most_halvings):

@@ -46,7 +46,9 @@ class NewtonOptions:
     multiplier_spread: float = 1e10  # around mu / gap
     least_boundary_share: float = 0.99
     regularization: float = 1e-9  # so that any order of pivots will do
-    first_shift: float = 1e-6
+    stabilization: float = 1e-7  # of the rows in the factor alone, or rounding would fake negative curvature
+    first_shift: float = 1e-8
+    harmless_shift: float = 1e-6  # a minimum may need this much, for rounding
     shift_increase: float = 8.0
     shift_decrease: float = 3.0
     most_shift: float = 1e10

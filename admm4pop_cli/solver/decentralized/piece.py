@@ -43,6 +43,9 @@ class Reply(NamedTuple):
 class Piece:
     """It is not presolved, since its border must stay as it is."""
 
+    _multipliers: Floats | None
+    _barrier: Barrier | None
+
     def __init__(self, problem: Problem, border: Ints, tolerance: float, sizes: Floats | None = None) -> None:
         """`border` are variables of the problem. The hub is given their `sizes`."""
         original = flatten(problem)
@@ -63,9 +66,6 @@ class Piece:
         self._weight, self._barrier = 1.0, None
         self._is_stepping = False
 
-    _multipliers: Floats | None
-    _barrier: Barrier | None
-
     @property
     def profile(self) -> Profile:
         prepared = self._prepared
@@ -80,8 +80,9 @@ class Piece:
     def solve_near(
         self, scale: float, target: Floats, price: Floats, rho: Floats, observer: Observer
     ) -> Reply:
-        """Minimizes objective / scale + price * border + rho / 2 * (border - target)^2, from its last point."""
-        self._leave_barrier()
+        """Minimizes objective / scale + price * border + rho / 2 * (border - target)^2, warm."""
+        self._take_iterate()
+        self._is_stepping = False
         self._weight = 1 / (scale * float(self._prepared.row_scale[0]))
         added = np.concatenate([(price - rho * target) * self._unit, rho / 2 * self._unit**2]) / self._weight
         mu = None if self._multipliers is None else CONSENSUS.warm_mu / self._weight
@@ -95,7 +96,7 @@ class Piece:
 
     def begin(self, mu: float, values: Floats | None, links: tuple[Ints, Ints] | None = None) -> None:
         """Starts the interior-point steps, with the hub's `values` on the border."""
-        self._leave_barrier()
+        self._take_iterate()
         flat, local = self._prepared.flat, self._with_terms(np.zeros(2 * len(self._border)))
         compiled = local.compiled(never_stop)
         assert compiled is not None
@@ -122,19 +123,18 @@ class Piece:
 
     def solution(self) -> tuple[Floats, Floats, Floats]:
         """Returns its problem's point, multipliers and variables' sizes."""
-        self._leave_barrier()
+        self._take_iterate()
         prepared = self._prepared
         known = np.full(len(self._rows), np.nan) if self._multipliers is None else self._multipliers
         multipliers = prepared.users_multipliers(known * prepared.row_scale / prepared.row_scale[0])
         return prepared.restore_point(self._point), multipliers, prepared.variable_scale
 
-    def _leave_barrier(self) -> None:
+    def _take_iterate(self) -> None:
         if self._is_stepping and np.isfinite(symbols := self.barrier.point).all():
             self._point = self._graph.flat_point(symbols)
             self._multipliers = self._graph.flat_multipliers(
                 self.barrier.multipliers, self._point, self._coefficient
             )
-        self._is_stepping = False
 
     def _with_terms(self, added: Floats) -> LocalSolver:
         coefficient, prepared = self._rows.coefficient.copy(), self._local.prepared

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from ...model.result import HISTORY_COLUMNS, Result, Termination
 from ...model.settings import Settings
 from ..algorithms import Run
 from ..local.solver import row_tolerance
-from ..outcome import Outcome, Scales
+from ..outcome import Claim, Outcome, Scales
 from ..stopped import plain_start
 from ..verdict.judge import judge
 from .blocks import by_graph
@@ -84,32 +83,25 @@ class _Solve:
         self._shared: Consensus | None = None
 
     def result(self, solve_alone: SolveAlone) -> Result:
-        outcome, remark = Outcome(point=plain_start(self._problem), termination="iteration_limit"), ""
         try:
             with self._run.clock.reformulating:
                 self._shared = self._set_up(solve_alone)
-            outcome = replace(outcome, **self._iterate(self._shared))
+            result = self._iterate(self._shared)
         except OutOfRounds:
-            pass
+            result = self._collected("iteration_limit")
         except Stopped:
-            outcome.termination = self._run.monitor.stopped or "interrupted"
+            result = self._collected(self._run.monitor.stopped or "interrupted")
         except InputError as error:
             if self._shared is None:
                 raise
-            lost = (
-                error if isinstance(error, PartLost) else f"A part could not be set up again: {error.cause}"
-            )
-            remark = " ".join(f"The run ended early: {lost}".replace("\n", ".").split())
-        result = self._collected(outcome)
-        if remark:
-            return amended(result, message=remark)
+            remark = f"The run ended early: {error.cause}. {error.remedy or ''}".rstrip()
+            return amended(self._collected("iteration_limit"), message=remark)
         if result.status in ("feasible", "unsolved") and result.termination in (
             "iteration_limit",
             "converged",
         ):
-            found = result.message.rpartition("; ")[0]
             remedy = "try a larger --max-iter, a `start` for the variables, or solving it as one problem"
-            return amended(result, message=f"{found}; {remedy}.")
+            return amended(result, message=f"{result.message.rpartition('; ')[0]}; {remedy}.")
         return result
 
     def _set_up(self, solve_alone: SolveAlone) -> Consensus:
@@ -138,8 +130,8 @@ class _Solve:
         places = [np.searchsorted(self._symbols, at) for at in shared]
         return Consensus(self._crew, hub.problem, self._border, places, profiles, self._run.settings)
 
-    def _iterate(self, shared: Consensus) -> dict[str, Any]:
-        """Where Newton's steps fail, ADMM takes over for longer. Returns fields of the outcome."""
+    def _iterate(self, shared: Consensus) -> Result:
+        """Where Newton's steps fail, ADMM takes over for longer."""
         rounds, newton, lost = self._rounds, None, set[int]()
         spell = left = CONSENSUS.first_rounds
         examined: set[int] = set()
@@ -159,21 +151,24 @@ class _Solve:
                         self._crew.names[k] for k, proof in zip(doubted, proofs, strict=True) if proof
                     ]:
                         reason = f"{names[0]} is infeasible by itself"
-                        return {"claim": "infeasible", "reason": reason, "termination": "converged"}
+                        return self._collected("converged", "infeasible", reason)
                     if is_near or (left := left - 1) <= 0:
                         newton = Newton(shared, rounds, row_tolerance(self._alone.feasibility_tol))
                 elif (end := newton.run()) == "stalled":
                     newton, spell = None, (left := spell * CONSENSUS.patience)
-                else:
-                    termination: Termination = "converged" if end == "minimum" else "diverged"
-                    is_minimum = end == "minimum" and not shared.has_kinks
-                    return {"claim": "minimum" if is_minimum else "nothing", "termination": termination}
+                elif end == "diverged":
+                    return self._collected("diverged")
+                else:  # a stationary point on one side of a kink may be no minimum
+                    return self._collected("converged", "nothing" if shared.has_kinks else "minimum")
             except PartsRestarted as restarted:
                 lost |= set(restarted.numbers)
                 if self._crew.restarts > CREW.most_rounds:
                     raise PartLost(f"{self._crew.names[min(lost)]} keeps losing its worker") from None
 
-    def _collected(self, outcome: Outcome) -> Result:
+    def _collected(self, termination: Termination, claim: Claim = "nothing", reason: str = "") -> Result:
+        outcome = Outcome(
+            point=plain_start(self._problem), termination=termination, claim=claim, reason=reason
+        )
         history = np.array(self._rounds.history).reshape(-1, len(HISTORY_COLUMNS))
         figures = {"parts": len(self._division.names), "shared": len(self._symbols), "rounds": len(history)}
         # The plot shows ADMM's rounds first, so only the last spell of Newton's steps can follow them.
@@ -190,11 +185,10 @@ class _Solve:
         problem, (_, hub, _, pieces), shared = self._problem, self._division, self._shared
         if shared is not None:
             sizes, multipliers = np.ones(problem.size), np.zeros(len(problem.constraints))
-            found = [shared.hub.solution(), *self._crew.collect("piece.solution")]
+            found = [shared.hub.solution(), *self._crew.collect(outcome.claim == "minimum", "piece.solution")]
             for extract, solution in zip([hub, *pieces], found, strict=True):
                 entries = extract.entries[extract.entries < problem.size]
                 if solution is None:
-                    outcome.claim = "nothing" if outcome.claim == "minimum" else outcome.claim
                     continue
                 outcome.point[entries], sizes[entries] = (
                     solution[0][: len(entries)],
@@ -206,7 +200,7 @@ class _Solve:
         return judge(outcome, problem, self._run.settings, self._run.clock)
 
     def _judge_outline(self, outcome: Outcome) -> Result:
-        """Each worker measures its part. If cleaning the parts one by one breaks a tie, they are not cleaned."""
+        """Each worker measures its part, and cleans it unless that breaks a tie."""
         hub, shared, parts = self._division.hub, self._shared, self._problem.parts
         is_minimum, scale, count = (
             outcome.claim == "minimum",
@@ -220,7 +214,9 @@ class _Solve:
         prices = self._border, -self._problem.sign * scale * paid
         for cleans in (True, False):
             verdicts = (
-                self._crew.collect("verdict", is_minimum, scale, cleans) if shared else [None] * len(parts)
+                self._crew.collect(is_minimum, "verdict", is_minimum, scale, cleans)
+                if shared
+                else [None] * len(parts)
             )
             problem, point = with_values(self._problem, verdicts), np.full(self._problem.size, np.nan)
             entries = hub.entries[hub.entries < problem.size]
