@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import least_squares
 
 from admm4pop_cli import InputError, Settings, Solver, api, load, solve
 from admm4pop_cli.execution.children import CallFailed
@@ -237,6 +238,21 @@ def test_parts_may_share_nothing_and_have_no_objective(in_process, write, object
     write("p.yaml", f"variables: [x]\nconstraints: [x^3 == 8]\n{objective}")
     result = solve(write("whole.yaml", "parts: {a: {file: p.yaml, over: 1..3}}"), APART)
     assert (result.status, result.point) == ("solved", pytest.approx([2, 2, 2]))
+
+
+@pytest.mark.parametrize("rows", ["", "constraints: [a + c <= 99]"])
+def test_fits_share_a_rate_and_keep_their_own_heights(in_process, write, rows):
+    rng, times = np.random.default_rng(0), np.linspace(0, 3, 30)
+    data = np.array([(2 + k) * np.exp(-(1 + k / 4) * times) + rng.normal(0, 0.05, 30) for k in range(3)])
+    head = f"parameters: {{t: {times.tolist()}, y: 0}}\nvariables: [a, k, c]"
+    write("p.yaml", f"{head}\nminimize: sum((a*exp(-k*t) + c - y)^2) + 1\n{rows}")
+    parts = "parts: {p: {over: 1..3, file: p.yaml, set: {y: y}}}\nvariables: [k]\nconstraints: [p.k == k]"
+    result = solve(write("whole.yaml", f"parameters: {{y: {data.tolist()}}}\n{parts}"), APART)
+    exact = least_squares(
+        lambda p: (p[1:4, None] * np.exp(-p[0] * times) + p[4:, None] - data).ravel(), np.ones(7), ftol=1e-14
+    )
+    assert (result.status, result.objective) == ("solved", pytest.approx(2 * exact.cost + 3))
+    assert result.solution["k"] == pytest.approx(exact.x[0], abs=1e-5)
 
 
 def test_a_part_that_is_infeasible_by_itself_is_named(in_process, write, samples):

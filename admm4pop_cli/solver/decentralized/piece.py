@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import never_stop
+from ...core import Oracle, never_stop
 from ...core.arrays import Floats, Ints
 from ...core.operations import LARGEST_VALUE
 from ...core.polynomials import Polynomials
@@ -23,6 +23,8 @@ from ..local.solver import LocalSolver
 from ..stopped import plain_start
 from .barrier import Barrier, Errors, Model
 from .options import CONSENSUS
+
+_ORIGIN = Origin("consensus")
 
 
 class Profile(NamedTuple):
@@ -46,8 +48,18 @@ class Piece:
     _multipliers: Floats | None
     _barrier: Barrier | None
 
-    def __init__(self, problem: Problem, border: Ints, tolerance: float, sizes: Floats | None = None) -> None:
-        """`border` are variables of the problem. The hub is given their `sizes`."""
+    def __init__(
+        self,
+        problem: Problem,
+        border: Ints,
+        tolerance: float,
+        sizes: Floats | None = None,
+        further: Polynomials | None = None,
+    ) -> None:
+        """`border` are variables of the problem. The hub is given their `sizes`.
+
+        A subclass may give the objective `further` terms, a row for each.
+        """
         original = flatten(problem)
         prepared = scaled(original, [])
         if sizes is not None:
@@ -57,7 +69,8 @@ class Piece:
         self._prepared, self._border, self._unit = prepared, border, prepared.variable_scale[border]
         # The objective gets a term in each variable of the border, and one in its square.
         terms = replace(unit_rows(np.tile(border, 2)), power=np.repeat([1, 2], count))
-        self._rows = add_rows(flat.rows, terms, np.zeros(2 * count, dtype=np.int64))
+        terms = Polynomials.stack([terms, further] if further else [terms])
+        self._rows = add_rows(flat.rows, terms, np.zeros(len(terms), dtype=np.int64))
         self._added = slice(flat.rows.row_start[1], self._rows.row_start[1])
         local = LocalSolver(prepared, tolerance).on_part(amended(flat, rows=self._rows), prepared.row_scale)
         self._local = amended(local, descent=None)
@@ -86,18 +99,26 @@ class Piece:
         self._weight = 1 / (scale * float(self._prepared.row_scale[0]))
         added = np.concatenate([(price - rho * target) * self._unit, rho / 2 * self._unit**2]) / self._weight
         mu = None if self._multipliers is None else CONSENSUS.warm_mu / self._weight
-        candidate = Candidate(self._point, Origin("consensus"), multipliers=self._multipliers, mu=mu)
-        attempt = self._with_terms(added).finish(candidate, observer) if len(self._point) else None
-        if attempt is not None and np.isfinite(attempt.point).all():
+        candidate = Candidate(self._point, _ORIGIN, multipliers=self._multipliers, mu=mu)
+        local, own = self._with_terms(np.append(added, self._further_coefficients())), self._with_terms(0.0)
+        attempt = local.finish(candidate, observer) if len(self._point) else None
+        if (
+            attempt is not None
+            and np.isfinite(attempt.point).all()
+            and np.isfinite(self._objective_at(attempt.point, own))
+        ):
             self._point = attempt.point
             self._multipliers = attempt.multipliers if attempt.is_minimum else None
-        own = self._with_terms(0 * added).judge(self._point, candidate.origin)
-        return Reply(self._point[self._border] * self._unit, own.objective * self._weight, own.feasible)
+        objective, is_feasible = (
+            self._objective_at(self._point, own),
+            own.judge(self._point, _ORIGIN).feasible,
+        )
+        return Reply(self._point[self._border] * self._unit, objective * self._weight, is_feasible)
 
     def begin(self, mu: float, values: Floats | None, links: tuple[Ints, Ints] | None = None) -> None:
         """Starts the interior-point steps, with the hub's `values` on the border."""
         self._take_iterate()
-        flat, local = self._prepared.flat, self._with_terms(np.zeros(2 * len(self._border)))
+        flat, local = self._prepared.flat, self._with_terms(0.0)
         compiled = local.compiled(never_stop)
         assert compiled is not None
         self._graph, self._coefficient = compiled.graph, local.flat.rows.coefficient
@@ -108,7 +129,9 @@ class Piece:
                 np.array(flat.row_limits)[:, rows],
             )
             border, unit = np.searchsorted(variables, self._border), self._prepared.row_scale[rows]
-            model = Model(compiled.oracle, bounds, (*limits,), unit, self._weight, border, self._unit)
+            model = Model(
+                self._oracle(compiled.oracle), bounds, (*limits,), unit, self._weight, border, self._unit
+            )
             self._barrier = Barrier(model, local.tolerance, links)
         point = self._point.copy()
         if values is not None:
@@ -129,6 +152,15 @@ class Piece:
         multipliers = prepared.users_multipliers(known * prepared.row_scale / prepared.row_scale[0])
         return prepared.restore_point(self._point), multipliers, prepared.variable_scale
 
+    def _further_coefficients(self) -> Floats:
+        return np.zeros(0)
+
+    def _objective_at(self, point: Floats, own: LocalSolver) -> float:
+        return own.judge(point, _ORIGIN).objective
+
+    def _oracle(self, compiled: Oracle) -> Oracle:
+        return compiled
+
     def _take_iterate(self) -> None:
         if self._is_stepping and np.isfinite(symbols := self.barrier.point).all():
             self._point = self._graph.flat_point(symbols)
@@ -136,7 +168,7 @@ class Piece:
                 self.barrier.multipliers, self._point, self._coefficient
             )
 
-    def _with_terms(self, added: Floats) -> LocalSolver:
+    def _with_terms(self, added: Floats | float) -> LocalSolver:
         coefficient, prepared = self._rows.coefficient.copy(), self._local.prepared
         coefficient[self._added] = added
         flat = amended(prepared.flat, rows=amended(self._rows, coefficient=coefficient))

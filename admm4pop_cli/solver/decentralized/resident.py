@@ -22,6 +22,7 @@ from ...model.result import Result
 from ...model.settings import Settings
 from ..fit.structure import find_fit
 from .barrier import Errors
+from .fit_piece import FitPiece, suits
 from .outline import PartVerdict, outline_of, own_symbols, part_verdict
 from .piece import Piece, Profile, Reply, with_copies
 
@@ -67,10 +68,14 @@ class Resident:
         )
         self.problem = problem = replace(problem, start=start, sense=terms.sense)
         is_open = np.isnan(start[terms.shared[terms.shared < problem.size]]).all()
-        if (is_open or find_fit(problem)) and (alone := self._alone()).status == "solved":
+        fit, tolerance = find_fit(problem), terms.settings.feasibility_tol
+        if (is_open or fit) and (alone := self._alone()).status == "solved":
             problem = replace(problem, start=alone.point)
+            if fit and suits(fit, problem, terms.shared):
+                self.piece = FitPiece(fit.whole, problem, terms.shared, tolerance)
+                return self.piece.profile
         border = problem.size + np.arange(len(terms.shared))
-        self.piece = Piece(with_copies(problem, terms.shared), border, terms.settings.feasibility_tol)
+        self.piece = Piece(with_copies(problem, terms.shared), border, tolerance)
         return self.piece.profile
 
     def is_infeasible(self) -> bool:
