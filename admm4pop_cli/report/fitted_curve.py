@@ -17,7 +17,17 @@ _CURVE_POINTS = 300
 _MOST_COLUMNS = 12  # each is tried by reading the problem again
 _DEEPEST_LOSS = 8  # functions and sums between a term of the objective and its residual
 _LEAST_SAMPLES = 3
+_SAME_CURVE = 1e-9  # of the data's size
+_MOST_SERIES = 10  # a picture has as many colours
 _LOG_SPREAD = 300.0  # positive samples that span this ratio, and crowd at the low end, get a logarithmic axis
+
+
+class Series(NamedTuple):
+    """Holds the samples that share one curve. A global fit has one for each experiment."""
+
+    samples: Ints
+    x: Floats
+    y: Floats
 
 
 class FittedCurve(NamedTuple):
@@ -26,8 +36,7 @@ class FittedCurve(NamedTuple):
     x: Floats
     y: Floats
     residuals: Floats  # the data less the curve
-    curve_x: Floats
-    curve_y: Floats
+    series: list[Series]
     is_logarithmic: bool
 
 
@@ -45,27 +54,53 @@ def find_curve(problem: Problem, point: Floats) -> FittedCurve | None:
                 continue
             others = [label for label in columns if label != y_name]
             used = [x for x in others if not _is_idle(problem, point, x, columns[x], y, fitted)]
-            if len(used) == 1:
-                return _curve(problem, point, (used[0], y_name), columns[used[0]], y, fitted)
+            if used:
+                x_name = max(used, key=lambda label: len(np.unique(columns[label])))
+                return _curve(problem, point, (x_name, y_name), columns[x_name], y, fitted)
     return None
 
 
 def _curve(
     problem: Problem, point: Floats, labels: tuple[str, str], x: Floats, y: Floats, fitted: Floats
-) -> FittedCurve:
+) -> FittedCurve | None:
     """Few samples are filled in, by reading the problem with other numbers in their place."""
-    is_logarithmic = bool(x.min() > 0 and x.max() > _LOG_SPREAD * x.min() and np.median(x) < x.max() / 10)
-    readings, curve_x, curve_y = _CURVE_POINTS // len(x), [x], [fitted]
-    grid = (np.geomspace if is_logarithmic else np.linspace)(x.min(), x.max(), readings * len(x))
-    for part in grid.reshape(readings, len(x)):
+
+    def fitted_at(other_x: Floats) -> Floats | None:
         with suppress(InputError):  # the column may also serve as an index
-            if (values := _fitted(with_column(problem, labels[0], part), point, y)) is not None:
-                curve_x, curve_y = [*curve_x, part], [*curve_y, values]
-    order = np.argsort(all_x := np.concatenate(curve_x))
-    x_name, y_name = (label.split(".", 1)[-1] for label in labels)
-    return FittedCurve(
-        x_name, y_name, x, y, y - fitted, all_x[order], np.concatenate(curve_y)[order], is_logarithmic
+            return _fitted(with_column(problem, labels[0], other_x), point, y)
+        return None
+
+    at_one_place = fitted_at(np.full(len(x), np.sort(x)[len(x) // 2]))
+    groups = [np.arange(len(x))] if at_one_place is None else _alike(at_one_place, np.abs(y).max())
+    if len(groups) > min(_MOST_SERIES, len(x) // _LEAST_SAMPLES):
+        return None
+    positive = x[x > 0]  # a control at zero does not rule out a logarithmic axis
+    is_logarithmic = bool(
+        x.min() >= 0 and x.max() > _LOG_SPREAD * positive.min() and np.median(x) < x.max() / 10
     )
+    grid = np.empty((_CURVE_POINTS * len(groups) // len(x), len(x)))
+    for samples in groups:
+        size = len(grid) * len(samples)
+        spaced = (
+            np.geomspace(positive.min(), x.max(), size)
+            if is_logarithmic
+            else np.linspace(x.min(), x.max(), size)
+        )
+        grid[:, samples] = spaced.reshape(len(grid), len(samples))
+    readings = [(x, fitted), *((part, values) for part in grid if (values := fitted_at(part)) is not None)]
+    all_x, all_y = np.array(readings).transpose(1, 0, 2)
+    series = []
+    for samples in groups:
+        order = np.argsort(own_x := all_x[:, samples].ravel())
+        series.append(Series(samples, own_x[order], all_y[:, samples].ravel()[order]))
+    x_name, y_name = (label.split(".", 1)[-1] for label in labels)
+    return FittedCurve(x_name, y_name, x, y, y - fitted, series, is_logarithmic)
+
+
+def _alike(values: Floats, size: float) -> list[Ints]:
+    """Groups the samples whose values differ by no more than rounding."""
+    order = np.argsort(values, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(values[order]) > _SAME_CURVE * size) + 1)
 
 
 def _is_idle(problem: Problem, point: Floats, label: str, column: Floats, y: Floats, fitted: Floats) -> bool:

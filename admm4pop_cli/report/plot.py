@@ -18,6 +18,7 @@ from .text import number, one_line
 _FORMATS = ("png", "svg")
 _MINIMA_SHOWN = 12
 _MOST_PLAIN_SAMPLES = 1000  # more are drawn small and faint, and as pixels even in an SVG file
+_FIT_MARGIN = 0.1
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"
 _LARGEST = 1e100  # beyond this, the axes' own arithmetic overflows
 _SMALLEST = 1e-16  # a residual of zero is drawn here, since a logarithmic axis has no place for it
@@ -85,23 +86,31 @@ def _draw_fit(figure: Any, curve: FittedCurve) -> None:
     above, below = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1))
     is_crowded = len(curve.x) > _MOST_PLAIN_SAMPLES
     dots = {
-        "color": BLUE,
         "ms": 2 if is_crowded else 5,
+        "mew": 0,
         "alpha": 0.3 if is_crowded else 1,
         "rasterized": is_crowded,
     }
-    above.plot(curve.x, drawable(curve.y), "o", mew=0, label="data", **dots)
-    above.set_ylim(
-        np.array(above.get_ylim()) + np.ptp(curve.y) * np.array([-0.05, 0.05])
-    )  # whatever a pole does
-    above.plot(curve.curve_x, drawable(curve.curve_y), color=ORANGE, label="fit")
+    colours = (
+        [(BLUE, ORANGE)] if len(curve.series) == 1 else [(f"C{k}",) * 2 for k in range(len(curve.series))]
+    )
+    for (samples, x, y), (of_data, of_fit) in zip(curve.series, colours, strict=True):
+        above.plot(curve.x[samples], drawable(curve.y[samples]), "o", color=of_data, **dots)
+        above.plot(x, drawable(y), color=of_fit)
+        below.plot(curve.x[samples], drawable(curve.residuals[samples]), "o", color=of_data, **dots)
+    if np.abs(curve.y).max() < _LARGEST:  # the data set the height, whatever a pole does
+        margin = _FIT_MARGIN * np.ptp(curve.y)
+        above.set_ylim(curve.y.min() - margin, curve.y.max() + margin)
     above.set(title="Fit", ylabel=one_line(curve.y_name, longest=40))
-    above.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+    above.legend(["data", "fit"], loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
     below.axhline(0, color=GREY, linestyle=":")
-    below.plot(curve.x, drawable(curve.residuals), "o", mew=0, **dots)
     below.set(xlabel=one_line(curve.x_name, longest=40), ylabel="data - fit")
     if curve.is_logarithmic:
-        below.set_xscale("log")
+        if curve.x.min() > 0:
+            below.set_xscale("log")
+        else:
+            below.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(curve.x[curve.x > 0].min())))
+        below.autoscale(axis="x")
         below.xaxis.set_major_formatter("{x:g}")
 
 
@@ -136,7 +145,7 @@ def _mark_handover(axes: Any, stages: list[_Stage]) -> None:
 
 
 def _draw_residuals(axes: Any, stages: list[_Stage], tolerance: float) -> None:
-    axes.set_title("Residuals of the winning start")
+    axes.set_title("Convergence of the winning start")
     if not stages:
         return leave_empty(axes, "no iterations were needed")
     for stage in stages:

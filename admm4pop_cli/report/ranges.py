@@ -50,7 +50,9 @@ def print_ranges(ranges: Sequence[Range], certifies: bool) -> None:
         table.add_row(plain(found.name, longest=40), *cells, _remark(found, certifies))
     console = make_console()
     console.print(table)
-    if not certifies:
+    if not certifies and any(
+        end.value is not None for found in ranges for end in (found.least, found.greatest)
+    ):
         console.print(
             "These values are attained. Only --certify shows that there are none beyond them.", style="dim"
         )

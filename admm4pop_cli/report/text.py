@@ -40,7 +40,7 @@ def duration(seconds: float) -> str:
 def with_error(value: float, error: float) -> str:
     """Give the error two digits, and the value as many as that makes meaningful."""
     if not 0 < error < math.inf:
-        return number(value) + " ± 0" * (error == 0)
+        return f"{number(value)} ± 0" if error == 0 else number(value)
     places = 1 - math.floor(math.log10(error))
     if 0 <= places <= _MOST_PLACES:
         return f"{value:.{places}f} ± {error:.{places}f}"

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Generator, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -49,7 +50,10 @@ class Sweep:
         warm_start = self._settings.warm_start
         self._earlier = None if warm_start is None else read_warm_start(warm_start)
         self._files = list(dict.fromkeys([str(Path(file).absolute()), *started.input_files]))
-        self.name, names = self._reference.name, Names(self._reference)
+        self.name, names = (
+            self._reference.name,
+            Names(replace(self._reference, input_files=tuple(self._files))),
+        )
         self.shown = names.find_all(shown)
         columns = self.shown or names.all()
         self.variable_names = [each.name for each in columns if not each.is_definition]

@@ -150,5 +150,19 @@ def test_the_deepest_trough_of_a_ripple():
 
 @pytest.mark.parametrize(("top", "row"), [(60, "exp(x) >= 2 + y"), (600, "x^12 >= 2 + y")])
 def test_a_steep_row_that_is_far_from_its_limit_holds_nothing_back(top, row):
-    assert solved({"x": (0, top), "y": (0, 1)}, "max x + y", row, starts=1).objective == pytest.approx(top + 1)
+    assert solved({"x": (0, top), "y": (0, 1)}, "max x + y", row, starts=1).objective == pytest.approx(
+        top + 1
+    )
     assert solve(problem({"x": (0, None), "y": (0, 1)}, "max x + y", row)).status in ("feasible", "unbounded")
+
+
+@pytest.mark.parametrize("objective", ["-sinh(4.2*x^2)", "-abs(0.6 - 0.9*x)^x", "-2^exp(0.3 - 1.9*x)"])
+def test_an_overflow_between_bounds_is_not_unbounded(objective):
+    assert solve(problem({"x": (-50, 80)}, f"min {objective}"), Settings(starts=10)).status == "feasible"
+
+
+def test_the_least_violation_lies_where_functions_have_values():
+    result = solve(problem({"y": (0, 4)}, None, "log(y) >= 3"))
+    assert result.status == "infeasible" and result.max_violation == pytest.approx(
+        3 - math.log(result.point[0])
+    )

@@ -131,7 +131,7 @@ class Namespace:
         if self.codes.knows(name):
             return f'Put a key in quotes: "{name}".'
         if name in FUNCTIONS:
-            return f"Write {name}(...)."
+            return f"Write {name}(...). A power goes after the parentheses."
         if name in OTHER_FUNCTIONS:
             return OTHER_FUNCTIONS[name]
         if name == "e":

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ... import core
-from ...core.arrays import Bounds, Flags, Floats, sum_by
+from ...core.arrays import Bounds, Flags, Floats, Ints, sum_by
 from ...core.polynomials import Polynomials
 from ..algebra.rows import CANCELLED, canonical, renumber
-from .nodes import Nodes
+from .nodes import NO_ROW, Nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +78,14 @@ class FlatProblem:
     def objective_constant(self) -> float:
         rows, terms = self.rows, self.rows.row_start[1]
         return float(rows.coefficient[:terms] @ (rows.term_degree[:terms] == 0))
+
+    def variables_behind(self, symbols: Ints) -> Flags:
+        """Which variables, other than nodes, these symbols are or depend on."""
+        reached, count = np.bincount(symbols, minlength=self.size) > 0, -1
+        while count < (count := np.count_nonzero(reached)):
+            nodes = self.nodes.where(reached[self.nodes.symbol])
+            reached[nodes.argument] = reached[self.rows.take(nodes.row[nodes.row != NO_ROW]).symbol] = True
+        return reached & ~self.is_node
 
     def propagate(self, bounds: Bounds | None = None, **options: Any) -> core.Propagated:
         """Tightens these bounds, or its own, by the rows and the curves. `core.propagate` has the options."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import core
 from ...core.arrays import Flags, Floats, sum_by
+from ...core.operations import SATURATION
 from ...reformulate.algebra.rows import factor_slopes
 from ...reformulate.flat.nodes import NO_ROW
 from ...reformulate.flat.problem import FlatProblem
@@ -33,6 +34,8 @@ def is_beyond_any_limit(prepared: Prepared, attempt: Attempt) -> bool:
     # In the user's units too, since the scaling can be far off.
     if not attempt.objective * min(abs(prepared.objective_scale), 1) < RUNAWAY.beyond_any_limit:
         return False
+    if _has_bounded_growth(prepared, attempt.point):
+        return False
     objective = prepared.flat.rows.take(np.zeros(1, dtype=np.int64))
     terms = objective.term_values(attempt.point)
     floors = core.term_ranges(objective, prepared.implied_bounds)[0]
@@ -42,6 +45,15 @@ def is_beyond_any_limit(prepared: Prepared, attempt: Attempt) -> bool:
         unlimited < attempt.objective / 2
         and attempt.objective < -RUNAWAY.cancellation_share * np.abs(terms).max()
     )
+
+
+def _has_bounded_growth(prepared: Prepared, point: Floats) -> bool:
+    """Whether exponentials are huge, yet all that they depend on has an end. Their ranges may overflow."""
+    flat, (lower, upper) = prepared.flat, prepared.implied_bounds
+    curves, is_endless = flat.nodes.curves, np.isinf(np.where(point > 0, upper, lower))
+    is_huge = (SATURATION[curves.kind] > 0) & (np.abs(point[curves.symbol] / curves.outer) > RUNAWAY.far)
+    growing = curves.argument[is_huge & is_endless[curves.argument]]
+    return bool(is_huge.any() and not is_endless[flat.variables_behind(growing)].any())
 
 
 def is_trustworthy(flat: FlatProblem, point: Floats) -> bool:

@@ -9,6 +9,7 @@ from ...model.problem import Problem
 from ...reformulate.flatten import flatten
 from ...reformulate.prepare import scaled
 from ..local.candidate import Candidate, Origin
+from ..local.moderation import moderated
 from ..local.options import LocalOptions
 from ..local.runaway import is_trustworthy
 from ..local.solver import LocalSolver
@@ -29,7 +30,8 @@ def least_violating(outcome: Outcome, problem: Problem, tolerance: float, observ
         return outcome
     # Presolve is left out, since it refuses an infeasible problem and merges the rows that are to be named.
     prepared = scaled(flatten(without_objective(problem)), [])
-    start = np.clip(prepared.reduce_point(outcome.point), *prepared.flat.bounds)
+    start = None if prepared.flat.nodes.are_polynomial else moderated(problem, outcome.point)
+    start = np.clip(prepared.reduce_point(outcome.point if start is None else start), *prepared.flat.bounds)
     local, origin = LocalSolver(prepared, tolerance), Origin("the least violation")
     if local.has_integers and outcome.claim == "infeasible":  # no search has chosen them
         relaxed = local.finish(Candidate(start, origin, _ELASTIC, bounds=prepared.flat.bounds), observer)

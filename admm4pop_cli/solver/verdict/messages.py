@@ -81,7 +81,7 @@ def _refutation(outcome: Outcome, problem: Problem, tolerance: float) -> str:
         return f"No feasible point exists: {crossing.reason}; relax it or check its data."
     conflict = outcome.conflict or ()
     has_domain = problem.operations is not None and problem.operations.may_lack_values
-    where = " where every ratio and root has a value" if has_domain else ""
+    where = " where every ratio, root and function has a value" if has_domain else ""
     if len(conflict) < 2:
         cause = f"{conflict[0]} cannot hold{where}" if len(conflict) == 1 else outcome.reason
         return f"No feasible point exists: {cause}; relax it or check its data."
