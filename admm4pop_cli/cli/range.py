@@ -17,7 +17,7 @@ _MOST_NOTES = 10  # an array may have a note for each of thousands of ends
 @options.output_options("the ranges", _FORMATS)
 @options.set_option
 @options.timeout_option
-@options.solver_options()
+@options.solver_options(without=["decentralized", "blocks"])
 @options.quiet_option
 def range(
     file: str,

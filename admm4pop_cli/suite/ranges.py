@@ -45,7 +45,9 @@ class Ranges:
     """Whatever has ended is in `found`, however `run` stops."""
 
     def __init__(self, problem: Problem, settings: Settings, names: Sequence[str]) -> None:
-        self._problem, self._settings = replace(problem, expect=None), settings
+        # Its objectives are not divided among the parts.
+        self._problem = replace(problem, expect=None)
+        self._settings = replace(settings, decentralized=False, blocks=None)
         chosen = dict(pair for name in Names(problem).find_all(names) for pair in name.symbols())
         self.names, self._symbols = list(chosen), np.array(list(chosen.values()), dtype=np.int64)
         self._answers: dict[tuple[int, Sense], Answer] = {}

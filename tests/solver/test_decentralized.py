@@ -130,7 +130,7 @@ def test_on_a_cluster_only_the_named_worker_has_the_files(write, tmp_path, sampl
     assert (result.status, result.objective, opened) == ("solved", pytest.approx(TRADE_COST), [])
 
 
-@pytest.mark.parametrize("deaths", [(1,), (2,), (4,), (14,), (15,), (16,), (13, 15, 16, 22, 30)])
+@pytest.mark.parametrize("deaths", [*((call,) for call in (1, 2, 4, *range(10, 22))), (13, 15, 16, 22, 30)])
 def test_a_worker_may_die_at_any_call(in_process, monkeypatch, samples, deaths):
     monkeypatch.setattr(InProcess, "deaths", deaths)
     result = solve(samples / "two-sites.yaml", APART)

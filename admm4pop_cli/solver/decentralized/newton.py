@@ -57,8 +57,8 @@ class Newton:
             else:
                 return "minimum" if shift <= NEWTON.harmless_shift else "stalled"
             step = length, dual_length, self._mu
+            self._hub.take_step(*step)  # first, since the other pieces step even if one is lost
             pieces = self._crew.ask_all("piece.advance", *step)
-            self._hub.take_step(*step)
             errors, self._steps = self._measured(pieces), self._steps + 1
             objective = self._shared.sign * self._shared.scale * sum(each.merit.objective for each in errors)
             primal, dual = max(each.rows for each in errors), max(each.gradient for each in errors)

@@ -101,7 +101,13 @@ class Resident:
         return part_verdict(problem, *own, prices, is_minimum, scale, self.terms.settings)
 
     def _alone(self) -> Result:
-        monitor = Monitor(max(self.deadline - time.monotonic(), 0), catches_interrupts=False)
+        def stop_if_cancelled(_: object) -> None:
+            if is_cancelled():
+                monitor.interrupt()
+
+        monitor = Monitor(
+            max(self.deadline - time.monotonic(), 0), stop_if_cancelled, catches_interrupts=False
+        )
         return self.terms.solve_alone(self.problem, self.terms.settings, monitor)
 
 
