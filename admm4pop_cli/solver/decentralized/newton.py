@@ -135,13 +135,17 @@ class Newton:
 
         margin, noise = NEWTON.filter_margin * now.violation, self._tolerance**1.5 * self._size(now)
         corner = now.violation - margin, value(now) - margin + noise
+        longest = 0.0
         for _ in range(NEWTON.most_halvings):
             trial = self._merit_at(length)
-            is_descent = -length * reach.slope > now.violation and now.violation < NEWTON.first_mu**2
+            is_sound = math.isfinite(value(trial)) and trial.violation <= NEWTON.most_violation * max(
+                now.violation, 1
+            )
+            longest = longest or length * is_sound
+            is_descent = -length * reach.slope > now.violation and now.violation < NEWTON.small_violation
             entries = self._filter if is_descent else [*self._filter, corner]
             if (
-                math.isfinite(value(trial))
-                and trial.violation <= max(now.violation, 1) / NEWTON.first_mu
+                is_sound
                 and all(trial.violation < most or value(trial) < highest for most, highest in entries)
                 and (
                     not is_descent
@@ -151,8 +155,8 @@ class Newton:
                 self._filter = entries
                 return length, dual_length, True
             length /= 2
-        self._filter = []
-        return length, dual_length, False
+        self._filter = []  # A tiny step would leave it where it is stuck.
+        return longest, dual_length, False
 
     def _way_down(self, now: Merit) -> float:
         """Probes the direction of least curvature, and returns the length of a step that gains, or 0."""
