@@ -118,3 +118,19 @@ def test_gtsam_and_we_find_the_same_maps():
 def test_growth_solves_both_kinds_at_both_sizes():
     rows = table("growth", "--size=60", "--runs=1", keys=2)
     assert [row["Status"] for row in rows.values()] == ["solved"] * 4
+
+
+def test_regressions_count_the_right_digits(tmp_path):
+    """The mean of 1, 2 and 3 is 2, with a standard error of 0.57735 and squares that sum to 2."""
+    (folder := tmp_path / "mean").mkdir()
+    (folder / "problem.yaml").write_text(
+        "parameters: {y: [1, 2, 3]}\nvariables: [m]\nminimize: sum((m - y)^2)\nexpect: {objective: 2}"
+    )
+    (folder / "certified.csv").write_text("name,start1,start2,value,deviation\nm,9,-9,2.002,0.57735\n")
+    row = table("regressions", tmp_path, "--seeds=2")["mean"]
+    assert list(row.values())[1:4] == ["3.0", "6.3", "2"]
+
+
+def test_the_large_fit_agrees_with_scipy():
+    rows = table("large-fit", "--samples=200", "--runs=1")
+    assert len(rows) == 3 and len({row["Objective"] for row in rows.values()}) == 1

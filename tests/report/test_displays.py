@@ -38,7 +38,7 @@ def test_the_verdict_on_optimality(result, objective, bound, certified, rigorous
 
 def test_an_svg_has_its_panels_and_keeps_a_name_as_text(result):
     text = "".join(ElementTree.fromstring(render_plot(result, "svg")).itertext())
-    assert all(part in text for part in ("Residuals", "Objective", "minima", "=1+1 [red]$x^$ <b>&"))
+    assert all(part in text for part in ("Convergence", "Objective", "minima", "=1+1 [red]$x^$ <b>&"))
 
 
 @pytest.mark.parametrize(

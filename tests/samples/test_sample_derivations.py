@@ -297,7 +297,7 @@ def test_expect_block_matches_an_independent_derivation(path):
 def test_the_modelling_guide_quotes_the_samples():
     guide = (SAMPLES.parent / "docs" / "modelling.md").read_text(encoding="utf-8")
     excerpts = re.findall(r"sample_problems/([-\w]+\.yaml)\)\n\n```yaml\n(.*?)```", guide, re.DOTALL)
-    assert len(excerpts) == guide.count("```yaml") == 10
+    assert len(excerpts) == guide.count("```yaml") == 12
     for name, excerpt in excerpts:
         assert set(excerpt.splitlines()) <= set((SAMPLES / name).read_text().splitlines())
 
