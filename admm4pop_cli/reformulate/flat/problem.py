@@ -81,8 +81,9 @@ class FlatProblem:
 
     def variables_behind(self, symbols: Ints) -> Flags:
         """Which variables, other than nodes, these symbols are or depend on."""
-        reached, count = np.bincount(symbols, minlength=self.size) > 0, -1
-        while count < (count := np.count_nonzero(reached)):
+        reached, earlier = np.bincount(symbols, minlength=self.size) > 0, np.zeros(self.size, dtype=bool)
+        while not np.array_equal(reached, earlier):
+            earlier = reached.copy()
             nodes = self.nodes.where(reached[self.nodes.symbol])
             reached[nodes.argument] = reached[self.rows.take(nodes.row[nodes.row != NO_ROW]).symbol] = True
         return reached & ~self.is_node
