@@ -228,7 +228,8 @@ class _Solve:
             own = part_verdict(hub.problem, values, multipliers, None, prices, is_minimum, scale, self._alone)
             point[:count] = own.measures.point[:count]
             whole = joined(problem, point, own, verdicts)
-            if whole.measures.feasible or not is_minimum:
+            are_tied = own.measures.max_violation <= self._alone.feasibility_tol
+            if (whole.measures.feasible and are_tied) or not is_minimum:
                 break
         outcome = replace(outcome, point=point, measures=whole.measures, multipliers=whole.prices.multipliers)
         # An outline has no rows by which to measure the start, or to tell convexity.
