@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Flags, Floats, lengths_of, sum_by
+from ..core.arrays import Flags, Floats, Ints, lengths_of, sum_by
 from ..reformulate.algebra.rows import first_symbols
 from ..reformulate.flat.problem import FlatProblem
 from .box import Box
@@ -16,6 +16,9 @@ from .checked_lp import CheckedLpSolver, Polyhedron
 from .duality import ROUNDING, DualBound
 from .linear import LinearRelaxation
 from .propagation import propagate, with_cutoff
+
+HUB_FACTOR = 10
+"""A variable in this many times more products than the average is worth tightening in any problem."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ class Tightener:
         self._relaxation, self._solver = LinearRelaxation(self._flat), CheckedLpSolver()
         self._squares = _CompletedSquares(flat)
         self._curved = curved_variables(flat)
+        products = _product_counts(flat)
+        self._hubs = products > HUB_FACTOR * products.sum() / max(self._curved.sum(), 1)
 
     def tighten(self, box: Box, around: Floats, rounds: int, allowed: float) -> Tightened:
         """Propagate intervals, then minimize and maximize variables over the linear relaxation, in turns."""
@@ -69,7 +74,7 @@ class Tightener:
         return self._solver.minimize(region, cost, self._budget.spend(region.work))
 
     def _targets(self, box: Box, affordable: float) -> Flags:
-        for wanted in (self._curved | ~box.bounded, ~box.bounded):
+        for wanted in (self._curved | ~box.bounded, self._hubs | ~box.bounded, self._hubs):
             targets = wanted & (box.lower < box.upper)
             if targets.sum() <= affordable:
                 return targets
@@ -139,10 +144,13 @@ class _CompletedSquares:
 
 def curved_variables(flat: FlatProblem) -> Flags:
     """The variables that make the problem nonconvex, if any do: integers, and those in products or curves."""
-    rows, is_curved = flat.rows, flat.integer.copy()
-    is_curved[rows.symbol[rows.term_degree[rows.factor_term] > 1]] = True
-    is_curved[flat.nodes.curves.argument] = True
-    return is_curved
+    return flat.integer | (_product_counts(flat) > 0)
+
+
+def _product_counts(flat: FlatProblem) -> Ints:
+    rows = flat.rows
+    factors = rows.symbol[rows.term_degree[rows.factor_term] > 1]
+    return np.bincount(np.append(factors, flat.nodes.curves.argument), minlength=flat.size)
 
 
 def _has_shrunk(before: Box, after: Box) -> bool:

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from admm4pop_cli import InputError, Settings
+from admm4pop_cli import InputError, Settings, solve
 from admm4pop_cli.certify import hierarchy, semidefinite
 from admm4pop_cli.formats.load import load_problem, problem_from_text
 from admm4pop_cli.solver import algorithms
@@ -184,3 +184,9 @@ def test_a_missing_extra_is_refused_before_solving(monkeypatch):
 def test_a_start_from_the_relaxation_that_runs_off_is_no_minimum():
     text = "variables: {x: {lower: 1}}\nminimize: 1/x"
     assert run_solver(problem_from_text(text), Settings(certify=True)).status == "feasible"
+
+
+def test_the_papers_second_experiment_is_certified(samples):
+    """Its alpha is in every product, and the first order closes the gap only once alpha's range is tight."""
+    result = solve(samples / "paper-experiment-2.yaml", Settings(certify=True, starts=1))
+    assert result.certified and 0.04783 < result.bound <= 0.0478312953
