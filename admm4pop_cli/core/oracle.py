@@ -117,8 +117,8 @@ class Oracle(NamedTuple):
     def at(self, point: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """Returns, for checking, the rows' values, their dense Jacobian, and their weighted sum's Hessian."""
         size, places = len(point), len(point) + len(weights)
-        values, matrix = self.values(point).sums[: self.rows], np.zeros((places, places))
         (row, column), (gradient, entries) = self.pattern(), self.newton_matrix(point, weights)
+        values, matrix = self.values(point).sums[: self.rows], np.zeros((places, places))
         matrix[row, column] = matrix[column, row] = entries
         return values, np.vstack([gradient, matrix[size + 1 :, :size]]), matrix[:size, :size]
 
