@@ -38,19 +38,25 @@ _NO_INTS, _NO_FLOATS = np.zeros(0, dtype=np.int64), np.zeros(0)
 
 
 def find_powers(flat: FlatProblem) -> Powers:
-    """Finds the products of a root and its own base, in any powers, where the base cannot be negative."""
+    """Finds the products of a root and its own base, in any powers, where the base cannot be negative.
+
+    It also finds the powers of a root that are still concave, such as x^0.6.
+    """
     rows, nodes = flat.rows, flat.nodes
     is_root = nodes.kind == Operation.ROOT
     if not is_root.any():
         return Powers(_NO_INTS, _NO_INTS, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS)
     node_of = _node_of_symbols(flat, is_root & ((nodes.parameter != -1) | (flat.lower[nodes.argument] >= 0)))
     own, other = _pairs_of_factors(flat, node_of >= 0)
+    fits = rows.symbol[other] == nodes.argument[node_of[rows.symbol[own]]]
+    is_lone = (node_of >= 0)[rows.symbol] & (rows.power == rows.term_degree[rows.factor_term])
+    lone = np.flatnonzero(is_lone & (rows.power > 1) & (rows.power < nodes.parameter[node_of[rows.symbol]]))
+    own, whole = np.append(own[fits], lone), np.append(rows.power[other[fits]], np.zeros_like(lone))
     node, term = node_of[rows.symbol[own]], rows.factor_term[own]
-    exponent = rows.power[other] + rows.power[own] / nodes.parameter[node]
-    chosen = (rows.symbol[other] == nodes.argument[node]) & (exponent != 0)
-    outer = nodes.outer[node] ** rows.power[own] / nodes.inner[node] ** rows.power[other]
+    exponent = whole + rows.power[own] / nodes.parameter[node]
+    outer = nodes.outer[node] ** rows.power[own] / nodes.inner[node] ** whole
     return Powers._make(
-        part[chosen] for part in (term, nodes.argument[node], exponent, nodes.inner[node], outer)
+        part[exponent != 0] for part in (term, nodes.argument[node], exponent, nodes.inner[node], outer)
     )
 
 

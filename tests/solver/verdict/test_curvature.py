@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from solving import problem, solved
 
 from admm4pop_cli import Settings, solve
+from admm4pop_cli.solver.verdict import curvature
 from admm4pop_cli.solver.verdict.curvature import is_convex_in_form
 
 BOX = {"x": (0.5, 3), "y": (-2, 2)}
@@ -21,7 +22,10 @@ BOX = {"x": (0.5, 3), "y": (-2, 2)}
         ("this convex problem", ("min norm(x - 4, y) + 1/x", "abs(y - 1) <= x")),
         ("this convex problem", ("max sqrt(x) + (4 - x)^0.6 - x^1.5 + min(y, 1)",)),
         ("this convex problem", ("min exp(x - y) - log(x) + huber(y, 1) - x^0.33",)),
+        ("this convex problem", ("min max(x^2, 2x^2 - 1, norm(x, y - 1, 1))",)),
         ("a local optimum", ("min x*y",)),
+        ("a local optimum", ("min x + y", "norm(x, y, 1) >= 2")),
+        ("a local optimum", ("min x + max(-y^2, -2*y^2, 3*x*y)",)),
         ("a local optimum", ("min y^3",)),
         ("a local optimum", ("min x^0.6",)),
         ("a local optimum", ("min x", "norm(x, y) >= 1")),
@@ -39,6 +43,13 @@ def test_integers_in_a_linear_problem():
     variables = {"n": {"type": "integer", "lower": 0, "upper": 5}, "x": (0, 9)}
     message = solved(variables, "max n + x", "2n + 3x <= 7.5").message
     assert "local" not in message and "global" not in message
+
+
+@pytest.mark.parametrize(("model", "convex"), [("a*t + b", True), ("exp(a*t) + b", False)])
+def test_a_fit_is_convex_if_it_is_linear_under_hubers_loss(model, convex, monkeypatch):
+    monkeypatch.setattr(curvature, "BLOCK_TERMS", 16)
+    losses = (f"huber({model.replace('*t', f'*{t / 50}')} - {t % 7}, 1)" for t in range(1, 50))
+    assert solved("a b", f"min {' + '.join(losses)}").is_convex == convex
 
 
 FORMS = [

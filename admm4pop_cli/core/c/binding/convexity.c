@@ -41,14 +41,17 @@ FUNCTION(meets_demands) {
     p.rows = get_polynomials(a, "rows", symbols);
     p.row_lower = get_floats(a, "row_lower", p.rows.rows);
     p.row_upper = get_floats(a, "row_upper", p.rows.rows);
-    p.nodes = get_curves(a, symbols);
+    p.nodes = get_nodes(a, symbols);
     p.node_row = get_optional_indices(a, "node_row", p.nodes.count, p.rows.rows);
     p.base = get_optional_indices(a, "base", p.rows.terms, symbols);
     p.divisor = get_optional_indices(a, "divisor", p.rows.terms, symbols);
     p.exponent = get_floats(a, "exponent", p.rows.terms);
     p.row_demand = get_int_output(a, "row_demand", p.rows.rows);
-    for (int k = 0; !a->failed && k < p.nodes.count; k++)
-        require(a, p.nodes.kind[k] != KIND_sum || p.node_row[k] != NO_ROW, "a sum without a row");
+    for (int k = 0; !a->failed && k < p.nodes.count; k++) {
+        bool needs_row =
+            p.nodes.kind[k] == KIND_sum || operator_of(p.nodes.kind[k])->argument != SUM_OF_TERMS;
+        require(a, !needs_row || p.node_row[k] != NO_ROW, "a sum or an extreme without a row");
+    }
     if (a->failed) return NULL;
     int answer = meets_demands(&p);
     return answer < 0 ? NULL : PyBool_FromLong(answer);

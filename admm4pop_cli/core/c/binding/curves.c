@@ -1,6 +1,6 @@
 #include "binding/evaluation.h"
 
-Curves get_curves(Arguments *a, int symbols) {
+Curves get_nodes(Arguments *a, int symbols) {
     if (!is_given(a, "kind")) return (Curves){0};
     Curves curves = {.kind = get_indices(a, "kind", ANY_LENGTH, OPERATOR_COUNT)};
     curves.count = a->length;
@@ -9,6 +9,11 @@ Curves get_curves(Arguments *a, int symbols) {
     curves.parameter = get_floats(a, "parameter", curves.count);
     curves.inner = get_floats(a, "inner", curves.count);
     curves.outer = get_floats(a, "outer", curves.count);
+    return curves;
+}
+
+Curves get_curves(Arguments *a, int symbols) {
+    Curves curves = get_nodes(a, symbols);
     for (int c = 0; !a->failed && c < curves.count; c++)
         require(a, is_smooth(operator_of(curves.kind[c])), "an operator without slopes");
     return curves;

@@ -10,5 +10,6 @@ Definitions get_definitions(Arguments *a, int symbols);
 
 /* Reads the fields of core.Curves, which are arguments of their own. Without them there are no curves. */
 Curves get_curves(Arguments *a, int symbols);
+Curves get_nodes(Arguments *a, int symbols); /* likewise, but they may have kinks */
 
 #endif

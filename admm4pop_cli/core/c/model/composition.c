@@ -1,6 +1,9 @@
 #include "model/composition.h"
 
-enum { AFFINE = CONVEX | CONCAVE, LOG_CONVEX = 4 }; /* the last is what log-sum-exp demands of its sum */
+#include "model/ranges.h"
+
+/* The last two are what log-sum-exp and a norm demand of their sums. No variable meets them. */
+enum { AFFINE = CONVEX | CONCAVE, LOG_CONVEX = 4, SUM_OF_SQUARES = 8 };
 
 typedef struct {
     const Composition *problem;
@@ -49,7 +52,10 @@ static void add_range(const Composition *p, int node) {
     Curve curve = curve_of(&p->nodes, node);
     int64_t symbol = p->nodes.symbol[node], own;
     Interval range = WHOLE_LINE;
-    if (curve.function.rules != &OPERATOR_sum)
+    if (curve.function.rules->argument != SUM_OF_TERMS)
+        range =
+            row_range(&p->rows, (int)p->node_row[node], curve.function.rules->argument, p->lower, p->upper);
+    else if (curve.function.rules != &OPERATOR_sum)
         range = scaled_outwards(image(curve.function, argument_range(p, node)), curve.outer, RANGE_ROUNDING);
     else if ((own = own_term(p, node)) >= 0)
         range = sum_range(p, p->node_row[node], own);
@@ -89,6 +95,13 @@ static bool meet_log_convexity(Walk *w, int64_t t) {
     return true;
 }
 
+static bool meet_as_square(Walk *w, int64_t t) {
+    const Polynomials *rows = &w->problem->rows;
+    int64_t f = rows->term_start[t], factors = rows->term_start[t + 1] - f;
+    return !factors || (factors == 1 && rows->power[f] <= 2 &&
+                        ask(w, rows->symbol[f], rows->power[f] == 2 ? AFFINE : SUM_OF_SQUARES));
+}
+
 static bool meet_by_term(Walk *w, int64_t t, int demand) {
     const Composition *p = w->problem;
     const Polynomials *rows = &p->rows;
@@ -122,12 +135,33 @@ static bool meet_by_sum(Walk *w, int node, int demand) {
     const Composition *p = w->problem;
     int64_t r = p->node_row[node], own = own_term(p, node);
     if (own < 0 || p->rows.coefficient[own] > 0) return false;
-    if (demand & LOG_CONVEX) {
+    if (demand & ~AFFINE) {
         if (p->row_upper[r] > 0 || p->row_lower[r] < p->row_upper[r]) return false;
-        for (int64_t t = p->rows.row_start[r]; t < p->rows.row_start[r + 1]; t++)
-            if (t != own && !(p->rows.coefficient[t] > 0 && meet_log_convexity(w, t))) return false;
+        for (int64_t t = p->rows.row_start[r]; t < p->rows.row_start[r + 1]; t++) {
+            if (t == own) continue;
+            if (p->rows.coefficient[t] < 0 || (demand & LOG_CONVEX && !meet_log_convexity(w, t)) ||
+                (demand & SUM_OF_SQUARES && !meet_as_square(w, t)))
+                return false;
+        }
     }
     return meet_by_row(w, r, demand & AFFINE, own);
+}
+
+/* Each operand has to meet the demand alone, so no square can make up for a product. */
+static bool meet_by_extreme(Walk *w, int64_t r, int demand, Argument argument) {
+    const Composition *p = w->problem;
+    if (demand & ~(argument == LARGEST_TERM ? CONVEX : CONCAVE)) return false;
+    for (int64_t t = p->rows.row_start[r]; t < p->rows.row_start[r + 1]; t++) {
+        bool is_product = p->rows.term_start[t + 1] - p->rows.term_start[t] > 1 && p->base[t] == NO_SYMBOL;
+        if ((demand && is_product) || !meet_by_term(w, t, demand)) return false;
+    }
+    return true;
+}
+
+/* A root with a polynomial row makes a cone of it, which convexity.py accepts only away from its apex. */
+static bool may_be_norm(const Composition *p, int node, Function f) {
+    return f.rules == &OPERATOR_power && f.parameter == 0.5 &&
+           (p->node_row[node] == NO_ROW || argument_range(p, node).low > 0);
 }
 
 static bool is_logarithm(const Operator *rules) {
@@ -142,7 +176,10 @@ static bool meet_by_node(Walk *w, int node) {
     int demand = w->demand[symbol];
     w->is_settled[symbol] = true;
     if (f.rules == &OPERATOR_sum) return meet_by_sum(w, node, demand);
-    if (demand & LOG_CONVEX && f.rules != &OPERATOR_exp) return false;
+    if (f.rules->argument != SUM_OF_TERMS)
+        return meet_by_extreme(w, p->node_row[node], demand, f.rules->argument);
+    if (demand & SUM_OF_SQUARES || (demand & LOG_CONVEX && f.rules != &OPERATOR_exp)) return false;
+    if (demand == CONVEX && may_be_norm(p, node, f)) return ask(w, argument, SUM_OF_SQUARES);
     if (demand & LOG_CONVEX) demand = (demand & AFFINE) | CONVEX;
     if (demand == CONVEX && is_logarithm(f.rules)) return ask(w, argument, LOG_CONVEX);
     return meet_by_function(w, demand, f, argument_range(p, node), argument);
@@ -159,7 +196,7 @@ static bool walk(Walk *w, bool *is_nodes_row) {
     for (int node = p->nodes.count - 1; node >= 0; node--)
         if (!meet_by_node(w, node)) return false;
     for (int j = 0; j < p->rows.symbols; j++)
-        if (w->demand[j] & LOG_CONVEX && !w->is_settled[j]) return false; /* no variable is */
+        if (w->demand[j] & ~AFFINE && !w->is_settled[j]) return false;
     return true;
 }
 

@@ -10,7 +10,7 @@ enum { NO_ROW = -1, NO_SYMBOL = -1 };
 typedef struct {
     Polynomials rows; /* the first is minimized */
     const double *row_lower, *row_upper;
-    Curves nodes;            /* all of them; a sum is its row, solved for it */
+    Curves nodes;            /* all of them; a sum is its row, solved for it; an extreme picks from its row */
     const int64_t *node_row; /* or NO_ROW */
     /* For each term that is a function in disguise, its `base`; for the others, NO_SYMBOL. With a `divisor`,
        it is base * log(base / divisor), or base * log(base) if the two are one. Else it is base^exponent. */

@@ -11,8 +11,7 @@ void term_ranges(const Polynomials *rows, const double *lower, const double *upp
     }
 }
 
-static Interval argument_range(const Polynomials *p, int r, Argument argument, const double *lower,
-                               const double *upper) {
+Interval row_range(const Polynomials *p, int r, Argument argument, const double *lower, const double *upper) {
     Interval range = {0, 0};
     double rounding = RANGE_ROUNDING + DBL_EPSILON * (double)(p->row_start[r + 1] - p->row_start[r]);
     for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
@@ -33,7 +32,7 @@ void definition_ranges(const Definitions *definitions, double slack, double *low
                        int64_t *trend) {
     for (int d = 0, symbol = first_defined(definitions); d < definitions->rows.rows; d++, symbol++) {
         Function f = {definition_operator(definitions, d), definition_parameter(definitions, d)};
-        Interval argument = argument_range(&definitions->rows, d, f.rules->argument, lower, upper);
+        Interval argument = row_range(&definitions->rows, d, f.rules->argument, lower, upper);
         Interval range = f.rules == &OPERATOR_sum ? argument : widened(image(f, argument), slack);
         lower[symbol] = range.low, upper[symbol] = range.high;
         trend[d] = trend_over(f, argument);

@@ -13,4 +13,8 @@ void term_ranges(const Polynomials *rows, const double *lower, const double *upp
 void definition_ranges(const Definitions *definitions, double slack, double *lower, double *upper,
                        int64_t *trend);
 
+/* The sum, the largest or the least of a row's terms, rounded outwards. */
+Interval row_range(const Polynomials *rows, int r, Argument argument, const double *lower,
+                   const double *upper);
+
 #endif
