@@ -21,6 +21,10 @@ class Box(NamedTuple):
         return np.isfinite(self.lower) & np.isfinite(self.upper)
 
     @property
+    def is_empty(self) -> bool:
+        return bool((self.lower > self.upper).any())
+
+    @property
     def magnitude(self) -> Floats:
         return np.maximum(np.abs(self.lower), np.abs(self.upper))
 

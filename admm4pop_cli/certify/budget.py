@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..execution.monitor import Monitor
+
 
 class OutOfTime(Exception):
     """The time limit has passed, or the user has interrupted."""
@@ -29,3 +31,8 @@ class Budget:
         """Book `work`, and return the real seconds that it may take."""
         self.work -= work
         return self.seconds_left()
+
+
+def time_left(monitor: Monitor) -> float:
+    """Serves as a budget's clock."""
+    return 0.0 if monitor.observer.should_stop() else monitor.seconds_left()

@@ -62,6 +62,10 @@ class Tree:
         return min(self.cutoff, self._unsplit_bound, self._open[0][0] if self._open else math.inf)
 
     @property
+    def open_count(self) -> int:
+        return len(self._open)
+
+    @property
     def has_open_nodes(self) -> bool:
         return bool(self._open) and self._open[0][0] < self.cutoff
 

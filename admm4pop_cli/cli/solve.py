@@ -69,7 +69,7 @@ def solve(
 
         picture = picture_format(plot)
     problem, settings = api.settle(api.load(file, parameters), options.settings_from(flags))
-    files = ResultFiles(problem, output, format_name, tables)
+    files = ResultFiles(problem, output, format_name, tables, settings.all)
     check_outputs([*files.paths, history, plot, None if log == STANDARD_ERROR else log], problem.input_files)
     options.warn_of_unused_order(settings.order, settings.certify, quiet)
 
@@ -104,9 +104,10 @@ def _tell(result: "Result", stdout_is_free: bool, is_saved: bool) -> None:
         from ..report.terminal import make_console
 
         print_summary(result, make_console(), is_saved)
-    elif result.status != "solved" or result.termination == "interrupted" or _lacks_statistics(result):
+    elif result.status != "solved" or result.termination == "interrupted" or _falls_short(result):
         say(f"{result.status}: {result.message}")
 
 
-def _lacks_statistics(result: "Result") -> bool:
-    return result.settings.statistics and result.statistics is None
+def _falls_short(result: "Result") -> bool:
+    lacks_solutions = result.complete is False and result.problem.sense is None
+    return lacks_solutions or (result.settings.statistics and result.statistics is None)

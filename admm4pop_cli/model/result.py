@@ -120,6 +120,11 @@ class Result:
         return self.details.get("statistics")
 
     @property
+    def complete(self) -> bool | None:
+        """With the setting `all`, whether it is proved that `minima` holds every solution."""
+        return self.details.get("complete")
+
+    @property
     def definitions(self) -> dict[str, Any]:
         return {family.name: family.nested(values) for family, values in self.defined_values}
 

@@ -96,6 +96,7 @@ class Settings:
     )
     certify: bool = _setting(False, bool, "Bound the global optimum with the moment relaxation.")
     order: int | None = _setting(None, int, "Order of the moment relaxation; by default raised as needed.")
+    all: bool = _setting(False, bool, "List every solution; with an objective, every local optimum found.")
     statistics: bool = _setting(False, bool, "Give standard errors and correlations, for a sum of squares.")
     scheduler: str | None = _setting(None, str, "Address of a Dask scheduler to run on.")
 

@@ -18,9 +18,16 @@ _LONGEST_FILE_STEM = 60  # characters, of up to four bytes each
 class ResultFiles:
     """What `-o` and `--tables` ask for. Whatever could not be written is refused before the solve."""
 
-    def __init__(self, problem: Problem, output: str | None, format_name: str, folder: str | None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        output: str | None,
+        format_name: str,
+        folder: str | None,
+        lists_all: bool = False,
+    ) -> None:
         self._output, self._format, self._folder = output, format_name, folder
-        self._tables = tables_of(problem) if format_name == "xlsx" or folder is not None else []
+        self._tables = tables_of(problem, lists_all) if format_name == "xlsx" or folder is not None else []
         self._table_paths: list[str] = []
         if format_name == "xlsx":
             if output == STANDARD_OUTPUT and sys.stdout.isatty():

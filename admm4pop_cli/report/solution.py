@@ -6,6 +6,7 @@ from itertools import islice, starmap
 import numpy as np
 from rich.cells import cell_len
 from rich.console import Console
+from rich.text import Text
 
 from ..core.arrays import Floats
 from ..model.brevity import counted
@@ -18,6 +19,7 @@ from .text import number, one_line, with_error
 
 _NAMES_SHOWN = 12
 _ESTIMATES_SHOWN = 24
+_SOLUTIONS_SHOWN, _SOLUTION_DIGITS = 200, 7
 _VECTOR_LINES = 3
 _MATRIX_ROWS = 8
 _DIGITS = 5
@@ -37,6 +39,23 @@ def print_solution(result: Result, console: Console) -> bool:
         console.print()
         is_cut |= _print_arrays("definition", starmap(_as_array, defined), len(defined), console)
     return is_cut
+
+
+def print_all_solutions(result: Result, console: Console) -> bool:
+    """Print a line for each solution with the entries that fit, and return whether anything was left out."""
+    problem, shown = result.problem, result.minima[:_SOLUTIONS_SHOWN]
+    columns = [["", *map(str, range(1, len(shown) + 1))]]
+    if problem.sense is not None:
+        columns.append(["objective", *(number(each.objective, _SOLUTION_DIGITS) for each in shown)])
+    for entry in range(min(problem.size, console.width)):
+        values = (number(each.point[entry], _SOLUTION_DIGITS) for each in shown)
+        columns.append([_key(problem.entry_name(entry)), *values])
+    lines, has_all_columns = _fitted([_padded(column, is_left=False) for column in columns], console.width)
+    for position, line in enumerate(lines):
+        console.print(Text(line, "" if position else "dim"))
+    if hidden := len(result.minima) - len(shown):
+        console.print(plain(f"and {counted(hidden, 'more solution')}", "dim"))
+    return hidden > 0 or not has_all_columns
 
 
 def _print_estimates(result: Result, errors: Floats, console: Console) -> bool:
@@ -116,12 +135,16 @@ def _grid(variable: Variable, entries: Floats, width: int) -> tuple[list[str], b
     padded = [
         _padded(column, is_left=bool(variable.labels) and not place) for place, column in enumerate(columns)
     ]
+    (lines, has_all_columns), has_all_rows = _fitted(padded, width), len(rows) == len(entries)
+    return lines if has_all_rows else [*lines, _DOTS], has_all_columns and has_all_rows
+
+
+def _fitted(padded: list[list[str]], width: int) -> tuple[list[str], bool]:
+    """Join as many columns as fit, and return whether that is all."""
     ends = np.cumsum([cell_len(column[0] + _GAP) for column in padded])
     fitting = max(int(np.count_nonzero(ends <= width - len(_DOTS))), 1)
-    has_all_columns, has_all_rows = fitting == len(padded), len(rows) == len(entries)
-    ending = "" if has_all_columns else _GAP + _DOTS
-    lines = [_GAP.join(cells) + ending for cells in zip(*padded[:fitting], strict=True)]
-    return lines if has_all_rows else [*lines, _DOTS], has_all_columns and has_all_rows
+    ending = "" if fitting == len(padded) else _GAP + _DOTS
+    return [_GAP.join(cells) + ending for cells in zip(*padded[:fitting], strict=True)], not ending
 
 
 def _key(key: object) -> str:

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from ..model.brevity import counted
 from ..model.result import Result
-from .solution import print_solution
+from .solution import print_all_solutions, print_solution
 from .terminal import plain, print_facts
 from .text import duration, number
 
@@ -22,7 +22,8 @@ def print_summary(result: Result, console: Console, is_saved: bool = False) -> N
     console.print(Text.assemble(plain(result.problem.name, "bold", longest=60), ": ", status))
     console.print(plain(result.message), end="\n\n")
     print_facts(console, _facts(result))
-    is_cut = print_solution(result, console)
+    lists_all = result.settings.all and len(result.minima) > 1
+    is_cut = (print_all_solutions if lists_all else print_solution)(result, console)
     if not is_saved:
         what = "all values" if is_cut else "the result"
         console.print(
@@ -71,7 +72,7 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     yield "max violation", number(result.max_violation, 2)
     if result.status in ("solved", "feasible", "inaccurate"):
         yield "stationarity", number(result.stationarity, 2)
-    if len(result.minima) > 1:
+    if len(result.minima) > 1 and not result.settings.all:
         found = [f"{number(m.objective, 6)} ({m.count}x)" for m in result.minima[:_MINIMA_SHOWN]]
         more = f", and {len(result.minima) - len(found)} more" if len(result.minima) > len(found) else ""
         yield "local solutions", ", ".join(found) + more + " (the list is cut)" * result.minima_truncated

@@ -53,7 +53,7 @@ class _Member(NamedTuple):
         return [result.defined_values[self.first][1]]
 
 
-def tables_of(problem: Problem) -> list[Table]:
+def tables_of(problem: Problem, lists_all: bool = False) -> list[Table]:
     members = [member for member in _members(problem) if member.family.size]
     scalars = [member for member in members if not member.family.subscripts]
     arrays = [member for member in members if member.family.subscripts]
@@ -68,6 +68,7 @@ def tables_of(problem: Problem) -> list[Table]:
         Table("status", ["name", "value"], len(_FACTS.split()) + len(problem.overrides), _status_rows),
         Table("scalars", header, len(scalars), partial(_scalar_rows, scalars)),
         *map(_indexed_table, groups.values()),
+        *([_solutions_table(problem)] if lists_all else []),
     ]
 
 
@@ -104,8 +105,21 @@ def _members(problem: Problem) -> Iterator[_Member]:
 def _status_rows(result: Result) -> Iterator[Sequence[Any]]:
     facts = {key: result.problem.name if key == "name" else getattr(result, key) for key in _FACTS.split()}
     yield from (facts | {"conflict": result.conflict and ", ".join(result.conflict)}).items()
+    if result.complete is not None:
+        yield "complete", result.complete
     for name, value in result.problem.overrides.items():
         yield f"set.{name}", to_json(value) if isinstance(value, list | dict) else value
+
+
+def _solutions_table(problem: Problem) -> Table:
+    """It has a row for each solution, and their number is not known before the solve."""
+    names, own = problem.entry_names(), ["solution", *["objective"] * (problem.sense is not None)]
+
+    def rows(result: Result) -> Iterator[Sequence[Any]]:
+        for number, found in enumerate(result.minima, 1):
+            yield *(number, found.objective)[: len(own)], *found.point.tolist()
+
+    return Table("solutions", [*_distinct(own, None, names, str), *names], 0, rows)
 
 
 def _scalar_rows(members: Sequence[_Member], result: Result) -> Iterator[Sequence[Any]]:

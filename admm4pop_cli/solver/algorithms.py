@@ -1,5 +1,6 @@
 """From a prepared problem to an outcome: by enumeration or one of the two algorithms, and then a bound."""
 
+from functools import partial
 from typing import NamedTuple
 
 from ..execution.monitor import Monitor
@@ -28,6 +29,15 @@ class Run(NamedTuple):
 
 def run_algorithm(preparation: Preparation, run: Run, reference: Engine | None) -> Outcome:
     """`reference` is an engine for the same problem, or for the one that it was refilled from."""
+    problem, optimize = preparation.problem, partial(_optimize, preparation, run, reference)
+    if not run.settings.all or problem.sense is not None:
+        return optimize()
+    from .certification.all_solutions import list_solutions
+
+    return list_solutions(problem, run.settings, run.monitor, optimize)
+
+
+def _optimize(preparation: Preparation, run: Run, reference: Engine | None) -> Outcome:
     problem, settings, monitor = preparation.problem, run.settings, run.monitor
     may_enumerate = preparation.local is not None and settings.polishes and settings.order is None
     if may_enumerate and (tried := enumerate_choices(problem, settings, monitor)):

@@ -29,6 +29,13 @@ class Bound(NamedTuple):
     obstacle: str = ""  # what kept it from being better, which matters only if a gap is left
 
 
+class Listing(NamedTuple):
+    """Whether it is proved that the listed solutions are all, and else why not."""
+
+    is_complete: bool
+    reason: str = ""
+
+
 class Scales(NamedTuple):
     """The sizes that the solver measured its accuracy against."""
 
@@ -59,6 +66,7 @@ class Outcome:
     imprecise: Sequence[int] = ()  # the variables whose rounding keeps a minimum from being claimed
     other_minima: Sequence[tuple[Floats, int]] = ()  # points and counts, best first
     has_unlisted_minima: bool = False
+    listing: Listing | None = None
     seen: Sequence[Floats] = ()  # further points, which the verdict compares with this one
     objective_unit: float = 1.0  # near zero, differences in the objective are measured against this
     bound: Bound | None = None

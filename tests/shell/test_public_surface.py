@@ -24,7 +24,7 @@ SOLVER_FLAGS = (
 )
 FLAGS = {
     "solve": f"{SOLVER_FLAGS} --warm-start --set --history --full-history --thin-history --plot --log"
-    " --tables --statistics --no-statistics",
+    " --tables --statistics --no-statistics --all --no-all",
     "check": f"{SOLVER_FLAGS} --baseline --save-baseline --junit --require-certified --strict"
     " --max-slowdown --timeout --junit-class",
     "sweep": f"{SOLVER_FLAGS} --warm-start --set --table --restart --timeout --vary --show --plot",

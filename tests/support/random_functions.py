@@ -26,6 +26,8 @@ NUMPY = {
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{name: _logarithm(getattr(np, name)) for name in ("log", "log2", "log10")},
     **{name: getattr(np, f"arc{name[1:]}") for name in ("asin", "acos", "atan", "atan2")},
+    "max": np.maximum,
+    "min": np.minimum,
     "log1p": _logarithm(np.log1p, -1.0),
     "huber": lambda r, k: np.where(np.abs(r) <= k, r * r / 2, k * (np.abs(r) - k / 2)),
 }

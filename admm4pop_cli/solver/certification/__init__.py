@@ -1,1 +1,1 @@
-"""`--certify`: a bound on the user's problem, sought after the search, and what it does to the result."""
+"""`--certify` and `--all`: what is proved about the problem, and what that does to the result."""

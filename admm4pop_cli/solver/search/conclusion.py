@@ -49,7 +49,8 @@ def run_search(
     pool, prepared = search.pool, local.prepared
     chosen = pool.unbounded or _choose(engine, pool)
     others = [other for other in pool.minima if other is not chosen]
-    listed = others[: min(POOL.most_listed_entries // prepared.original.size, POOL.most_minima - 1)]
+    most_listed = min(POOL.most_listed_entries // prepared.original.size, POOL.most_minima - 1)
+    listed = others if settings.all else others[:most_listed]
     outcome = _outcome(
         local,
         settings,

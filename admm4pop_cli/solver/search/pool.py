@@ -20,11 +20,14 @@ from .options import POOL
 
 
 class Pool:
-    def __init__(self, local: LocalSolver, observer: Observer, is_thorough: bool) -> None:
+    def __init__(
+        self, local: LocalSolver, observer: Observer, is_thorough: bool, lists_all: bool = False
+    ) -> None:
         """Unless it `is_thorough`, only the best minimum is examined at once for a way off its kinks."""
         self._local, self._observer, self._is_thorough = local, observer, is_thorough
         self.minima: list[Attempt] = []  # best first
         self.has_dropped_minima = False
+        self._most_minima = sys.maxsize if lists_all else POOL.most_minima
         self.unfinished: Attempt | None = None  # the best feasible point that is not known to be a minimum
         self.from_given_start: Attempt | None = None  # kept apart, since ties can crowd it out of `minima`
         self.least_violating: Attempt | None = None
@@ -87,7 +90,7 @@ class Pool:
     def _may_be_kept(self, attempt: Attempt) -> bool:
         """The others are not worth measuring."""
         if attempt.is_minimum:
-            return len(self.minima) < POOL.most_minima or attempt.objective < self.minima[-1].objective
+            return len(self.minima) < self._most_minima or attempt.objective < self.minima[-1].objective
         if self._local.prepared.has_hidden_variables:
             return True  # their rows and values may be all that is wrong with it
         is_better = self.unfinished is None or attempt.objective < self.unfinished.objective
@@ -157,8 +160,8 @@ class Pool:
             twin.count += attempt.count
         elif attempt.is_minimum:
             insort(self.minima, attempt, key=lambda minimum: minimum.objective)
-            self.has_dropped_minima |= len(self.minima) > POOL.most_minima
-            del self.minima[POOL.most_minima :]
+            self.has_dropped_minima |= len(self.minima) > self._most_minima
+            del self.minima[self._most_minima :]
 
     def _twin_of(self, minimum: Attempt) -> Attempt | None:
         """A known minimum at the same point, or in the same flat valley."""

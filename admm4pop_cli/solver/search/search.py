@@ -26,7 +26,9 @@ from .strategy import problem_size
 class Search:
     def __init__(self, engine: Engine, monitor: Monitor, workers: Workers | None) -> None:
         self._engine, self._monitor, self._remote_workers = engine, monitor, workers
-        self.pool = Pool(engine.local, monitor.observer, is_thorough=engine.settings.starts is not None)
+        self.pool = Pool(
+            engine.local, monitor.observer, engine.settings.starts is not None, engine.settings.all
+        )
         self.stopping = StoppingRule(engine.local.flat, engine.sampler, engine.strategy.patience)
         self._planner = Planner(engine, self.pool, monitor)
         self.refutation = Refutation(engine.local, self.pool, monitor)

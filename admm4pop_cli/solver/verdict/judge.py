@@ -49,6 +49,8 @@ def judge(outcome: Outcome, problem: Problem, settings: Settings, clock: Clock) 
     details = {"starts": int(outcome.termination != "presolve"), **outcome.details}
     if outcome.is_exhaustive:
         details["exhaustive"] = True
+    if settings.all:
+        details["complete"] = outcome.listing is not None and outcome.listing.is_complete
     bound, gap, certified = _gap(outcome, status, measures, problem)
     if outcome.bound is not None:
         details["certificate"] = _certificate(outcome, certified)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...model.brevity import counted
 from ...model.problem import Problem
 from ...model.result import Result
 from ...model.settings import Settings
@@ -21,6 +22,12 @@ _TROUBLE = ("is too far from zero", "are nearly dependent, or too far from zero"
 def explain(outcome: Outcome, measures: Measures, problem: Problem, result: Result) -> str:
     """`problem` is the one that was measured."""
     status, settings = result.status, result.settings
+    if outcome.listing is not None and status == "solved":
+        is_complete, reason = outcome.listing
+        rest = "and proved that there are no others" if is_complete else f"but there may be others: {reason}"
+        return f"Found {counted(len(result.minima), 'solution')}, {rest}."
+    if result.complete and status != "infeasible":
+        return "No exact solution exists, and no point within the tolerance was found; relax a constraint."
     if status == "solved":
         if result.certified and outcome.bound is not None and problem.sense is not None:
             if outcome.bound.method == "enumeration":

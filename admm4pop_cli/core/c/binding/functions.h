@@ -11,6 +11,7 @@
     X(stationarity) X(propagate) X(definition_slopes) X(definition_ranges) X(wide_definitions) \
     X(factor_order) X(factor_analysis) X(factor) X(factor_solve) X(factor_parts) \
     X(operator_facts) X(follow_curves) X(pull_back) X(supporting_lines) X(meets_demands) \
+    X(interval_newton) \
     X(project) X(project_on_curves) X(admm_factor) X(admm_run) \
     X(oracle) X(oracle_values) X(oracle_derivatives) X(oracle_spread) X(oracle_dense) X(interior_point) \
     X(grouped_hessian) X(hessian_blocks) X(hessian_times) X(blocks) X(project_on_blocks) X(block_tangents) \

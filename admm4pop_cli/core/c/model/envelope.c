@@ -2,8 +2,6 @@
 
 enum { MOST_PROBES = 64 };                /* each halves the doubles that are left */
 enum { MOST_PIECES = 400, DEEPEST = 24 }; /* a point of inflection takes two pieces at each depth */
-/* Between these sizes of the argument, underflow moves no operator's slope by more than LOST_SLOPE. */
-static const double LEAST_PROBE = 1e-100, LARGEST_PROBE = 1e100, LOST_SLOPE = 1e-200;
 static const double FIRST_STRIDE = 1e-9, LAST_STRIDE = 1e3, STRIDE_GROWTH = 32; /* of the argument's size */
 /* A line along a straight tail cannot be told from one that crosses it, unless it is this much flatter. */
 static const double FLATTENING = 1e-9;
@@ -24,10 +22,6 @@ static double least_by_intervals(const Gap *g, Interval x) {
 }
 
 static double least_at(const Gap *g, double x) { return least_by_intervals(g, (Interval){x, x}); }
-
-static double slope_at(Function f, double x) {
-    return f.rules->slopes(x, f.rules->value(x, f.parameter), f.parameter).first;
-}
 
 static Interval gap_slope(const Gap *g, double x) {
     double own = g->side * slope_at(g->f, x);

@@ -92,3 +92,23 @@ int trend_over(Function f, Interval x) {
     return f.rules->trend(inside, f.parameter) | NEEDS_LARGER * (x.low < domain.low) |
            NEEDS_SMALLER * (x.high > domain.high);
 }
+
+/* Without a change of curvature, the slope is monotone. */
+static Interval slopes_at_ends(Function f, Interval x) {
+    double first = slope_at(f, x.low), last = slope_at(f, x.high);
+    if (!curvature_over(f, x) || !isfinite(first) || !isfinite(last)) return WHOLE_LINE;
+    return (Interval){smaller(first, last), larger(first, last)};
+}
+
+Interval slopes_over(Function f, Interval x) {
+    if (fabs(x.low) < LEAST_PROBE) x.low = x.low < 0 ? -LEAST_PROBE : 0;
+    if (fabs(x.high) < LEAST_PROBE) x.high = x.high > 0 ? LEAST_PROBE : 0;
+    if (!f.rules->slopes || !(larger(-x.low, x.high) <= LARGEST_PROBE) ||
+        trend_over(f, x) & (NEEDS_LARGER | NEEDS_SMALLER))
+        return WHOLE_LINE;
+    Interval slopes = f.rules->slope_range      ? f.rules->slope_range(x, f.parameter)
+                      : x.low < 0 && x.high > 0 ? hull_of(slopes_at_ends(f, (Interval){x.low, 0}),
+                                                          slopes_at_ends(f, (Interval){0, x.high}))
+                                                : slopes_at_ends(f, x);
+    return widened((Interval){slopes.low - LOST_SLOPE, slopes.high + LOST_SLOPE}, RANGE_ROUNDING);
+}

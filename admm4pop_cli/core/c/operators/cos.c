@@ -7,6 +7,11 @@ static Slopes slopes(double x, double y, UNUSED double parameter) { return (Slop
 
 static Interval range(Interval x, UNUSED double parameter) { return wave_range(cos, 0, x); }
 
+static Interval slope_range(Interval x, UNUSED double parameter) {
+    Interval sine = wave_range(sin, M_PI_2, x);
+    return (Interval){-sine.high, -sine.low};
+}
+
 static int trend(Interval x, UNUSED double parameter) {
     Interval sine = wave_range(sin, M_PI_2, x);
     return RISES * (sine.low < 0) | FALLS * (sine.high > 0);
@@ -19,4 +24,5 @@ const Operator OPERATOR_cos = {.value = value,
                                .trend = trend,
                                .curvature = curvature,
                                .range = range,
+                               .slope_range = slope_range,
                                .period = 2 * M_PI};

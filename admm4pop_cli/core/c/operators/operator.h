@@ -42,6 +42,8 @@ typedef struct {
        function to be monotone on either side of zero. */
     ShapeRule *trend, *curvature;
     Interval (*range)(Interval argument, double parameter);
+    /* That of the first derivative, which may be left out if the curvature changes at zero alone. */
+    Interval (*slope_range)(Interval argument, double parameter);
 } Operator;
 
 #define DECLARE_OPERATOR(name) extern const Operator OPERATOR_##name;

@@ -7,8 +7,10 @@ static Slopes slopes(double x, double y, UNUSED double parameter) { return (Slop
 
 static Interval range(Interval x, UNUSED double parameter) { return wave_range(sin, M_PI_2, x); }
 
-static int trend(Interval x, UNUSED double parameter) {
-    Interval cosine = wave_range(cos, 0, x);
+static Interval slope_range(Interval x, UNUSED double parameter) { return wave_range(cos, 0, x); }
+
+static int trend(Interval x, double parameter) {
+    Interval cosine = slope_range(x, parameter);
     return RISES * (cosine.high > 0) | FALLS * (cosine.low < 0);
 }
 
@@ -19,4 +21,5 @@ const Operator OPERATOR_sin = {.value = value,
                                .trend = trend,
                                .curvature = curvature,
                                .range = range,
+                               .slope_range = slope_range,
                                .period = 2 * M_PI};

@@ -18,6 +18,10 @@ INLINE Interval intersection(Interval a, Interval b) {
     return (Interval){larger(a.low, b.low), smaller(a.high, b.high)};
 }
 
+INLINE Interval hull_of(Interval a, Interval b) {
+    return (Interval){smaller(a.low, b.low), larger(a.high, b.high)};
+}
+
 INLINE bool holds_zero(Interval x) { return x.low <= 0 && x.high >= 0; }
 
 INLINE Interval without_overflow(double low, double high) {
