@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...certify.box import Box
-from ...certify.budget import Budget
+from ...certify.budget import Budget, time_left
 from ...certify.certificate import Certificate, Incumbent
-from ...certify.hierarchy import DEFAULT_WORK, FIXED_ORDER_WORK, find_bound
+from ...certify.hierarchy import CLOSED, DEFAULT_WORK, FIXED_ORDER_WORK, find_bound
 from ...certify.linear import within_tolerance
 from ...certify.plans import lowest_order
 from ...execution.monitor import Monitor
@@ -18,16 +18,19 @@ from ...model.problem import Problem
 from ...model.settings import Settings
 from ...reformulate.flat.rounding import MOST_RELATIVE_ERROR, enclosure, widened
 from ...reformulate.prepare import Prepared
+from ..measures import measure
 from ..outcome import Bound, Outcome
 from ..preparation import Preparation
 from ..search.landmarks import Landmarks
 from ..stopped import STOP_REASONS
 from ..verdict.conflict import Proof
 from ..verdict.diagnosis import diagnose
+from ..verdict.gap import allowed_gap
 from .incumbent import BestPoint, NoPoint
 
 CONFLICT_WORK, CONFLICT_WORK_PER_TRIAL = 5.0, 1.0  # estimated seconds, for narrowing a conflict down
 TRIES_PER_LANDMARK, MOST_LANDMARK_TRIES = 4, 64  # local solves, before a numerical bound is believed
+LEAST_SIZE_FOR_MULTIPLIERS = 100  # below it, the other steps are affordable and prove as much
 
 _BLURRED = "rounding the data to double precision may have moved the optimum"
 
@@ -64,6 +67,8 @@ class Certifier:
         if outcome.imprecise:
             return replace(outcome, bound=Bound(reason=_BLURRED))
         monitor.stage = "certify"
+        if bound := self._bound_from_multipliers(outcome):
+            return replace(outcome, bound=bound)
         best = BestPoint(local, self._settings, monitor, outcome)
         certificate, obstacle = self._find_bound(local.prepared, best)
         outcome = replace(best.outcome, termination=monitor.stopped or best.outcome.termination)
@@ -76,8 +81,26 @@ class Certifier:
         obstacle = STOP_REASONS[monitor.stopped] if monitor.stopped else obstacle
         return diagnosed(outcome, _in_users_units(certificate, obstacle, local.prepared))
 
+    def _bound_from_multipliers(self, outcome: Outcome) -> Bound | None:
+        """Returns the Lagrangian's bound if that closes the gap."""
+        problem, multipliers = self._preparation.problem, outcome.multipliers
+        is_suited = problem.size >= LEAST_SIZE_FOR_MULTIPLIERS and not self._settings.order
+        if not is_suited or multipliers is None or problem.integer.any() or self._monitor.should_stop():
+            return None
+        from ...certify.lagrangian import lagrangian_bound  # loads SciPy's sparse matrices
+
+        measures = measure(problem, outcome.point, self._settings.feasibility_tol)
+        if not measures.feasible or outcome.claim == "asymptotic":
+            return None
+        least = lagrangian_bound(problem, outcome.point, multipliers, self._monitor.poll)
+        gap = problem.sign * measures.objective - least
+        if not gap <= CLOSED * allowed_gap(problem, measures, outcome.objective_unit):
+            return None
+        reason = "the bound comes from the multipliers, with which the Lagrangian is convex"
+        return Bound(problem.sign * least, "multipliers", None, True, reason, "rounding leaves a gap")
+
     def _seconds_left(self) -> float:
-        return 0.0 if self._monitor.observer.should_stop() else self._monitor.seconds_left()
+        return time_left(self._monitor)
 
     def _find_bound(self, prepared: Prepared, best: BestPoint) -> tuple[Certificate, str]:
         work = FIXED_ORDER_WORK if self._settings.order else DEFAULT_WORK
