@@ -15,11 +15,14 @@ class OutOfTime(Exception):
 class Budget:
     """`work` is in seconds as estimated from sizes, not as measured, so that a run can be repeated.
 
-    `clock` gives the real seconds that are left, and 0 after an interrupt.
+    `clock` gives the real seconds that are left, and 0 after an interrupt. If it `ends_by_clock`, the user
+    has named a time, and the last step may go on until then. `report` is told each better bound of a tree.
     """
 
     work: float
     clock: Callable[[], float] = lambda: math.inf
+    ends_by_clock: bool = False
+    report: Callable[[float], None] = lambda bound: None
 
     def seconds_left(self) -> float:
         left = self.clock()

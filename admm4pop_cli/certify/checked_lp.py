@@ -52,13 +52,19 @@ class CheckedLpSolver:
 
     def __init__(self) -> None:
         self._optimality, self._feasibility = _new_solver(), _new_solver()
+        self.weights = np.zeros(0)  # of the rows, from the latest solve that gave a point
 
     def minimize(self, region: Polyhedron, cost: Floats, seconds: float) -> tuple[DualBound, Floats | None]:
         """Returns a lower bound, which is inf if the region is empty, and the best point if there is one."""
         solution = _solve(self._optimality, region, cost, seconds)
         if solution.status == "optimal":
-            return dual_bound(region.cone, cost, _weights(solution), region.ranges), solution.values
+            self.weights = _weights(solution)
+            return dual_bound(region.cone, cost, self.weights, region.ranges), solution.values
         if solution.status == "infeasible":
+            if (ray := self._optimality.dual_ray()) is not None:
+                found = dual_bound(region.cone, np.zeros(len(cost)), ray, region.ranges)
+                if found.value > 0 and found.is_proved:
+                    return DualBound(math.inf), None
             return self.emptiness(region, seconds), None
         return DualBound(-math.inf), None
 

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints, starts_of, sum_by
-from ..reformulate.algebra.rows import linear_rows
 from ..reformulate.flat.rounding import MOST_RELATIVE_ERROR, UNIT_ROUNDOFF
 from .box import Box
 
@@ -75,9 +74,7 @@ def dual_bound(cone: Cone, cost: Floats, dual: Floats, ranges: Box) -> DualBound
         return DualBound(-np.inf)
     dual = into_dual_cone(cone, dual)
     with np.errstate(invalid="ignore", over="ignore"):
-        combined, magnitude = cone.combine(dual)
-        residual, size = cost - combined, np.abs(cost) + magnitude
-        error = (ROUNDING + (len(dual) + len(cost)) * UNIT_ROUNDOFF) * size
+        residual, size, error = _reduced_costs(cone, cost, dual)
         if not np.isfinite(error).all():
             return DualBound(-np.inf)
         least = _least_terms(residual, error, ranges)
@@ -91,11 +88,38 @@ def dual_bound(cone: Cone, cost: Floats, dual: Floats, ranges: Box) -> DualBound
     return DualBound(numerical, is_proved=False) if np.isfinite(numerical) else DualBound(-np.inf)
 
 
+def ranges_below(cone: Cone, cost: Floats, dual: Floats, ranges: Box, cutoff: float) -> Box:
+    """Narrows the ranges to the points that cost no more than `cutoff`, by the reduced costs of any `dual`.
+
+    A monomial that leaves its cheaper end adds to the bound at that rate.
+    """
+    with np.errstate(all="ignore"):
+        dual = into_dual_cone(cone, dual)
+        residual, _, error = _reduced_costs(cone, cost, dual)
+        least, rate = _least_terms(residual, error, ranges), np.abs(residual) - 2 * error
+        room = cutoff - least.sum() + cone.equality_error * np.abs(dual[: cone.equalities]).sum()
+        room += (ROUNDING + len(cost) * UNIT_ROUNDOFF) * (abs(cutoff) + np.abs(least).sum())
+        if not 0 <= room < np.inf:
+            return ranges
+        reach = np.where(rate > 0, room / rate * (1 + ROUNDING), np.inf)
+        lower = np.where(residual < 0, np.nextafter(ranges.upper - reach, -np.inf), -np.inf)
+        upper = np.where(residual > 0, np.nextafter(ranges.lower + reach, np.inf), np.inf)
+    return Box(np.fmax(ranges.lower, lower), np.fmin(ranges.upper, upper))
+
+
+def _reduced_costs(cone: Cone, cost: Floats, dual: Floats) -> tuple[Floats, Floats, Floats]:
+    """Returns what the weighted rows leave of the cost, the size of its terms, and how far off it may be."""
+    combined, magnitude = cone.combine(dual)
+    size = np.abs(cost) + magnitude
+    return cost - combined, size, (ROUNDING + (len(dual) + len(cost)) * UNIT_ROUNDOFF) * size
+
+
 def _least_terms(residual: Floats, error: Floats, ranges: Box) -> Floats:
     """The least that each monomial can add, if its coefficient is within `error` of `residual`."""
-    starts, columns = np.array([0, len(residual)]), np.arange(len(residual))
-    low, high = (linear_rows(starts, columns, end) for end in (residual - error, residual + error))
-    return np.minimum(ranges.ranges_of(low).lower, ranges.ranges_of(high).lower)
+    ends, slopes = np.array(ranges)[:, None], np.array([residual - error, residual + error])
+    with np.errstate(invalid="ignore", over="ignore"):
+        products = np.where((ends == 0) | (slopes == 0), 0.0, ends * slopes)
+    return np.minimum(products.min(axis=(0, 1)), np.finfo(float).max)
 
 
 def _with_exact_dual(cone: Cone, dual: Floats, residual: Floats, error: Floats, ranges: Box) -> float:

@@ -12,16 +12,26 @@ import numpy as np
 from ..reformulate.flat.convexity import Convexity, find_convexity
 from ..reformulate.flat.problem import FlatProblem
 from .box import Box
-from .branching import most_fractional, widest_spread
+from .branching import PseudocostRule, widest_spread
 from .budget import Budget, OutOfTime
 from .certificate import Caveat, Certificate, Incumbent, Method
 from .convex import convex_certificate
+from .distances import with_differences
 from .duality import ROUNDING
 from .envelopes import with_envelopes
 from .linear import fits_linear_relaxation
 from .plans import LARGEST_SIDE, LEAST_WORK_PER_VARIABLE, Plan, Planner, lowest_order
 from .relaxation import relax_and_bound
-from .steps import LinearBound, MomentBound, Propagation, StartAtMoments, StartAtWholePoints, Tightening
+from .row_products import with_row_products
+from .steps import (
+    LOCAL_SOLVE_WORK,
+    LinearBound,
+    MomentBound,
+    Propagation,
+    StartAtWholePoints,
+    StartNowAndThen,
+    Tightening,
+)
 from .tightening import Tightener, curved_variables
 from .tree import BranchingRule, Node, NodeProcessor, Tree
 
@@ -32,6 +42,9 @@ FIXED_ORDER_WORK = 300.0
 TIGHTENING_WORK = 2.0
 TIGHTENING_ROUNDS = 8
 LINEAR_SHARE = 0.2  # of the work, for branching on linear bounds before the moment relaxation has its turn
+LEAST_WORK_TO_MATCH = 0.5  # before a dearer moment relaxation, the linear tree gets as much work
+WORK_BEFORE_MOMENT_TREE = 1.0
+MOST_OPEN_ENTRIES = 50_000_000  # variables in all open nodes of the linear tree, which take about 1 GB
 FEWEST_NODES = 40
 EXTRA_ORDERS = 1  # above the lowest; higher ones gained no certificate
 CLOSED = 0.9  # of the tolerance; the rest is for rounding on the way back to the user's units
@@ -89,10 +102,17 @@ class _Hierarchy:
         if size * LEAST_WORK_PER_VARIABLE > self._budget.work or not fits_linear_relaxation(self._flat):
             self.obstacle = f"{size:,} variables in {terms:,} terms are too large a problem to relax"
         elif order is None:
-            self._branch_on_linear_bounds(LINEAR_SHARE * self._budget.work)
+            suits_linear = self._suits_linear_bounds
+            if suits_linear:
+                self._branch_on_linear_bounds(LINEAR_SHARE * self._budget.work)
             self._raise_order()
+            if not suits_linear:
+                self._branch_on_linear_bounds(WORK_BEFORE_MOMENT_TREE)
             self._branch_on_moments()
-            self._branch_on_linear_bounds(self._budget.work)
+            if self._budget.ends_by_clock:
+                self._branch_on_linear_bounds(math.inf)
+            else:
+                self._branch_on_linear_bounds(self._budget.work, must_narrow=not suits_linear)
         elif plans := self._affordable(order):
             self._tighten()
             self._solve(plans[-1])
@@ -102,6 +122,17 @@ class _Hierarchy:
     @property
     def _closed(self) -> bool:
         return self.best.is_within(CLOSED, self._incumbent)
+
+    @property
+    def _suits_linear_bounds(self) -> bool:
+        """Moments are no better for a curve, and products with a binary are exact without them."""
+        return bool(self._flat.integer.any()) or not self._flat.nodes.are_polynomial
+
+    @property
+    def _is_lost_in_rounding(self) -> bool:
+        """Whether the objective's terms cancel so far that no linear bound could close the gap."""
+        terms = self._flat.rows.term_values(self._incumbent.point)[: self._flat.rows.row_start[1]]
+        return bool(0 < PRUNED * self._incumbent.tolerance < ROUNDING * np.abs(terms).sum())
 
     def _use_convexity(self, convexity: Convexity) -> None:
         """Tangents prove nothing over an open box, and tightening may close it."""
@@ -120,6 +151,8 @@ class _Hierarchy:
             # A weaker plan is worth a try only when it saves much.
             for plan, stronger in itertools.zip_longest(plans, plans[1:]):
                 worthwhile = stronger is None or stronger.work > 4 * plan.work
+                if worthwhile and plan.work > LEAST_WORK_TO_MATCH and plan.choose_solver(self._allowance):
+                    self._branch_on_linear_bounds(plan.work, is_free=True)
                 if worthwhile and not self._closed:
                     self._solve(plan)
 
@@ -173,47 +206,64 @@ class _Hierarchy:
         if plan is None or self._closed:
             return
         tree = self._new_tree(
+            Node(self._box, incumbent.point),
             partial(widest_spread, flat, self._box, curved_variables(flat) & self._box.bounded),
-            Tightening(flat, TIGHTENING_PER_RELAXATION * plan.work + LEAST_TIGHTENING, incumbent, budget),
+            Tightening(flat, TIGHTENING_PER_RELAXATION * plan.work + LEAST_TIGHTENING, budget, incumbent),
             MomentBound(flat, plan, incumbent, budget),
-            StartAtMoments(plan.work, incumbent, budget),
+            StartNowAndThen(plan.work, incumbent, budget),
         )
-        gap, began, review = math.inf, budget.work, FIRST_REVIEW
-        while tree.can_close and plan.choose_solver(budget.work):
-            self._visit(tree, "branching", plan.order)
-            if began - budget.work >= review:
-                earlier, gap = gap, tree.cutoff - tree.bound
-                if review > FIRST_REVIEW and not gap < SLOWEST_NARROWING * earlier:
-                    return
-                review *= 2
+        review = _Review(tree, budget)
+        while tree.can_close and plan.choose_solver(budget.work) and review.is_passed():
+            tree.visit()
+            self._keep_bound_of(tree, "branching", plan.order)
 
-    def _branch_on_linear_bounds(self, allowed: float) -> None:
-        """These are cheap, exact for products with a binary, and as good for a curve as any moments.
-
-        A second call resumes the tree.
-        """
-        flat, budget, has_integers = self._flat, self._budget, self._flat.integer.any()
-        if self._closed or (flat.nodes.are_polynomial and not has_integers):
-            return
-        if self._linear_tree is None:
+    def _branch_on_linear_bounds(
+        self, allowed: float, must_narrow: bool = False, is_free: bool = False
+    ) -> None:
+        """A second call resumes the tree. Work that `is_free` is not taken from that for the other steps."""
+        budget, before = self._budget, self._budget.work
+        method: Method = "integer branching" if self._flat.integer.any() else "branching"
+        if not self._closed:
             self._tighten()
-            self._linear_tree = self._new_tree(
-                partial(most_fractional, flat),
-                Propagation(flat),
-                LinearBound(flat, budget),
-                StartAtWholePoints(flat, self._incumbent, budget),
-            )
-        reserve = budget.work - allowed
-        while self._linear_tree.can_close and budget.work > reserve:
-            self._visit(self._linear_tree, "integer branching" if has_integers else "branching", None)
+        if self._closed or (self._is_lost_in_rounding and not self._suits_linear_bounds):
+            return
+        tree = self._linear_tree = self._linear_tree or self._new_linear_tree()
+        self._keep_bound_of(tree, method, None)
+        reserve, review = budget.work - allowed, _Review(tree, budget)
+        while tree.can_close and budget.work > reserve and (not must_narrow or review.is_passed()):
+            if tree.open_count * self._flat.size > MOST_OPEN_ENTRIES:
+                break
+            tree.visit()
+            self._keep_bound_of(tree, method, None)
+        if is_free:
+            budget.work = before
 
-    def _new_tree(self, rule: BranchingRule, *steps: NodeProcessor) -> Tree:
+    def _new_linear_tree(self) -> Tree:
+        incumbent, budget = self._incumbent, self._budget
+        flat, box, point = with_differences(self._flat, self._box, incumbent.point)
+        flat, root = with_row_products(flat, box), Node(box, point)
+        if flat is not self._flat:
+            root = Tightening(flat, TIGHTENING_WORK, budget)(root, incumbent.value)
+        rule = PseudocostRule(flat, root.box, Propagation(flat), LinearBound(flat, budget))
+        start: NodeProcessor = StartNowAndThen(LOCAL_SOLVE_WORK, incumbent, budget)
+        if flat.integer.any():
+            start = StartAtWholePoints(flat, incumbent, budget)
+        return self._new_tree(root, rule.split, rule.bound, start)
+
+    def _new_tree(self, root: Node, rule: BranchingRule, *steps: NodeProcessor) -> Tree:
         best = self._incumbent
-        return Tree(Node(self._box, best.point), steps, rule, lambda: best.value - PRUNED * best.tolerance)
+        return Tree(root, steps, rule, lambda: best.value - PRUNED * best.tolerance)
 
-    def _visit(self, tree: Tree, method: Method, order: int | None) -> None:
-        tree.visit()
-        self._keep(Certificate(tree.bound, method, order, None if tree.is_proved else "box"))
+    def _keep_bound_of(self, tree: Tree, method: Method, order: int | None) -> None:
+        """It replaces the tree's last bound of the same rigour."""
+        found = Certificate(tree.bound, method, order, None if tree.is_proved else "box")
+        self._certificates = [
+            old
+            for old in self._certificates
+            if replace(old, bound=found.bound) != found or old.bound > found.bound
+        ]
+        self._keep(found)
+        self._budget.report(self.best.bound)
 
     def _keep(self, certificate: Certificate) -> None:
         """The box lacks the points above the incumbent, so a bound on it says no more than that."""
@@ -225,6 +275,20 @@ class _Hierarchy:
     def _is_credible(self, certificate: Certificate) -> bool:
         """A feasible point below a numerical bound refutes it."""
         return certificate.rigorous or certificate.bound <= self._incumbent.value + self._incumbent.tolerance
+
+
+class _Review:
+    """Says whether a tree's gap still narrows fast enough to go on."""
+
+    def __init__(self, tree: Tree, budget: Budget) -> None:
+        self._tree, self._budget, self._began = tree, budget, budget.work
+        self._gap, self._due = math.inf, FIRST_REVIEW
+
+    def is_passed(self) -> bool:
+        if self._began - self._budget.work < self._due:
+            return True
+        earlier, self._gap, self._due = self._gap, self._tree.cutoff - self._tree.bound, 2 * self._due
+        return self._due == 2 * FIRST_REVIEW or self._gap < SLOWEST_NARROWING * earlier
 
 
 def _too_large(order: int, plans: list[Plan]) -> str:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, reduce_segments, sum_by
+from ..core.arrays import Floats, Ints, owners_of, reduce_segments, sum_by
 from ..core.curves import Curves
 from ..core.operations import Operation
 from ..core.polynomials import Polynomials
@@ -33,6 +33,8 @@ MOST_FACTORS = 300_000
 
 LARGEST_MISS = 1.0
 """A curve counts as no further off. Beside a pole, no branching would make its miss less than the others'."""
+
+NO_BLAME, BLAME_WITHOUT_HARM = 1e-12, 1e-6  # the second decides where no row is violated
 
 
 def proves_infeasible(
@@ -134,9 +136,18 @@ class LinearRelaxation:
         return Polyhedron(Cone(matrix, self._equalities, matrix.shape[0] - self._equalities), ranges)
 
     def inexactness(self, values: Floats, size: int) -> Floats:
-        """For each variable, how far the products and curves that hold it are off in this solution."""
-        (product, left, right), curves, monomials = self.products, self._curves, self.monomials
-        errors = sum_by(product, np.abs(values[product] - values[left] * values[right]), len(values))
+        """For each variable, how much its products and curves are to blame that this solution is not real.
+
+        What a row or the objective is really off by is shared among the monomials that hide it.
+        """
+        curves, monomials, rows = self._curves, self.monomials, self._rows
+        shift = np.nan_to_num(monomials.term_values(values[1 : 1 + size]) - values)
+        slack, row = rows @ (values + shift), owners_of(rows.indptr.astype(np.int64))
+        slack[self._equalities :] = np.minimum(slack[self._equalities :], 0)
+        blame = np.maximum(np.sign(slack)[row] * rows.data * shift[rows.indices], 0)
+        blame *= (np.abs(slack) / (sum_by(row, blame, len(slack)) + NO_BLAME))[row]
+        errors = sum_by(rows.indices, blame, len(values)) + np.maximum(self.objective * shift, 0)
+        errors += BLAME_WITHOUT_HARM * np.abs(shift)
         if len(curves.symbol):
             misses = np.abs(curves.values_at(values[curves.argument]) - values[curves.symbol])
             errors += sum_by(curves.argument, np.fmin(misses, LARGEST_MISS), len(values))

@@ -3,10 +3,12 @@
 import numpy as np
 
 from ..reformulate.flat.problem import FlatProblem
+from .box import Box
 from .branching import is_whole
 from .budget import Budget
 from .certificate import Incumbent
 from .checked_lp import CheckedLpSolver
+from .duality import ranges_below
 from .linear import LinearRelaxation
 from .plans import Plan
 from .propagation import propagate, with_cutoff
@@ -29,10 +31,11 @@ class Propagation:
 
 
 class LinearBound:
-    """Bounds a node by the linear relaxation."""
+    """Bounds a node by the linear relaxation, and shrinks its box by the reduced costs."""
 
     def __init__(self, flat: FlatProblem, budget: Budget) -> None:
         self._relaxation, self._solver, self._budget = LinearRelaxation(flat), CheckedLpSolver(), budget
+        self._integer = flat.integer
 
     def __call__(self, node: Node, cutoff: float) -> Node:
         relaxation, size = self._relaxation, len(node.point)
@@ -42,21 +45,33 @@ class LinearBound:
             node = node._replace(bound=least.value, is_proved=node.is_proved and least.is_proved)
         if values is None:
             return node
-        point = np.clip(values[1 : 1 + size], *node.box)
-        return node._replace(point=point, inexactness=relaxation.inexactness(values, size))
+        lower, upper = (
+            ends[1 : 1 + size]
+            for ends in ranges_below(
+                region.cone, relaxation.objective, self._solver.weights, region.ranges, cutoff
+            )
+        )
+        whole = np.where(self._integer, [np.ceil(lower), np.floor(upper)], [lower, upper])
+        if (box := node.box.meet(Box(*whole))).is_empty:
+            return node.pruned()
+        point = np.clip(values[1 : 1 + size], *box)
+        return node._replace(box=box, point=point, inexactness=relaxation.inexactness(values, size))
 
 
 class Tightening:
     """Shrinks the box by one round of linear programs, within `allowed` work, and takes their bound."""
 
-    def __init__(self, flat: FlatProblem, allowed: float, incumbent: Incumbent, budget: Budget) -> None:
+    def __init__(
+        self, flat: FlatProblem, allowed: float, budget: Budget, incumbent: Incumbent | None = None
+    ) -> None:
+        """Tangents touch near the incumbent, or else near the node's own point."""
         self._flat, self._allowed, self._incumbent, self._budget = flat, allowed, incumbent, budget
         self._tightener: Tightener | None = None
 
     def __call__(self, node: Node, cutoff: float) -> Node:
         if self._tightener is None or self._tightener.cutoff != cutoff:
             self._tightener = Tightener(self._flat, cutoff, self._budget)
-        found = self._tightener.tighten(node.box, self._incumbent.point, 1, self._allowed)
+        found = self._tightener.tighten(node.box, (self._incumbent or node).point, 1, self._allowed)
         is_proved = node.is_proved and found.is_box_proved and found.is_bound_proved
         return node._replace(box=found.box, bound=max(node.bound, found.bound), is_proved=is_proved)
 
@@ -88,12 +103,12 @@ class StartAtWholePoints:
         if node.inexactness is not None and is_whole(self._flat, node.point) and choice not in self._tried:
             self._tried.add(choice)
             self._budget.spend(LOCAL_SOLVE_WORK)
-            self._incumbent.try_start(node.point)
+            self._incumbent.try_start(node.point[: len(self._incumbent.point)])
         return node
 
 
-class StartAtMoments:
-    """Solves locally from the moments' mean, ever more rarely."""
+class StartNowAndThen:
+    """Solves locally from the relaxation's point, ever more rarely."""
 
     def __init__(self, work: float, incumbent: Incumbent, budget: Budget) -> None:
         self._work, self._incumbent, self._budget, self._nodes = work, incumbent, budget, 0
@@ -102,5 +117,5 @@ class StartAtMoments:
         self._nodes += 1
         if node.inexactness is not None and self._nodes.bit_count() == 1:
             self._budget.spend(self._work)
-            self._incumbent.try_start(node.point)
+            self._incumbent.try_start(node.point[: len(self._incumbent.point)])
         return node

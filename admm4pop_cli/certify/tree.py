@@ -22,6 +22,9 @@ class Node(NamedTuple):
     is_proved: bool = True  # False once the box or the bound rests on anything numerical
     # For each variable, how far this node's own relaxation is from being exact. None until one is solved.
     inexactness: Floats | None = None
+    cut: tuple[int, int] | None = (
+        None  # the side and the variable of the last cut, if the rule has noted them
+    )
 
     def pruned(self) -> Node:
         return self._replace(bound=math.inf)
@@ -30,8 +33,8 @@ class Node(NamedTuple):
 NodeProcessor = Callable[[Node, float], Node]
 """Given the cutoff, it may shrink a node's box, raise its bound, or look in it for a better solution."""
 
-BranchingRule = Callable[[Node], Sequence[Box]]
-"""Returns boxes that cover a node's, with the most promising last; or none, if it cannot be split."""
+BranchingRule = Callable[[Node], Sequence[Box | Node]]
+"""Returns parts that cover a node's, with the most promising last; or none, if it cannot be split."""
 
 
 class Tree:
@@ -89,9 +92,9 @@ class Tree:
         return node
 
     def _branch(self, node: Node) -> None:
-        boxes = self._rule(node)
-        if not boxes:
+        parts = self._rule(node)
+        if not parts:
             self._unsplit_bound = min(self._unsplit_bound, node.bound)
-        for box in boxes:
-            child = node._replace(box=box, inexactness=None)
+        for part in parts:
+            child = (part if isinstance(part, Node) else node._replace(box=part))._replace(inexactness=None)
             heapq.heappush(self._open, (child.bound, next(self._numbers), child))

@@ -72,6 +72,11 @@ class LpSolver:
         found = self._highs.getSolution()
         return LpSolution(status, *map(np.array, (found.col_value, found.row_dual, found.col_dual)))
 
+    def dual_ray(self) -> Floats | None:
+        """Returns row weights that show the latest program to be infeasible, if HiGHS has them at hand."""
+        highs: Any = self._highs  # its type stubs lack both methods
+        return np.array(highs.getDualRay()[2]) if highs.getDualRayExist()[1] else None
+
     def find_integer_point(
         self, program: LinearProgram, is_integer: Flags, seconds: float, should_stop: Callable[[], bool]
     ) -> Floats | None:

@@ -150,5 +150,7 @@ def test_the_deepest_trough_of_a_ripple():
 
 @pytest.mark.parametrize(("top", "row"), [(60, "exp(x) >= 2 + y"), (600, "x^12 >= 2 + y")])
 def test_a_steep_row_that_is_far_from_its_limit_holds_nothing_back(top, row):
-    assert solved({"x": (0, top), "y": (0, 1)}, "max x + y", row, starts=1).objective == pytest.approx(top + 1)
+    assert solved({"x": (0, top), "y": (0, 1)}, "max x + y", row, starts=1).objective == pytest.approx(
+        top + 1
+    )
     assert solve(problem({"x": (0, None), "y": (0, 1)}, "max x + y", row)).status in ("feasible", "unbounded")

@@ -1,6 +1,7 @@
 """From the search's outcome to one with a bound."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -103,16 +104,19 @@ class Certifier:
         return time_left(self._monitor)
 
     def _find_bound(self, prepared: Prepared, best: BestPoint) -> tuple[Certificate, str]:
-        work = FIXED_ORDER_WORK if self._settings.order else DEFAULT_WORK
+        def new_budget(clock: Callable[[], float] = self._seconds_left) -> Budget:
+            work = FIXED_ORDER_WORK if self._settings.order else DEFAULT_WORK
+            return Budget(work, clock, self._settings.time_limit is not None, best.show_gap)
+
         if best.value == math.inf:
             # Once a point is found, exact rows serve better.
-            budget = Budget(work, lambda: self._seconds_left() if best.value == math.inf else 0.0)
+            budget = new_budget(lambda: self._seconds_left() if best.value == math.inf else 0.0)
             found = self._bound(prepared, best, budget, loosely=True)
             if best.value == math.inf:
                 return found
-        found = self._bound(prepared, best, Budget(work, self._seconds_left), loosely=False)
+        found = self._bound(prepared, best, new_budget(), loosely=False)
         if not found[0].rigorous and self._refutes(found[0], prepared, best):
-            return self._bound(prepared, best, Budget(work, self._seconds_left), loosely=False)
+            return self._bound(prepared, best, new_budget(), loosely=False)
         return found
 
     def _refutes(self, numerical: Certificate, prepared: Prepared, best: BestPoint) -> bool:

@@ -59,6 +59,14 @@ class BestPoint:
             if attempt.is_minimum:
                 return
 
+    def show_gap(self, bound: float) -> None:
+        """Puts the gap into the progress display, and into the log whenever its two digits change."""
+        if math.isfinite(gap := self.value - bound) and self.value:
+            stage = f"certify, gap {float(f'{100 * gap / abs(self.value):.2g}'):g}%"
+            if stage != self._monitor.stage:
+                self._monitor.stage = stage
+                self._monitor.observer.write(stage)
+
     def _is_better(self, attempt: Attempt) -> bool:
         margin = MINIMUM_MARGIN if attempt.is_minimum else UNFINISHED_MARGIN
         return attempt.feasible and attempt.objective < self.value - margin * self.tolerance
