@@ -80,13 +80,13 @@ class LpSolver:
     def find_integer_point(
         self, program: LinearProgram, is_integer: Flags, seconds: float, should_stop: Callable[[], bool]
     ) -> Floats | None:
-        """Runs HiGHS's branch and cut up to its first point, asking `should_stop` after each step."""
+        """Runs HiGHS's branch and cut as far as its options allow, asking `should_stop` after each step."""
 
         def poll(event: Any) -> None:
             if should_stop() or is_cancelled():
                 event.interrupt()
 
-        self._set(mip_max_improving_sols=1, time_limit=max(seconds, 0.0))
+        self._set(time_limit=max(seconds, 0.0))
         with silenced_libraries():
             if not self._pass(program, is_integer):
                 return None
@@ -95,6 +95,12 @@ class LpSolver:
         self._highs.cbMipInterrupt.unsubscribe(poll)
         found = self._highs.getSolution()
         return np.array(found.col_value) if found.value_valid else None
+
+    @property
+    def integer_bound(self) -> float:
+        """HiGHS's own lower bound from that run, if it ended at the optimum. It is no proof."""
+        is_optimal = self._highs.getModelStatus().name == "kOptimal"
+        return float(self._highs.getInfo().mip_dual_bound) if is_optimal else -math.inf
 
     def _set(self, **options: bool | float | str) -> None:
         for name, value in options.items():

@@ -49,10 +49,10 @@ def check_linear_tree(seed, work=0.25):
         try_start=lambda _: None,
     )
     flat, box = widened(prepared.flat, error), Box(*enclosure(prepared.flat, error))
-    with np.errstate(all="ignore"), patch.multiple(hierarchy._Hierarchy, _raise_order=lambda _: None):
-        with (
-            patch.object(hierarchy, "TIGHTENING_ROUNDS", 0),
-            patch.object(hierarchy, "WORK_BEFORE_MOMENT_TREE", 0),
-        ):
-            found, _ = hierarchy.find_bound(flat, box, poor, None, Budget(work))
+    with (
+        np.errstate(all="ignore"),
+        patch.object(hierarchy._Hierarchy, "_raise_order"),
+        patch.multiple(hierarchy, TIGHTENING_ROUNDS=0, WORK_BEFORE_MOMENT_TREE=0),
+    ):
+        found, _ = hierarchy.find_bound(flat, box, poor, None, Budget(work))
     assert (found.bound - error.constant[0]) * scale <= least + 1e-12 * abs(least), (objective, rows)

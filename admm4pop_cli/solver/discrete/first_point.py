@@ -7,7 +7,8 @@ from numpy.random import Generator
 from ...core.arrays import Floats
 from ...execution.highs import LpSolver
 from ...execution.monitor import Observer
-from .options import MILP, SEEDS, TREE
+from .branch_and_cut import work_of
+from .options import MILP, SEEDS
 from .program import BoxProgram
 
 
@@ -21,6 +22,7 @@ def first_whole_point(
     cost = random.standard_normal(len(program.is_integer)) * program.is_integer * has_random_cost
     solver = LpSolver(
         random_seed=int(random.integers(SEEDS)),
+        mip_max_improving_sols=1,
         mip_max_nodes=MILP.most_nodes,
         mip_pscost_minreliable=0,  # strong branching and symmetry serve a proof, and not a first point
         mip_detect_symmetry=False,
@@ -32,5 +34,4 @@ def first_whole_point(
         observer.seconds_left(),
         should_stop=lambda: next(polls) > most_polls or observer.should_stop(),
     )
-    work = len(program.linear.entry) * (MILP.work_per_entry + MILP.work_per_pivot_and_entry * solver.pivots)
-    return None if columns is None else program.point_of(columns), work + TREE.program_work
+    return None if columns is None else program.point_of(columns), work_of(program, solver)

@@ -159,6 +159,11 @@ class MilpOptions:
     most_polls: int = 12
     most_polls_without_products: int = 60
 
+    # For a linear model's whole tree. On a larger one, HiGHS's root alone outlasts the search.
+    nodes_per_round: int = 500
+    polls_per_round: int = 1000
+    most_linear_entries: int = 30_000
+
     # Units of work, fitted to timings.
     work_per_entry: float = 8000
     work_per_pivot_and_entry: float = 15

@@ -14,6 +14,7 @@ from ...execution.once import Once
 from ...reformulate.flat.convexity import is_convex_but_for_integers
 from ...reformulate.flat.problem import FlatProblem
 from ..discrete.boxes import Products
+from ..discrete.branch_and_cut import branch_and_cut
 from ..discrete.descent import Descent
 from ..discrete.first_point import first_whole_point
 from ..discrete.options import DIVE, MILP, TREE
@@ -74,6 +75,8 @@ class TreeProposer:
         found = solver.solve(region, starts.record, TREE.work_per_whole_tree * rounds)
         covers_all = not (self._restricts or solver.products.have_open_ranges(whole))
         is_exhaustive = covers_all and found.is_complete and self._is_sure(found)
+        if not is_exhaustive and self._suits_branch_and_cut and not starts.is_second_descent:
+            found, is_exhaustive = self._cut(found, starts, rounds, solver.observer)
         is_through = found.is_complete and not self._restricts and region.knows_centre
         experience = starts.experience and starts.experience._replace(reaches_all=is_through)
         return Proposal(
@@ -84,6 +87,34 @@ class TreeProposer:
             is_through=is_through,
             experience=experience,
         )
+
+    @property
+    def _suits_branch_and_cut(self) -> bool:
+        flat = self._local.flat
+        is_linear = flat.rows.term_degree.max(initial=0) <= 1 and flat.nodes.are_polynomial
+        return bool(is_linear) and len(flat.rows.symbol) <= MILP.most_linear_entries
+
+    def _cut(
+        self, found: SubMipResult, starts: Starts, rounds: int, observer: Observer
+    ) -> tuple[SubMipResult, bool]:
+        """Adds HiGHS's point, and returns whether the best point then meets its bound."""
+        local, attempts = self._local, list(found.attempts)
+        record = found.better.objective if found.better else starts.record
+        program = program_over(
+            self._parts.get()[0], local.prepared.implied_bounds, local.flat.integer, starts.points[0]
+        )
+        if not program.is_integer.any():
+            return found, False
+        point, least, work = branch_and_cut(
+            program, local.least_gain(record if record < math.inf else 0), rounds, observer
+        )
+        if point is not None:
+            whole = np.where(local.flat.integer, np.rint(point), point)
+            attempts.append(attempt := finish_shrunk(local, Candidate(whole, Origin("milp")), observer))
+            record = min(record, attempt.objective) if attempt.feasible else record
+        # A point that is clearly below the bound shows that HiGHS went wrong.
+        is_met = record < math.inf and abs(record - least) <= local.least_gain(record)
+        return found._replace(work=found.work + work, attempts=attempts), is_met
 
     def _first_point(self, starts: Starts, observer: Observer) -> Proposal:
         """The first try has no objective, and later ones have a random one."""
