@@ -126,7 +126,10 @@ class System:
         for _ in range(MOST_STEPS):
             _, lower, upper, _ = self.step(Box(point, point))
             middle = lower / 2 + upper / 2
-            point, last = np.clip(np.where(np.isfinite(middle), middle, point), *self.bounds), point
+            point, last = (
+                np.clip(np.where(np.isfinite(middle) & (lower <= upper), middle, point), *self.bounds),
+                point,
+            )
             if (np.abs(point - last) <= CONVERGED * np.abs(last)).all():
                 break
         return point

@@ -7,6 +7,7 @@ from ..execution.monitor import Monitor
 from ..execution.workers import Workers
 from ..model.problem import Problem
 from ..model.settings import Settings
+from .certification.far_solutions import with_far_solutions
 from .clock import Clock
 from .discrete.enumeration import enumerate_choices
 from .outcome import Outcome
@@ -66,6 +67,8 @@ def _find_point(preparation: Preparation, run: Run, reference: Engine | None) ->
                 return Engine(local, settings, monitor, run.proposer, reference)
 
         outcome = run_search(local, settings, make_engine, monitor, run.workers)
+        if settings.polishes:
+            outcome = with_far_solutions(outcome, local, settings, monitor)
     return outcome if settings.polishes else confirm(outcome, problem, settings, local, monitor.observer)
 
 

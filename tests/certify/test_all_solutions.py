@@ -100,3 +100,10 @@ def test_the_summary_and_the_tables_show_them_all(tmp_path):
 
 def test_no_complete_list_lacks_a_root_that_newtons_method_finds():
     assert sum(map(check_all_solutions, range(40))) >= 25
+
+
+@pytest.mark.parametrize("far", [-300, 40_000])
+def test_the_default_search_finds_a_far_solution(far):
+    rows = f"(x - 1)*(x + 2)*(x - {far}) == x*y - x^3", "y == x^2"
+    result = solved("x y", "min x" if far < 0 else "max x", *rows)
+    assert result.objective == pytest.approx(far)

@@ -175,7 +175,16 @@ static Interval solve_for(const Work *w, int j) {
     for (int k = 0; k < w->n; k++)
         if (k != j)
             add_product(&rest, (Interval){-w->product[k].high, -w->product[k].low}, w->offset[k], count);
-    return widened(interval_quotient(rest, w->product[j]), RANGE_ROUNDING);
+    Interval slope = w->product[j];
+    if (!w->step->is_centred || !(slope.low < 0 && slope.high > 0))
+        return widened(interval_quotient(rest, slope), RANGE_ROUNDING);
+    /* Slopes of both signs leave two half-lines, and the box may miss one of them or both. */
+    Interval hull = EMPTY, halves[] = {{slope.low, 0}, {0, slope.high}};
+    for (int side = 0; side < 2; side++) {
+        Interval half = widened(interval_quotient(rest, halves[side]), RANGE_ROUNDING);
+        if (!is_empty(intersection(half, w->offset[j]))) hull = hull_of(hull, half);
+    }
+    return hull;
 }
 
 static Interval shifted(Interval x, double shift) {
