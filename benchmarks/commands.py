@@ -9,6 +9,7 @@ from .loops import control, first_call, redraw
 from .machine import cores, startup
 from .poses import poses
 from .projection import projection
+from .proofs import proofs
 from .published import published
 from .scaling import growth, reading, scaling
 from .suites import ablation, suite
@@ -19,6 +20,7 @@ main = click.Group(
         experiments,
         suite,
         ablation,
+        proofs,
         published,
         projection,
         scaling,

@@ -12,14 +12,15 @@ from admm4pop_cli.core.polynomials import Term
 from .trials import Answer
 
 
-def solve_with_scip(problem: Problem, time_limit: float) -> Answer:
+def solve_with_scip(problem: Problem, time_limit: float, gap: float = 0.0) -> Answer:
     model, variables = _build(problem)
     model.setParam("limits/time", time_limit)
+    model.setParam("limits/gap", gap)
     began = time.perf_counter()
     model.optimize()
     seconds = time.perf_counter() - began
     point = np.array([model.getVal(variable) for variable in variables]) if model.getNSols() else None
-    return Answer(point, model.getStatus(), seconds)
+    return Answer(point, model.getStatus(), seconds, model.getStatus() in ("optimal", "gaplimit"))
 
 
 def _build(problem: Problem) -> tuple[Model, list[Variable]]:

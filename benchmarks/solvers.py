@@ -32,11 +32,11 @@ def ipopt(starts: Starts, time_limit: float) -> Solver:
     return solve
 
 
-def scip(time_limit: float) -> Solver:
+def scip(time_limit: float, gap: float = 0.0) -> Solver:
     def solve(problem: Problem) -> Answer:
         from .scip import solve_with_scip
 
-        return solve_with_scip(problem, time_limit)
+        return solve_with_scip(problem, time_limit, gap)
 
     return solve
 

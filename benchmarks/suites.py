@@ -82,7 +82,7 @@ def suite(
     """Quality and time against Ipopt and SCIP, on problems with an expected objective."""
     solvers = choose(contenders(seed, time_limit), labels)
     peers = [label for label in solvers if not label.startswith("admm4pop")]
-    trials = by_solver(record(run_in_turn(_cases(folder, only, peers), solvers), details))
+    trials = by_solver(record(run_in_turn(cases_in(folder, only, peers), solvers), details))
     print_table(_summary(label, own) for label, own in trials.items())
     if peers and len(peers) < len(trials):
         print_table(
@@ -114,11 +114,11 @@ def ablation(
 ) -> None:
     """What each stage adds: ADMM alone, the polish alone, and both."""
     solvers = choose(stages(seed, time_limit), labels)
-    trials = by_solver(record(run_in_turn(_cases(folder, only), solvers), details))
+    trials = by_solver(record(run_in_turn(cases_in(folder, only), solvers), details))
     print_table(_summary(label, own) for label, own in trials.items())
 
 
-def _cases(folder: Path, only: str, peers: Sequence[str] = ()) -> Iterator[Case]:
+def cases_in(folder: Path, only: str, peers: Sequence[str] = ()) -> Iterator[Case]:
     for path in sorted(folder.iterdir()):
         if is_problem_file(path) and fnmatch(path.name, only):
             problem = load_problem(path)

@@ -44,6 +44,7 @@ class Trial:
     shortfall: float  # infinite without a feasible point
     solver_seconds: float
     whole_seconds: float  # reading the file, building the model and solving it
+    certified: bool = False  # by the solver's own word
 
     @property
     def feasible(self) -> bool:
@@ -75,6 +76,7 @@ def attempt(case: Case, label: str, solver: Solver) -> tuple[Trial, Answer]:
         gap,
         answer.solver_seconds,
         whole_seconds,
+        answer.certified,
     ), answer
 
 

@@ -22,7 +22,7 @@ class Box(NamedTuple):
 
     @property
     def is_empty(self) -> bool:
-        return bool((self.lower > self.upper).any())
+        return bool(np.count_nonzero(self.lower > self.upper))
 
     @property
     def magnitude(self) -> Floats:

@@ -69,7 +69,10 @@ class PseudocostRule:
         else:
             cut = point[variable] + PULL_TO_MIDDLE * ((lower + upper) / 2 - point[variable])
         halves = box.split(variable, cut, is_integer)
-        return [node._replace(box=half, cut=(side, variable)) for side, half in enumerate(halves)]
+        return [
+            node._replace(box=half, inexactness=None, cut=(side, variable))
+            for side, half in enumerate(halves)
+        ]
 
 
 def widest_spread(flat: FlatProblem, root: Box, eligible: Flags, node: Node) -> list[Box]:

@@ -43,7 +43,7 @@ TIGHTENING_WORK = 2.0
 TIGHTENING_ROUNDS = 8
 LINEAR_SHARE = 0.2  # of the work, for branching on linear bounds before the moment relaxation has its turn
 LEAST_WORK_TO_MATCH = 0.5  # before a dearer moment relaxation, the linear tree gets as much work
-WORK_BEFORE_MOMENT_TREE = 1.0
+WORK_BEFORE_MOMENT_TREE = 1.0  # for the linear tree, whose nodes are far quicker
 MOST_OPEN_ENTRIES = 50_000_000  # variables in all open nodes of the linear tree, which take about 1 GB
 FEWEST_NODES = 40
 EXTRA_ORDERS = 1  # above the lowest; higher ones gained no certificate
@@ -107,7 +107,7 @@ class _Hierarchy:
                 self._branch_on_linear_bounds(LINEAR_SHARE * self._budget.work)
             self._raise_order()
             if not suits_linear:
-                self._branch_on_linear_bounds(WORK_BEFORE_MOMENT_TREE)
+                self._branch_on_linear_bounds(min(WORK_BEFORE_MOMENT_TREE, LINEAR_SHARE * self._budget.work))
             self._branch_on_moments()
             if self._budget.ends_by_clock:
                 self._branch_on_linear_bounds(math.inf)
@@ -255,14 +255,14 @@ class _Hierarchy:
         return Tree(root, steps, rule, lambda: best.value - PRUNED * best.tolerance)
 
     def _keep_bound_of(self, tree: Tree, method: Method, order: int | None) -> None:
-        """It replaces the tree's last bound of the same rigour."""
-        found = Certificate(tree.bound, method, order, None if tree.is_proved else "box")
+        """It replaces the tree's earlier bounds, except a rigorous one that it is not."""
+        is_rigorous = tree.is_proved and self._is_box_proved
         self._certificates = [
             old
             for old in self._certificates
-            if replace(old, bound=found.bound) != found or old.bound > found.bound
+            if (old.method, old.order) != (method, order) or old.rigorous > is_rigorous
         ]
-        self._keep(found)
+        self._keep(Certificate(tree.bound, method, order, None if tree.is_proved else "box"))
         self._budget.report(self.best.bound)
 
     def _keep(self, certificate: Certificate) -> None:

@@ -90,24 +90,24 @@ class _Search:
 
     def _process(self, node: Node, cutoff: float) -> Node:
         system, box = self._system, node.box
-        self._budget.spend(NODE_WORK)
+        self._budget.work -= NODE_WORK
         for _ in range(MOST_ROUNDS):
             width = box.upper - box.lower
             if (narrower := system.propagated(box)) is None:
                 return node.pruned()
             image = system.step(narrower)
-            box = narrower.meet(Box(image.lower, image.upper))
-            if not image.may_hold_solution or box.is_empty:
+            if not image.may_hold_solution or (box := narrower.meet(Box(image.lower, image.upper))).is_empty:
                 return node.pruned()
-            is_contracting = (image.upper - image.lower <= width + NARROWEST * box.magnitude).all()
-            if is_contracting and self._is_settled(box):
+            # Where the step comes close to contracting, a proof is worth a try.
+            excess = image.upper - image.lower - width
+            if not np.count_nonzero(excess > NARROWEST * np.abs(box.upper)) and self._is_settled(box):
                 return node.pruned()
-            if not (box.upper - box.lower < WORTH_REPEATING * width).any():
+            if not np.count_nonzero(box.upper - box.lower < WORTH_REPEATING * width):
                 break
         if self._nodes % NODES_PER_START == 0 or self._nodes.bit_count() <= 2:
             self._start_in(box)
         self._nodes += 1
-        return node._replace(box=box, bound=node.bound + 1, inexactness=image.smear)
+        return Node(box, node.point, node.bound + 1, inexactness=image.smear)
 
     def _split(self, node: Node) -> list[Box]:
         """Cuts a range that spans decades; or else an integer's; or else the one with the greatest smear."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from .box import Box
 from .budget import Budget
 
 CALL_WORK, WORK_PER_FACTOR, WORK_PER_PRODUCT, WORK_PER_CURVE = 2.5e-5, 1e-7, 8e-9, 3e-6  # estimated seconds
+WORK_BOOKED_AT_ONCE = 2e-3  # booking reads the clock, which takes as long as a small step
 INFLATIONS, INFLATION = 4, 0.1  # a box grows this often, by this share, in search of a proof around it
 LEAST_INFLATION = 1e-13  # of a variable's size
 MOST_STEPS = 50  # of Newton's method, on a point or on a box that is known to hold one root
@@ -56,14 +57,15 @@ class System:
         # Like terms of one sign propagate better as one, and their sum is off by a small share of itself.
         signs = flat.rows.coefficient > 0
         positive, negative = (merge_terms(flat.rows.keep_terms(kept)) for kept in (signs, ~signs))
-        self._data_error = 2 * UNIT_ROUNDOFF * float(lengths_of(flat.rows.row_start).max())
-        self._flat = replace(
-            flat,
-            rows=Polynomials.stack([add_rows(positive, negative, np.arange(len(negative))), products]),
-            row_lower=np.append(flat.row_lower, ones),
-            row_upper=np.append(flat.row_upper, ones),
+        self._propagate = partial(
+            core.propagate,
+            Polynomials.stack([add_rows(positive, negative, np.arange(len(negative))), products]),
+            (np.append(flat.row_lower, ones), np.append(flat.row_upper, ones)),
+            integer=flat.integer,
+            data_error=2 * UNIT_ROUNDOFF * float(lengths_of(flat.rows.row_start).max()),
+            curves=(curves := nodes.where(nodes.row == NO_ROW).as_curves),
         )
-        self._curves = nodes.where(nodes.row == NO_ROW).as_curves
+        self._unbooked = 0.0
         self._free = np.full(flat.size - problem.size, np.inf)
         self._propagation_work = CALL_WORK + WORK_PER_FACTOR * len(flat.rows.symbol)
         self.step_work = self._propagation_work + WORK_PER_PRODUCT * (
@@ -71,21 +73,26 @@ class System:
             + equations * unknowns * (unknowns + equations / 8)
             + equations**2
         )
-        self._propagation_work += WORK_PER_CURVE * len(self._curves.symbol)
+        self._propagation_work += WORK_PER_CURVE * len(curves.symbol)
 
     def propagated(self, box: Box) -> Box | None:
         """Returns a box that holds all solutions of this one, or None if there are none."""
-        self._budget.spend(self._propagation_work)
-        flat, size = self._flat, len(box.lower)
-        ranges = np.concatenate([box.lower, -self._free]), np.concatenate([box.upper, self._free])
-        found = core.propagate(
-            flat.rows, flat.row_limits, ranges, flat.integer, data_error=self._data_error, curves=self._curves
-        )
+        self._spend(self._propagation_work)
+        size = len(box.lower)
+        if len(self._free):
+            box = Box(np.concatenate([box.lower, -self._free]), np.concatenate([box.upper, self._free]))
+        found = self._propagate(box)
         return Box(found.lower[:size], found.upper[:size]) if found.conflict is None else None
 
     def step(self, box: Box, is_centred: bool = True) -> NewtonImage:
-        self._budget.spend(self.step_work)
+        self._spend(self.step_work)
         return self._newton.step(*box, is_centred)
+
+    def _spend(self, work: float) -> None:
+        self._unbooked += work
+        if self._unbooked > WORK_BOOKED_AT_ONCE:
+            self._budget.spend(self._unbooked)
+            self._unbooked = 0.0
 
     def rules_out(self, box: Box) -> bool:
         box = box.meet(self.bounds)

@@ -96,5 +96,5 @@ class Tree:
         if not parts:
             self._unsplit_bound = min(self._unsplit_bound, node.bound)
         for part in parts:
-            child = (part if isinstance(part, Node) else node._replace(box=part))._replace(inexactness=None)
+            child = part if isinstance(part, Node) else Node(part, node.point, node.bound, node.is_proved)
             heapq.heappush(self._open, (child.bound, next(self._numbers), child))

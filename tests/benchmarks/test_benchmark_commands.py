@@ -42,6 +42,14 @@ def test_suite_writes_a_table_details_and_a_profile(samples, tmp_path):
     assert profile.read_bytes().startswith(b"\x89PNG")
 
 
+def test_proofs_puts_scip_beside_us(samples):
+    rows = table("proofs", samples, "--only=routing*", keys=2)
+    assert [(row["Solver"], row["Proved"], row["False"]) for row in rows.values()] == [
+        ("admm4pop", "1", "0"),
+        ("scip", "1", "0"),
+    ]
+
+
 def test_ablation_runs_each_stage(samples):
     rows = table("ablation", samples, "--only=switched*", "--solver=admm", "--solver=polish", "--solver=both")
     assert [row["Feasible"] for row in rows.values()] == ["1", "1", "1"]
