@@ -15,6 +15,7 @@ from admm4pop_cli import Settings, solve
 from admm4pop_cli.certify import solutions
 from admm4pop_cli.report.results import ResultFiles
 from admm4pop_cli.report.summary import print_summary
+from admm4pop_cli.solver.certification import all_solutions
 
 LINE, SQUARE = {"x": (-10, 10)}, {"x": (-3, 3), "y": (-3, 3)}
 WHOLE = {"type": "integer", "lower": 0, "upper": 13}
@@ -24,6 +25,7 @@ HALF = math.sqrt(0.5)
 @pytest.fixture(autouse=True)
 def little_patience(monkeypatch):
     monkeypatch.setattr(solutions, "WORK_WITHOUT_HOPE", 0.05)
+    monkeypatch.setattr(all_solutions, "DEFAULT_WORK", 0.5)
 
 
 def points_of(result):
@@ -62,17 +64,17 @@ def test_complete_lists(variables, rows, expected):
         (SQUARE, ["x^2 + y^2 == 1"], "curve", []),
         (SQUARE, ["(x - y)*(x - 2) == 0", "(x - y)*(y + 1) == 0"], "curve", [[2, -1]]),
         (SQUARE, ["x + y <= 1"], "region", []),
-        ("x", ["exp(-x^2)*(x - 1) + 0*x == sin(x)*1e-300"], "there may be others", [[1]]),
+        ("x", ["sin(x) == 0"], "there may be others", [[0]]),
     ],
 )
 def test_lists_that_are_not_complete(variables, rows, words, some):
-    result = solved(variables, None, *rows, all=True, time_limit=1)
+    result = solved(variables, None, *rows, all=True)
     assert result.complete is False and words in result.message
     assert all(np.abs(points_of(result) - point).max(axis=1).min() < 1e-4 for point in some)
 
 
-def test_a_time_limit_leaves_what_was_found():
-    result = solved({"x": (1, 1e9)}, None, "sin(x) == 0", all=True, time_limit=0.5)
+def test_the_work_limit_leaves_what_was_found():
+    result = solved({"x": (1, 1e9)}, None, "sin(x) == 0", all=True)
     assert result.complete is False and np.abs(np.sin(points_of(result))).max() < 1e-6
 
 
