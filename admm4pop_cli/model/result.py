@@ -124,6 +124,11 @@ class Result:
         return self.details.get("decentralized")
 
     @property
+    def complete(self) -> bool | None:
+        """With the setting `all`, whether it is proved that `minima` holds every solution."""
+        return self.details.get("complete")
+
+    @property
     def definitions(self) -> dict[str, Any]:
         return self.problem.by_part({each.name: each.nested(values) for each, values in self.defined_values})
 

@@ -96,6 +96,7 @@ class Settings:
     )
     certify: bool = _setting(False, bool, "Bound the global optimum with the moment relaxation.")
     order: int | None = _setting(None, int, "Order of the moment relaxation; by default raised as needed.")
+    all: bool = _setting(False, bool, "List every solution; with an objective, every local optimum found.")
     statistics: bool = _setting(False, bool, "Give standard errors and correlations, for a sum of squares.")
     decentralized: bool = _setting(False, bool, "Solve each part on a worker that keeps it.")
     blocks: int | None = _setting(

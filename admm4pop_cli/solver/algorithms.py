@@ -1,11 +1,13 @@
 """From a prepared problem to an outcome: by enumeration or one of the two algorithms, and then a bound."""
 
+from functools import partial
 from typing import NamedTuple
 
 from ..execution.monitor import Monitor
 from ..execution.workers import Workers
 from ..model.problem import Problem
 from ..model.settings import Settings
+from .certification.far_solutions import with_far_solutions
 from .clock import Clock
 from .discrete.enumeration import enumerate_choices
 from .outcome import Outcome
@@ -28,6 +30,15 @@ class Run(NamedTuple):
 
 def run_algorithm(preparation: Preparation, run: Run, reference: Engine | None) -> Outcome:
     """`reference` is an engine for the same problem, or for the one that it was refilled from."""
+    problem, optimize = preparation.problem, partial(_optimize, preparation, run, reference)
+    if not run.settings.all or problem.sense is not None:
+        return optimize()
+    from .certification.all_solutions import list_solutions
+
+    return list_solutions(problem, run.settings, run.monitor, optimize)
+
+
+def _optimize(preparation: Preparation, run: Run, reference: Engine | None) -> Outcome:
     problem, settings, monitor = preparation.problem, run.settings, run.monitor
     may_enumerate = preparation.local is not None and settings.polishes and settings.order is None
     if may_enumerate and (tried := enumerate_choices(problem, settings, monitor)):
@@ -56,6 +67,8 @@ def _find_point(preparation: Preparation, run: Run, reference: Engine | None) ->
                 return Engine(local, settings, monitor, run.proposer, reference)
 
         outcome = run_search(local, settings, make_engine, monitor, run.workers)
+        if settings.polishes:
+            outcome = with_far_solutions(outcome, local, settings, monitor)
     return outcome if settings.polishes else confirm(outcome, problem, settings, local, monitor.observer)
 
 

@@ -50,6 +50,7 @@ def _refuse_misfits(problem: Problem, settings: Settings) -> None:
     misfits = {
         "integer variables": problem.integer.any(),
         "--certify": settings.certify,
+        "--all": settings.all,
         "--statistics": settings.statistics,
         "--algorithm paper": settings.algorithm == "paper",
         "--mode relaxed": settings.mode == "relaxed",
