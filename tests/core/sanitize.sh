@@ -10,7 +10,7 @@ address)
     # These drive every part of the core, in a third of the time of all tests of the solver.
     # The test of Python's heap makes the same calls as that of C's, and is slow here.
     set -- -n auto --maxprocesses 4 --dist worksteal tests/core tests/solver/admm tests/solver/descent \
-        tests/solver/fit tests/solver/test_solving_with_functions.py \
+        tests/solver/fit tests/solver/test_solving_with_functions.py tests/certify/test_all_solutions.py \
         tests/solver/local/test_local_solver.py \
         tests/solver/search/test_runaways.py tests/solver/discrete/test_big_m.py tests/solver/local/test_shrinking.py \
         tests/solver/test_pitfalls.py tests/solver/test_kinks_and_roots.py \
