@@ -36,7 +36,7 @@ INLINE double rounded(Total total) {
     return isfinite(value) ? value : total.sum;
 }
 
-static Wide term_value(const Polynomials *p, int64_t t, const double *values) {
+INLINE Wide term_value(const Polynomials *p, int64_t t, const double *values) {
     Wide product = {p->coefficient[t], 0};
     for (int64_t f = p->term_start[t]; f < p->term_start[t + 1]; f++)
         for (int64_t k = 0; k < p->power[f]; k++) product = times(product, values[p->symbol[f]]);
@@ -46,12 +46,15 @@ static Wide term_value(const Polynomials *p, int64_t t, const double *values) {
 /* What holds the logarithm of zero, and does not cancel it, is infinite. */
 INLINE double as_result(double value) { return fabs(value) < LARGEST_VALUE ? value : value * INFINITY; }
 
-static double row_sum(const Polynomials *p, int r, const double *values, double *largest) {
+INLINE double row_sum(const Polynomials *p, int r, const double *values, double *largest) {
     Total total = {0};
     *largest = 0;
     for (int64_t t = p->row_start[r]; t < p->row_start[r + 1]; t++) {
         Wide term = term_value(p, t, values);
-        add(&total, term);
+        if (t == p->row_start[r])
+            total = (Total){term.high + 0.0, term.low, 0}; /* as `add` would, and most rows are short */
+        else
+            add(&total, term);
         *largest = larger(*largest, fabs(term.high));
     }
     return rounded(total);
