@@ -8,14 +8,16 @@ case $1 in
 address)
     checks=address,undefined runtime=libasan.so
     # These drive every part of the core, in a third of the time of all tests of the solver.
-    # The test of Python's heap makes the same calls as that of C's, and is slow here.
+    # The test of Python's heap makes the same calls as that of C's, and is slow here. So are further
+    # draws of networks and maps.
     set -- -n auto --maxprocesses 4 --dist worksteal tests/core tests/solver/admm tests/solver/descent \
         tests/solver/fit tests/solver/test_solving_with_functions.py tests/certify/test_all_solutions.py \
         tests/solver/local/test_local_solver.py \
         tests/solver/search/test_runaways.py tests/solver/discrete/test_big_m.py tests/solver/local/test_shrinking.py \
         tests/solver/test_pitfalls.py tests/solver/test_kinks_and_roots.py \
         tests/solver/test_solving_again.py tests/formats/test_templates.py \
-        --deselect "tests/solver/test_solving_again.py::test_memory_stays_flat[Python"
+        --deselect "tests/solver/test_solving_again.py::test_memory_stays_flat[Python" \
+        -k "not (without_folds and changes1) and not (finds_the_best_map and not 1)"
     ;;
 thread)
     checks=thread runtime=libtsan.so
